@@ -1,0 +1,1 @@
+"""Declarations, rules, seeds and errors: what every other layer builds on."""

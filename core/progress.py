@@ -1,0 +1,31 @@
+"""What a waiting user sees on standard error: notes and a progress bar."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from tqdm import tqdm
+
+
+def note(text: str) -> None:
+    """Print a line without tearing a progress bar."""
+    tqdm.write(text, file=sys.stderr)
+
+
+@contextmanager
+def progress_bar(
+    description: str, total: float, show: bool | None = None
+) -> Iterator[Callable[[float], Any]]:
+    """A function that advances a bar. By default it shows in terminals and notebooks, for work that lasts."""
+    watched = sys.stderr.isatty() or "ipykernel" in sys.modules
+    with tqdm(
+        desc=description,
+        total=total,
+        leave=False,
+        delay=0 if show else 0.3,
+        disable=not (watched if show is None else show),
+        bar_format="{desc} {percentage:3.0f}%|{bar:30}| {elapsed}, {remaining} left",
+    ) as bar:
+        # Parts of a run add up to a hair over the total, which tqdm would warn about.
+        yield lambda part: bar.update(min(part, total - bar.n))
