@@ -1,0 +1,96 @@
+"""Readers for network files. Each says what it did, and names the option that settles an ambiguity."""
+
+import re
+from pathlib import Path
+
+from ...core.errors import InputError
+from ...core.text import decode, guess_encoding, read_bytes
+from ..network import Network
+from .archives import MAX_FILE_BYTES, load_network, unpack
+from .edge_list import read_adjacency_list, read_edge_list
+from .graph_formats import read_gml, read_matrix_market, read_xml
+from .matrix import is_matrix, read_matrix
+from .options import ReadOptions, option
+from .pajek import read_pajek
+from .table import Table
+from .text_table import text_table
+from .workbook import workbook_table
+
+_SIGNATURES = {
+    "matrix-market": r"\s*%+MatrixMarket",
+    "pajek": r"(?:\s*%.*\n)*\s*\*(?:network|vertices)\b",
+    "graphml": r"\s*<(?s:.*?)\bgraphml\b",
+    "gexf": r"\s*<(?s:.*?)\bgexf\b",
+    "gml": r"(?:\s*(?:#|creator\b|version\b).*\n)*\s*graph\s*\[",
+}
+_PARSERS = {
+    "matrix-market": read_matrix_market,
+    "pajek": read_pajek,
+    "graphml": read_xml,
+    "gexf": read_xml,
+    "gml": read_gml,
+}
+
+
+def read_file(options: ReadOptions) -> Network:
+    """Read the file that `options` names. Its content decides the format, since extensions often mislead."""
+    path = Path(options.file).expanduser()
+    data = read_bytes(path, MAX_FILE_BYTES)
+    notes: list[str] = []
+    try:
+        network = _read(data, options, notes)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    network.notes[:0] = notes
+    return network
+
+
+def _read(data: bytes, options: ReadOptions, notes: list[str]) -> Network:
+    container, data = unpack(data, notes)
+    if container == "npz":
+        return load_network(data)
+    if container == "xlsx":
+        return _read_table(workbook_table(data, options, notes), options, notes)
+    text = _text(data, options, notes)
+    # Blank lines go first, or a pattern could backtrack through them for ever.
+    top = re.sub(r"\s*\n\s*", "\n", text[:20_000].strip())
+    found = (name for name, start in _SIGNATURES.items() if re.match(start, top, re.IGNORECASE))
+    if parser := _PARSERS.get(options.format or next(found, "")):
+        for name in ("columns", "separator", "header", "skip_rows", "sheet"):
+            if getattr(options, name) is not None:
+                raise InputError(f"The option '{name}' is for tables, and this file is not one. Remove it.")
+        return parser(text, notes)
+    if re.match(
+        r'<[?!a-z]+[^>\n]*>\s*<|[{\[]\s*["{\[]|(?:strict )?(?:di)?graph\b[^\n]*\{|dl\s+n\s*=', top, re.I
+    ):
+        raise InputError("It looks like JSON, DOT, DL or markup, which is not read. Export an edge list.")
+    return _read_table(text_table(text, options, notes), options, notes)
+
+
+def _text(data: bytes, options: ReadOptions, notes: list[str]) -> str:
+    declared = re.match(rb"<\?xml[^>]*encoding=[\"']([\w-]+)", data)
+    encoding = options.encoding or guess_encoding(data)
+    if not options.encoding and not encoding.startswith("utf"):
+        encoding = declared[1].decode() if declared else encoding
+        notes.append(
+            f"Not UTF-8, so read as {encoding}. If labels look wrong, use {option('encoding', 'NAME')}."
+        )
+    text = decode(data, encoding)
+    if not text.strip():
+        raise InputError("The file is empty. Give a file with one link on each line.")
+    if len(re.findall(r"[\x01-\x08\x0e-\x1a]", text[:10_000])) > 2:
+        raise InputError("This is a binary file of a kind that is not read. Export an edge list as CSV.")
+    return text
+
+
+def _read_table(table: Table, options: ReadOptions, notes: list[str]) -> Network:
+    if not table.head:
+        raise InputError("There are no rows of data. Give a file with one link on each line.")
+    suffixes = Path(options.file.lower()).suffixes
+    if options.format == "adjacency-list" or (not options.format and ".adjlist" in suffixes):
+        return read_adjacency_list(table, notes)
+    if options.format == "adjacency-matrix" or (
+        not options.format and not options.columns and is_matrix(table)
+    ):
+        return read_matrix(table, notes)
+    return read_edge_list(table, options, notes)

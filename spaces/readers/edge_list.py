@@ -1,0 +1,164 @@
+"""Read a table with a link on each row, or with a node and its neighbours."""
+
+from itertools import islice
+
+from ...core.errors import InputError, listing, plural, quote
+from ..network import Network, require_room
+from .headings import is_weight
+from .labels import Links
+from .layout import Layout, find_layout, usual_width
+from .options import ReadOptions, option
+from .table import SPREADSHEET_ERROR, Row, Table, cell_at, filled, is_number
+
+_TOTALS = {"total", "totals", "sum", "grand total", "count", "summe", "gesamt"}
+
+
+def read_edge_list(table: Table, options: ReadOptions, notes: list[str]) -> Network:
+    notes.insert(0, "Format: edge list.")
+    links = Links()
+    table = _without_counts(table, options, links, notes)
+    layout = find_layout(table, options, notes)
+    notes.append(_describe(layout))
+    two_mode = any(comment.split()[:2] == ["%", "bip"] for comment in table.comments)
+    left, right = ("left ", "right ") if two_mode else ("", "")
+    if two_mode:
+        notes.append(
+            "The file is two-mode, so its columns name different nodes: 'left 1', 'right 1' and so on."
+        )
+    (a, b), header, width = layout.columns, layout.header, layout.width
+    heading = cell_at(header, a) or None
+    suspects = _suspect_lines(table, layout)
+    skipped = []
+    for row in islice(table.rows(), layout.start, None):
+        cells = row.cells
+        first, second = (
+            (cells[a], cells[b]) if len(cells) > max(a, b) else (cell_at(cells, a), cell_at(cells, b))
+        )
+        if len(cells) != width and not options.columns:
+            _check_width(row, layout, table)
+        if row.line in suspects or (first == heading and cells == header) or not (first or second):
+            skipped.append(row.line)
+        elif first and second:
+            if "#" in (first[0], second[0]):
+                _refuse_spreadsheet_errors(row, first, second)
+            links.add(left + first, right + second)
+        elif options.incomplete == "node":
+            links.add_node(left + first if first else right + second)
+        elif options.incomplete == "skip":
+            skipped.append(row.line)
+        else:
+            raise InputError(
+                f"Line {row.line} has only one endpoint, {quote(first or second)}. Complete it, or say "
+                f"what such rows are: {option('incomplete', 'skip')}, or --incomplete node for a lone node."
+            )
+    if skipped:
+        notes.append(f"Skipped {plural(len(skipped), 'row')} without a link, at line {listing(skipped, 5)}.")
+    notes.append("Ignored the direction of links, if they had one.")
+    return links.network(notes, options.labels)
+
+
+def read_adjacency_list(table: Table, notes: list[str]) -> Network:
+    notes.insert(0, "Format: adjacency list.")
+    links = Links()
+    for row in table.rows():
+        node, *neighbors = filter(None, row.cells)
+        links.add_node(node := node.removesuffix(":"))
+        for neighbor in neighbors:
+            links.add(node, neighbor)
+    return links.network(notes)
+
+
+def _describe(layout: Layout) -> str:
+    def name(column: int) -> str:
+        heading = cell_at(layout.header, column)
+        return quote(heading) if heading else str(column + 1)
+
+    others = [column for column in range(layout.width) if column not in layout.columns]
+    weights = any(is_weight(cell_at(layout.header, column)) for column in others)
+    ignored = f" Ignored {listing(map(name, others), 8)}, so {'the' if weights else 'any'} weights too."
+    return (
+        f"Took the endpoints from columns {' and '.join(map(name, layout.columns))}.{ignored * bool(others)}"
+    )
+
+
+def _refuse_spreadsheet_errors(row: Row, *labels: str) -> None:
+    for label in filter(SPREADSHEET_ERROR.fullmatch, labels):
+        raise InputError(f"Line {row.line} has the spreadsheet error {label} for a label. Correct that cell.")
+
+
+def _check_width(row: Row, layout: Layout, table: Table) -> None:
+    """A row of another width may hold a label with the separator in it, or list several neighbours."""
+    size, ends = filled(row.cells), max(layout.columns) + 1
+    if size == layout.width or size < ends or (layout.header and size < layout.width):
+        return
+    if not layout.named and layout.columns == (0, 1):
+        numbered = is_number(row.cells[0])
+        longer = (
+            row if size > layout.width else next(r for r in table.head if filled(r.cells) >= layout.width)
+        )
+        extras = longer.cells[min(size, layout.width) : filled(longer.cells)]
+        plain_weights = all(is_number(cell) and not (numbered and cell.isdecimal()) for cell in extras)
+        if plain_weights or (
+            size < layout.width and not all(cell.isdecimal() for cell in extras) and not table.spaced
+        ):
+            return
+    raise InputError(
+        f"Line {row.line} has {size} cells where most have {layout.width}: {quote(row.cells)}. "
+        f"Put quotes around labels that contain the separator, or settle it with {option('columns', '1,2')}, "
+        "or --format adjacency-list if each line lists a node's neighbours."
+    )
+
+
+def _suspect_lines(table: Table, layout: Layout) -> set[int]:
+    """A row of units under the header, and a row of totals at the bottom, hold no link."""
+    body = table.head[layout.start :]
+    lines = set()
+
+    def labels(rows: list[Row]) -> list[str]:
+        return [cell_at(row.cells, column) for row in rows for column in layout.columns]
+
+    numbered = len(body) > 2 and all(map(is_number, labels(body[1:-1])))
+    if layout.header and numbered and not any(map(is_number, labels(body[:1]))):
+        lines.add(body[0].line)
+    last = table.last
+    first_word = next(cell for cell in last.cells if cell).casefold().rstrip(":")
+    if first_word in _TOTALS and first_word not in {label.casefold() for label in labels(body[:-1])}:
+        ends = labels([last])
+        if not all(ends) or any(map(is_number, ends)):
+            lines.add(last.line)
+    return lines
+
+
+def _without_counts(table: Table, options: ReadOptions, links: Links, notes: list[str]) -> Table:
+    """Drop a first line that gives the numbers of nodes and links, and add the unlinked nodes it implies."""
+    line, cells = table.head[0]
+    cells = cells[: filled(cells)]
+    if options.header is False or len(table.head) < 2 or len(cells) > 3:
+        return table
+    if not all(cell.isascii() and cell.isdecimal() and len(cell) < 12 for cell in cells):
+        return table
+    nodes, count = int(cells[0]), int(cells[-1])
+    if len(cells) > 1 and table.length - 1 not in (count, 2 * count):
+        return table
+    labels = {cell for row in islice(table.rows(), 1, None) for cell in row.cells[:2]}
+    numbers = {int(label) for label in labels if label.isascii() and label.isdecimal() and len(label) < 12}
+    base = 0 if 0 in numbers else 1
+    in_range = len(numbers) == len(labels) and max(numbers) < nodes + base
+    if len(labels) != nodes and not (in_range and len(labels) < nodes):
+        return table
+    if len(cells) == 3 and cells[0] != cells[1]:
+        return table
+    could_be_link = len(cells) == usual_width(table.head) == 2 and (
+        cells[1] in labels or (in_range and count <= nodes)
+    )
+    if could_be_link and not options.header:
+        raise InputError(
+            f"Line {line}, {quote(' '.join(cells))}, could be a link or the counts of nodes and links. "
+            f"Settle it with {option('header', 'true')} for counts, or --header false for a link."
+        )
+    notes.append(f"Took line {line} as counts ({' '.join(cells)}), not as a link.")
+    if len(labels) < nodes:
+        require_room(nodes * 4, 0)  # a label costs more than a node
+        for number in set(range(base, nodes + base)) - numbers:
+            links.add_node(str(number))
+    return Table(lambda: islice(table.rows(), 1, None), table.comments, spaced=table.spaced, headless=True)

@@ -1,0 +1,66 @@
+"""Gather links between labelled nodes into a network."""
+
+import re
+from array import array
+from collections import defaultdict
+from decimal import Decimal
+from itertools import count
+
+import numpy as np
+
+from ...core.errors import InputError, listing, quote
+from ..network import Network
+from .options import option
+from .table import is_number
+
+_SCIENTIFIC = re.compile(r"-?[0-9](?:\.[0-9]+)?[eE]\+[0-9]{2}")
+_POINT_ZERO = re.compile(r"-?[0-9]+\.0{1,2}|-?[0-9]+\.0{4,}")  # 1.000 may be a thousand
+
+
+class Links:
+    """Collects labels and links as a file is read."""
+
+    def __init__(self) -> None:
+        self.numbers: dict[str, int] = defaultdict(count().__next__)
+        self.ends = array("I")
+
+    def add_node(self, label: str) -> int:
+        return self.numbers[label]
+
+    def add(self, first: str, second: str) -> None:
+        self.ends.extend((self.numbers[first], self.numbers[second]))
+
+    def network(self, notes: list[str], spelling: str | None = None) -> Network:
+        """Nodes go in the order of their labels, so the order of rows and columns cannot change a run."""
+        if not self.ends:
+            raise InputError("There are no links. Give a file with one link on each line.")
+        labels = list(self.numbers)
+        if spelling != "text":
+            labels = _respell(labels, notes, merge=spelling == "numbers")
+        ordered = sorted(set(labels), key=lambda label: (len(label) if label.isdecimal() else 1 << 30, label))
+        words = [label for label in ordered if not label.isdecimal()]
+        if 0 < len(words) <= min(len(ordered) / 3, 10):
+            notes.append(f"Labels are numbers, except {listing(map(quote, words))}. Those are nodes too.")
+        positions = {label: position for position, label in enumerate(ordered)}
+        renumbered = np.array([positions[label] for label in labels], np.uint32)
+        return Network(len(ordered), renumbered[np.frombuffer(self.ends, np.uint32)].reshape(-1, 2), ordered)
+
+
+def _respell(labels: list[str], notes: list[str], merge: bool) -> list[str]:
+    """Labels are text, but programs that write ids as floats turn 12 into 1.2E+01 or 12.0."""
+    if not merge and not all(map(is_number, labels)):
+        return labels
+    known, spelled = set(labels), {}
+    for label in labels:
+        scientific = _SCIENTIFIC.fullmatch(label)
+        if (scientific or _POINT_ZERO.fullmatch(label)) and (value := Decimal(label)) == int(value):
+            if scientific or merge:
+                spelled[label] = str(int(value))
+            elif str(int(value)) in known:
+                raise InputError(
+                    f"The labels {quote(label)} and {quote(str(int(value)))} could be one node or two. "
+                    f"Settle it with {option('labels', 'numbers')} for one, or --labels text for two."
+                )
+    for label, plain in list(spelled.items())[:1]:
+        notes.append(f"Read labels like {quote(label)} as whole numbers ({plain}).")
+    return [spelled.get(label, label) for label in labels]

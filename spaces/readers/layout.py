@@ -1,0 +1,208 @@
+"""Work out an edge list's layout: title rows, the header, and the two columns that hold the endpoints."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from itertools import pairwise
+
+from ...core.errors import InputError, listing, plural, quote, unknown
+from .headings import endpoint_columns, is_attribute, is_node_word, twin_columns
+from .options import ReadOptions, option
+from .table import Row, Table, cell_at, filled, is_number
+
+_MAX_TITLE_ROWS = 30
+_WORD = re.compile(r"[^\W\d][^\d]{2,}")
+_MEASUREMENT = re.compile(r"-?\d*[.,]\d*[1-9]\d*|\d{1,4}[-/.]\d\d?[-/.]\d{1,4}.*|\d\d?:\d\d.*")
+_MISSING = {"", "na", "n/a", "nan", "null", "none", "inf", "infinity", "-"}
+
+
+@dataclass(frozen=True)
+class Layout:
+    start: int
+    """The index of the first row of data."""
+    header: list[str]
+    columns: tuple[int, int]
+    width: int
+    named: bool
+    """Whether the user or the headings chose the columns, and not their position."""
+
+
+def find_layout(table: Table, options: ReadOptions, notes: list[str]) -> Layout:
+    rows = table.head
+    width = usual_width(rows)
+    titles = _named_header(rows, options)
+    if titles is None:
+        titles = 0 if options.skip_rows is not None else count_titles(rows, width)
+        has_header = _has_header(rows[titles:], table, options)
+    else:
+        has_header = True
+    if titles:
+        notes.append(
+            f"Skipped {plural(titles, 'title row')}, starting {quote(' '.join(rows[0].cells).strip())}."
+        )
+    header = rows[titles].cells if has_header else table.caption
+    if has_header:
+        notes.append(f"Took line {rows[titles].line} as the header.")
+    elif filled(header) != width or not (endpoint_columns(header) or twin_columns(header)):
+        header = []
+    body = [row.cells for row in rows[titles + has_header :]]
+    if not body:
+        raise InputError("There is a header but no links below it. Give a file with one link on each line.")
+    width = usual_width(rows[titles + has_header :])
+    if header and filled(header) == width - 1 and _is_counter([cells[0] for cells in body]):
+        header = ["", *header] if header[0] else header  # R writes row names without a heading
+    columns = _given_columns(options.columns, header, width) if options.columns else _named_columns(header)
+    named = columns is not None
+    columns = columns or _likely_columns(header, body, width)
+    return Layout(titles + has_header, header, columns, max(width, filled(header)), named)
+
+
+def usual_width(rows: list[Row]) -> int:
+    """The commonest width. A tie goes to the lower rows, since titles stand at the top."""
+    return Counter(filled(row.cells) for row in reversed(rows)).most_common(1)[0][0]
+
+
+def _named_header(rows: list[Row], options: ReadOptions) -> int | None:
+    """The index of a row whose cells plainly name the endpoints."""
+    wanted = {name.casefold() for name in options.columns or () if not name.isdecimal()}
+    for index, (_, cells) in enumerate(rows[: _MAX_TITLE_ROWS if options.header is not False else 0]):
+        if (wanted and wanted <= {cell.casefold() for cell in cells}) or endpoint_columns(cells):
+            # 'parent,child' after rows of the same shape is a link, not a header under a long title.
+            alike = sum(sum(map(bool, row.cells)) == sum(map(bool, cells)) for row in rows[:index])
+            recurs = any(row.cells != cells and set(cells[:2]) & set(row.cells[:2]) - {""} for row in rows)
+            return None if index and alike == index and recurs else index
+    return None
+
+
+def count_titles(rows: list[Row], width: int) -> int:
+    """How many rows at the top are prose: they differ from the table in shape and share no cell with it."""
+    for index, (line, cells) in enumerate(rows[: min(_MAX_TITLE_ROWS, len(rows) - 1)]):
+        words = [cell for cell in cells if cell]
+        below = {cell for row in rows[index + 1 :] for cell in row.cells}
+        if is_number(words[0]) or words[0] in below or (len(words) > 1 and words[1] in below):
+            return index
+        gap = (
+            rows[index + 1].line > line + 1
+            and len(rows) > index + 2
+            and not _is_double_spaced(rows[index + 1 :])
+        )
+        labels = [cell for row in rows[index + 1 :][-20:] for cell in row.cells[:2]]
+        prose = all(map(is_number, labels)) and not all(map(is_number, rows[index + 1].cells[:1]))
+        heading = filled(cells) == width - 1 and len(words) > 1
+        if len(words) > 1 and (filled(cells) == width or heading) and not (prose or words[0].endswith(":")):
+            if gap and not all(map(is_number, labels)) and not twin_columns(cells):
+                raise InputError(
+                    f"Line {line}, {quote(' '.join(words))}, could be a title or a link. Settle it with "
+                    f"{option('skip_rows', str(line))} for a title, or --skip-rows 0."
+                )
+            return index
+    return min(_MAX_TITLE_ROWS, len(rows) - 1)
+
+
+def _is_double_spaced(rows: list[Row]) -> bool:
+    return all(b.line > a.line + 1 for a, b in pairwise(rows[:10]))
+
+
+def _has_header(rows: list[Row], table: Table, options: ReadOptions) -> bool:
+    if table.headless or options.header is not None:
+        return bool(options.header) and not table.headless
+    (line, first), body = rows[0], [row.cells for row in rows[1:]]
+    if first[: filled(first)] == ["", *map(str, range(filled(first) - 1))] and filled(first) > 2:
+        return True  # pandas numbers its columns, and leaves the index's heading empty
+    below = {cell for cells in body for cell in cells}
+    words = [cell for cell in first if cell]
+    if not body or any(is_number(word) for word in words) or sum(word in below for word in words[:2]):
+        return False
+    for column, cell in enumerate(first):
+        values = [value for cells in body if (value := cell_at(cells, column)).casefold() not in _MISSING]
+        numbers = sum(is_number(value) or bool(_MEASUREMENT.fullmatch(value)) for value in values)
+        if cell.casefold() not in _MISSING and numbers > 0.9 * len(values):
+            return True
+    for a, _ in twin_columns(first):
+        shape = re.compile(re.escape(first[a][:-1]) + r"(?:\d+|\w)", re.IGNORECASE)
+        return not any(shape.fullmatch(cell) for cell in below)
+    if all(is_node_word(word) or is_attribute(word) for word in words):
+        return True
+    labels = [cell for cells in body for cell in cells[:2]]
+    if all(_WORD.fullmatch(word) for word in words) and len(set(labels)) < len(labels) and not table.caption:
+        raise InputError(
+            f"Line {line} ({listing(map(quote, words), 4)}) could be a header or a link: its cells "
+            f"never occur again. Settle it with {option('header', 'true')} or --header false."
+        )
+    return False
+
+
+def _given_columns(wanted: tuple[str, str], header: list[str], width: int) -> tuple[int, int]:
+    choices = {str(column + 1): column for column in range(max(width, len(header)))}
+    names = {name: column for column, name in enumerate(header) if name and name not in choices}
+    choices |= {name.casefold(): column for name, column in names.items()}
+    for name in wanted:
+        if name.casefold() not in choices:
+            raise unknown("column", name, [*names, *map(str, range(1, width + 1))])
+    first, second = (choices[name.casefold()] for name in wanted)
+    if first == second:
+        raise InputError(f"columns = {listing(wanted)} names one column twice. Give two different columns.")
+    return first, second
+
+
+def _named_columns(header: list[str]) -> tuple[int, int] | None:
+    pairs = endpoint_columns(header) or twin_columns(header)
+    if len(pairs) > 1:
+        raise _ambiguous("Several pairs of columns are named like endpoints", pairs[0], header)
+    return pairs[0] if pairs else None
+
+
+def _likely_columns(header: list[str], body: list[list[str]], width: int) -> tuple[int, int]:
+    """The first two columns that can hold labels, unless the next pair shares its values much better."""
+    if width < 2 and filled(header) < 2:
+        raise InputError(
+            f"There is only one column, as in {quote(body[0][0])}, and a link needs two. "
+            f"If the file has another separator, name it with {option('separator', 'TEXT')}."
+        )
+    values = [[cell_at(cells, column) for cells in body] for column in range(min(max(width, 2), 12))]
+    usable = [
+        column
+        for column, cells in enumerate(values)
+        if not (header and is_attribute(cell_at(header, column)))
+        and (
+            width == 2
+            or (any(cells) and sum(bool(_MEASUREMENT.fullmatch(x)) for x in cells) <= len(cells) / 4)
+        )
+    ]
+    if len(usable) < 2 or usable[1] != usable[0] + 1 or (usable[0] > 0 and not header and len(usable) > 2):
+        raise _ambiguous("It is not clear which two columns hold the endpoints", (0, 1), header)
+    if len(usable) == 2:
+        return usable[0], usable[1]
+    a, b, c = usable[:3]
+    early, late = _overlap(values[a], values[b]), _overlap(values[b], values[c])
+    if _is_counter(values[a]) and late > 2 * early:
+        return b, c
+    textual = [not all(map(is_number, values[column])) for column in (a, b, c)]
+    if textual == [False, True, True] and _is_counter(values[a]):
+        return b, c
+    if (
+        late > max(2 * early, 0.1)
+        or (_is_counter(values[a]) and late > early)
+        or textual == [False, True, True]
+    ):
+        raise _ambiguous(f"Column {a + 1} looks like a time or an index, not like labels", (b, c), header)
+    if header and early == 0:
+        raise _ambiguous(
+            "No heading names the endpoints, and the first columns share no label", (a, b), header
+        )
+    return a, b
+
+
+def _overlap(first: list[str], second: list[str]) -> float:
+    return len(set(first) & set(second)) / len(set(first) | set(second))
+
+
+def _is_counter(cells: list[str]) -> bool:
+    return len(cells) > 1 and any(cells == [str(n + base) for n in range(len(cells))] for base in (0, 1))
+
+
+def _ambiguous(cause: str, guess: tuple[int, int], header: list[str]) -> InputError:
+    headings = f" (headings: {listing(map(quote, header), 12)})" if header else ""
+    return InputError(
+        f"{cause}{headings}. Choose them, as in {option('columns', f'{guess[0] + 1},{guess[1] + 1}')}."
+    )

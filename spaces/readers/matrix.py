@@ -1,0 +1,145 @@
+"""Read a table that is an adjacency matrix, with labels on its rows, its columns, both or neither."""
+
+from itertools import islice
+from typing import NamedTuple
+
+from ...core.errors import InputError, plural, quote
+from ..network import Network
+from .headings import endpoint_columns, is_attribute, twin_columns
+from .labels import Links
+from .options import option
+from .table import Row, Table, cell_at, filled, is_number
+
+_MAX_TITLE_ROWS = 10
+_WORDS = {"": False, "true": True, "false": False, "-": False, "x": True}
+
+
+class _Shape(NamedTuple):
+    titles: int
+    size: int
+    header: list[str] | None
+    row_labels: bool
+
+
+def _shape(table: Table) -> _Shape | None:
+    """How the table is square, if it is."""
+    head = table.head
+    for titles in range(min(_MAX_TITLE_ROWS, len(head) - 1)):
+        first, second = head[titles].cells, head[titles + 1].cells
+        if max(len(first), len(second)) < len(head) - titles - 1:
+            continue
+        rows, width = table.length - titles, filled(first)
+        names = [row.cells[0] for row in head[titles + 1 :]]
+        for header in (first[1:width], first[:width]):  # with a corner cell, and without
+            in_order = header[: len(names)] == names or sorted(header) == sorted(names)
+            if len(header) == rows - 1 > 1 and in_order and len(set(header)) == len(header):
+                return _Shape(titles, rows - 1, header, True)
+        numeric = [
+            bool(cells) and all(is_number(c) or c.casefold() in _WORDS for c in cells)
+            for cells in (first, second)
+        ]
+        counting = first[:width] in ([str(n + base) for n in range(width)] for base in (0, 1))
+        if width == rows and all(numeric):
+            return _Shape(titles, rows, None, False)
+        if width == rows - 1 and numeric[1] and (counting or not numeric[0]) and filled(second) <= width:
+            return _Shape(titles, width, first[:width], False)
+        if width == rows + 1 and not is_number(first[0]) and all(map(is_number, first[1:width])):
+            return _Shape(titles, rows, None, True)
+        if sum(map(bool, first)) > 1 and (width == filled(second) or is_number(first[0])):
+            break
+    return None
+
+
+def is_matrix(table: Table) -> bool:
+    shape = _shape(table)
+    if shape is None:
+        _refuse_rectangle(table)
+        return False
+    if shape.header and shape.row_labels:
+        return True
+    header = shape.header or []
+    if shape.size < 3 or endpoint_columns(header) or (any(map(is_attribute, header)) and shape.size < 6):
+        return False
+    if shape.size > 6:
+        return True
+    rows = table.head[shape.titles + bool(header) :]
+    cells = [[cell_at(row.cells, shape.row_labels + j) for j in range(shape.size)] for row in rows]
+    binary = all(
+        cell in ("0", "1", "0.0", "1.0") or cell.casefold() in _WORDS for row in cells for cell in row
+    )
+    hollow = not any(_is_link(cells[i][i]) for i in range(shape.size))
+    symmetric = cells == [list(column) for column in zip(*cells, strict=True)]
+    if binary or (hollow and (symmetric or shape.size > 3)):
+        return True
+    if (hollow or symmetric or shape.size > 4) and not twin_columns(header):
+        raise InputError(
+            f"These {shape.size} rows of {shape.size} numbers could be links or a matrix. "
+            f"Settle it with {option('format', 'edge-list')} or --format adjacency-matrix."
+        )
+    return False
+
+
+def _refuse_rectangle(table: Table) -> None:
+    """Rows of zeros and ones that are not square are a two-mode or a damaged matrix, never an edge list."""
+    rows = [row.cells[1 : filled(row.cells)] for row in table.head[1:]]
+    if len(rows) > 1 and all(len(cells) > 1 and set(cells) <= {"0", "1"} for cells in rows):
+        headed = any(endpoint_columns(row.cells) or twin_columns(row.cells) for row in table.head[:1])
+        if not headed and (len(rows[0]) > 2 or not is_number(table.head[1].cells[0])):
+            raise InputError(
+                "It looks like a matrix, but is not square with the same labels on rows and columns. "
+                f"Correct it, or read it as links with {option('format', 'edge-list')}."
+            )
+
+
+def _is_link(cell: str) -> bool | None:
+    """None for a cell that is neither a number nor a word for yes or no."""
+    return float(cell.replace(",", ".")) != 0 if is_number(cell) else _WORDS.get(cell.casefold())
+
+
+def read_matrix(table: Table, notes: list[str]) -> Network:
+    shape = _shape(table)
+    if shape is None:
+        raise InputError(
+            f"An adjacency matrix must be square, but there are {table.length} rows of "
+            f"{filled(table.last.cells)} cells. Remove what does not belong, or skip lines at the top "
+            f"with {option('skip_rows', 'N')}."
+        )
+    notes.insert(0, f"Format: adjacency matrix, {shape.size} by {shape.size}.")
+    if shape.titles:
+        notes.append(f"Skipped {plural(shape.titles, 'title row')}.")
+    start = shape.titles + bool(shape.header)
+    names = [row.cells[0] for row in islice(table.rows(), start, None)] if shape.row_labels else None
+    columns = shape.header or names or [str(number) for number in range(1, shape.size + 1)]
+    if len(set(columns)) < shape.size or set(names or columns) != set(columns):
+        raise InputError(
+            "The matrix must have each label once on its rows and once on its columns. Correct them."
+        )
+    arcs, weighted = set(), False
+    for name, row in zip(names or columns, islice(table.rows(), start, None), strict=True):
+        for column, cell in _entries(row, shape, table):
+            arcs.add((name, columns[column]))
+            weighted |= is_number(cell) and float(cell.replace(",", ".")) != 1
+    links = Links()
+    for label in columns:
+        links.add_node(label)
+    for first, second in arcs:
+        if first <= second or (second, first) not in arcs:
+            links.add(first, second)
+    if any((second, first) not in arcs for first, second in arcs):
+        notes.append("The matrix is not symmetric. Ignored the direction of links.")
+    if weighted:
+        notes.append("Ignored the weights: every entry other than 0 is a link.")
+    return links.network(notes, "text")
+
+
+def _entries(row: Row, shape: _Shape, table: Table) -> list[tuple[int, str]]:
+    cells = row.cells[shape.row_labels :]
+    if filled(cells) > shape.size or (table.spaced and len(cells) != shape.size):
+        raise InputError(f"Line {row.line} has {filled(cells)} entries, not {shape.size}. Correct that row.")
+    found = [(column, cell, _is_link(cell)) for column, cell in enumerate(cells) if cell != "0"]
+    for _, cell, is_link in found:
+        if is_link is None:
+            raise InputError(
+                f"Line {row.line} has the entry {quote(cell)}. Write a number, with 0 for no link."
+            )
+    return [(column, cell) for column, cell, is_link in found if is_link]
