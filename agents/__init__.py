@@ -1,0 +1,1 @@
+"""Mesa models, their agents and their compiled kernels."""

@@ -1,0 +1,163 @@
+"""The base of every model: a real `mesa.Model` whose state lives in arrays."""
+
+import math
+from collections.abc import Iterable
+from functools import partial
+from typing import Any, ClassVar, Literal, NamedTuple
+
+import mesa
+import numpy as np
+from pydantic import Field
+
+from ..core.errors import InputError, quote
+from ..core.parameters import Parameters, Real, Whole
+from ..core.seeds import fresh_seed
+
+Observation = dict[str, Any]
+"""Each observable's value: a number, or an array for a distribution."""
+
+
+class Event(NamedTuple):
+    """Something that happened at an exact time, between or on the sampling times."""
+
+    time: float
+    kind: str
+    observable: str
+    value: float = math.nan
+
+
+class _Options(Parameters):
+    engine: Literal["auto", "compiled", "mesa"]
+    every: Real = Field(gt=0, description="the simulated time of one step")
+    until: Real | None = Field(gt=0, description="the simulated time at which the model stops")
+    rng: Whole = Field(ge=0, description="the seed")
+
+
+def sampling_time(step: int, every: float) -> float:
+    """The time after `step` steps, without the rounding dust of 3 * 0.1."""
+    return float(f"{step * every:.14g}")
+
+
+def _report(name: str, model: "Model") -> Any:
+    return model.observe()[name]
+
+
+class Model(mesa.Model):
+    """One `step()` advances the simulated time `t` by `every`, and collects the observables.
+
+    A subclass builds its state, calls `_begin`, and supplies `_advance`, `_observe`, `_make_agents` and
+    `snapshot`. Only `_advance` differs between the engines.
+    """
+
+    stock_agent: ClassVar[type[mesa.Agent]]
+
+    def __init__(
+        self, params: Parameters, agent: type | None, engine: str, every: float, until: float | None, rng: Any
+    ) -> None:
+        if isinstance(rng, np.random.Generator | np.random.BitGenerator | np.random.SeedSequence):
+            rng = np.random.default_rng(rng).integers(2**63)
+        given: Any = {"engine": engine, "every": every, "until": until}
+        options = _Options(rng=fresh_seed() if rng is None else rng, **given)
+        self._has_agents = False
+        super().__init__(rng=options.rng)
+        self.seed = options.rng
+        self.params: Any = params
+        self.agent_class: Any = agent or self.stock_agent
+        self.engine = self.choose_engine(options.engine, self.agent_class)
+        self.every, self.until = options.every, options.until
+        self.t = 0.0
+        self.absorbed = False
+        self.events: list[Event] = []
+        self._ticks = 0
+        self._observation: Observation | None = None
+        self._stepping = False
+        self._mesa_step, self.step = self.step, self._guarded_step
+
+    @classmethod
+    def choose_engine(cls, engine: str, agent: type) -> str:
+        """The engine that will run. Kernels cannot see a user's agent class, so it always takes `mesa`."""
+        stock = cls.stock_agent
+        if not (isinstance(agent, type) and issubclass(agent, stock)):
+            raise InputError(f"{quote(agent)} cannot be the agent. Give a subclass of {stock.__name__}.")
+        if agent is stock:
+            return "compiled" if engine == "auto" else engine
+        if engine == "compiled":
+            raise InputError(
+                f"engine = 'compiled' would ignore your agent class {agent.__name__}. Use 'auto' or 'mesa'."
+            )
+        return "mesa"
+
+    def _begin(self) -> None:
+        """Finish set-up: make agents if the engine calls them, and collect the first observation."""
+        if self.engine == "mesa":
+            self._ensure_agents()
+        # Partial functions pickle; lambdas do not.
+        self.datacollector = mesa.DataCollector({name: partial(_report, name) for name in self.observe()})
+        self.datacollector.collect(self)
+
+    def step(self) -> None:
+        end = sampling_time(self._ticks + 1, self.every)
+        if self.until is not None and self.t < self.until < end:
+            end = self.until
+        else:
+            self._ticks += 1
+        self.absorbed = not self._advance(end)
+        self.running = not self.absorbed and (self.until is None or end < self.until)
+        self.t = end
+        self._observation = None
+        self.datacollector.collect(self)
+
+    def _guarded_step(self) -> None:
+        # After an exception Mesa 3.5 goes on counting time but never calls step again.
+        if self._stepping:
+            raise RuntimeError("An earlier step of this model failed part-way. Build a new model.")
+        self._stepping = True
+        self._mesa_step()
+        self._stepping = False
+
+    def observe(self) -> Observation:
+        """The observables now."""
+        if self._observation is None:
+            self._observation = self._observe()
+        return dict(self._observation)
+
+    def census(self) -> Observation:
+        """What theories start from: the observables, and any finer counts that they resolve."""
+        return self.observe()
+
+    def snapshot(self) -> Any:
+        """A copy of the state, for drawing."""
+        raise NotImplementedError
+
+    def _advance(self, end: float) -> bool:
+        """Bring the state from `t` to `end`. False once nothing can ever change again."""
+        raise NotImplementedError
+
+    def _observe(self) -> Observation:
+        raise NotImplementedError
+
+    def _make_agents(self) -> None:
+        raise NotImplementedError
+
+    def _ensure_agents(self) -> None:
+        if not self._has_agents:
+            self._has_agents = True
+            self._make_agents()
+            # Mesa 3.3 numbers agents in a class-level table, which would keep this model alive for ever.
+            getattr(mesa.Agent, "_ids", {}).pop(self, None)
+
+    @property
+    def agents(self) -> Any:  # pyright: ignore[reportIncompatibleMethodOverride]
+        """Mesa's AgentSet. The agents are views of the arrays, made when first asked for."""
+        self._ensure_agents()
+        return super().agents
+
+    @property
+    def agent_types(self) -> Iterable[type]:  # pyright: ignore[reportIncompatibleMethodOverride]
+        self._ensure_agents()
+        return super().agent_types
+
+    @property
+    def agents_by_type(self) -> Any:
+        self._ensure_agents()
+        return super().agents_by_type

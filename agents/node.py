@@ -1,0 +1,76 @@
+"""The agent of a rule model."""
+
+from collections.abc import Hashable
+from typing import TYPE_CHECKING, Any
+
+import mesa
+import numpy as np
+
+from ..core.errors import InputError
+from ..core.rules import Rule
+
+if TYPE_CHECKING:
+    from .rule_model import RuleModel
+
+
+class Node(mesa.Agent):
+    """A node of the network. Subclass it and override `rate` to change how it behaves.
+
+    The agent asked about a link rule is the rule's first node, and `partner` is its second.
+    """
+
+    model: "RuleModel"  # pyright: ignore[reportIncompatibleVariableOverride]
+
+    def __init__(self, model: "RuleModel", index: int) -> None:
+        super().__init__(model)
+        self.index = index
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        for method in ("step", "advance"):
+            if getattr(cls, method) is not getattr(mesa.Agent, method):
+                raise InputError(
+                    f"{cls.__name__}.{method} would never be called: rules fire in continuous time, not in "
+                    "steps. Override rate(rule, partner) or fire(rule, partner) instead."
+                )
+
+    def rate(self, rule: Rule, partner: "Node | None") -> float:
+        """How often `rule` fires here. Asked again whenever this node or a neighbour changes state."""
+        return self.model.rates[rule.text]
+
+    def fire(self, rule: Rule, partner: "Node | None") -> None:
+        """Carry out `rule`."""
+        self.state = rule.after[0]
+        if partner is not None:
+            partner.state = rule.after[1]
+
+    @property
+    def state(self) -> str:
+        return self.model.state_of(self.index)
+
+    @state.setter
+    def state(self, state: str) -> None:
+        self.model.set_state(self.index, state)
+
+    @property
+    def label(self) -> Hashable:
+        return self.model.network.labels[self.index]
+
+    @property
+    def degree(self) -> int:
+        return int(self.model.network.degrees[self.index])
+
+    @property
+    def neighbors(self) -> list["Node"]:
+        nodes = self.model.nodes
+        return [nodes[index] for index in self.model.network.neighbors(self.index).tolist()]
+
+    @property
+    def rng(self) -> np.random.Generator:
+        return self.model.rng
+
+    def remove(self) -> None:
+        raise InputError("A node cannot leave the network. Give it a state that no rule uses instead.")
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.label!r} in state {self.state}>"

@@ -1,0 +1,135 @@
+"""Declared rules on a network, as a Mesa model."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..core.errors import InputError, unknown
+from ..core.memory import require_memory
+from ..core.parameters import Parameters, declare
+from ..core.rules import RuleSet, reachable
+from ..core.seeds import derive_seed
+from ..spaces.network import Network
+from ..spaces.sources import as_source
+from .compiled_engine import CompiledEngine
+from .initial import Initial
+from .mesa_engine import MesaEngine
+from .model import Event, Model, Observation
+from .node import Node
+from .population import Population
+
+_BYTES_PER_AGENT = 800
+_BYTES_PER_AGENT_LINK = 150
+
+
+@dataclass(frozen=True)
+class NetworkSnapshot:
+    """Node n of `network` is in state `states[codes[n]]` at time `t`."""
+
+    t: float
+    network: Network
+    states: tuple[str, ...]
+    codes: np.ndarray
+
+
+class RuleModel(Model):
+    """A Markov process on a network, exact in continuous time on either engine.
+
+    Parameters are flat keywords: `RuleModel(rules=..., network=..., initial=..., beta=0.3, rng=1)`.
+    `network` is a `Network`, a networkx graph, a path, or a table with a `kind`.
+    """
+
+    stock_agent = Node
+
+    def __init__(
+        self,
+        rules: RuleSet | Sequence[str] | str,
+        network: Any,
+        initial: Mapping[str, Any] | Initial,
+        *,
+        agent: type[Node] | None = None,
+        engine: str = "auto",
+        algorithm: str = "auto",
+        every: float = 1.0,
+        until: float | None = None,
+        rng: Any = None,
+        params: Parameters | None = None,
+        **parameters: Any,
+    ) -> None:
+        if "seed" in parameters:
+            raise InputError("seed= is not a keyword of a model. Pass the seed as rng=.")
+        params = declare(parameters) if params is None else params.replace(**parameters)
+        super().__init__(params, agent, engine, every, until, rng)
+        self.rules = RuleSet.parse(rules)
+        self.rates = {rule.text: rule.value(dict(params)) for rule in self.rules.rules}
+        start = Initial.parse(initial, self.rules)
+        self.network = as_source(network).build(derive_seed(self.seed, "network"))
+        self.population = Population(
+            self.network, start.assign(self.network, self.rng), len(self.rules.states)
+        )
+        self._nodes: list[Node] = []
+        self._possible_rules = [
+            r for r in self.rules.rules if self.rates[r.text] or self.agent_class is not Node
+        ]
+        self._extinct: set[str] = set()
+        self._begin()
+        self._engine = MesaEngine(self) if self.engine == "mesa" else CompiledEngine(self, algorithm)
+
+    @property
+    def nodes(self) -> list[Node]:
+        """The agents, in the order of the network's nodes."""
+        self._ensure_agents()
+        return self._nodes
+
+    def state_of(self, node: int) -> str:
+        return self.rules.states[self.population.codes[node]]
+
+    def set_state(self, node: int, state: str) -> None:
+        if state not in self.rules.codes:
+            raise unknown("state", state, self.rules.states)
+        self.population.assign(node, self.rules.codes[state], self.t)
+        self._observation = None
+
+    def snapshot(self) -> NetworkSnapshot:
+        return NetworkSnapshot(self.t, self.network, self.rules.states, self.population.codes.copy())
+
+    def census(self) -> Observation:
+        return self.observe() | {"by degree": self.population.by_degree()}
+
+    def _make_agents(self) -> None:
+        nodes, links = self.network.nodes, self.network.links
+        size = nodes * _BYTES_PER_AGENT + (self.engine == "mesa") * links * _BYTES_PER_AGENT_LINK
+        require_memory(
+            size, f"Making {nodes:,} Mesa agents", "Use fewer nodes, or the compiled engine alone."
+        )
+        self._nodes.extend(self.agent_class(self, index) for index in range(nodes))
+
+    def _observe(self) -> Observation:
+        nodes, links = self.network.nodes, max(self.network.links, 1)
+        counts, arcs = self.population.counts.tolist(), self.population.arcs.tolist()
+        observation = {state: counts[code] / nodes for state, code in self.rules.codes.items()}
+        for name, (a, b) in self.rules.links.items():
+            observation[name] = arcs[a][b] / (2 * links if a == b else links)
+        return observation
+
+    def _advance(self, end: float) -> bool:
+        alive = self._engine.advance(self.t, end)
+        if self._extinct or 0 in self.population.counts.tolist():
+            self._record_extinctions()
+        return alive
+
+    def _record_extinctions(self) -> None:
+        """Note when a spreading state could never return: for SEIR, when both E and I are gone."""
+        population = self.population
+        last_seen = np.where(population.counts > 0, np.inf, population.emptied)
+        extinct: dict[str, float] = {}
+        for time in np.unique(last_seen[population.counts == 0]).tolist():
+            present = [state for state, seen in zip(self.rules.states, last_seen, strict=True) if seen > time]
+            possible = reachable(present, self._possible_rules)
+            extinct = {state: time for state in self.rules.spreading if state not in possible} | extinct
+        self.events += [
+            Event(t, "extinction", state) for state, t in extinct.items() if state not in self._extinct
+        ]
+        self._extinct = set(extinct)
