@@ -1,0 +1,1 @@
+"""Theories, their derivation from rules, and their solvers."""
