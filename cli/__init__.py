@@ -1,0 +1,1 @@
+"""The `micromacro` command: parse, call, print."""

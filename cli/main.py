@@ -1,0 +1,55 @@
+"""The `micromacro` command. Each subcommand imports what it needs, so `list` and `--help` are instant."""
+
+import io
+import sys
+from typing import NoReturn
+
+import typer
+
+from ..core.errors import InputError
+from . import browse, network, run
+from .output import printable
+
+app = typer.Typer(
+    help="State the rules once. Get the agents, the theory, and where they part.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command("list")(browse.list_scenarios)
+for command in (browse.show, browse.equations, network.network, run.run):
+    app.command()(command)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print("micromacro", version("micromacro"))
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: bool = typer.Option(False, "--version", callback=_version, is_eager=True, help="Show the version."),
+) -> None:
+    pass
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # an ASCII terminal still shows any label
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(arguments, prog_name="micromacro")
+    except InputError as error:
+        _refuse(str(error))
+    except MemoryError:
+        _refuse("The machine ran out of memory. Use a smaller network, or fewer samples or jobs.")
+
+
+def _refuse(message: str) -> NoReturn:
+    print(f"Error: {printable(message)}", file=sys.stderr)
+    sys.exit(2)

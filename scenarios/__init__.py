@@ -1,0 +1,1 @@
+"""Studies, measures, verdicts and storage."""

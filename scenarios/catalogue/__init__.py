@@ -1,0 +1,23 @@
+"""The built-in scenarios. Each is a module here: its docstring describes it and `scenario()` builds it."""
+
+import ast
+from importlib import import_module, resources
+from types import ModuleType
+
+
+def descriptions() -> dict[str, str]:
+    """Each scenario's name and first line. The modules are read, not imported, so listing is instant."""
+    files = sorted(resources.files(__name__).iterdir(), key=lambda file: file.name)
+    return {
+        file.name.removesuffix(".py").replace("_", "-"): _first_line(file.read_text(encoding="utf-8"))
+        for file in files
+        if file.name.endswith(".py") and not file.name.startswith("_")
+    }
+
+
+def module(name: str) -> ModuleType:
+    return import_module(f".{name.replace('-', '_')}", __name__)
+
+
+def _first_line(source: str) -> str:
+    return (ast.get_docstring(ast.parse(source)) or "").partition("\n")[0]

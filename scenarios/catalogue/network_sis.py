@@ -1,0 +1,17 @@
+"""An infection that leaves no immunity (SIS), on a fixed network."""
+
+from ..loading import define
+from ..scenario import Scenario
+
+
+def scenario() -> Scenario:
+    return define(
+        rules=["S + I -> I + I @ beta", "I -> S @ gamma"],
+        parameters={
+            "beta": {"value": 0.2, "min": 0, "help": "infection rate per link"},
+            "gamma": {"value": 1, "min": 0, "help": "recovery rate"},
+        },
+        initial={"S": 0.9, "I": 0.1},
+        network={"kind": "erdos-renyi", "nodes": 10_000, "mean_degree": 10},
+        until=40,
+    )

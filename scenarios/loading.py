@@ -1,0 +1,90 @@
+"""Scenarios from the catalogue, from TOML files and from Python."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from os import PathLike, fspath
+from pathlib import Path
+from typing import Any
+
+from ..core.errors import InputError, listing, quote, suggestion, unknown
+from ..core.text import decode, guess_encoding, read_bytes
+from . import catalogue, rule_system
+from .scenario import FORMAT, Scenario
+from .settings import Settings
+
+MAX_FILE_BYTES = 20_000_000
+
+# What word processors and web pages put in place of TOML's own characters, found outside its strings.
+_STRING_OR_LOOKALIKE = re.compile(
+    r"""(?P<kept>\"\"\"[\s\S]*?\"\"\"|'''[\s\S]*?'''|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|\#.*)"""
+    r"|[\u201c\u201d\u201e\u2018](?P<quoted>[^\u201c\u201d\u2019\n\"]*)[\u201c\u201d\u2019]"
+    r"|(?P<space>[^\S\n\t ]|[\u200b\ufeff\x1a])"
+)
+
+
+def define(**keys: Any) -> Scenario:
+    """A scenario from the keys of a scenario file: `define(rules=[...], parameters={...}, initial={...})`."""
+    if (version := keys.pop("format", FORMAT)) not in range(1, FORMAT + 1):
+        raise InputError(
+            f"format = {quote(version)} is not known; this version reads {FORMAT}. Upgrade micromacro."
+        )
+    settings = list(Settings.model_fields)
+    for key in keys:
+        if key not in (*rule_system.KEYS, *settings):
+            raise _misplaced(key, keys[key], [*rule_system.KEYS, *settings])
+    system = rule_system.RuleSystem.parse(keys, reserved=[*settings, "jobs", "progress"])
+    return Scenario(system, Settings(**{key: keys[key] for key in settings if key in keys}))
+
+
+def _misplaced(key: str, value: Any, known: list[str]) -> InputError:
+    if isinstance(value, int | float) and not suggestion(key, known):
+        return InputError(f"Unknown key {quote(key)}. If it is a parameter, move it under 'parameters'.")
+    return unknown("key", key, known)
+
+
+def load(source: str | PathLike[str]) -> Scenario:
+    """A scenario by its name in the catalogue, or from a TOML file or a result folder."""
+    names = catalogue.descriptions()
+    if isinstance(source, str) and source in names:
+        return catalogue.module(source).scenario().set(name=source, description=names[source])
+    path = Path(source).expanduser()
+    if not (path.suffix or len(path.parts) > 1 or fspath(source) in map(str, Path().iterdir())):
+        raise InputError(
+            f"Unknown scenario {quote(fspath(source))}.{suggestion(source, names)} "
+            f"Give the path of a TOML file, or choose from: {listing(names)}."
+        )
+    if path.suffix != ".toml" and next(path.glob("scenario.toml"), None):
+        path /= "scenario.toml"
+    data = read_bytes(path, MAX_FILE_BYTES)
+    try:
+        table = {"name": path.stem} | _parse(decode(data, guess_encoding(data)))
+        return define(**_anchored(table, path.absolute().parent))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _parse(text: str) -> dict[str, Any]:
+    text = _STRING_OR_LOOKALIKE.sub(lambda m: m["kept"] or (" " if m["space"] else f'"{m["quoted"]}"'), text)
+    try:
+        table = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        place = re.search(r"at line (\d+)", str(error))
+        line = f" The line is {quote(text.split(chr(10))[int(place[1]) - 1].strip())}." if place else ""
+        raise InputError(
+            f"This is not valid TOML: {error}.{line} Put text in quotes, write decimals with a point, "
+            "and write paths with / or in 'single quotes'."
+        ) from None
+    if not table:
+        raise InputError("The file is empty. For one to start from, run: micromacro show NAME --toml")
+    return table
+
+
+def _anchored(table: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """A network file is looked for beside the scenario file, wherever the command is run."""
+    network = table.get("network")
+    if isinstance(network, str):
+        network = {"file": network}
+    if isinstance(network, Mapping) and isinstance(network.get("file"), str):
+        return table | {"network": {**network, "file": str(folder / Path(network["file"]).expanduser())}}
+    return table

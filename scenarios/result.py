@@ -1,0 +1,81 @@
+"""The result of a study: tidy tables, verdicts and provenance."""
+
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from . import findings
+from .scenario import Scenario
+from .series import read_series
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+FORMAT = 1
+
+_ABOUT = ["arm", "observable", "measure"]
+_NUMBERS = ["agents", "theory", "bias", "low", "high", "tolerance"]
+_VERDICTS = [*_ABOUT, *_NUMBERS, "verdict", "description", "at", "replicates", "conditional", "note", "point"]
+_MEASURES = [*_ABOUT, "value", "low", "high", "description", "point"]
+_EVENTS = ["arm", "point", "replicate", "time", "kind", "observable", "value"]
+
+
+class Result:
+    """Get one from `Scenario.run` or `read`. `summary` is the content of summary.json."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        summary: dict[str, Any],
+        events: Any,
+        series_text: Callable[[], Iterable[str]],
+    ) -> None:
+        self.scenario = scenario
+        self.summary = summary
+        self.events = pd.DataFrame(events, columns=_EVENTS)
+        self._series_text = series_text
+
+    @property
+    def seed(self) -> int:
+        return self.summary["seed"]
+
+    @cached_property
+    def series(self) -> pd.DataFrame:
+        """A row for each arm, point, replicate, time and observable."""
+        return read_series("".join(self._series_text()))
+
+    @cached_property
+    def verdicts(self) -> pd.DataFrame:
+        """A row for each theory and measure. `bias` is theory minus agents, from `low` to `high`."""
+        return self._table("verdicts", _VERDICTS, _NUMBERS)
+
+    @cached_property
+    def measures(self) -> pd.DataFrame:
+        """The value in each arm of every measure that is a single number, with the agents' interval."""
+        return self._table("measures", _MEASURES, ["value", "low", "high"])
+
+    def _table(self, name: str, columns: list[str], numbers: list[str]) -> pd.DataFrame:
+        return pd.DataFrame(self.summary[name], columns=columns).astype(dict.fromkeys(numbers, float))
+
+    def plot(self, observable: str | None = None, *, ax: "Axes | None" = None) -> "Axes":
+        """Draw the agents beside each theory. A new figure also shows the residuals."""
+        from ..viz.figures import plot
+
+        return plot(self, observable, ax)
+
+    def save(self, folder: str | PathLike[str], *, overwrite: bool = False) -> Path:
+        """Write the result folder: the scenario, the tables, a figure and a report."""
+        from ..viz.report import pictures
+        from .storage import save
+
+        return save(self, Path(folder).expanduser(), overwrite, pictures)
+
+    def __repr__(self) -> str:
+        return findings.as_text(self)
+
+    def _repr_html_(self) -> str:
+        return findings.as_html(self)

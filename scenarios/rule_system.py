@@ -1,0 +1,215 @@
+"""The system of a declared rule set on a network."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import Field
+
+from ..agents.initial import Initial
+from ..agents.node import Node
+from ..agents.rule_model import RuleModel
+from ..core.errors import InputError, listing, quote
+from ..core.parameters import DeclaredParameters, Parameters, Real, allowed, declare
+from ..core.rules import RuleSet
+from ..core.seeds import derive_seed
+from ..meanfield.derived import derive
+from ..meanfield.theory import Theory
+from ..spaces.generators import KINDS, Generator
+from ..spaces.network import Network, require_room
+from ..spaces.readers.archives import pack_network
+from ..spaces.sources import SAVED_NETWORK, GivenNetwork, NetworkFile, Source, as_source, changed_source
+from .measures import Measure, TimeMean, Trajectory
+from .system import Facts, Setup, System
+
+KEYS = ("rules", "states", "parameters", "initial", "network", "pair_closure", "agent")
+MAX_EVENTS = 1e13
+
+_MODEL_KEYWORDS = ("algorithm", "params", "rng", "self")
+_NETWORK_KEYS = {
+    "kind",
+    *NetworkFile.model_fields,
+    *(key for kind in KINDS.values() for key in kind.model_fields),
+}
+_EXAMPLES = {
+    "rules": 'rules = ["S + I -> I + I @ beta", "I -> S @ gamma"]',
+    "initial": "initial = { S = 0.9, I = 0.1 }",
+}
+
+
+class _Options(Parameters):
+    pair_closure: Real | None = Field(None, ge=0, le=100, description="c in [ABC] = c [AB][BC]/[B]")
+    agent: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class RuleSystem(System):
+    params: DeclaredParameters
+    rules: RuleSet
+    initial: Initial
+    network: Source
+    pair_closure: float | None = None
+
+    def __post_init__(self) -> None:
+        self.rules.rates(dict(self.params))
+
+    @classmethod
+    def parse(cls, table: Mapping[str, Any], reserved: list[str]) -> "RuleSystem":
+        """From the keys of a scenario file. Parameters may not take a `reserved` name."""
+        for key, example in _EXAMPLES.items():
+            if key not in table:
+                raise InputError(f"The key '{key}' is missing. Add a line like {example}.")
+        parameters = table.get("parameters", {})
+        if not isinstance(parameters, Mapping):
+            raise InputError(
+                f"parameters = {quote(parameters)} is not allowed. Give a table like {{ beta = 0.3 }}."
+            )
+        for name in parameters:
+            if name in (*reserved, *KEYS, *_MODEL_KEYWORDS):
+                raise InputError(
+                    f"{quote(name)} is a setting, so it cannot name a parameter. Move or rename it."
+                )
+        rules = RuleSet.parse(table["rules"], table.get("states"))
+        options = _Options(pair_closure=table.get("pair_closure"), agent=table.get("agent"))
+        return cls(
+            params=declare(parameters),
+            rules=rules,
+            initial=Initial.parse(table["initial"], rules),
+            network=as_source(table.get("network", {"kind": "erdos-renyi"})),
+            **dict(options),
+        )
+
+    def keys(self) -> list[str]:
+        return [
+            *type(self.params).model_fields,
+            *("initial", *(f"initial.{state}" for state in self.rules.states)),
+            *("network", *(f"network.{key}" for key in sorted(_NETWORK_KEYS))),
+            "pair_closure",
+        ]
+
+    def changed(self, changes: Mapping[str, Any]) -> Self:
+        rest = dict(changes)
+
+        def under(prefix: str) -> dict[str, Any]:
+            return {key.removeprefix(prefix): rest.pop(key) for key in list(rest) if key.startswith(prefix)}
+
+        initial = Initial.parse(rest.pop("initial", self.initial), self.rules)
+        if states := under("initial."):
+            initial = Initial.parse(initial.changed(states), self.rules)
+        network = as_source(rest.pop("network", self.network))
+        if keys := under("network."):
+            network = changed_source(network, keys)
+        closure = _Options(pair_closure=rest.pop("pair_closure", self.pair_closure)).pair_closure
+        params = self.params.replace(**rest)
+        return replace(self, params=params, initial=initial, network=network, pair_closure=closure)
+
+    def document(self) -> dict[str, Any]:
+        return {
+            "states": list(self.rules.states),
+            "rules": [rule.text for rule in self.rules.rules],
+            "pair_closure": self.pair_closure,
+            "agent": getattr(self.agent, "__qualname__", self.agent),
+            "parameters": self.params.document(),
+            "initial": self.initial.document(),
+            "network": self.network.document(),
+        }
+
+    def facts(self) -> Facts:
+        used = {name for rule in self.rules.rules for name in rule.rate.names}
+        parameters = []
+        for name, field in type(self.params).model_fields.items():
+            about = [
+                field.description,
+                allowed(field).partition(", ")[2],
+                "" if name in used else "in no rule",
+            ]
+            remark = f"  ({'; '.join(filter(None, about))})" if any(about) else ""
+            parameters.append(f"{name} = {getattr(self.params, name):.12g}{remark}")
+        initial = [f"{state} = {share:g}" for state, share in self.initial.shares.items()]
+        initial += [f"{state} = [{listing(labels, 8)}]" for state, labels in self.initial.named.items()]
+        if isinstance(self.network, GivenNetwork):
+            network = self.network.origin or "given in Python"
+        else:
+            network = listing(f"{key} = {value}" for key, value in self.network.document().items())
+        return {
+            "Rules": [rule.text for rule in self.rules.rules],
+            "Parameters": parameters,
+            "Initial state": [", ".join(initial)],
+            "Network": [network],
+            "Observables": [listing([*self.rules.states, *self.rules.links], 40)],
+        }
+
+    def engine(self, wanted: str) -> str:
+        return RuleModel.choose_engine(wanted, self.agent or Node)
+
+    def identity(self) -> Any:
+        network = self.network.document() if isinstance(self.network, Generator) else None
+        return [super().identity(), self.initial.document(), network]
+
+    def loaded(self) -> Self:
+        if not isinstance(self.network, NetworkFile):
+            return self
+        return replace(self, network=GivenNetwork(self.network.build(0), Path(self.network.file).name))
+
+    def attachments(self) -> dict[str, bytes]:
+        given = self.network
+        return {SAVED_NETWORK: pack_network(given.network)} if isinstance(given, GivenNetwork) else {}
+
+    def check(self, until: float) -> None:
+        super().check(until)
+        if isinstance(self.network, Generator):
+            require_room(nodes := self.network.nodes, self.network.expected_links())
+        else:
+            nodes = self.network.build(0).nodes
+        slowest = min(filter(None, self.rules.rates(dict(self.params))), default=0)
+        if (events := nodes * slowest * until) > MAX_EVENTS:
+            raise InputError(
+                f"{nodes:,} nodes at rates of {slowest:g} or more until t = {until:g} can take {events:.0e} "
+                f"events; the limit is {MAX_EVENTS:.0e}. Lower 'until', the rates or the number of nodes."
+            )
+
+    def prepare(self, seed: int, earlier: Setup | None = None) -> "RuleSetup":
+        if isinstance(earlier, RuleSetup) and earlier.system.network == self.network:
+            return RuleSetup(self, earlier.network)
+        return RuleSetup(self, self.network.build(derive_seed(seed, "network")))
+
+
+class RuleSetup(Setup):
+    """All replicates share one network, which is also the one whose degrees the theories get."""
+
+    def __init__(self, system: RuleSystem, network: Network) -> None:
+        system.initial.allot(network)
+        self.system, self.network = system, network
+        self.observables = dict.fromkeys(system.rules.states, "share of nodes")
+        self.observables |= dict.fromkeys(system.rules.links, "share of links")
+        self.mortal = system.rules.spreading
+        self.resolution = 1 / network.nodes
+
+    def model(self, rng: Any, engine: str, every: float, until: float) -> RuleModel:
+        system = self.system
+        return RuleModel(
+            system.rules, self.network, system.initial, params=system.params,
+            agent=system.agent, engine=engine, every=every, until=until, rng=rng,
+        )  # fmt: skip
+
+    def theories(self) -> dict[str, Theory | str]:
+        system = self.system
+        return derive(system.rules, system.params, self.network.degree_counts, system.pair_closure)
+
+    def measures(self) -> list[Measure]:
+        states = self.system.rules.states
+        main = self.mortal[0] if self.mortal else states[0]
+        return [TimeMean(main), *(TimeMean(state) for state in states if state != main), Trajectory(main)]
+
+    def facts(self) -> Facts:
+        return {"Network": [str(self.network), *self.network.notes]}
+
+    def warm_up(self, engine: str) -> None:
+        ring = {"kind": "lattice", "nodes": 20, "dimensions": 1}
+        for algorithm in ("active-list", "thinning"):
+            rules = "A + B -> B + B @ 1"
+            model = RuleModel(rules, ring, {"B": [0]}, engine=engine, algorithm=algorithm, every=100, rng=0)
+            model.set_state(1, "B")
+            model.observe()
+            model.step()

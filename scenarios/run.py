@@ -1,0 +1,76 @@
+"""One run of a model or a theory, on a grid of times."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..agents.model import Event, Model, Observation, sampling_time
+from ..core.errors import InputError
+
+MAX_SAMPLES = 1_000_000
+AGENTS = "agents"
+"""The name of the simulation's arm."""
+
+
+@dataclass(frozen=True)
+class Run:
+    """`series` has each observable at each of `times`; a distribution has a row for each time.
+
+    `stop` is 'until', 'absorbed' when nothing could change any more, or 'failed', and then `error` says why.
+    `census` is what was counted at the start.
+    """
+
+    times: np.ndarray
+    series: dict[str, np.ndarray]
+    events: Sequence[Event] = ()
+    stop: str = "until"
+    error: str | None = None
+    census: Observation = field(default_factory=dict)
+
+    def extinction(self, observable: str) -> float | None:
+        """When `observable` died out for good, if it did."""
+        found = [e.time for e in self.events if e.kind == "extinction" and e.observable == observable]
+        return found[-1] if found and self.series[observable][-1] == 0 else None
+
+
+def round_step(until: float) -> float:
+    """A step of 1, 2 or 5 times a power of ten that gives 80 to 200 samples."""
+    power = math.floor(math.log10(until / 200))
+    return next(step for digit in (1, 2, 5, 10) if until / (step := float(f"{digit}e{power}")) <= 200)
+
+
+def time_grid(until: float, every: float) -> np.ndarray:
+    """0, `every`, twice that and so on. A shorter last step ends on `until`."""
+    if until / every > MAX_SAMPLES:
+        raise InputError(
+            f"until = {until:g} with every = {every:g} makes {until / every:.3g} samples; the limit is "
+            f"{MAX_SAMPLES:,}. Raise 'every' to {until / MAX_SAMPLES:g} or more, or lower 'until'."
+        )
+    times = (sampling_time(step, every) for step in range(math.ceil(until / every) + 1))
+    return np.array([*(time for time in times if time < until), until])
+
+
+def stacked(values: Sequence[Any], length: int) -> np.ndarray:
+    """One observable over time. The last value is held to `length`, and distributions are padded with 0."""
+    if np.ndim(values[0]) == 0:
+        table = np.array(values, float)
+    else:
+        table = np.zeros((len(values), max(map(len, values))))
+        for row, value in zip(table, values, strict=True):
+            row[: len(value)] = value
+    return table if len(table) == length else table[np.minimum(np.arange(length), len(table) - 1)]
+
+
+def record(model: Model, times: np.ndarray, progress: Callable[[float], Any]) -> Run:
+    """Step `model` over `times`, telling `progress` each part of the run that is done."""
+    census, steps = model.census(), 0
+    while model.running and steps < times.size - 1:
+        model.step()
+        steps += 1
+        progress(1 / (times.size - 1))
+    collected = model.datacollector.model_vars
+    series = {name: stacked(collected[name], times.size) for name in model.observe()}
+    return Run(times, series, model.events, "absorbed" if model.absorbed else "until", census=census)

@@ -1,0 +1,62 @@
+"""One observable over time: the replicates' band, each theory, and the residuals."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ..core.errors import plural, unknown
+from ..scenarios.result import Result
+from ..scenarios.run import AGENTS
+from .style import AGENTS_COLOR, BAND_COLOR, TOLERANCE_COLOR, literal, theory_styles, tidy
+
+
+def draw_course(result: Result, observable: str, main: Axes, residuals: Axes | None) -> None:
+    across, curves = _curves(result, observable)
+    agents, conditional = curves.pop(AGENTS), any(row["conditional"] for row in result.summary["survival"])
+    if conditional:
+        agents = agents[[run["replicate"] for run in result.summary["runs"] if run["survived"]]]
+    x, mean = agents.index, agents.mean(axis=1)
+    counted = plural(agents.shape[1], "survivor" if conditional else "replicate")
+    main.plot(x, mean, color=AGENTS_COLOR, linewidth=1.3, label=f"agents, mean of {counted}")
+    low, high = np.quantile(agents, [0.025, 0.975], axis=1)
+    main.fill_between(x, low, high, color=BAND_COLOR, linewidth=0, label="middle 95% of them")
+    styles = theory_styles(result.summary["assumptions"])
+    for arm, curve in curves.items():
+        main.plot(curve.index, curve.iloc[:, 0], label=arm, **styles[arm])
+    main.set_ylabel(axis_label(result, observable))
+    tidy(main)
+    (residuals or main).set_xlabel(across)
+    if residuals is None:
+        return
+    settings = result.scenario.settings
+    allowed = np.maximum(settings.tolerance * mean.abs(), settings.floor)
+    residuals.fill_between(x, -allowed, allowed, color=TOLERANCE_COLOR, linewidth=0, label="tolerance")
+    residuals.axhline(0, color=AGENTS_COLOR, linewidth=0.6)
+    for arm, curve in curves.items():
+        residuals.plot(x, curve.iloc[:, 0].reindex(x) - mean, **styles[arm])
+    residuals.set_ylabel("theory \N{MINUS SIGN} agents")
+    tidy(residuals)
+
+
+def axis_label(result: Result, observable: str) -> str:
+    unit = result.summary["observables"].get(observable)
+    return literal(f"{observable} ({unit})" if unit else observable)
+
+
+def _curves(result: Result, observable: str) -> tuple[str, dict[str, Any]]:
+    """The name of the x axis, and for each arm a table with a row for each x and a column for each replicate.
+
+    A distribution is drawn against its index, averaged over the second half of the run.
+    """
+    series: Any = result.series
+    rows = series[series["observable"] == observable].fillna({"replicate": 0})
+    if rows.empty:
+        raise unknown("observable", observable, series["observable"].unique())
+    across = "time" if rows["index"].isna().all() else "index"
+    if across == "index":
+        rows = rows[rows["time"] >= rows["time"].max() / 2].astype({"index": int})
+    return across, {
+        arm: part.groupby([across, "replicate"])["value"].mean().unstack(fill_value=0)
+        for arm, part in rows.groupby("arm", sort=False)
+    }

@@ -1,0 +1,40 @@
+"""The self-contained HTML report."""
+
+from base64 import b64encode
+from typing import Any
+
+import jinja2
+
+from ..scenarios import findings
+from ..scenarios.result import Result
+from .figures import overview
+
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader(__package__ or "", "."),
+    autoescape=True,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    undefined=jinja2.StrictUndefined,
+)
+_TEMPLATES.filters["png"] = lambda data: "data:image/png;base64," + b64encode(data).decode()
+
+
+def render(template: str, **values: Any) -> bytes:
+    return _TEMPLATES.get_template(template).render(values).encode()
+
+
+def pictures(result: Result) -> dict[str, bytes]:
+    """The files of a result folder that are for looking at."""
+    figure = overview(result)
+    report = render(
+        "report.html",
+        summary=result.summary,
+        description=result.scenario.settings.description,
+        heading=findings.heading(result),
+        findings=findings.findings(result),
+        cautions=findings.cautions(result),
+        standard=findings.standard(result),
+        table=findings.verdict_table(result),
+        figure=figure,
+    )
+    return {"figure.png": figure, "report.html": report}
