@@ -121,7 +121,7 @@ def _run(
         if modes[state] == FINDABLE:
             places[node] = place
 
-    def change(node: int, old: Any, new: int, place: Any, when: float) -> None:
+    def change(node: Any, old: Any, new: int, place: Any, when: float) -> None:
         codes[node] = new
         counts[old] -= 1
         counts[new] += 1

@@ -2,6 +2,7 @@
 
 import io
 import sys
+import warnings
 from typing import NoReturn
 
 import typer
@@ -43,11 +44,17 @@ def main(arguments: list[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):  # an ASCII terminal still shows any label
             stream.reconfigure(errors="backslashreplace")
     try:
-        app(arguments, prog_name="micromacro")
+        with warnings.catch_warnings():
+            warnings.showwarning = _warn
+            app(arguments, prog_name="micromacro")
     except InputError as error:
         _refuse(str(error))
     except MemoryError:
         _refuse("The machine ran out of memory. Use a smaller network, or fewer samples or jobs.")
+
+
+def _warn(message: object, *_: object, **__: object) -> None:
+    print(f"Warning: {printable(str(message))}", file=sys.stderr)
 
 
 def _refuse(message: str) -> NoReturn:

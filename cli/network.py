@@ -25,6 +25,7 @@ def network(
     incomplete: Annotated[str | None, text_option("skip|node", "What a row with one endpoint is.")] = None,
 ) -> None:
     """Read a network file, and say what it holds and how it was read."""
+    from ..spaces.readers.labels import WARNING
     from ..spaces.sources import read_network
 
     found = read_network(
@@ -39,4 +40,5 @@ def network(
         )
         return
     first = listing(found.labels[:6]) + ", ..." * (found.nodes > 6)
-    say("\n".join([f"{found} (from {smallest:,} to {largest:,})", f"Labels: {first}", *found.notes]))
+    notes = [note for note in found.notes if not note.startswith(WARNING)]  # those went to standard error
+    say("\n".join([f"{found} (from {smallest:,} to {largest:,})", f"Labels: {first}", *notes]))

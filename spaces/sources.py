@@ -54,7 +54,7 @@ def as_source(value: Any) -> Source:
     if hasattr(value, "is_multigraph"):
         return GivenNetwork(Network.from_networkx(value))
     if isinstance(value, str | PathLike):
-        return NetworkFile(file=value)
+        return NetworkFile(file=fspath(value))
     if isinstance(value, Mapping) and "file" in value and "kind" not in value:
         return NetworkFile(**value)
     if isinstance(value, Mapping) and "kind" in value and "file" not in value:

@@ -1,6 +1,7 @@
 """Readers for network files. Each says what it did, and names the option that settles an ambiguity."""
 
 import re
+import warnings
 from pathlib import Path
 
 from ...core.errors import InputError
@@ -9,6 +10,8 @@ from ..network import Network
 from .archives import MAX_FILE_BYTES, load_network, unpack
 from .edge_list import read_adjacency_list, read_edge_list
 from .graph_formats import read_gml, read_matrix_market, read_xml
+from .labels import WARNING
+from .margins import trimmed
 from .matrix import is_matrix, read_matrix
 from .options import ReadOptions, option
 from .pajek import read_pajek
@@ -42,6 +45,9 @@ def read_file(options: ReadOptions) -> Network:
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     network.notes[:0] = notes
+    for note in notes:
+        if note.startswith(WARNING):
+            warnings.warn(f"{path}: {note.removeprefix(WARNING)}", stacklevel=3)
     return network
 
 
@@ -89,6 +95,8 @@ def _read_table(table: Table, options: ReadOptions, notes: list[str]) -> Network
     suffixes = Path(options.file.lower()).suffixes
     if options.format == "adjacency-list" or (not options.format and ".adjlist" in suffixes):
         return read_adjacency_list(table, notes)
+    if options.format != "edge-list" and not options.columns and not table.spaced:
+        table = trimmed(table, notes)
     if options.format == "adjacency-matrix" or (
         not options.format and not options.columns and is_matrix(table)
     ):

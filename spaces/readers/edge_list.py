@@ -4,13 +4,11 @@ from itertools import islice
 
 from ...core.errors import InputError, listing, plural, quote
 from ..network import Network, require_room
-from .headings import is_weight
+from .headings import is_total, is_weight
 from .labels import Links
 from .layout import Layout, find_layout, usual_width
 from .options import ReadOptions, option
 from .table import SPREADSHEET_ERROR, Row, Table, cell_at, filled, is_number
-
-_TOTALS = {"total", "totals", "sum", "grand total", "count", "summe", "gesamt"}
 
 
 def read_edge_list(table: Table, options: ReadOptions, notes: list[str]) -> Network:
@@ -122,7 +120,7 @@ def _suspect_lines(table: Table, layout: Layout) -> set[int]:
         lines.add(body[0].line)
     last = table.last
     first_word = next(cell for cell in last.cells if cell).casefold().rstrip(":")
-    if first_word in _TOTALS and first_word not in {label.casefold() for label in labels(body[:-1])}:
+    if is_total(first_word) and first_word not in {label.casefold() for label in labels(body[:-1])}:
         ends = labels([last])
         if not all(ends) or any(map(is_number, ends)):
             lines.add(last.line)

@@ -46,6 +46,7 @@ def read_matrix_market(text: str, notes: list[str]) -> Network:
 
     notes.insert(0, "Format: Matrix Market.")
     # Some collections write the banner with one percent sign.
+    text = text.replace("\0", "").replace("\xa0", " ")
     data = (re.sub(r"(?m)^[ \t]*\n", "", "%%" + text.strip().lstrip("%")) + "\n").encode()
     try:
         rows, columns, entries, _, _, symmetry = matrix_io.mminfo(io.BytesIO(data))

@@ -39,6 +39,10 @@ def is_attribute(heading: str) -> bool:
     return _ATTRIBUTE.fullmatch(_plain(heading)) is not None
 
 
+def is_total(heading: str) -> bool:
+    return _plain(heading) in {"total", "totals", "sum", "grandtotal", "count", "summe", "gesamt"}
+
+
 def is_node_word(heading: str) -> bool:
     return _NODE.fullmatch(_plain(heading)) is not None
 

@@ -15,6 +15,11 @@ from .table import is_number
 
 _SCIENTIFIC = re.compile(r"-?[0-9](?:\.[0-9]+)?[eE]\+[0-9]{2}")
 _POINT_ZERO = re.compile(r"-?[0-9]+\.0{1,2}|-?[0-9]+\.0{4,}")  # 1.000 may be a thousand
+_DECORATION = re.compile(r"\x1b\[[0-9;]*m|</?\w+>|[\s*]|[.,;]$|(?<=[0-9])[.,'](?=[0-9]{3}\b)")
+_PLAIN = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | dict.fromkeys(
+    (0xA0, *range(0x2000, 0x200B), 0x202F, 0x3000), ord(" ")
+)
+WARNING = "Warning: "
 
 
 class Links:
@@ -36,7 +41,8 @@ class Links:
             raise InputError("There are no links. Give a file with one link on each line.")
         labels = list(self.numbers)
         if spelling != "text":
-            labels = _respell(labels, notes, merge=spelling == "numbers")
+            labels = _respell(_plain(labels, notes), notes, merge=spelling == "numbers")
+            _warn_of_lookalikes(labels, notes)
         ordered = sorted(set(labels), key=lambda label: (len(label) if label.isdecimal() else 1 << 30, label))
         words = [label for label in ordered if not label.isdecimal()]
         if 0 < len(words) <= min(len(ordered) / 3, 10):
@@ -44,6 +50,27 @@ class Links:
         positions = {label: position for position, label in enumerate(ordered)}
         renumbered = np.array([positions[label] for label in labels], np.uint32)
         return Network(len(ordered), renumbered[np.frombuffer(self.ends, np.uint32)].reshape(-1, 2), ordered)
+
+
+def _plain(labels: list[str], notes: list[str]) -> list[str]:
+    """No-break spaces and full-width letters come from keyboards and web pages, and mean the plain ones."""
+    plain = [label if label.isascii() else label.translate(_PLAIN) for label in labels]
+    if plain != labels:
+        notes.append("Read special spaces and full-width letters in labels as plain ones.")
+    return plain
+
+
+def _warn_of_lookalikes(labels: list[str], notes: list[str]) -> None:
+    """'Ann' and 'ann.' are two nodes, since labels are text, but that is often a slip."""
+    seen: dict[str, str] = {}
+    for label in labels:
+        key = label if label.isdecimal() else _DECORATION.sub("", label).casefold() or label
+        if seen.setdefault(key, label) != label:
+            notes.append(
+                f"{WARNING}The labels {quote(seen[key])} and {quote(label)} differ only in case or "
+                "punctuation. They were read as two nodes; if they are one, spell them alike."
+            )
+            return
 
 
 def _respell(labels: list[str], notes: list[str], merge: bool) -> list[str]:

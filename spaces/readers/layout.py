@@ -66,12 +66,21 @@ def _named_header(rows: list[Row], options: ReadOptions) -> int | None:
     """The index of a row whose cells plainly name the endpoints."""
     wanted = {name.casefold() for name in options.columns or () if not name.isdecimal()}
     for index, (_, cells) in enumerate(rows[: _MAX_TITLE_ROWS if options.header is not False else 0]):
+        plain = any(is_node_word(cells[a][:-1]) for a, _ in twin_columns(cells))
+        if plain and _twins_are_headings(cells, {cell for row in rows[index + 1 :] for cell in row.cells}):
+            return index if index == 0 or filled(rows[index - 1].cells) != filled(cells) else None
         if (wanted and wanted <= {cell.casefold() for cell in cells}) or endpoint_columns(cells):
             # 'parent,child' after rows of the same shape is a link, not a header under a long title.
             alike = sum(sum(map(bool, row.cells)) == sum(map(bool, cells)) for row in rows[:index])
             recurs = any(row.cells != cells and set(cells[:2]) & set(row.cells[:2]) - {""} for row in rows)
             return None if index and alike == index and recurs else index
     return None
+
+
+def _twins_are_headings(cells: list[str], below: set[str]) -> bool:
+    """'user1,user2' is a header, unless 'user3' turns up below it."""
+    shape = re.compile(re.escape(cells[twin_columns(cells)[0][0]][:-1]) + r"(?:\d+|\w)", re.IGNORECASE)
+    return not any(map(shape.fullmatch, below))
 
 
 def count_titles(rows: list[Row], width: int) -> int:
@@ -118,9 +127,8 @@ def _has_header(rows: list[Row], table: Table, options: ReadOptions) -> bool:
         numbers = sum(is_number(value) or bool(_MEASUREMENT.fullmatch(value)) for value in values)
         if cell.casefold() not in _MISSING and numbers > 0.9 * len(values):
             return True
-    for a, _ in twin_columns(first):
-        shape = re.compile(re.escape(first[a][:-1]) + r"(?:\d+|\w)", re.IGNORECASE)
-        return not any(shape.fullmatch(cell) for cell in below)
+    if twin_columns(first):
+        return _twins_are_headings(first, below)
     if all(is_node_word(word) or is_attribute(word) for word in words):
         return True
     labels = [cell for cells in body for cell in cells[:2]]

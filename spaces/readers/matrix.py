@@ -32,7 +32,7 @@ def _shape(table: Table) -> _Shape | None:
         names = [row.cells[0] for row in head[titles + 1 :]]
         for header in (first[1:width], first[:width]):  # with a corner cell, and without
             in_order = header[: len(names)] == names or sorted(header) == sorted(names)
-            if len(header) == rows - 1 > 1 and in_order and len(set(header)) == len(header):
+            if len(header) == rows - 1 > 1 and in_order and len(set(header) - {""}) == len(header):
                 return _Shape(titles, rows - 1, header, True)
         numeric = [
             bool(cells) and all(is_number(c) or c.casefold() in _WORDS for c in cells)
@@ -82,7 +82,9 @@ def is_matrix(table: Table) -> bool:
 def _refuse_rectangle(table: Table) -> None:
     """Rows of zeros and ones that are not square are a two-mode or a damaged matrix, never an edge list."""
     rows = [row.cells[1 : filled(row.cells)] for row in table.head[1:]]
-    if len(rows) > 1 and all(len(cells) > 1 and set(cells) <= {"0", "1"} for cells in rows):
+    binary = all(len(cells) > 1 and set(cells) <= {"0", "1"} for cells in rows)
+    mostly = sum(len(cells) > 3 and cells.count("0") + cells.count("1") > 0.7 * len(cells) for cells in rows)
+    if len(rows) > 1 and (binary or mostly > 0.6 * len(rows)):
         headed = any(endpoint_columns(row.cells) or twin_columns(row.cells) for row in table.head[:1])
         if not headed and (len(rows[0]) > 2 or not is_number(table.head[1].cells[0])):
             raise InputError(
