@@ -49,11 +49,13 @@ class ActiveList:
     def advance(self, start: float, end: float, budget: int) -> float:
         """Run from `start` towards `end` for `budget` proposals at most. Returns the time reached."""
         population = self.population
-        return _run(
+        time, firings = _run(
             population.codes, population.counts, population.emptied, *population.network.adjacency,
             self.table.levels, self.table.moves, self.shares, self.widths, self.classes, self.starts,
             self.entries, self.places, self.sizes, self.modes, start, end, budget, self.generator,
         )  # fmt: skip
+        population.firings += firings
+        return time
 
 
 def _class_widths(degree_counts: np.ndarray) -> np.ndarray:
@@ -106,7 +108,7 @@ def _run(
     levels: np.ndarray, moves: np.ndarray, shares: np.ndarray, widths: np.ndarray, classes: np.ndarray,
     starts: np.ndarray, entries: np.ndarray, places: np.ndarray, sizes: np.ndarray, modes: np.ndarray,
     time: float, end: float, budget: int, generator: np.ndarray,
-) -> float:  # fmt: skip
+) -> tuple[float, int]:  # fmt: skip
     """Apply `Node.fire` event by event. A listed node has one clock, for itself and its class's links."""
     stream = open_stream(generator)
     lone, depth = counts.size, levels.shape[2] - 1
@@ -152,6 +154,7 @@ def _run(
             groups += 1
 
     newest = older = index(0)
+    firings = 0
     for _ in range(budget):
         total = 0.0
         for group in range(groups):
@@ -178,6 +181,7 @@ def _run(
             while height >= levels[a, lone, index(k)]:
                 k += 1
             change(first, a, moves[a, lone, index(k), 1], place, time)
+            firings += 1
             continue
         slot = (height - levels[a, lone, depth]) / bounds[a]
         arc = offsets[first] + int(slot)
@@ -191,6 +195,7 @@ def _run(
         while height >= shares[a, b] * levels[a, b, index(k)]:
             k += 1
         new_a, new_b = moves[a, b, index(k), 1], moves[a, b, index(k), 3]
+        firings += 1
         if new_a != a:
             change(first, a, new_a, place, time)
         if new_b != b:
@@ -201,4 +206,4 @@ def _run(
             prefetch(neighbors, offsets[index(older + 1)] - 1)
             newest, older = second, newest
     close_stream(generator, stream)
-    return time
+    return time, firings

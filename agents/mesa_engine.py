@@ -39,6 +39,7 @@ class MesaEngine:
             model.t = time
             node, rule, partner = self._select(model.rng.random() * total)
             node.fire(rule, partner)
+            model.population.firings += 1
             stale = {node.index, *touched}
             for index in touched:
                 stale.update(model.network.neighbors(index).tolist())

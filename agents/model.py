@@ -101,8 +101,9 @@ class Model(mesa.Model):
             end = self.until
         else:
             self._ticks += 1
-        self.absorbed = not self._advance(end)
-        self.running = not self.absorbed and (self.until is None or end < self.until)
+        # Mesa 3.3's batch_run reports the sample before the last, so stop a step after absorption.
+        was_absorbed, self.absorbed = self.absorbed, not self._advance(end)
+        self.running = not (was_absorbed and self.absorbed) and (self.until is None or end < self.until)
         self.t = end
         self._observation = None
         self.datacollector.collect(self)

@@ -10,7 +10,8 @@ class Population:
     """`codes` holds each node's state and `counts` the nodes in each state.
 
     `emptied` holds the last time each state lost its last node. `touched` lists nodes written through
-    `assign` since an engine last looked. A kernel that writes `codes` keeps `counts`, then calls `changed`.
+    `assign` since an engine last looked. `firings` counts the rules fired so far.
+    A kernel that writes `codes` keeps `counts`, then calls `changed`.
     """
 
     def __init__(self, network: Network, codes: np.ndarray, states: int) -> None:
@@ -19,6 +20,7 @@ class Population:
         self.counts = np.bincount(codes, minlength=states)
         self.emptied = np.zeros(states)
         self.touched: list[int] = []
+        self.firings = 0
         self._arcs: np.ndarray | None = None
 
     def assign(self, node: int, code: int, time: float) -> None:

@@ -31,7 +31,7 @@ class Thinning:
         emptied_by = np.zeros(population.counts.size, np.int64)
         # Without links, none is ever proposed, but the kernel still fetches the first.
         ends = population.network.ends if population.network.links else np.zeros((1, 2), np.uint32)
-        _thin(
+        population.firings += _thin(
             population.codes, population.counts, emptied_by, ends, self.table.levels, self.table.moves,
             self.node_total, self.proposal_rate, proposals, self.generator,
         )  # fmt: skip
@@ -48,7 +48,7 @@ class Thinning:
 def _thin(
     codes: np.ndarray, counts: np.ndarray, emptied_by: np.ndarray, ends: np.ndarray, levels: np.ndarray,
     moves: np.ndarray, node_total: float, total: float, proposals: int, generator: np.ndarray,
-) -> None:  # fmt: skip
+) -> int:  # fmt: skip
     """Apply `Node.fire` for each accepted proposal. `emptied_by` ranks those that empty a state."""
     stream = open_stream(generator)
     nodes, links, lone, choices = codes.size, len(ends), counts.size, levels.shape[2]
@@ -58,6 +58,7 @@ def _thin(
     accepted, ranks = np.empty(_BLOCK, np.uint32), np.empty(_BLOCK, np.uint32)
     # Unsigned indices spare numba's check for negative ones; arithmetic on flags spares branches.
     index = np.uint32
+    firings = 0
     for done in range(0, proposals, _BLOCK):
         size = min(_BLOCK, proposals - done)
         for i in range(size):
@@ -85,6 +86,7 @@ def _thin(
             codes[first], codes[second] = flat_moves[index(4 * choice + 1)], flat_moves[index(4 * choice + 3)]
             accepted[index(changes)], ranks[index(changes)] = 4 * choice, i
             changes += choice - cell < choices - 1
+        firings += changes
         for change in range(changes):
             move = accepted[change]
             a, b = flat_moves[move], flat_moves[index(move + 2)]
@@ -97,3 +99,4 @@ def _thin(
             if counts[b] == 0:
                 emptied_by[b] = done + ranks[change] + 1
     close_stream(generator, stream)
+    return firings

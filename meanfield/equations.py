@@ -44,7 +44,7 @@ def pair_equations(rules: RuleSet, mean_degree: float, closure: float, latex: bo
     nodes, links = _nodes(rules, notation), {}
     arcs = np.empty((nodes.size, nodes.size), object)
     for name, (a, b) in rules.links.items():
-        joint = "" if len(name) == 2 else r"\mbox{-}"
+        joint = "" if len(name) == 2 else r"\text{-}"
         links[a, b] = notation.symbol(
             f"[{name}]", f"[{joint.join(latex_word(rules.states[s]) for s in (a, b))}]"
         )

@@ -10,7 +10,7 @@ import pandas as pd
 
 from . import findings
 from .scenario import Scenario
-from .series import read_series
+from .series import read_table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -36,7 +36,7 @@ class Result:
     ) -> None:
         self.scenario = scenario
         self.summary = summary
-        self.events = pd.DataFrame(events, columns=_EVENTS)
+        self.events = pd.DataFrame(events, columns=_EVENTS).astype({"replicate": "Int64"})
         self._series_text = series_text
 
     @property
@@ -46,7 +46,7 @@ class Result:
     @cached_property
     def series(self) -> pd.DataFrame:
         """A row for each arm, point, replicate, time and observable."""
-        return read_series("".join(self._series_text()))
+        return read_table("".join(self._series_text()))
 
     @cached_property
     def verdicts(self) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """The format of series.csv. Numbers are written in full, so they read back exactly."""
 
 import io
+from typing import Any
 
 import pandas as pd
 
@@ -32,8 +33,9 @@ def csv_rows(arm: str, point: int, replicate: int | None, run: Run) -> str:
     return "".join(rows).replace(",nan\n", ",\n")
 
 
-def read_series(text: str) -> pd.DataFrame:
-    # Only an empty cell is missing: NA is a fine name for a state.
-    types: dict = _COLUMNS
-    file = io.BytesIO(text.encode())
-    return pd.read_csv(file, dtype=types, keep_default_na=False, na_values=[""], float_precision="round_trip")
+def read_table(text: str) -> pd.DataFrame:
+    """Read series.csv or events.csv. Only an empty cell is missing: NA is a fine name for a state."""
+    options: dict[str, Any] = {"dtype": _COLUMNS, "keep_default_na": False, "na_values": [""]}
+    if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1):  # later versions are exact by default
+        options["float_precision"] = "round_trip"
+    return pd.read_csv(io.BytesIO(text.encode()), **options)

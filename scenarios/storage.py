@@ -8,14 +8,12 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from ..core.errors import InputError, listing, quote
 from ..spaces.sources import SAVED_NETWORK
 from .folders import contents, require_writable, staged
 from .loading import load
 from .result import FORMAT, Result
-from .series import HEADER
+from .series import HEADER, read_table
 
 FILES = (
     "scenario.toml",
@@ -94,6 +92,4 @@ def read(folder: str | PathLike[str]) -> Result:
 
 
 def _read_events(path: Path) -> Any:
-    if not path.exists():
-        return []
-    return pd.read_csv(path, keep_default_na=False, na_values=[""], float_precision="round_trip")
+    return read_table(path.read_text(encoding="utf-8-sig")) if path.exists() else []

@@ -55,7 +55,7 @@ def read_matrix_market(text: str, notes: list[str]) -> Network:
                 f"The matrix is {rows} by {columns}, but a network's is square. Give a square one."
             )
         require_room(rows, entries)
-        matrix: Any = sparse.coo_array(matrix_io.mmread(io.BytesIO(data)))
+        matrix: Any = sparse.coo_array(matrix_io.mmread(io.BytesIO(data), spmatrix=False))
     except InputError:
         raise
     except (ValueError, OverflowError, RuntimeError) as error:

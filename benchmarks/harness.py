@@ -1,0 +1,34 @@
+"""Side-by-side timing. Rivals take turns, so a machine that speeds up or slows down treats them alike."""
+
+import gc
+import statistics
+import time
+from collections.abc import Callable, Sequence
+
+
+def rates(rivals: Sequence[Callable[[int], float]], rounds: int) -> list[list[float]]:
+    """Work per CPU second for each rival and round. A rival takes a seed and returns the work it did."""
+    found: list[list[float]] = [[] for _ in rivals]
+    for seed in range(rounds):
+        for rival, row in zip(rivals, found, strict=True):
+            gc.collect()
+            start = time.process_time()
+            work = rival(seed)
+            row.append(work / (time.process_time() - start))
+    return found
+
+
+def ratio(ours: Sequence[float], theirs: Sequence[float]) -> str:
+    """The median of the rounds' ratios, and their range."""
+    each = [a / b for a, b in zip(ours, theirs, strict=True)]
+    digits = 0 if min(each) > 20 else 2
+    return f"{statistics.median(each):,.{digits}f} ({min(each):,.{digits}f} to {max(each):,.{digits}f})"
+
+
+def row(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def header(*cells: str) -> None:
+    row(*cells)
+    row(*["---"] * len(cells))
