@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..core.compiled import kernel, prefetch
-from ..core.xoshiro import close_stream, new_generator, open_stream, uniform
+from ..core.xoshiro import close_stream, exponential, new_generator, open_stream, uniform
 from .population import Population
 from .rule_table import RuleTable
 
@@ -27,7 +27,7 @@ class ActiveList:
         network, states = population.network, population.counts.size
         self.widths = _class_widths(network.degree_counts)
         class_of_degree = np.searchsorted(self.widths, np.arange(network.degree_counts.size))
-        self.classes = class_of_degree.astype(np.uint8)[network.degrees]
+        self.classes = class_of_degree.astype(np.uint8).take(network.degrees)
         members = np.bincount(class_of_degree, network.degree_counts).astype(np.int64)
         self.starts = np.cumsum(members) - members
         self.entries = np.zeros((states, network.nodes), np.uint32)
@@ -123,15 +123,15 @@ def _run(
         if modes[state] == FINDABLE:
             places[node] = place
 
-    def change(node: Any, old: Any, new: int, place: Any, when: float) -> None:
+    def change(node: Any, degree_class: Any, old: Any, new: int, place: Any, when: float) -> None:
         codes[node] = new
         counts[old] -= 1
         counts[new] += 1
         if counts[old] == 0:
             emptied[old] = when
         if modes[old] != UNLISTED:
-            sizes[old, classes[node]] -= 1
-            last = entries[old, index(starts[classes[node]] + sizes[old, classes[node]])]
+            sizes[old, degree_class] -= 1
+            last = entries[old, index(starts[degree_class] + sizes[old, degree_class])]
             entries[old, place] = last
             if modes[old] == FINDABLE:
                 places[last] = place
@@ -159,8 +159,8 @@ def _run(
         total = 0.0
         for group in range(groups):
             total += sizes[group_states[group], group_classes[group]] * clocks[group]
-        draw, stream = uniform(stream)
-        time -= math.log(1 - draw) / total
+        wait, stream = exponential(stream)
+        time += wait / total
         if not time < end:  # also when the total is 0
             time = end
             break
@@ -180,7 +180,7 @@ def _run(
             k = 0
             while height >= levels[a, lone, index(k)]:
                 k += 1
-            change(first, a, moves[a, lone, index(k), 1], place, time)
+            change(first, degree_class, a, moves[a, lone, index(k), 1], place, time)
             firings += 1
             continue
         slot = (height - levels[a, lone, depth]) / bounds[a]
@@ -189,6 +189,7 @@ def _run(
             continue
         second = neighbors[index(arc)]
         b = codes[second]
+        prefetch(classes, second)
         height, k = (slot - int(slot)) * bounds[a], 0
         if height >= shares[a, b] * levels[a, b, index(depth)]:
             continue
@@ -197,9 +198,10 @@ def _run(
         new_a, new_b = moves[a, b, index(k), 1], moves[a, b, index(k), 3]
         firings += 1
         if new_a != a:
-            change(first, a, new_a, place, time)
+            change(first, degree_class, a, new_a, place, time)
         if new_b != b:
-            change(second, b, new_b, places[second] if modes[b] == FINDABLE else place, time)
+            place = places[second] if modes[b] == FINDABLE else place
+            change(second, classes[second], b, new_b, place, time)
             # A node that was just reached will soon be tried. Its links are two cache misses away.
             prefetch(offsets, second)
             prefetch(neighbors, offsets[older])

@@ -27,6 +27,7 @@ class CompiledEngine:
         table = RuleTable.build(model.rules, [model.rates[rule.text] for rule in model.rules.rules])
         self.thinning = Thinning(self.population, table, model.rng)
         self.active_list = ActiveList(self.population, table, model.rng)
+        self.proposal_rate = self.active_list.plan()
         # Long steps are cut into stretches that dwarf the cost of choosing, and let Ctrl-C through.
         self.budget = 16 * (model.network.nodes + model.network.links) + 100_000
 
@@ -35,18 +36,20 @@ class CompiledEngine:
         if self.population.touched:
             self.population.touched.clear()
             self.active_list.forget()
-        while (proposal_rate := self.active_list.plan()) > 0:
+            self.proposal_rate = self.active_list.plan()
+        while self.proposal_rate > 0:
             if time >= end:
                 return True
-            if self._prefers_thinning(proposal_rate):
+            if self._prefers_thinning():
                 time = self.thinning.advance(time, end, self.budget)
                 self.active_list.forget()
             else:
                 time = self.active_list.advance(time, end, self.budget // _ACTIVE_LIST_COST)
             self.population.changed()
+            self.proposal_rate = self.active_list.plan()
         return False
 
-    def _prefers_thinning(self, proposal_rate: float) -> bool:
+    def _prefers_thinning(self) -> bool:
         if self.algorithm == "auto":
-            return self.thinning.proposal_rate < _ACTIVE_LIST_COST * proposal_rate
+            return self.thinning.proposal_rate < _ACTIVE_LIST_COST * self.proposal_rate
         return self.algorithm == "thinning"

@@ -73,8 +73,9 @@ class Initial:
     def assign(self, network: Network, rng: np.random.Generator) -> np.ndarray:
         """Each node's state, as its code."""
         placed, counts = self.allot(network)
-        codes = np.repeat(np.arange(len(self.states), dtype=np.uint8), counts)
-        rng.shuffle(codes)
+        codes = np.full(counts.sum(), common := counts.argmax(), np.uint8)
+        counts[common] = 0
+        codes[rng.choice(codes.size, counts.sum(), replace=False)] = np.repeat(np.arange(counts.size), counts)
         nodes = sorted(placed)
         return np.insert(codes, [node - rank for rank, node in enumerate(nodes)], [placed[n] for n in nodes])
 

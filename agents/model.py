@@ -39,7 +39,7 @@ def sampling_time(step: int, every: float) -> float:
 
 
 def _report(name: str, model: "Model") -> Any:
-    return model.observe()[name]
+    return (model._observation or model.observe())[name]
 
 
 class Model(mesa.Model):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..core.compiled import kernel
+from ..core.compiled import kernel, prefetch
 from ..spaces.network import Network
 
 
@@ -17,7 +17,7 @@ class Population:
     def __init__(self, network: Network, codes: np.ndarray, states: int) -> None:
         self.network = network
         self.codes = codes
-        self.counts = np.bincount(codes, minlength=states)
+        self.counts = np.array([np.count_nonzero(codes == code) for code in range(states)], np.int64)
         self.emptied = np.zeros(states)
         self.touched: list[int] = []
         self.firings = 0
@@ -43,10 +43,9 @@ class Population:
         if self._arcs is None:
             network = self.network
             self._arcs = np.zeros((self.counts.size, self.counts.size), np.int64)
-            common = self.counts.argmax()
-            if self.counts[common] > 0.9 * network.nodes:
-                few = (self.codes != np.uint8(common)).nonzero()[0]
-                _count_around(few, common, self.codes, *network.adjacency, self._arcs)
+            counts = self.counts.tolist()
+            if (others := network.nodes - max(counts)) < 0.1 * network.nodes:
+                _count_around(counts.index(max(counts)), others, self.codes, *network.adjacency, self._arcs)
             else:
                 _count_all(network.ends, self.codes, self._arcs)
         return self._arcs
@@ -58,10 +57,12 @@ class Population:
         return table.reshape(-1, states)[sizes > 0].T / self.network.nodes
 
 
+# Each count is spread over four tallies in turn, so that equal links in a row do not wait on one counter.
+
+
 @kernel
 def _count_all(ends: np.ndarray, codes: np.ndarray, arcs: np.ndarray) -> None:
     states = len(arcs)
-    # Several tallies in turn, so that equal links in a row do not wait on one counter.
     tallies = np.zeros(4 * states * states, np.int64)
     for link in range(len(ends)):
         kind = codes[ends[link, 0]] * states + codes[ends[link, 1]]
@@ -74,21 +75,41 @@ def _count_all(ends: np.ndarray, codes: np.ndarray, arcs: np.ndarray) -> None:
 
 @kernel
 def _count_around(
-    few: np.ndarray,
-    common: int,
-    codes: np.ndarray,
-    offsets: np.ndarray,
-    neighbors: np.ndarray,
-    arcs: np.ndarray,
+    common: int, count: int, codes: np.ndarray, offsets: np.ndarray, neighbors: np.ndarray, arcs: np.ndarray
 ) -> None:
-    """Visit only the `few` nodes outside the `common` state, and get the rest by subtraction."""
-    for node in few:
+    """Visit only the `count` nodes outside the `common` state, and get the rest by subtraction."""
+    states, few = len(arcs), _nodes_outside(common, count, codes)
+    tallies = np.zeros(4 * states * states, np.int64)
+    for rank in range(count):
+        prefetch(neighbors, offsets[few[min(rank + 8, count - 1)]])
+        node = few[rank]
+        row = 4 * states * codes[node]
         for arc in range(offsets[node], offsets[node + 1]):
-            arcs[codes[node], codes[neighbors[arc]]] += 1
+            tallies[np.uint64(row + 4 * codes[neighbors[np.uint64(arc)]] + (arc & 3))] += 1
     rest = neighbors.size
-    for a in range(len(arcs)):
-        arcs[common, a] = arcs[a, common]
-    for a in range(len(arcs)):
-        for b in range(len(arcs)):
-            rest -= arcs[a, b]
+    for slot in range(tallies.size):
+        a, b = divmod(slot // 4, states)
+        arcs[a, b] += tallies[slot]
+        rest -= tallies[slot]
+        if b == common:
+            arcs[b, a] += tallies[slot]
+            rest -= tallies[slot]
     arcs[common, common] = rest
+
+
+@kernel
+def _nodes_outside(common: int, count: int, codes: np.ndarray) -> np.ndarray:
+    """Scans eight nodes at a time, without branches: each is written, and kept only if it differs."""
+    words = codes[: codes.size // 8 * 8].view(np.uint64)
+    plain = np.uint64(common) * np.uint64(0x0101010101010101)
+    mixed, few = np.empty(count + 2, np.uint32), np.empty(count + 1, np.uint32)
+    groups = found = 0
+    for word in range(words.size):
+        mixed[np.uint64(groups)] = word
+        groups += words[word] != plain
+    mixed[groups] = words.size
+    for word in mixed[: groups + 1]:
+        for node in range(8 * word, min(8 * word + 8, codes.size)):
+            few[np.uint64(found)] = node
+            found += codes[np.uint64(node)] != common
+    return few

@@ -18,8 +18,8 @@ MAX_NODES = 1_000_000_000
 MAX_LINKS = 1_000_000_000
 
 # The peak over building a network and running the compiled engine on it.
-BYTES_PER_NODE = 60
-BYTES_PER_LINK = 44
+BYTES_PER_NODE = 50
+BYTES_PER_LINK = 32
 
 
 def require_room(nodes: int, links: float) -> None:
