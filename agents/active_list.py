@@ -2,6 +2,8 @@
 
 Only nodes in states that can start an event are listed, so work follows activity. Each kind of link is
 tried from its rarer end. Nodes are listed by degree class, so a few hubs cause no long runs of rejections.
+Each place in a list has one clock, for its node and its class's links. A few spare places tick too, which
+keeps the rate constant until a list outgrows them, so proposals are drawn and fetched in blocks.
 """
 
 import math
@@ -17,9 +19,12 @@ from .rule_table import RuleTable
 # How a state's nodes are kept. Finding a node's entry costs a cache miss, so it is paid only where needed.
 UNLISTED, LISTED, FINDABLE = 0, 1, 2
 
+_BLOCK = 128
+_SPARE_SHARE = 0.025  # of all proposals, spent on the spare room of each list
+
 
 class ActiveList:
-    """Nodes of state s and degree class c are `entries[s, starts[c] : starts[c] + sizes[s, c]]`."""
+    """There is a list for each state and degree class. List n is `entries[starts[n] :][: sizes[n]]`."""
 
     def __init__(self, population: Population, table: RuleTable, rng: np.random.Generator) -> None:
         self.population, self.table = population, table
@@ -29,10 +34,10 @@ class ActiveList:
         class_of_degree = np.searchsorted(self.widths, np.arange(network.degree_counts.size))
         self.classes = class_of_degree.astype(np.uint8).take(network.degrees)
         members = np.bincount(class_of_degree, network.degree_counts).astype(np.int64)
-        self.starts = np.cumsum(members) - members
-        self.entries = np.zeros((states, network.nodes), np.uint32)
+        self.starts = np.append(0, np.cumsum(np.tile(members, states)))
+        self.entries = np.zeros(states * network.nodes, np.uint32)
         self.places = np.zeros(network.nodes, np.uint32)
-        self.sizes = np.zeros((states, members.size), np.int64)
+        self.sizes = np.zeros(states * members.size, np.int64)
         self.modes = np.zeros(states, np.uint8)
         self.shares = np.zeros((states, states))
 
@@ -109,103 +114,142 @@ def _run(
     starts: np.ndarray, entries: np.ndarray, places: np.ndarray, sizes: np.ndarray, modes: np.ndarray,
     time: float, end: float, budget: int, generator: np.ndarray,
 ) -> tuple[float, int]:  # fmt: skip
-    """Apply `Node.fire` event by event. A listed node has one clock, for itself and its class's links."""
+    """Apply `Node.fire` event by event. Returns the time reached and the number of events."""
     stream = open_stream(generator)
-    lone, depth = counts.size, levels.shape[2] - 1
+    lone, depth, kinds = counts.size, levels.shape[2] - 1, widths.size
     index: Any = np.uint32  # unsigned indices spare numba's check for negative ones
-    bounds, clocks = np.empty(lone), np.empty(sizes.size)
-    group_states, group_classes = np.empty(sizes.size, np.uint8), np.empty(sizes.size, np.uint8)
+    bounds, rooms = np.empty(lone), np.zeros(sizes.size, np.int64)
+    lists, clocks, sums = np.empty(sizes.size, np.uint32), np.empty(sizes.size), np.empty(sizes.size)
+    list_states, firsts = np.empty(sizes.size, np.uint8), np.empty(sizes.size, np.int64)
+    times, heights, slots = np.empty(_BLOCK), np.empty(_BLOCK), np.empty(_BLOCK)
+    picks, ranks, guesses = np.empty(_BLOCK, index), np.empty(_BLOCK, index), np.empty(_BLOCK, index)
 
-    def enlist(node: int, state: int) -> None:
-        place = index(starts[classes[node]] + sizes[state, classes[node]])
-        sizes[state, classes[node]] += 1
-        entries[state, place] = node
+    def enlist(node: Any, state: Any) -> bool:
+        """False if the list has outgrown its room."""
+        own = index(state * kinds + classes[node])
+        place = np.uint64(starts[own] + sizes[own])
+        entries[place] = node
+        sizes[own] += 1
         if modes[state] == FINDABLE:
-            places[node] = place
+            places[node] = sizes[own] - 1
+        return bool(sizes[own] <= rooms[own])
 
-    def change(node: Any, degree_class: Any, old: Any, new: int, place: Any, when: float) -> None:
+    def change(node: Any, old: Any, new: Any, own: Any, rank: Any, when: float) -> bool:
         codes[node] = new
         counts[old] -= 1
         counts[new] += 1
         if counts[old] == 0:
             emptied[old] = when
         if modes[old] != UNLISTED:
-            sizes[old, degree_class] -= 1
-            last = entries[old, index(starts[degree_class] + sizes[old, degree_class])]
-            entries[old, place] = last
+            sizes[own] -= 1
+            last = entries[np.uint64(starts[own] + sizes[own])]
+            entries[np.uint64(starts[own] + rank)] = last
             if modes[old] == FINDABLE:
-                places[last] = place
-        if modes[new] != UNLISTED:
-            enlist(node, new)
+                places[last] = rank
+        return modes[new] == UNLISTED or enlist(node, new)
 
-    groups = 0
+    active = 0
     for state in range(lone):
         mode, bounds[state] = _mode(state, levels, moves, shares)
         if mode != modes[state]:
             modes[state] = mode
-            for degree_class in range(widths.size):
-                sizes[state, degree_class] = 0
+            sizes[state * kinds : (state + 1) * kinds] = 0
             for node in range(codes.size if mode != UNLISTED else 0):
                 if codes[node] == state:
                     enlist(node, state)
-        for degree_class in range(widths.size if mode != UNLISTED else 0):
-            group_states[groups], group_classes[groups] = state, degree_class
-            clocks[groups] = levels[state, lone, depth] + widths[degree_class] * bounds[state]
-            groups += 1
+        for kind in range(kinds if mode != UNLISTED else 0):
+            lists[active], list_states[active] = state * kinds + kind, state
+            clocks[active], firsts[active] = (
+                levels[state, lone, depth] + widths[kind] * bounds[state],
+                starts[lists[active]],
+            )
+            active += 1
 
-    newest = older = index(0)
-    firings = 0
-    for _ in range(budget):
-        total = 0.0
-        for group in range(groups):
-            total += sizes[group_states[group], group_classes[group]] * clocks[group]
-        wait, stream = exponential(stream)
-        time += wait / total
-        if not time < end:  # also when the total is 0
+    firings, length = 0, _BLOCK
+    while time < end and budget > 0:
+        if _make_room(lists[:active], clocks, sizes, starts, rooms, sums) == 0:
             time = end
             break
-        draw, stream = uniform(stream)
-        position, chosen, reached = draw * total, 0, 0.0
-        for chosen in range(groups):
-            reached += sizes[group_states[chosen], group_classes[chosen]] * clocks[chosen]
-            if position < reached:
+        # Draw a block: when, which place of which list, and which link (or below 0, the node itself).
+        total, drawn = sums[active - 1], 0
+        while drawn < length:
+            wait, stream = exponential(stream)
+            time += wait / total
+            if not time < end:
+                time = end
                 break
-        a, degree_class = group_states[chosen], group_classes[chosen]
-        draw, stream = uniform(stream)
-        place = index(starts[degree_class] + int(draw * sizes[a, degree_class]))
-        first = entries[a, place]
-        draw, stream = uniform(stream)
-        height = draw * clocks[chosen]
-        if height < levels[a, lone, depth]:
-            k = 0
-            while height >= levels[a, lone, index(k)]:
-                k += 1
-            change(first, degree_class, a, moves[a, lone, index(k), 1], place, time)
+            draw, stream = uniform(stream)
+            pick = 0
+            for other in range(active - 1):
+                pick += draw * total >= sums[other]
+            pick, i = index(pick), index(drawn)
+            draw, stream = uniform(stream)
+            rank = int(draw * rooms[lists[pick]])
+            draw, stream = uniform(stream)
+            a, height = list_states[pick], draw * clocks[pick]
+            times[i], picks[i], ranks[i], heights[i] = time, pick, rank, height
+            slots[i] = (height - levels[a, lone, index(depth)]) / bounds[a]
+            # Most entries will still be there at their turn, so their links can be fetched now.
+            guesses[i] = entries[np.uint64(firsts[pick] + rank)]
+            prefetch(offsets, guesses[i])
+            drawn += 1
+        for i in range(drawn if neighbors.size else 0):
+            guesses[i] = min(offsets[guesses[i]] + int(max(slots[i], 0.0)), neighbors.size - 1)
+            prefetch(neighbors, guesses[i])
+        for i in range(drawn if neighbors.size else 0):
+            prefetch(codes, neighbors[guesses[i]])
+            prefetch(classes, neighbors[guesses[i]])
+
+        # Apply it in order. A spare place, a missing link and a link that cannot fire are null events.
+        budget, length = budget - drawn, min(2 * length, _BLOCK)
+        for i in range(drawn):
+            a, own, rank, slot = list_states[picks[i]], lists[picks[i]], ranks[i], slots[i]
+            if rank >= sizes[own]:
+                continue
+            first, fits, k = entries[np.uint64(starts[own] + rank)], True, 0
+            if slot < 0:
+                while heights[i] >= levels[a, lone, index(k)]:
+                    k += 1
+                fits = change(first, a, moves[a, lone, index(k), 1], own, rank, times[i])
+            else:
+                arc = offsets[first] + int(slot)
+                second = neighbors[index(min(arc, neighbors.size - 1))]
+                b, height = codes[second], (slot - int(slot)) * bounds[a]
+                if (arc >= offsets[index(first + 1)]) | (height >= shares[a, b] * levels[a, b, index(depth)]):
+                    continue
+                while height >= shares[a, b] * levels[a, b, index(k)]:
+                    k += 1
+                new_a, new_b = moves[a, b, index(k), 1], moves[a, b, index(k), 3]
+                if new_a != a:
+                    fits = change(first, a, new_a, own, rank, times[i])
+                if new_b != b:
+                    own = index(b * kinds + classes[second])
+                    rank = places[second] if modes[b] == FINDABLE else rank
+                    fits &= change(second, b, new_b, own, rank, times[i])
             firings += 1
-            continue
-        slot = (height - levels[a, lone, depth]) / bounds[a]
-        arc = offsets[first] + int(slot)
-        if arc >= offsets[index(first + 1)]:
-            continue
-        second = neighbors[index(arc)]
-        b = codes[second]
-        prefetch(classes, second)
-        height, k = (slot - int(slot)) * bounds[a], 0
-        if height >= shares[a, b] * levels[a, b, index(depth)]:
-            continue
-        while height >= shares[a, b] * levels[a, b, index(k)]:
-            k += 1
-        new_a, new_b = moves[a, b, index(k), 1], moves[a, b, index(k), 3]
-        firings += 1
-        if new_a != a:
-            change(first, degree_class, a, new_a, place, time)
-        if new_b != b:
-            place = places[second] if modes[b] == FINDABLE else place
-            change(second, classes[second], b, new_b, place, time)
-            # A node that was just reached will soon be tried. Its links are two cache misses away.
-            prefetch(offsets, second)
-            prefetch(neighbors, offsets[older])
-            prefetch(neighbors, offsets[index(older + 1)] - 1)
-            newest, older = second, newest
+            if not fits:  # the rest of the block was drawn at too low a rate
+                time, length = times[i], min(i + 2, _BLOCK)
+                break
     close_stream(generator, stream)
     return time, firings
+
+
+@kernel
+def _make_room(
+    lists: np.ndarray,
+    clocks: np.ndarray,
+    sizes: np.ndarray,
+    starts: np.ndarray,
+    rooms: np.ndarray,
+    sums: np.ndarray,
+) -> float:
+    """Give each list room to grow in a block, and sum the rates of that room. Returns the rate in use."""
+    used = reached = 0.0
+    for number, own in enumerate(lists):
+        used += sizes[own] * clocks[number]
+    for number, own in enumerate(lists):
+        spare = min(_BLOCK, _SPARE_SHARE * used / clocks[number]) if clocks[number] else _BLOCK
+        rooms[own] = min(sizes[own] + int(spare), starts[own + 1] - starts[own])
+        reached += rooms[own] * clocks[number]
+        sums[number] = reached
+    return used

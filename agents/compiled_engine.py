@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 ALGORITHMS = ("auto", "active-list", "thinning")
 
 # Thinning gets through this many proposals while the active list handles one.
-_ACTIVE_LIST_COST = 6
+_ACTIVE_LIST_COST = 4
 
 
 class CompiledEngine:

@@ -81,7 +81,10 @@ def _count_around(
     states, few = len(arcs), _nodes_outside(common, count, codes)
     tallies = np.zeros(4 * states * states, np.int64)
     for rank in range(count):
-        prefetch(neighbors, offsets[few[min(rank + 8, count - 1)]])
+        soon, later = few[np.uint64(min(rank + 16, count - 1))], few[np.uint64(min(rank + 32, count - 1))]
+        prefetch(offsets, later)
+        prefetch(neighbors, offsets[soon])
+        prefetch(neighbors, offsets[np.uint64(soon + 1)] - 1)
         node = few[rank]
         row = 4 * states * codes[node]
         for arc in range(offsets[node], offsets[node + 1]):
