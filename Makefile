@@ -1,0 +1,37 @@
+# Every target installs what it needs into $(VENV).
+PYTHON ?= $(shell for p in python3 python3.14 python3.13 python3.12 python3.11 python; do \
+	$$p -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$p && break; done)
+VENV ?= .venv
+BIN = $(VENV)/bin
+INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+
+.PHONY: demo test validate lint benchmark
+
+demo: $(VENV)/.installed
+	$(BIN)/micromacro run examples/flu.toml
+
+test: $(VENV)/.with-test
+	$(BIN)/pytest -q
+
+validate: $(VENV)/.with-test
+	$(BIN)/pytest -q -m validation
+
+lint: $(VENV)/.with-lint $(VENV)/.with-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/pyright --pythonpath $(BIN)/python
+
+benchmark: $(VENV)/.with-benchmark
+	for script in $(filter-out benchmarks/harness.py,$(wildcard benchmarks/*.py)); do \
+		echo; echo $$script; $(BIN)/python $$script || exit 1; done
+
+$(VENV)/.installed: pyproject.toml constraints.txt
+	$(if $(PYTHON),,$(error Python 3.11 or newer was not found. Name it, as in: make PYTHON=/path/to/python))
+	@echo "Installing micromacro into $(VENV). This takes a minute or two, once."
+	$(PYTHON) -m venv $(VENV)
+	$(INSTALL) --editable .
+	touch $@
+
+$(VENV)/.with-%: $(VENV)/.installed
+	$(INSTALL) --editable '.[$*]'
+	touch $@
