@@ -8,6 +8,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 from harness import header, rates, ratio, row
+
 from micromacro.spaces.generators import KINDS
 
 OURS, THEIRS = 1_000_000, 300_000

@@ -7,10 +7,11 @@ import statistics
 from functools import partial
 
 import EoN
-import micromacro as mm
 import networkx
 import numpy as np
 from harness import header, rates, ratio, row
+
+import micromacro as mm
 
 CASES = {  # beta, share infected at first, end time, target
     "endemic": (0.3, 0.1, 10, 300),

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import matplotlib
 import pytest
 from hypothesis import settings
+
 from micromacro.cli.main import main
 
 matplotlib.use("agg")

@@ -4,8 +4,9 @@ import ast
 from importlib.util import resolve_name
 from pathlib import Path
 
-import micromacro
 import pytest
+
+import micromacro
 from micromacro.scenarios.catalogue import descriptions
 
 ROOT = Path(micromacro.__file__).parent

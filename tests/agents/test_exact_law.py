@@ -2,11 +2,12 @@
 
 from collections import Counter
 
-import micromacro as mm
 import numpy as np
 import pytest
 from master_equation import PAW, generator, law, p_value
 from scipy import linalg, stats
+
+import micromacro as mm
 
 RULE_SETS = {
     "sis": ("SI", "SSSI", [("SI", "II", 1.3), ("I", "S", 0.7)]),

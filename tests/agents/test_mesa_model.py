@@ -2,12 +2,13 @@ import random
 from collections import Counter
 
 import mesa
-import micromacro as mm
 import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+
+import micromacro as mm
 
 SIS = ["S + I -> I + I @ beta", "I -> S @ gamma"]
 

@@ -4,8 +4,9 @@ import subprocess
 import sys
 from pathlib import Path
 
-import micromacro as mm
 import pytest
+
+import micromacro as mm
 
 FILE = """\
 rules = ["S + I -> I + I @ beta", "I -> S @ gamma"]

@@ -3,6 +3,7 @@ import math
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+
 from micromacro import InputError
 from micromacro.core.rates import Rate
 from micromacro.core.rules import RuleSet

@@ -1,8 +1,9 @@
 import numba
 import numpy as np
 import pytest
-from micromacro.core.xoshiro import exponential, new_generator, open_stream, uniform
 from scipy import stats
+
+from micromacro.core.xoshiro import exponential, new_generator, open_stream, uniform
 
 
 def sample(draw, generator, count):

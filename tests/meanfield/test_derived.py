@@ -1,12 +1,13 @@
-import micromacro as mm
 import numpy as np
 import pytest
 import sympy
 from hypothesis import given
 from hypothesis import strategies as st
 from matplotlib.mathtext import MathTextParser
-from micromacro.meanfield.solvers import solve
 from scipy.optimize import brentq
+
+import micromacro as mm
+from micromacro.meanfield.solvers import solve
 
 
 def final(scenario, arm, until=300):

@@ -1,6 +1,7 @@
-import micromacro as mm
 import numpy as np
 import pytest
+
+import micromacro as mm
 from micromacro.meanfield.solvers import solve
 
 

@@ -3,9 +3,10 @@
 from pathlib import Path
 
 import mesa
-import micromacro as mm
 import pandas as pd
 import pytest
+
+import micromacro as mm
 from micromacro.scenarios.catalogue import descriptions
 
 

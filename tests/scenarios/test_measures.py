@@ -1,6 +1,7 @@
-import micromacro as mm
 import numpy as np
 import pytest
+
+import micromacro as mm
 from micromacro.scenarios.measures import as_measure
 from micromacro.scenarios.run import Run, time_grid
 

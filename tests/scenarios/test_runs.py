@@ -3,10 +3,11 @@ import subprocess
 import sys
 from pathlib import Path
 
-import micromacro as mm
 import numpy as np
 import pandas as pd
 import pytest
+
+import micromacro as mm
 
 
 @pytest.fixture

@@ -1,11 +1,12 @@
 import json
 from pathlib import Path
 
-import micromacro as mm
 import networkx as nx
 import pandas as pd
 import pytest
 from matplotlib import pyplot
+
+import micromacro as mm
 from micromacro.viz import report
 
 

@@ -4,8 +4,9 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from micromacro.scenarios.verdicts import Standard, binomial_interval, judge
 from scipy import stats
+
+from micromacro.scenarios.verdicts import Standard, binomial_interval, judge
 
 
 def shares(mean, bias, noise, replicates, points=1, trials=3000):

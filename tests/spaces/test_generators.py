@@ -3,9 +3,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
+
 from micromacro import InputError, Network
 from micromacro.spaces.generators import KINDS
-from scipy import stats
 
 
 def build(kind, seed=1, **keys):

@@ -7,8 +7,9 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from micromacro import InputError, read_network
 from scipy import io
+
+from micromacro import InputError, read_network
 
 LINKS = [("Ann", "Zoë"), ("Zoë", "NA"), ("NA", "Ann"), ("Ann", "007"), ("007", "7"), ("7", "Zoë")]
 NUMBERED = [("1", "2"), ("2", "3"), ("3", "1"), ("3", "4"), ("4", "5"), ("5", "1")]

@@ -1,9 +1,10 @@
 """On networks too large for a master equation, every way of advancing gives the same law."""
 
-import micromacro as mm
 import numpy as np
 import pytest
 from scipy import stats
+
+import micromacro as mm
 
 pytestmark = pytest.mark.validation
 

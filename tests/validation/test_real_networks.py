@@ -1,8 +1,9 @@
 """Real files, found through MICROMACRO_NETWORKS. Reference values for SIS are from EoN 2.0, at gamma = 1."""
 
-import micromacro as mm
 import numpy as np
 import pytest
+
+import micromacro as mm
 
 pytestmark = pytest.mark.validation
 
