@@ -68,7 +68,7 @@ class Initial:
             for label in labels:
                 if placed.setdefault(network.index(label), code) != code:
                     raise InputError(f"'initial' gives node {quote(label)} two states. List it once.")
-        return placed, self._counts(network.nodes - len(placed))
+        return placed, self.counts(network.nodes)
 
     def assign(self, network: Network, rng: np.random.Generator) -> np.ndarray:
         """Each node's state, as its code."""
@@ -79,9 +79,10 @@ class Initial:
         nodes = sorted(placed)
         return np.insert(codes, [node - rank for rank, node in enumerate(nodes)], [placed[n] for n in nodes])
 
-    def _counts(self, nodes: int) -> np.ndarray:
-        """Whole numbers in proportion to the shares, by largest remainder."""
-        if nodes == 0:
+    def counts(self, nodes: int) -> np.ndarray:
+        """Of `nodes`, how many unnamed ones get each state: in proportion, by largest remainder."""
+        nodes -= len({label for labels in self.named.values() for label in labels})
+        if nodes <= 0:
             return np.zeros(len(self.states), int)
         if not self.shares:
             raise InputError(f"'initial' leaves {nodes:,} nodes without a state. Give one state a fraction.")

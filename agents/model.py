@@ -15,6 +15,8 @@ from ..core.seeds import fresh_seed
 
 Observation = dict[str, Any]
 """Each observable's value: a number, or an array for a distribution."""
+State = dict[str, np.ndarray]
+"""The arrays from which a model with other parameters can go on."""
 
 
 class Event(NamedTuple):
@@ -45,8 +47,8 @@ def _report(name: str, model: "Model") -> Any:
 class Model(mesa.Model):
     """One `step()` advances the simulated time `t` by `every`, and collects the observables.
 
-    A subclass builds its state, calls `_begin`, and supplies `_advance`, `_observe`, `_make_agents` and
-    `snapshot`. Only `_advance` differs between the engines.
+    A subclass builds its state, calls `_begin`, and supplies the methods that raise NotImplementedError.
+    Only `_advance` differs between the engines.
     """
 
     stock_agent: ClassVar[type[mesa.Agent]]
@@ -125,6 +127,22 @@ class Model(mesa.Model):
     def census(self) -> Observation:
         """What theories start from: the observables, and any finer counts that they resolve."""
         return self.observe()
+
+    def state(self) -> State:
+        raise NotImplementedError
+
+    def start_from(self, state: State) -> None:
+        """Before the first step, take over another model's `state()`."""
+        self._restore(state)
+        self._observation = None
+        self._begin()
+
+    def discard(self) -> None:
+        """Free the arrays now. A model refers to itself, so they would wait for the garbage collector."""
+        vars(self).clear()
+
+    def _restore(self, state: State) -> None:
+        raise NotImplementedError
 
     def snapshot(self) -> Any:
         """A copy of the state, for drawing."""

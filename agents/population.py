@@ -34,6 +34,14 @@ class Population:
             self.touched.append(node)
             self.changed()
 
+    def assign_all(self, codes: np.ndarray) -> None:
+        self.touched += np.flatnonzero(self.codes != codes)[
+            :1
+        ].tolist()  # between steps, one is as good as all
+        self.codes[:] = codes
+        self.counts[:] = np.bincount(codes, minlength=self.counts.size)
+        self.changed()
+
     def changed(self) -> None:
         self._arcs = None
 

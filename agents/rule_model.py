@@ -16,7 +16,7 @@ from ..spaces.sources import as_source
 from .compiled_engine import CompiledEngine
 from .initial import Initial
 from .mesa_engine import MesaEngine
-from .model import Event, Model, Observation
+from .model import Event, Model, Observation, State
 from .node import Node
 from .population import Population
 
@@ -94,6 +94,12 @@ class RuleModel(Model):
 
     def snapshot(self) -> NetworkSnapshot:
         return NetworkSnapshot(self.t, self.network, self.rules.states, self.population.codes.copy())
+
+    def state(self) -> State:
+        return {"codes": self.population.codes.copy()}
+
+    def _restore(self, state: State) -> None:
+        self.population.assign_all(state["codes"])
 
     def census(self) -> Observation:
         return self.observe() | {"by degree": self.population.by_degree()}

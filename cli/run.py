@@ -1,10 +1,11 @@
 """`run`: agents beside theories, to a verdict table and a result folder."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Any
 
 from . import options
-from .output import say
+from .output import saved_in, say
+from .sweep import carry_out
 
 
 def run(
@@ -19,7 +20,8 @@ def run(
     measures: options.Measures = None,
     tolerance: options.Tolerance = None,
     confidence: options.Confidence = None,
-    jobs: Annotated[int, options.text_option("N", "The number of processes; by default 1.")] = 1,
+    jobs: options.Jobs = None,
+    cluster: options.Cluster = None,
     out: options.Out = None,
     overwrite: options.Overwrite = False,
 ) -> None:
@@ -31,13 +33,15 @@ def run(
         scenario, changes, network, until=until, every=every, replicates=replicates, seed=seed, engine=engine,
         measures=measures or None, tolerance=tolerance, confidence=confidence,
     )  # fmt: skip
+    how: dict[str, Any] = {"jobs": jobs, "cluster": cluster}
+    if chosen.settings.vary:
+        return carry_out(chosen, out, overwrite=overwrite, **how)
 
     def folder() -> Path:
         free = (path for path in numbered_folders(chosen.name) if overwrite or not path.exists())
         return Path(out).expanduser() if out else next(free)
 
     require_free(folder(), overwrite)
-    result = chosen.run(jobs=jobs)
+    result = chosen.run(**how)
     say(repr(result))
-    saved = result.save(folder(), overwrite=overwrite)
-    say(f"\nSaved in {saved}. Open {saved / 'report.html'} for the figure and the report.")
+    say(saved_in(result.save(folder(), overwrite=overwrite)))

@@ -124,15 +124,19 @@ def _declaration(declarations: tuple[tuple[str, Declared], ...]) -> type[Declare
     return made
 
 
+def require_name(name: str) -> None:
+    if not name.isidentifier() or name.startswith("_") or hasattr(DeclaredParameters, name):
+        raise InputError(
+            f"{quote(name)} cannot name a parameter. Rename it: use letters, digits and _, "
+            "start with a letter, and avoid reserved words."
+        )
+
+
 def declare(table: Mapping[str, Any]) -> DeclaredParameters:
     """Parameters from a table of `name = number` or `name = {value, min, max, help}`."""
     declarations, values = [], {}
     for name, entry in table.items():
-        if not name.isidentifier() or name.startswith("_") or hasattr(DeclaredParameters, name):
-            raise InputError(
-                f"{quote(name)} cannot name a parameter. Rename it: use letters, digits and _, "
-                "start with a letter, and avoid reserved words."
-            )
+        require_name(name)
         item = Declared(**entry) if isinstance(entry, Mapping) else None
         values[name] = entry if item is None else item.value
         declarations.append((name, (item or Declared(value=0)).replace(value=0)))

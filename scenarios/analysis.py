@@ -2,86 +2,117 @@
 
 import platform
 from collections import Counter
-from collections.abc import Iterator, MutableMapping
+from collections.abc import Iterator, Sequence
 from functools import partial
 from importlib.metadata import version
 from typing import Any
 
+from ..core.progress import progress_bar
 from ..meanfield.theory import Theory
 from .comparison import Comparison, Row
-from .result import FORMAT, Result
-from .run import AGENTS, Run
+from .measures import Measure
+from .result import FORMAT, Result, column_of
+from .run import AGENTS, Key, Run, Runs
+from .runner import Runner
 from .series import HEADER, csv_rows
-from .study import Runner, Stage
+from .study import Point
 from .verdicts import Standard
-
-Key = tuple[str, int, int | None]
-"""Arm, point and replicate. A theory has no replicate."""
-Runs = MutableMapping[Key, Run]
 
 _PACKAGES = ("micromacro", "mesa", "numba", "numpy", "scipy")
 
 
-def analyse(runner: Runner, runs: Runs) -> Result:
+def analyse(runner: Runner, runs: Runs, reused: int, progress: bool | None) -> Result:
     """The theories' solutions are added to `runs`, from which the result's series are read on demand."""
-    study, first = runner.study, runner.stage(0)
-    scenario, settings = study.scenario, study.scenario.settings
-    facts = scenario.facts()
-    for heading, lines in first.setup.facts().items():
-        facts[heading] = [*facts.get(heading, []), *lines]
-    summary: dict[str, Any] = {
-        "format": FORMAT,
-        "name": settings.name,
-        "versions": {"python": platform.python_version()} | {name: version(name) for name in _PACKAGES},
-        "seed": settings.seed,
-        "engine": scenario.system.engine(settings.engine),
+    study, summary, measures = runner.study, _provenance(runner), runner.measures()
+    summary |= {
+        "runs_reused": reused,
+        "runs_failed": 0,
         "stop_reasons": {},
-        "facts": facts,
-        "observables": dict(first.setup.observables),
         "assumptions": {},
         "left_out": {},
-        "points": study.points,
-    } | {table: [] for table in ("verdicts", "measures", "survival", "runs")}
-    standard = Standard(settings.tolerance, settings.floor, settings.confidence, tests=len(study.points))
+    }
+    summary |= {"points": [_point_row(point) for point in study.points]}
+    summary |= {table: [] for table in ("verdicts", "measures", "survival", "runs")}
     keys: list[Key] = []
     events: list[Row] = []
-    for point in range(len(study.points)):
-        agents = {replicate: runs[AGENTS, point, replicate] for replicate in range(settings.replicates)}
-        solutions = _add_point(summary, runner.stage(point), agents, standard)
-        for arm, solution in solutions.items():
-            runs[arm, point, None] = solution
-        keys += [(AGENTS, point, replicate) for replicate in agents] + [
-            (arm, point, None) for arm in solutions
-        ]
-        for replicate, run in agents.items():
-            events += [
-                {"arm": AGENTS, "point": point, "replicate": replicate} | e._asdict() for e in run.events
-            ]
+    with progress_bar("Comparing", len(study.points), progress) as advance:
+        for point in range(len(study.points)):
+            agents = {replicate: runs[AGENTS, point, replicate] for replicate in range(study.replicates)}
+            finished = {replicate: run for replicate, run in agents.items() if run.stop != "failed"}
+            comparison = _compared(summary, runner, point, finished, measures) if finished else None
+            summary["runs"] += _run_rows(runner, point, agents, comparison)
+            for replicate, run in finished.items():
+                keys.append((AGENTS, point, replicate))
+                events += [
+                    {"arm": AGENTS, "point": point, "replicate": replicate} | e._asdict() for e in run.events
+                ]
+            for arm, solution in comparison.solutions.items() if comparison else ():
+                keys.append((arm, point, None))
+                runs[arm, point, None] = solution
+            advance(1)
     summary["stop_reasons"] = dict(Counter(run["stop"] for run in summary["runs"]))
-    return Result(scenario, summary, events, partial(_series_text, runs, keys))
+    summary["runs_failed"] = summary["stop_reasons"].get("failed", 0)
+    return Result(study.scenario, summary, events, partial(_series_text, runs, keys))
 
 
-def _add_point(
-    summary: dict[str, Any], stage: Stage, agents: dict[int, Run], standard: Standard
-) -> dict[str, Run]:
-    """Add one point's rows to the summary's tables. Returns the theories' solutions."""
-    offered, at = stage.scenario.chosen_theories(stage.setup), {"point": stage.point}
+def _provenance(runner: Runner) -> dict[str, Any]:
+    scenario, setup = runner.study.scenario, runner.stage(0).setup
+    facts = scenario.facts()
+    if not any(key.startswith("network.") for key in runner.study.vary):
+        for heading, lines in setup.facts().items():
+            facts[heading] = [*facts.get(heading, []), *lines]
+    return {
+        "format": FORMAT,
+        "name": scenario.name,
+        "versions": {"python": platform.python_version()} | {name: version(name) for name in _PACKAGES},
+        "seed": scenario.settings.seed,
+        "engine": scenario.system.engine(scenario.settings.engine),
+        "facts": facts,
+        "observables": dict(setup.observables),
+    }
+
+
+def _point_row(point: Point) -> Row:
+    row = {column_of(key): value for key, value in point.changes.items()}
+    return row | {"direction": point.direction} if point.direction else row
+
+
+def _compared(
+    summary: dict[str, Any], runner: Runner, point: int, agents: dict[int, Run], measures: Sequence[Measure]
+) -> Comparison:
+    """Add one point's rows to the summary's tables."""
+    (_, scenario, setup), settings, at = runner.stage(point), runner.settings, {"point": point}
+    standard = Standard(settings.tolerance, settings.floor, settings.confidence, len(runner.study.points))
+    offered = scenario.chosen_theories(setup)
     theories = {arm: theory for arm, theory in offered.items() if isinstance(theory, Theory)}
     summary["assumptions"] |= {arm: theory.assumption for arm, theory in theories.items()}
     summary["left_out"] |= {arm: reason for arm, reason in offered.items() if arm not in theories}
-    comparison = Comparison(stage.setup, theories, agents)
-    for measure in stage.measures():
+    comparison = Comparison(setup, theories, agents)
+    for measure in measures:
         values, verdicts = comparison.apply(measure, standard)
         summary["measures"] += [at | row for row in values]
         summary["verdicts"] += [at | row for row in verdicts]
-    if stage.setup.mortal:
+    if setup.mortal:
         summary["survival"].append(at | comparison.survival(standard.confidence))
+    return comparison
+
+
+def _run_rows(
+    runner: Runner, point: int, agents: dict[int, Run], comparison: Comparison | None
+) -> Iterator[Row]:
+    scenario = runner.study.at(point)
+    survivors, mortal = (set(comparison.survivors), comparison.setup.mortal) if comparison else ((), ())
     for replicate, run in agents.items():
-        deaths = [time for name in stage.setup.mortal if (time := run.extinction(name)) is not None]
-        row = {"replicate": replicate, "seed": stage.scenario.replicate_seed(replicate), "stop": run.stop}
-        fate = {"extinction_time": max(deaths, default=None), "survived": replicate in comparison.survivors}
-        summary["runs"].append(at | row | fate)
-    return comparison.solutions
+        deaths = [time for name in mortal if (time := run.extinction(name)) is not None]
+        yield {
+            "point": point,
+            "replicate": replicate,
+            "seed": runner.study.seed(point, scenario, replicate),
+            "stop": run.stop,
+            "extinction_time": max(deaths, default=None),
+            "survived": replicate in survivors,
+            "error": run.error,
+        }
 
 
 def _series_text(runs: Runs, keys: list[Key]) -> Iterator[str]:

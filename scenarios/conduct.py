@@ -1,27 +1,109 @@
 """Take a study from its checks to its result."""
 
+import warnings
+from collections import deque
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import Any
+
 from pydantic import Field
 
+from ..core.errors import InputError
 from ..core.parameters import Parameters, Whole
-from ..core.progress import progress_bar
-from .analysis import Runs, analyse
+from ..core.progress import note, progress_bar
+from . import workers
+from .analysis import analyse
+from .cluster import connected, on_cluster
+from .findings import failures
+from .folders import explained
+from .ledger import Ledger
 from .result import Result
-from .run import AGENTS
-from .study import Runner, Study
-from .workers import execute
+from .run import AGENTS, Runs
+from .runner import Runner, Task
+from .scenario import Scenario
+from .storage import finish, require_resumable
+from .study import Study
 
 
-class _Options(Parameters):
-    jobs: Whole = Field(ge=1, le=1024, description="the number of processes")
+class Execution(Parameters):
+    """Where and how the work is done. None of it changes the result."""
+
+    jobs: Whole | None = Field(default=None, ge=1, le=1024, description="the number of processes")
+    cluster: Any = None
+    progress: bool | None = None
+    overwrite: bool = False
 
 
-def conduct(study: Study, jobs: int, progress: bool | None) -> Result:
-    jobs = _Options(jobs=jobs).jobs
-    runner = Runner(study)
-    runner.check(points_in_memory=len(study.points))
-    runs: Runs = {}
-    tasks = study.tasks()
-    with progress_bar("Running", len(tasks), progress) as advance:
-        for task, run in execute(runner, tasks, min(jobs, len(tasks)), advance):
-            runs[AGENTS, *task] = run
-    return analyse(runner, runs)
+def conduct(scenario: Scenario, how: Execution, folder: Path | None = None) -> Result:
+    """With a `folder`, runs are stored as they finish, and those already there are taken over."""
+    if how.cluster is not None and how.jobs is not None:
+        raise InputError(
+            "Both jobs and a cluster were given, but a cluster brings its own workers. Drop jobs."
+        )
+    with ExitStack() as stack:
+        ledger = None
+        if folder and require_resumable(folder, how.overwrite):
+            ledger = stack.enter_context(Ledger(folder))
+            if scenario.settings.seed is None:
+                scenario = scenario.set(seed=ledger.seed)
+        runner = Runner(Study(scenario))
+        runner.check(in_memory=folder is None)
+        client = None if how.cluster is None else stack.enter_context(connected(how.cluster))
+        if folder and not ledger:  # only now, so that bad input leaves no folder behind
+            with explained(folder):
+                folder.mkdir(parents=True, exist_ok=True)
+            ledger = stack.enter_context(Ledger(folder))
+        if ledger:
+            ledger.adopt(runner.study, how.overwrite)
+        runs: Runs = ledger or {}
+        reused = _fill(runs, runner, how, client)
+        result = analyse(runner, runs, reused, how.progress)
+        if folder:
+            finish(result, folder)
+    if trouble := failures(result):
+        warnings.warn(trouble, stacklevel=3)
+    return result
+
+
+def _fill(runs: Runs, runner: Runner, how: Execution, client: Any) -> int:
+    """Carry out every run that `runs` lacks. Returns how many it already had."""
+    study = runner.study
+    every = [
+        (point, replicate) for point in range(len(study.points)) for replicate in range(study.replicates)
+    ]
+    missing = dict.fromkeys(place for place in every if (AGENTS, *place) not in runs)
+    if reused := len(every) - len(missing):
+        note(f"Resuming: {reused:,} of {len(every):,} runs are already done.")
+    following = {point.previous: number for number, point in enumerate(study.points)}
+    tasks: deque[Task] = deque()
+    for point, replicate in missing:
+        if (previous := study.points[point].previous) is None:
+            tasks.append(Task(point, replicate))
+        elif (previous, replicate) not in missing:
+            tasks.append(Task(point, replicate, runs[AGENTS, previous, replicate].final or None))
+    with (
+        progress_bar("Running", len(missing), how.progress) as advance,
+        closing(_carry_out(runner, tasks, how, client, advance)) as finished,
+    ):
+        for (point, replicate, _), run in finished:
+            runs[AGENTS, point, replicate] = run
+            while (point := following.get(point)) is not None and run.stop == "failed":
+                runs[AGENTS, point, replicate] = runner.failed("The run that it was to start from failed.")
+            if point is not None:
+                tasks.append(Task(point, replicate, run.final or None))
+    return reused
+
+
+def _carry_out(runner: Runner, tasks: deque[Task], how: Execution, client: Any, advance: Callable) -> Any:
+    jobs = min(how.jobs or (workers.all_cores(runner) if runner.study.vary else 1), len(tasks))
+    if not tasks or (client is None and jobs == 1):
+        yield from workers.here(runner, tasks, advance)
+        return
+    source: Any = (
+        workers.on_processes(runner, tasks, jobs) if client is None else on_cluster(runner, tasks, client)
+    )
+    with closing(source):
+        for finished in source:
+            advance(1)
+            yield finished

@@ -1,15 +1,10 @@
-"""What a result says, in plain words and as a table."""
+"""What a result says, in plain words."""
 
-import html
-import math
-import textwrap
 from collections.abc import Mapping, Sequence
+from itertools import groupby
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-import pandas as pd
-
 from ..core.errors import plural
-from .scenario import outline
 from .verdicts import AGREES, DIFFERS, INCONCLUSIVE
 
 if TYPE_CHECKING:
@@ -18,7 +13,6 @@ if TYPE_CHECKING:
 Row = Mapping[str, Any]
 
 _MENTIONS = 3
-_WIDTH = 100
 
 
 class Finding(NamedTuple):
@@ -30,31 +24,49 @@ class Finding(NamedTuple):
 
 
 def heading(result: "Result") -> str:
-    summary, replicates = result.summary, plural(result.scenario.settings.replicates, "replicate")
-    return f"{replicates} on the {summary['engine']} engine, seed {summary['seed']}"
+    summary, settings = result.summary, result.scenario.settings
+    runs = f"{plural(len(result.points), 'point')} of " * bool(settings.vary) + plural(
+        settings.replicates, "replicate"
+    )
+    return f"{runs} on the {summary['engine']} engine, seed {summary['seed']}"
 
 
-def _interval(result: "Result") -> str:
+def shown_measures(result: "Result") -> list[str]:
+    """The descriptions of the measures to show of a sweep: the first few asked for, or the system's first."""
+    rows = result.summary["verdicts"] + result.summary["measures"]
+    return list(dict.fromkeys(row["description"] for row in rows))[
+        : _MENTIONS if result.scenario.settings.measures else 1
+    ]
+
+
+def interval(result: "Result") -> str:
     return f"{result.scenario.settings.confidence * 100:g}% interval"
 
 
 def findings(result: "Result") -> list[Finding]:
-    rows: list[Any] = result.verdicts.to_dict("records")
-    arms = dict.fromkeys(row["arm"] for row in rows)
-    found = [_finding(arm, [row for row in rows if row["arm"] == arm]) for arm in arms]
-    return found + [
-        Finding(arm, "is left out.", reason) for arm, reason in result.summary["left_out"].items()
-    ]
+    sweep, verdicts = bool(result.scenario.settings.vary), result.summary["verdicts"]
+    shown = shown_measures(result)
+    found = []
+    for arm in dict.fromkeys(row["arm"] for row in verdicts):
+        rows = [row for row in verdicts if row["arm"] == arm and (not sweep or row["description"] in shown)]
+        details = _along_sweep(rows, result.summary["points"]) if sweep else _at_one_point(rows)
+        found.append(Finding(arm, _judgement({row["verdict"] for row in rows}), " ".join(details)))
+    judged = {finding.arm for finding in found}
+    for arm, reason in result.summary["left_out"].items():
+        found.append(Finding(arm, "is left out" + " at some points" * (arm in judged) + ".", reason))
+    return found
 
 
-def _finding(arm: str, rows: Sequence[Row]) -> Finding:
+def _judgement(verdicts: set[str]) -> str:
+    if DIFFERS in verdicts:
+        return "holds in part." if AGREES in verdicts else "does not hold."
+    if AGREES in verdicts:
+        return "holds where it can be judged." if INCONCLUSIVE in verdicts else "holds."
+    return "cannot be judged."
+
+
+def _at_one_point(rows: Sequence[Row]) -> list[str]:
     agree, differ, unsure = ([r for r in rows if r["verdict"] == v] for v in (AGREES, DIFFERS, INCONCLUSIVE))
-    if differ:
-        judgement = "holds in part." if agree else "does not hold."
-    else:
-        judgement = (
-            "holds." if not unsure else "holds where it can be judged." if agree else "cannot be judged."
-        )
     details = []
     if differ:
         details.append(f"It {_joined([_miss(row) for row in differ])}.")
@@ -63,7 +75,36 @@ def _finding(arm: str, rows: Sequence[Row]) -> Finding:
     for note in list(dict.fromkeys(row["note"] for row in unsure))[:_MENTIONS]:
         subjects = _joined([_subject(row) for row in unsure if row["note"] == note])
         details.append(f"It is inconclusive for {subjects}. {note}")
-    return Finding(arm, judgement, " ".join(details))
+    return details
+
+
+def _along_sweep(rows: Sequence[Row], points: Sequence[Row]) -> list[str]:
+    details = []
+    for description in dict.fromkeys(row["description"] for row in rows):
+        own, clauses = [row for row in rows if row["description"] == description], []
+        for verdict, verb in ((AGREES, AGREES), (DIFFERS, DIFFERS), (INCONCLUSIVE, "is inconclusive")):
+            if places := [row["point"] for row in own if row["verdict"] == verdict]:
+                clauses.append(f"{verb} at {_places(places, points)}")
+        details.append(f"For {_subject(own[0])} it {_joined(clauses)}.")
+    return details
+
+
+def _places(numbers: Sequence[int], points: Sequence[Row]) -> str:
+    """'3 points (beta = 0.1 to 0.2 and 0.5)', with the values when only one key varies."""
+    (key, *others), count = points[0], plural(len(numbers), "point")
+    if others:
+        return count
+    order = sorted(range(len(points)), key=lambda n: (isinstance(points[n][key], str), points[n][key]))
+    spans = []
+    for inside, group in groupby(order, set(numbers).__contains__):
+        values = [short(points[number][key]) for number in group]
+        if inside:
+            spans += [f"{values[0]} to {values[-1]}"] if len(values) > 2 else values
+    return f"{count} ({key} = {_joined(spans)})"
+
+
+def short(value: Any) -> str:
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
 def _subject(row: Row) -> str:
@@ -83,20 +124,43 @@ def _joined(phrases: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(phrases[:-1]), phrases[-1]]))
 
 
+def failures(result: "Result") -> str:
+    failed = [run for run in result.summary["runs"] if run["stop"] == "failed"]
+    if not failed:
+        return ""
+    where = ", ".join(
+        f"{key} = {short(x)}" for key, x in result.summary["points"][failed[0]["point"]].items()
+    )
+    return (
+        f"{len(failed):,} of {plural(len(result.summary['runs']), 'run')} failed, and the verdicts rest on "
+        f"the others. The summary lists each under 'runs'. The first, at {where}: {failed[0]['error']}"
+    )
+
+
 def cautions(result: "Result") -> list[str]:
     """What a reader must know before trusting the verdicts."""
-    notes = []
+    notes, settings = [failures(result)], result.scenario.settings
     if result.scenario.system.agent:
         notes.append("The agents are of your own class, but the theories assume the stock rules.")
-    for row in result.summary["survival"]:
-        if row["survived"] < row["replicates"]:
-            notes.append(
-                f"{row['survived']} of {plural(row['replicates'], 'replicate')} survived to the end "
-                f"({_interval(result)} of the chance: {row['low']:.0%} to {row['high']:.0%})."
-                + " The biases are conditional on survival."
-                * row["conditional"]
-            )
-    return notes
+    deaths = [row for row in result.summary["survival"] if row["survived"] < row["replicates"]]
+    conditional = sum(row["conditional"] for row in deaths)
+    if deaths and settings.vary:
+        sentences = [
+            f"Replicates died out at {_places([row['point'] for row in deaths], result.summary['points'])}."
+        ]
+        sentences += [f"At {conditional} of those the values are conditional on survival."] * bool(
+            conditional
+        )
+        sentences += ["One that died out began the next point from the initial state."] * settings.hysteresis
+        notes.append(" ".join(sentences))
+    elif deaths:
+        (row,) = deaths
+        chance = f"{interval(result)} of the chance: {row['low']:.0%} to {row['high']:.0%}"
+        survived = (
+            f"{row['survived']} of {plural(row['replicates'], 'replicate')} survived to the end ({chance})."
+        )
+        notes.append(survived + " The biases are conditional on survival." * conditional)
+    return [note for note in notes if note]
 
 
 def standard(result: "Result") -> str:
@@ -104,59 +168,11 @@ def standard(result: "Result") -> str:
     settings = result.scenario.settings
     own = [m for m in settings.measures or () if m.tolerance is not None or m.floor is not None]
     sentences = [
-        f"The bias is theory minus agents. A theory agrees if the bias's {_interval(result)} lies within "
+        f"The bias is theory minus agents. A theory agrees if the bias's {interval(result)} lies within "
         f"{settings.tolerance * 100:g}% of the agents' value (or within {settings.floor:g}, if that "
         "is more), and differs if it lies wholly outside.",
+        "The intervals of the bias hold at all points at once." if settings.vary else "",
         f"With a tolerance of their own: {', '.join(map(repr, own))}." if own else "",
         settings.tolerance_reason,
     ]
     return " ".join(filter(None, sentences))
-
-
-def number(value: float, style: str = "#.4g") -> str:
-    return "-" if math.isnan(value) else format(0 if abs(value) < 1e-12 else value, style)
-
-
-def verdict_table(result: "Result") -> pd.DataFrame:
-    """The verdicts with their numbers written out, for reading."""
-    interval = _interval(result)
-    rows: list[Any] = result.verdicts.to_dict("records")
-    cells = [
-        (
-            row["arm"],
-            row["description"].replace(" over t =", ", t =")
-            + (f" (worst at {row['at']})" if row["at"] else ""),
-            number(row["agents"]),
-            number(row["theory"]),
-            number(row["bias"], "+#.3g"),
-            "-"
-            if math.isnan(row["low"])
-            else f"{number(row['low'], '+#.3g')} to {number(row['high'], '+#.3g')}",
-            row["verdict"],
-        )
-        for row in rows
-    ]
-    return pd.DataFrame(cells, columns=["arm", "measure", "agents", "theory", "bias", interval, "verdict"])
-
-
-def aligned(table: pd.DataFrame) -> list[str]:
-    rows = [list(table.columns), *table.to_numpy().tolist()]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-
-
-def as_text(result: "Result") -> str:
-    lines = [f"{result.summary['name']}: {heading(result)}", "", *outline(result.summary["facts"])]
-    if not result.verdicts.empty:
-        lines += ["", *aligned(verdict_table(result))]
-    for paragraph in [*(" ".join(finding) for finding in findings(result)), *cautions(result)]:
-        lines += ["", *textwrap.wrap(paragraph, _WIDTH, break_on_hyphens=False)]
-    return "\n".join(lines)
-
-
-def as_html(result: "Result") -> str:
-    paragraphs = [(f"{arm} {judgement}", details) for arm, judgement, details in findings(result)]
-    paragraphs = [(f"{result.summary['name']}:", heading(result)), *paragraphs]
-    paragraphs += [("", caution) for caution in cautions(result)]
-    first, *rest = (f"<p><b>{html.escape(lead)}</b> {html.escape(text)}</p>" for lead, text in paragraphs)
-    return first + verdict_table(result).to_html(index=False, border=0) + "".join(rest)

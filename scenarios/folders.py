@@ -12,6 +12,10 @@ from pathlib import Path
 from ..core.errors import InputError
 
 
+class Occupied(InputError):
+    """The folder holds something else."""
+
+
 def numbered_folders(name: str) -> Iterator[Path]:
     """results/name, results/name-2 and so on, with the name made safe."""
     slug = re.sub(r"[^a-z0-9]+", "-", name.lower())[:60].strip("-") or "scenario"
@@ -33,6 +37,12 @@ def require_writable(folder: Path) -> None:
 def contents(folder: Path) -> list[str]:
     """What the folder holds, apart from hidden files."""
     return sorted(path.name for path in folder.glob("[!.]*"))
+
+
+def clear_leftovers(folder: Path) -> None:
+    """Remove what a process that was killed while saving left. Only for the holder of the folder's lock."""
+    for stage in folder.glob(".partial-" + "[0-9a-f]" * 8):
+        shutil.rmtree(stage, ignore_errors=True)
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from typing import Any
 
 from ..core.errors import InputError, listing, quote, suggestion, unknown
 from ..core.text import decode, guess_encoding, read_bytes
-from . import catalogue, rule_system
+from . import catalogue, mesa_system, rule_system
 from .scenario import FORMAT, Scenario
 from .settings import Settings
 
@@ -24,17 +24,22 @@ _STRING_OR_LOOKALIKE = re.compile(
 
 
 def define(**keys: Any) -> Scenario:
-    """A scenario from the keys of a scenario file: `define(rules=[...], parameters={...}, initial={...})`."""
+    """A scenario from the keys of a scenario file: `define(rules=[...], parameters={...}, initial={...})`.
+
+    Any Mesa model can stand in for the rules: `define(model=MyModel, theories={"mine": MyFlow})`.
+    """
     if (version := keys.pop("format", FORMAT)) not in range(1, FORMAT + 1):
         raise InputError(
             f"format = {quote(version)} is not known; this version reads {FORMAT}. Upgrade micromacro."
         )
-    settings = list(Settings.model_fields)
+    known = [*(mesa_system.KEYS if "model" in keys else rule_system.KEYS), *Settings.model_fields]
     for key in keys:
-        if key not in (*rule_system.KEYS, *settings):
-            raise _misplaced(key, keys[key], [*rule_system.KEYS, *settings])
-    system = rule_system.RuleSystem.parse(keys, reserved=[*settings, "jobs", "progress"])
-    return Scenario(system, Settings(**{key: keys[key] for key in settings if key in keys}))
+        if key not in known:
+            raise _misplaced(key, keys[key], known)
+    system = (mesa_system.MesaSystem if "model" in keys else rule_system.RuleSystem).parse(keys)
+    if isinstance(keys.get("theories"), Mapping) and "model" in keys:
+        del keys["theories"]  # they were the classes, not a choice among them
+    return Scenario(system, Settings()).set({key: keys[key] for key in Settings.model_fields if key in keys})
 
 
 def _misplaced(key: str, value: Any, known: list[str]) -> InputError:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from . import findings
+from . import display
 from .scenario import Scenario
 from .series import read_table
 
@@ -22,6 +22,11 @@ _NUMBERS = ["agents", "theory", "bias", "low", "high", "tolerance"]
 _VERDICTS = [*_ABOUT, *_NUMBERS, "verdict", "description", "at", "replicates", "conditional", "note", "point"]
 _MEASURES = [*_ABOUT, "value", "low", "high", "description", "point"]
 _EVENTS = ["arm", "point", "replicate", "time", "kind", "observable", "value"]
+
+
+def column_of(key: str) -> str:
+    """The heading of a varied key. A parameter named like one of the tables' own columns is spelled out."""
+    return f"parameters.{key}" if key in (*_VERDICTS, *_MEASURES, "direction") else key
 
 
 class Result:
@@ -58,24 +63,39 @@ class Result:
         """The value in each arm of every measure that is a single number, with the agents' interval."""
         return self._table("measures", _MEASURES, ["value", "low", "high"])
 
+    @cached_property
+    def points(self) -> pd.DataFrame:
+        """The varied values at each `point` of a sweep. `verdicts` and `measures` have these columns too."""
+        rows = [{"point": point} | row for point, row in enumerate(self.summary["points"])]
+        return pd.DataFrame(rows)
+
     def _table(self, name: str, columns: list[str], numbers: list[str]) -> pd.DataFrame:
-        return pd.DataFrame(self.summary[name], columns=columns).astype(dict.fromkeys(numbers, float))
+        types: dict[str, Any] = dict.fromkeys(numbers, float) | {"point": int}
+        table = pd.DataFrame(self.summary[name], columns=columns).astype(types)
+        return table.merge(self.points, "left", on="point")
 
     def plot(self, observable: str | None = None, *, ax: "Axes | None" = None) -> "Axes":
-        """Draw the agents beside each theory. A new figure also shows the residuals."""
+        """Draw the agents beside each theory, over time or along a sweep. A new figure shows the bias too.
+
+        A new figure of a sweep over two keys is a map of the verdicts.
+        """
         from ..viz.figures import plot
 
         return plot(self, observable, ax)
 
     def save(self, folder: str | PathLike[str], *, overwrite: bool = False) -> Path:
         """Write the result folder: the scenario, the tables, a figure and a report."""
-        from ..viz.report import pictures
         from .storage import save
 
-        return save(self, Path(folder).expanduser(), overwrite, pictures)
+        return save(self, Path(folder).expanduser(), overwrite)
+
+    def _pictures(self) -> dict[str, bytes]:
+        from ..viz.report import pictures
+
+        return pictures(self)
 
     def __repr__(self) -> str:
-        return findings.as_text(self)
+        return display.as_text(self)
 
     def _repr_html_(self) -> str:
-        return findings.as_html(self)
+        return display.as_html(self)

@@ -1,6 +1,6 @@
 """The system of a declared rule set on a network."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self
@@ -10,18 +10,19 @@ from pydantic import Field
 from ..agents.initial import Initial
 from ..agents.node import Node
 from ..agents.rule_model import RuleModel
-from ..core.errors import InputError, listing, quote
+from ..core.errors import InputError, listing
 from ..core.parameters import DeclaredParameters, Parameters, Real, allowed, declare
 from ..core.rules import RuleSet
 from ..core.seeds import derive_seed
 from ..meanfield.derived import derive
 from ..meanfield.theory import Theory
 from ..spaces.generators import KINDS, Generator
-from ..spaces.network import Network, require_room
+from ..spaces.network import Network, require_room, room_for
 from ..spaces.readers.archives import pack_network
 from ..spaces.sources import SAVED_NETWORK, GivenNetwork, NetworkFile, Source, as_source, changed_source
 from .measures import Measure, TimeMean, Trajectory
-from .system import Facts, Setup, System
+from .settings import Settings
+from .system import Facts, Setup, System, parameter_table
 
 KEYS = ("rules", "states", "parameters", "initial", "network", "pair_closure", "agent")
 MAX_EVENTS = 1e13
@@ -51,25 +52,18 @@ class RuleSystem(System):
     network: Source
     pair_closure: float | None = None
 
+    fixed_keys = ("initial", "network", *(f"network.{key}" for key in NetworkFile.model_fields))
+
     def __post_init__(self) -> None:
         self.rules.rates(dict(self.params))
 
     @classmethod
-    def parse(cls, table: Mapping[str, Any], reserved: list[str]) -> "RuleSystem":
-        """From the keys of a scenario file. Parameters may not take a `reserved` name."""
+    def parse(cls, table: Mapping[str, Any]) -> "RuleSystem":
+        """From the keys of a scenario file."""
         for key, example in _EXAMPLES.items():
             if key not in table:
                 raise InputError(f"The key '{key}' is missing. Add a line like {example}.")
-        parameters = table.get("parameters", {})
-        if not isinstance(parameters, Mapping):
-            raise InputError(
-                f"parameters = {quote(parameters)} is not allowed. Give a table like {{ beta = 0.3 }}."
-            )
-        for name in parameters:
-            if name in (*reserved, *KEYS, *_MODEL_KEYWORDS):
-                raise InputError(
-                    f"{quote(name)} is a setting, so it cannot name a parameter. Move or rename it."
-                )
+        parameters = parameter_table(table, reserved=(*KEYS, *_MODEL_KEYWORDS))
         rules = RuleSet.parse(table["rules"], table.get("states"))
         options = _Options(pair_closure=table.get("pair_closure"), agent=table.get("agent"))
         return cls(
@@ -115,7 +109,7 @@ class RuleSystem(System):
             "network": self.network.document(),
         }
 
-    def facts(self) -> Facts:
+    def facts(self, varied: Collection[str]) -> Facts:
         used = {name for rule in self.rules.rules for name in rule.rate.names}
         parameters = []
         for name, field in type(self.params).model_fields.items():
@@ -125,17 +119,21 @@ class RuleSystem(System):
                 "" if name in used else "in no rule",
             ]
             remark = f"  ({'; '.join(filter(None, about))})" if any(about) else ""
-            parameters.append(f"{name} = {getattr(self.params, name):.12g}{remark}")
+            value = "varies" if name in varied else f"= {getattr(self.params, name):.12g}"
+            parameters.append(f"{name} {value}{remark}")
         initial = [f"{state} = {share:g}" for state, share in self.initial.shares.items()]
         initial += [f"{state} = [{listing(labels, 8)}]" for state, labels in self.initial.named.items()]
         if isinstance(self.network, GivenNetwork):
             network = self.network.origin or "given in Python"
         else:
-            network = listing(f"{key} = {value}" for key, value in self.network.document().items())
+            keys = self.network.document().items()
+            network = listing(f"{key} = {x}" for key, x in keys if f"network.{key}" not in varied)
         return {
             "Rules": [rule.text for rule in self.rules.rules],
             "Parameters": parameters,
-            "Initial state": [", ".join(initial)],
+            "Initial state": []
+            if any(key.startswith("initial.") for key in varied)
+            else [", ".join(initial)],
             "Network": [network],
             "Observables": [listing([*self.rules.states, *self.rules.links], 40)],
         }
@@ -156,12 +154,25 @@ class RuleSystem(System):
         given = self.network
         return {SAVED_NETWORK: pack_network(given.network)} if isinstance(given, GivenNetwork) else {}
 
-    def check(self, until: float) -> None:
-        super().check(until)
+    def fingerprint(self) -> dict[str, Any]:
+        if not isinstance(self.network, GivenNetwork):
+            return super().fingerprint()
+        return super().fingerprint() | {"network.file": self.network.network.digest()}
+
+    def footprint(self) -> float:
+        source = self.network
+        if isinstance(source, Generator):
+            return room_for(source.nodes, source.expected_links())
+        return room_for((network := source.build(0)).nodes, network.links)
+
+    def check(self, settings: Settings) -> None:
+        super().check(settings)
+        until = settings.until
         if isinstance(self.network, Generator):
             require_room(nodes := self.network.nodes, self.network.expected_links())
         else:
             nodes = self.network.build(0).nodes
+        self.initial.counts(nodes)
         slowest = min(filter(None, self.rules.rates(dict(self.params))), default=0)
         if (events := nodes * slowest * until) > MAX_EVENTS:
             raise InputError(

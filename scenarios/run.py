@@ -3,24 +3,27 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
-from ..agents.model import Event, Model, Observation, sampling_time
+from ..agents.model import Event, Model, Observation, State, sampling_time
 from ..core.errors import InputError
 
 MAX_SAMPLES = 1_000_000
 AGENTS = "agents"
 """The name of the simulation's arm."""
+Key = tuple[str, int, int | None]
+"""Arm, point and replicate. A theory has no replicate."""
 
 
 @dataclass(frozen=True)
 class Run:
     """`series` has each observable at each of `times`; a distribution has a row for each time.
 
-    `stop` is 'until', 'absorbed' when nothing could change any more, or 'failed', and then `error` says why.
-    `census` is what was counted at the start.
+    `stop` is 'until'; 'absorbed' when nothing could change any more; 'stopped' when a user's model said so;
+    or 'failed', and then `error` says why. `census` is what was counted at the start. `final` is the state
+    from which the next point starts under hysteresis, if there is one worth carrying.
     """
 
     times: np.ndarray
@@ -29,11 +32,20 @@ class Run:
     stop: str = "until"
     error: str | None = None
     census: Observation = field(default_factory=dict)
+    final: State = field(default_factory=dict)
 
     def extinction(self, observable: str) -> float | None:
         """When `observable` died out for good, if it did."""
         found = [e.time for e in self.events if e.kind == "extinction" and e.observable == observable]
         return found[-1] if found and self.series[observable][-1] == 0 else None
+
+
+class Runs(Protocol):
+    """Where a study keeps its runs: a dictionary, or the ledger on disk."""
+
+    def __contains__(self, key: Key, /) -> bool: ...
+    def __getitem__(self, key: Key, /) -> Run: ...
+    def __setitem__(self, key: Key, run: Run, /) -> None: ...
 
 
 def round_step(until: float) -> float:

@@ -2,8 +2,10 @@
 
 import html
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import tomli_w
@@ -12,7 +14,7 @@ from ..core.errors import InputError, listing, quote, suggestion, unknown
 from ..core.parameters import Parameters
 from ..core.seeds import derive_seed, fresh_seed
 from ..meanfield.theory import Theory
-from .run import round_step
+from .axes import axis, is_axis
 from .settings import Settings
 from .system import Facts, Setup, System
 
@@ -45,21 +47,43 @@ class Scenario:
 
     def set(self, changes: Mapping[str, Any] | None = None, /, **keywords: Any) -> "Scenario":
         """Change parameters, settings or dotted keys: `set(beta=0.3)`, `set({"network.nodes": 1000})`."""
-        ours, theirs, keys = {}, {}, self.system.keys()
+        table = {str(k).removeprefix("parameters."): x for k, x in {**(changes or {}), **keywords}.items()}
+        ours = {key: table.pop(key) for key in list(table) if key in Settings.model_fields}
+        self._require_keys(table)
+        system = self.system.changed(table) if table else self.system
+        if "vary" in ours:
+            ours["vary"] = self._axes(system, ours["vary"])
+        elif self.settings.vary:  # a key that is set no longer varies
+            ours["vary"] = {key: x for key, x in self.settings.vary.items() if key not in table} or None
+        return Scenario(system, self.settings.replace(**ours))
+
+    def _require_keys(self, typed: Iterable[str]) -> None:
+        keys = self.system.keys()
         prefixes = tuple(key.partition(".")[0] + "." for key in keys if "." in key)
-        for typed, value in {**(changes or {}), **keywords}.items():
-            key = str(typed).removeprefix("parameters.")
-            if key in Settings.model_fields:
-                ours[key] = value
-            elif key in keys or key.startswith(prefixes):
-                theirs[key] = value
-            else:
+        for key in typed:
+            if key not in keys and not key.startswith(prefixes):
                 shown = dict.fromkeys(k.partition(".")[0] + ".KEY" * ("." in k) for k in keys)
                 raise InputError(
                     f"Unknown key {quote(key)}.{suggestion(key, [*keys, *Settings.model_fields])} "
                     f"Choose from: {listing([*shown, *Settings.model_fields], 60)}."
                 )
-        return Scenario(self.system.changed(theirs) if theirs else self.system, self.settings.replace(**ours))
+
+    def _axes(self, system: System, vary: Any) -> dict[str, tuple[Any, ...]] | None:
+        if not isinstance(vary, Mapping | None):
+            raise InputError(
+                f"vary = {quote(vary)} is not allowed. Give a table like {{ beta = [0.1, 0.2] }}."
+            )
+        axes: dict[str, tuple[Any, ...]] = {}
+        for typed, given in (vary or {}).items():
+            key = str(typed).removeprefix("parameters.")
+            if key in (*Settings.model_fields, *system.fixed_keys):
+                raise InputError(
+                    f"{key} cannot vary within a sweep. Vary a parameter, or a key like network.nodes or "
+                    f"initial.I; or run once for each value of {key}."
+                )
+            self._require_keys([key])
+            axes[key] = axis(key, given, lambda value, key=key: system.changed({key: value}))
+        return axes or None
 
     def with_agent(self, agent: type) -> "Scenario":
         """Use your own agent class. It runs on the `mesa` engine."""
@@ -72,11 +96,10 @@ class Scenario:
         """A Mesa model to step yourself. With a seed and no `rng`, it is the first replicate of `run`."""
         scenario = self.set(changes)
         system, settings = scenario.system.loaded(), scenario.settings
-        system.check(settings.until)
+        system.check(settings)
         if rng is None and settings.seed is not None:
             rng = scenario.replicate_seed(0)
-        every = settings.every or round_step(settings.until)
-        return system.prepare(settings.seed or 0).model(rng, settings.engine, every, settings.until)
+        return system.prepare(settings.seed or 0).model(rng, settings.engine, scenario._every, settings.until)
 
     def run(
         self,
@@ -84,24 +107,61 @@ class Scenario:
         *,
         replicates: int | None = None,
         seed: int | None = None,
-        jobs: int = 1,
+        jobs: int | None = None,
+        cluster: Any = None,
         progress: bool | None = None,
         **changes: Any,
     ) -> "Result":
         """Run the agents beside the theories. `changes` are those of `set`, such as `every` or `engine`."""
-        from .conduct import conduct
-        from .study import Study
+        from .conduct import Execution, conduct
 
         given = {"until": until, "replicates": replicates, "seed": seed}
         scenario = self.set(changes, **{key: value for key, value in given.items() if value is not None})
-        return conduct(Study(scenario.resolved()), jobs, progress)
+        return conduct(scenario, Execution(jobs=jobs, cluster=cluster, progress=progress))
+
+    def sweep(
+        self,
+        vary: Mapping[str, Any] | None = None,
+        /,
+        *,
+        measure: Any = None,
+        out: str | PathLike[str] | None = None,
+        overwrite: bool = False,
+        jobs: int | None = None,
+        cluster: Any = None,
+        progress: bool | None = None,
+        **keywords: Any,
+    ) -> "Result":
+        """Run at every combination of some values: `sweep(beta=[0.1, 0.2])`, `sweep(beta="0.1:0.5:9")`.
+
+        Keywords with one value are those of `set`, such as `replicates` or `hysteresis`. With `out`, each run
+        is stored in that folder as it finishes, and the same call resumes. `cluster` is a dask client or the
+        address of a scheduler.
+        """
+        from .conduct import Execution, conduct
+
+        lists = ("measures", "theories")
+        axes = {
+            key: keywords.pop(key) for key, x in list(keywords.items()) if is_axis(x) and key not in lists
+        }
+        if vary or axes:
+            keywords["vary"] = {**(vary or {}), **axes}
+        scenario = self.set(keywords if measure is None else keywords | {"measures": measure})
+        if not scenario.settings.vary:
+            raise InputError(
+                "A sweep needs something to vary. Give --vary KEY=A,B,C, or in Python KEY=[A, B, C]."
+            )
+        how = Execution(jobs=jobs, cluster=cluster, progress=progress, overwrite=overwrite)
+        return conduct(scenario, how, None if out is None else Path(out).expanduser())
+
+    @property
+    def _every(self) -> float:
+        return self.settings.every or self.system.usual_step(self.settings.until)
 
     def resolved(self) -> "Scenario":
         """With a seed, a sampling step and every file read, so that running it twice gives the same."""
-        settings = self.settings
-        seed = fresh_seed() if settings.seed is None else settings.seed
-        every = settings.every or round_step(settings.until)
-        return Scenario(self.system.loaded(), settings.replace(seed=seed, every=every))
+        seed = fresh_seed() if self.settings.seed is None else self.settings.seed
+        return Scenario(self.system.loaded(), self.settings.replace(seed=seed, every=self._every))
 
     def replicate_seed(self, replicate: int) -> int:
         return derive_seed(self.settings.seed or 0, "replicate", self.system.identity(), replicate)
@@ -120,11 +180,17 @@ class Scenario:
 
     def facts(self) -> Facts:
         settings = self.settings
-        run = f"until = {settings.until:g}, every = {settings.every or round_step(settings.until):g}"
-        run += f", replicates = {settings.replicates}" + f", seed = {settings.seed}" * (
-            settings.seed is not None
-        )
-        return {heading: lines for heading, lines in self.system.facts().items() if lines} | {"Run": [run]}
+        run = [
+            f"until = {settings.until:g}",
+            f"every = {self._every:g}",
+            f"replicates = {settings.replicates}",
+        ]
+        run += [f"seed = {settings.seed}"] * (settings.seed is not None) + [
+            "hysteresis"
+        ] * settings.hysteresis
+        varied = [f"{key} = {listing(values, 12)}" for key, values in (settings.vary or {}).items()]
+        facts = self.system.facts(settings.vary or ()) | {"Varied": varied, "Run": [", ".join(run)]}
+        return {heading: lines for heading, lines in facts.items() if lines}
 
     def __repr__(self) -> str:
         title = ": ".join(filter(None, [self.name, self.settings.description]))

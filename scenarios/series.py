@@ -1,10 +1,13 @@
-"""The format of series.csv. Numbers are written in full, so they read back exactly."""
+"""The CSV files of a result. Numbers are written in full, so they read back exactly."""
 
 import io
+import re
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from ..core.errors import InputError, quote
 from .run import Run
 
 _COLUMNS = {
@@ -17,20 +20,39 @@ _COLUMNS = {
     "value": float,
 }
 HEADER = ",".join(_COLUMNS) + "\n"
+_FORMULA = re.compile(r"\s*[=+@-]")
 
 
 def csv_rows(arm: str, point: int, replicate: int | None, run: Run) -> str:
-    """One run's rows. Arms and observables are names that need no quoting."""
-    lead = f"{arm},{point},{'' if replicate is None else replicate},"
+    """One run's rows of series.csv."""
+    lead = f"{_cell(arm)},{point},{'' if replicate is None else replicate},"
     starts = [f"{lead}{time!r}," for time in run.times.tolist()]
     rows = []
-    for name, values in run.series.items():
-        pairs = zip(starts, values.tolist(), strict=True)
+    for observable, values in run.series.items():
+        name, pairs = _cell(observable), zip(starts, values.tolist(), strict=True)
         if values.ndim == 1:
             rows += [f"{start}{name},,{value!r}\n" for start, value in pairs]
         else:
             rows += [f"{start}{name},{i},{value!r}\n" for start, row in pairs for i, value in enumerate(row)]
     return "".join(rows).replace(",nan\n", ",\n")
+
+
+def _cell(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"' if set(name) & set('",') else name
+
+
+def require_plain(kind: str, name: object) -> None:
+    """Refuse a name that a spreadsheet would take for a formula, or that a table cannot hold."""
+    if not (isinstance(name, str) and name.strip() and name.isprintable()) or _FORMULA.match(name):
+        raise InputError(f"{quote(name)} cannot name {kind}. Use printable text that starts with a letter.")
+
+
+def write_table(table: pd.DataFrame, path: Path) -> None:
+    """Text that looks like a formula gets a spreadsheet's apostrophe."""
+    guarded = table.copy()
+    for column in table.select_dtypes(exclude=["number", "bool"]):
+        guarded[column] = ["'" + x if isinstance(x, str) and _FORMULA.match(x) else x for x in table[column]]
+    guarded.to_csv(path, index=False, lineterminator="\n")
 
 
 def read_table(text: str) -> pd.DataFrame:

@@ -13,21 +13,36 @@ MAX_REPLICATES = 100_000
 
 
 class Settings(Parameters):
-    name: str = Field("scenario", min_length=1, max_length=200, description="1 to 200 characters")
+    name: str = Field(default="scenario", min_length=1, max_length=200, description="1 to 200 characters")
     description: str = ""
-    until: Real = Field(50, ge=1e-12, le=1e15, description="the simulated time at which a run ends")
-    every: Real | None = Field(None, ge=1e-15, description="the time between samples")
-    replicates: Whole = Field(20, ge=1, le=MAX_REPLICATES, description="the number of runs")
-    seed: Whole | None = Field(None, ge=0, le=MAX_SEED, description="it fixes every random draw")
+    until: Real = Field(default=50, ge=1e-12, le=1e15, description="the simulated time at which a run ends")
+    every: Real | None = Field(default=None, ge=1e-15, description="the time between samples")
+    replicates: Whole = Field(default=20, ge=1, le=MAX_REPLICATES, description="the number of runs")
+    seed: Whole | None = Field(default=None, ge=0, le=MAX_SEED, description="it fixes every random draw")
     engine: Literal["auto", "compiled", "mesa"] = "auto"
-    theories: tuple[str, ...] | None = Field(None, description="the theories to compare; by default all")
-    measures: tuple[Measure, ...] | None = Field(None, min_length=1, description="one measure or more")
-    tolerance: Real = Field(
-        Standard.tolerance, ge=0, le=1, description="0.05 allows a bias of 5% of the value"
+    theories: tuple[str, ...] | None = Field(
+        default=None, description="the theories to compare; by default all"
     )
-    floor: Real = Field(Standard.floor, ge=0, description="the bias that is allowed in any case")
-    confidence: Real = Field(Standard.confidence, ge=0.5, lt=1, description="0.95 gives 95% intervals")
-    tolerance_reason: str = Field("", description="why the tolerance is not the default, for the report")
+    measures: tuple[Measure, ...] | None = Field(
+        default=None, min_length=1, description="one measure or more"
+    )
+    tolerance: Real = Field(
+        default=Standard.tolerance, ge=0, le=1, description="0.05 allows a bias of 5% of the value"
+    )
+    floor: Real = Field(default=Standard.floor, ge=0, description="the bias that is allowed in any case")
+    confidence: Real = Field(
+        default=Standard.confidence, ge=0.5, lt=1, description="0.95 gives 95% intervals"
+    )
+    tolerance_reason: str = Field(
+        default="", description="why the tolerance is not the default, for the report"
+    )
+
+    vary: dict[str, tuple[Any, ...]] | None = Field(
+        default=None, description="the values of each key in a sweep"
+    )
+    hysteresis: bool = Field(
+        default=False, description="whether a sweep goes up and down, carrying the state"
+    )
 
     @field_validator("theories", mode="before")
     @classmethod
@@ -42,5 +57,5 @@ class Settings(Parameters):
         return [as_measure(item) for item in (value if isinstance(value, list | tuple) else [value])]
 
     def document(self) -> dict[str, Any]:
-        table = {key: value for key, value in self if value != ""}
+        table = {key: value for key, value in self if value != "" and value is not False}
         return table | {"measures": self.measures and [measure.document() for measure in self.measures]}

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable
+from collections.abc import Iterator, Sequence
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -10,51 +10,74 @@ from typing import Any
 
 from ..core.errors import InputError, listing, quote
 from ..spaces.sources import SAVED_NETWORK
-from .folders import contents, require_writable, staged
+from .folders import Occupied, clear_leftovers, contents, require_writable, staged
+from .ledger import LEDGER, Ledger
 from .loading import load
 from .result import FORMAT, Result
-from .series import HEADER, read_table
+from .series import HEADER, read_table, write_table
 
-FILES = (
-    "scenario.toml",
-    SAVED_NETWORK,
-    "series.csv",
-    "events.csv",
-    "figure.png",
-    "report.html",
-    "summary.json",
-)
+TABLES = ("series.csv", "events.csv", "points.csv", "measures.csv", "verdicts.csv")
+FILES = ("scenario.toml", SAVED_NETWORK, *TABLES, "figure.png", "report.html", "summary.json")
 
 
 def require_free(folder: Path, overwrite: bool) -> None:
     """Refuse a folder that saving would harm. Overwriting replaces a result's own files, and no others."""
     require_writable(folder)
     present = contents(folder)
-    if {"summary.json", "series.csv"} <= set(present):
+    if LEDGER in present:
+        with Ledger(folder):  # raises while a sweep is at work there
+            pass
+    if LEDGER in present or {"summary.json", "series.csv"} <= set(present):
         if not overwrite:
-            raise InputError(
+            raise Occupied(
                 f"{folder} already holds a result. Choose another folder, or replace it with --overwrite "
                 "(in Python, overwrite=True)."
             )
     elif present:
-        raise InputError(f"{folder} holds other files ({listing(present, 3)}). Choose a new or empty folder.")
+        raise Occupied(f"{folder} holds other files ({listing(present, 3)}). Choose a new or empty folder.")
 
 
-def save(
-    result: Result, folder: Path, overwrite: bool, pictures: Callable[[Result], dict[str, bytes]]
-) -> Path:
+def require_resumable(folder: Path, overwrite: bool) -> bool:
+    """Refuse a folder that a sweep cannot use. True if a sweep has stored runs there before."""
+    if LEDGER in contents(folder):
+        return True
     require_free(folder, overwrite)
-    with staged(folder, FILES) as stage:
-        files = result.scenario.system.attachments() | pictures(result)
+    return False
+
+
+def save(result: Result, folder: Path, overwrite: bool) -> Path:
+    require_free(folder, overwrite)
+    _write(result, folder, (LEDGER, f"{LEDGER}-wal", *FILES))
+    return folder
+
+
+def finish(result: Result, folder: Path) -> None:
+    """Write a sweep's result beside its ledger. From then on its series are read from there."""
+    clear_leftovers(folder)
+    _write(result, folder, FILES)
+    path = (folder / "series.csv").absolute()
+    result._series_text = partial(_stored_text, path, path.stat().st_mtime_ns)
+
+
+def _stored_text(path: Path, written: int) -> Iterator[str]:
+    if not (path.exists() and path.stat().st_mtime_ns == written):
+        raise InputError(f"{path} was moved or changed after the sweep. Open its folder with read().")
+    with path.open(encoding="utf-8", newline="") as file:
+        yield from iter(partial(file.read, 1 << 20), "")
+
+
+def _write(result: Result, folder: Path, ours: Sequence[str]) -> None:
+    with staged(folder, ours) as stage:
+        files = result.scenario.system.attachments() | result._pictures()
         files["scenario.toml"] = result.scenario.to_toml().encode()
         files["summary.json"] = json.dumps(_plain(result.summary), indent=1).encode() + b"\n"
-        if not result.events.empty:
-            files["events.csv"] = result.events.to_csv(index=False, lineterminator="\n").encode()
         for name, content in files.items():
             (stage / name).write_bytes(content)
+        tables = ["points", "measures", "verdicts"] if result.scenario.settings.vary else []
+        for name in tables + ["events"] * (not result.events.empty):
+            write_table(getattr(result, name), stage / f"{name}.csv")
         with (stage / "series.csv").open("w", encoding="utf-8", newline="") as file:
             file.writelines(result._series_text())
-    return folder
 
 
 def _plain(value: Any) -> Any:
@@ -82,6 +105,10 @@ def read(folder: str | PathLike[str]) -> Result:
         scenario = load(path / "scenario.toml").resolved()
         return Result(scenario, summary, _read_events(path / "events.csv"), partial(tuple, [series]))
     except FileNotFoundError as error:
+        if (path / LEDGER).exists():
+            raise InputError(
+                f"The sweep in {path} is not finished. Run its command again to resume."
+            ) from None
         raise InputError(
             f"{path} holds no result: it has no {Path(error.filename).name}. Check the path."
         ) from None

@@ -1,84 +1,80 @@
 """A study: a scenario at some parameter points, with replicates at each. A run is a study of one point."""
 
-from collections import deque
-from collections.abc import Callable
-from dataclasses import dataclass, field
+import math
+from collections.abc import Iterator
+from itertools import product
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from ..core.memory import require_memory
-from .measures import Measure
-from .run import Run, time_grid
+from ..core.errors import InputError
+from ..core.seeds import derive_seed
+from .axes import MAX_POINTS
 from .scenario import Scenario
-from .system import Setup
 
-_BYTES_PER_VALUE = 200  # as an array, as text and as a row of the table
-
-
-class Task(NamedTuple):
-    point: int
-    replicate: int
+MAX_RUNS = 2_000_000
 
 
-@dataclass(frozen=True)
+class Point(NamedTuple):
+    """`changes` to the scenario. Under hysteresis it starts from the final state of the point `previous`.
+
+    `key` names the point whatever its place in the list, so that stored runs outlast added points.
+    """
+
+    changes: dict[str, Any]
+    key: int
+    direction: str = ""
+    previous: int | None = None
+
+
 class Study:
-    """`scenario` is resolved, and each point is a table of changes to it."""
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario.resolved()
+        settings = self.scenario.settings
+        self.replicates = settings.replicates
+        self.vary = settings.vary or {}
+        count = math.prod(map(len, self.vary.values())) * (2 if settings.hysteresis else 1)
+        if count > MAX_POINTS or count * self.replicates > MAX_RUNS:
+            raise InputError(
+                f"{count:,} points of {self.replicates:,} replicates are past the limit of "
+                f"{MAX_POINTS:,} points and {MAX_RUNS:,} runs. Use fewer values or replicates."
+            )
+        self.points = list(self._loops() if settings.hysteresis else self._grid())
 
-    scenario: Scenario
-    points: list[dict[str, Any]] = field(default_factory=lambda: [{}])
+    def _grid(self) -> Iterator[Point]:
+        for values in product(*self.vary.values()):
+            changes = dict(zip(self.vary, values, strict=True))
+            yield Point(changes, derive_seed(0, changes))
 
-    def tasks(self) -> deque[Task]:
-        replicates = range(self.scenario.settings.replicates)
-        return deque(Task(point, replicate) for point in range(len(self.points)) for replicate in replicates)
+    def _loops(self) -> Iterator[Point]:
+        """The first key goes up and comes down, once for each setting of the other keys."""
+        first, *others = self.vary or [""]
+        if first not in type(self.scenario.params).model_fields:
+            raise InputError(
+                "Hysteresis carries the state along the first varied key, which must be a parameter"
+                f"{f', not {first}' if first else ''}. Vary a parameter first."
+            )
+        rising, number = sorted(self.vary[first]), 0
+        for values in product(*(self.vary[key] for key in others)):
+            key, previous = 0, None
+            for direction, path in (("up", rising), ("down", rising[::-1])):
+                for value in path:
+                    changes = {first: value} | dict(zip(others, values, strict=True))
+                    key = derive_seed(key, changes, direction)
+                    yield Point(changes, key, direction, previous)
+                    previous, number = number, number + 1
 
+    def at(self, point: int) -> Scenario:
+        """The scenario of one point."""
+        system, changes = self.scenario.system, self.points[point].changes
+        return Scenario(system.changed(changes) if changes else system, self.scenario.settings)
 
-class Stage(NamedTuple):
-    """What the replicates of one point share."""
+    def seed(self, point: int, scenario: Scenario, replicate: int) -> int:
+        """It follows from the study's seed, the values and the replicate, and not from the order of work."""
+        seed = scenario.replicate_seed(replicate)
+        return derive_seed(seed, "down") if self.points[point].direction == "down" else seed
 
-    point: int
-    scenario: Scenario
-    setup: Setup
-    times: np.ndarray
-
-    def measures(self) -> list[Measure]:
-        chosen = self.scenario.settings.measures or self.setup.measures()
-        return [part for measure in chosen for part in measure.parts()]
-
-
-class Runner:
-    """Carries out a study's tasks in one process. It keeps the latest point built, and no other."""
-
-    def __init__(self, study: Study) -> None:
-        self.study = study
-        self._stage: Stage | None = None
-
-    def stage(self, point: int) -> Stage:
-        if self._stage is None or self._stage.point != point:
-            scenario = self.study.scenario.set(self.study.points[point])
-            settings: Any = scenario.settings
-            times = time_grid(settings.until, settings.every)
-            setup = scenario.system.prepare(settings.seed, self._stage.setup if self._stage else None)
-            self._stage = Stage(point, scenario, setup, times)
-        return self._stage
-
-    def check(self, points_in_memory: int) -> None:
-        """Raise for whatever can be known to fail, before the first run."""
-        for changes in self.study.points:
-            scenario = self.study.scenario.set(changes)
-            scenario.system.check(scenario.settings.until)
-            scenario.system.engine(scenario.settings.engine)
-        stage = self.stage(0)
-        setup, runs = stage.setup, stage.scenario.settings.replicates * points_in_memory
-        stage.scenario.chosen_theories(setup)
-        for measure in stage.measures():
-            measure.check(stage.times, setup.observables, setup.distributions)
-        require_memory(
-            runs * stage.times.size * len(setup.observables) * _BYTES_PER_VALUE,
-            f"Keeping {runs:,} runs of {stage.times.size:,} samples",
-            "Raise 'every', or use fewer replicates.",
-        )
-
-    def run(self, task: Task, progress: Callable[[float], Any] = float) -> Run:
-        _, scenario, setup, times = self.stage(task.point)
-        return setup.run(scenario.replicate_seed(task.replicate), scenario.settings.engine, times, progress)
+    def fingerprint(self) -> dict[str, Any]:
+        """What must be equal for a stored run to stand for a new one."""
+        system, settings = self.scenario.system, self.scenario.settings
+        shared = settings.model_dump(include={"seed", "until", "every", "hysteresis"})
+        engine = {"engine": system.engine(settings.engine), "choice of varied keys": sorted(self.vary)}
+        return {key: x for key, x in system.fingerprint().items() if key not in self.vary} | shared | engine

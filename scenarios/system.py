@@ -1,20 +1,38 @@
 """What a scenario needs from any system, whether its rules are declared or written by hand."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, Self
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from ..agents.model import State
+from ..core.digests import code_digest
 from ..core.errors import InputError, quote
 from ..core.parameters import Parameters
 from ..meanfield.theory import Theory
 from .measures import Measure
-from .run import Run, record
+from .run import Run, record, round_step
+from .settings import Settings
 
 Facts = dict[str, list[str]]
 """Lines of description under headings."""
+
+TAKEN_NAMES = (*Settings.model_fields, "cluster", "jobs", "measure", "out", "overwrite", "progress", "rng")
+
+
+def parameter_table(table: Mapping[str, Any], reserved: Collection[str] = ()) -> Mapping[str, Any]:
+    """The key `parameters` of a scenario file. Parameters are keywords too, so some names are taken."""
+    parameters = table.get("parameters", {})
+    if not isinstance(parameters, Mapping):
+        raise InputError(
+            f"parameters = {quote(parameters)} is not allowed. Give a table like {{ beta = 0.3 }}."
+        )
+    for name in parameters:
+        if name in (*TAKEN_NAMES, *reserved):
+            raise InputError(f"{quote(name)} is a setting, so it cannot name a parameter. Move or rename it.")
+    return parameters
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +44,9 @@ class System(ABC):
 
     params: Parameters
     agent: Any = None
+
+    fixed_keys: ClassVar[tuple[str, ...]] = ()
+    """Keys that can be set but not varied."""
 
     @abstractmethod
     def keys(self) -> list[str]:
@@ -39,7 +60,8 @@ class System(ABC):
         """The system's part of a scenario file."""
 
     @abstractmethod
-    def facts(self) -> Facts: ...
+    def facts(self, varied: Collection[str]) -> Facts:
+        """A description, without the values of the keys that are `varied`."""
 
     @abstractmethod
     def engine(self, wanted: str) -> str:
@@ -53,6 +75,31 @@ class System(ABC):
         """The values that seeds follow from."""
         return self.params.model_dump()
 
+    def fingerprint(self) -> dict[str, Any]:
+        """All that runs depend on, under names that a message can use."""
+        table = self.document() | {"parameters": None, "code": code_digest(self.user_code())}
+        flat = {
+            f"{key}.{name}": x
+            for key, part in table.items()
+            if isinstance(part, dict)
+            for name, x in part.items()
+        }
+        return (
+            {key: x for key, x in table.items() if not isinstance(x, dict)} | flat | self.params.model_dump()
+        )
+
+    def user_code(self) -> list[Any]:
+        """The user's classes and functions that the model calls."""
+        return [self.agent] if self.agent else []
+
+    def usual_step(self, until: float) -> float:
+        """The time between samples when none is given."""
+        return round_step(until)
+
+    def footprint(self) -> float:
+        """Roughly the bytes that one run takes."""
+        return 0
+
     def loaded(self) -> Self:
         """The system with its files read, so that it depends on nothing outside."""
         return self
@@ -61,13 +108,14 @@ class System(ABC):
         """The files that `document` refers to."""
         return {}
 
-    def check(self, until: float) -> None:
+    def check(self, settings: Settings) -> None:
         """Refuse, without building anything, a run that cannot fit or cannot finish."""
         if isinstance(self.agent, str):
             raise InputError(
                 f"This scenario was run with the agent class {quote(self.agent)}, and a file holds no code. "
                 "In Python, load it and call .with_agent(YourClass); or remove its line 'agent'."
             )
+        self.engine(settings.engine)
 
 
 class Setup(ABC):
@@ -100,5 +148,21 @@ class Setup(ABC):
     def warm_up(self, engine: str) -> None:  # noqa: B027
         """Compile the kernels, so that workers find them in the cache."""
 
-    def run(self, rng: int, engine: str, times: np.ndarray, progress: Callable[[float], Any]) -> Run:
-        return record(self.model(rng, engine, times[1], times[-1]), times, progress)
+    def run(
+        self,
+        rng: int,
+        settings: Settings,
+        times: np.ndarray,
+        start: State | None,
+        progress: Callable[[float], Any],
+    ) -> Run:
+        model = self.model(rng, settings.engine, times[1], times[-1])
+        if start:
+            model.start_from(start)
+        run = record(model, times, progress)
+        # What has died out would stay dead at every later point, so that replicate starts afresh.
+        died = bool(self.mortal) and all(run.extinction(name) is not None for name in self.mortal)
+        if settings.hysteresis and not died:
+            run = replace(run, final=model.state())
+        model.discard()
+        return run

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.compiled import kernel
+from ..core.digests import short_digest
 from ..core.errors import InputError, plural, unknown
 from ..core.memory import require_memory
 
@@ -22,12 +23,16 @@ BYTES_PER_NODE = 50
 BYTES_PER_LINK = 32
 
 
+def room_for(nodes: int, links: float) -> float:
+    return nodes * BYTES_PER_NODE + links * BYTES_PER_LINK
+
+
 def require_room(nodes: int, links: float) -> None:
     """Refuse a network that is past the limits or cannot fit in memory."""
     what = f"A network of {nodes:,} nodes and {links:,.0f} links"
     if nodes > MAX_NODES or links > MAX_LINKS:
         raise InputError(f"{what} is past the limit of {MAX_LINKS:,} of each. Use a smaller network.")
-    require_memory(nodes * BYTES_PER_NODE + links * BYTES_PER_LINK, what, "Use fewer nodes or links.")
+    require_memory(room_for(nodes, links), what, "Use fewer nodes or links.")
 
 
 def link_keys(first: np.ndarray, second: np.ndarray) -> np.ndarray:
@@ -140,6 +145,11 @@ class Network:
         graph.add_nodes_from(self.labels)
         graph.add_edges_from((self.labels[a], self.labels[b]) for a, b in self.ends.tolist())
         return graph
+
+    def digest(self) -> str:
+        """A short text that differs when the links or the labels do."""
+        labels = self.labels if isinstance(self.labels, range) else [str(label) for label in self.labels]
+        return f"{self} #{short_digest(self.ends, repr(labels).encode())}"
 
     def __getstate__(self) -> dict[str, Any]:
         # The rest is quicker to rebuild than to send.

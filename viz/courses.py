@@ -23,7 +23,7 @@ def draw_course(result: Result, observable: str, main: Axes, residuals: Axes | N
     main.fill_between(x, low, high, color=BAND_COLOR, linewidth=0, label="middle 95% of them")
     styles = theory_styles(result.summary["assumptions"])
     for arm, curve in curves.items():
-        main.plot(curve.index, curve.iloc[:, 0], label=arm, **styles[arm])
+        main.plot(curve.index, curve.iloc[:, 0], label=literal(arm), **styles[arm])
     main.set_ylabel(axis_label(result, observable))
     tidy(main)
     (residuals or main).set_xlabel(across)

@@ -8,33 +8,38 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ..core.errors import InputError, listing, quote
+from ..scenarios.findings import shown_measures
 from ..scenarios.result import Result
 from .courses import draw_course
+from .maps import draw_maps
 from .style import literal
+from .sweeps import draw_sweep
 
 _MAX_COLUMNS = 3
 
 
 def plot(result: Result, observable: str | None, ax: Axes | None) -> Axes:
-    observable = observable or _measured(result)[0]
+    subjects = _subjects(result)[:1] if observable is None else [_subject(result, observable)]
     if ax is not None:
-        draw_course(result, observable, ax, None)
+        for subject in subjects:
+            (draw_sweep if result.scenario.settings.vary else draw_course)(result, subject, ax, None)
         ax.legend(frameon=False)
         return ax
     from matplotlib import pyplot
 
     figure = pyplot.figure()
     try:
-        return _fill(figure, result, [observable])
+        return _fill(figure, result, subjects)
     except BaseException:
         pyplot.close(figure)
         raise
 
 
 def overview(result: Result) -> bytes:
-    """The first few measured observables side by side, as a PNG."""
+    """The first few things measured, side by side, as a PNG."""
     figure = Figure()
-    _fill(figure, result, _measured(result)[:_MAX_COLUMNS])
+    _fill(figure, result, _subjects(result)[:_MAX_COLUMNS])
     return png(figure)
 
 
@@ -46,19 +51,43 @@ def png(figure: Figure) -> bytes:
     return file.getvalue()
 
 
-def _measured(result: Result) -> list[str]:
+def _subjects(result: Result) -> list[str]:
+    """What gets a panel: observables for a run, and descriptions of measures for a sweep."""
+    if result.scenario.settings.vary:
+        return shown_measures(result)
     rows = result.summary["verdicts"] + result.summary["measures"]
-    return list(dict.fromkeys(row["observable"] for row in rows)) or [result.series["observable"].iloc[0]]
+    return list(dict.fromkeys(row["observable"] for row in rows)) or list(result.summary["observables"])[:1]
 
 
-def _fill(figure: Figure, result: Result, observables: Sequence[str]) -> Axes:
-    heights = [5, 2] if result.summary["assumptions"] else [1]
-    figure.set_size_inches(max(7.0, 4.2 * len(observables)), 5.4)
+def _subject(result: Result, observable: str) -> str:
+    if not result.scenario.settings.vary:
+        return observable
+    rows = result.summary["verdicts"] + result.summary["measures"]
+    measured = {row["observable"]: row["description"] for row in reversed(rows)}
+    if observable not in measured:
+        raise InputError(
+            f"The sweep did not measure {quote(observable)}. Choose from {listing(measured)}, "
+            "or give it that measure."
+        )
+    return measured[observable]
+
+
+def _fill(figure: Figure, result: Result, subjects: Sequence[str]) -> Axes:
+    varied = len(result.scenario.settings.vary or ())
     figure.set_layout_engine("constrained")
-    axes = figure.subplots(len(heights), len(observables), sharex="col", height_ratios=heights, squeeze=False)
-    for column, observable in zip(axes.T, observables, strict=True):
-        draw_course(result, observable, column[0], column[1] if len(column) > 1 else None)
     figure.suptitle(literal(textwrap.shorten(result.summary["name"], 70, placeholder="...")))
+    if not subjects:
+        ax = figure.add_subplot()
+        ax.text(0.5, 0.5, "No run gave a value to draw.", ha="center")
+        ax.set_axis_off()
+        return ax
+    if varied > 1:
+        return draw_maps(figure, result, subjects[0])
+    heights = [5, 2] if result.summary["assumptions"] else [1]
+    figure.set_size_inches(max(7.0, 4.2 * len(subjects)), 5.4)
+    axes = figure.subplots(len(heights), len(subjects), sharex="col", height_ratios=heights, squeeze=False)
+    for (main, *below), subject in zip(axes.T, subjects, strict=True):
+        (draw_sweep if varied else draw_course)(result, subject, main, below[0] if below else None)
     entries = {
         label: line for ax in axes.flat for line, label in zip(*ax.get_legend_handles_labels(), strict=True)
     }

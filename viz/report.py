@@ -5,10 +5,11 @@ from typing import Any
 
 import jinja2
 
-from ..scenarios import findings
+from ..scenarios import display, findings
 from ..scenarios.result import Result
 from .figures import overview
 
+_MAX_ROWS = 500
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader(__package__ or "", "."),
     autoescape=True,
@@ -34,7 +35,7 @@ def pictures(result: Result) -> dict[str, bytes]:
         findings=findings.findings(result),
         cautions=findings.cautions(result),
         standard=findings.standard(result),
-        table=findings.verdict_table(result),
+        tables=display.tables(result, _MAX_ROWS),
         figure=figure,
     )
     return {"figure.png": figure, "report.html": report}

@@ -1,0 +1,108 @@
+"""A result laid out for reading: its tables, as text and as HTML."""
+
+import html
+import math
+import textwrap
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from .findings import cautions, findings, heading, interval, short, shown_measures
+from .run import AGENTS
+from .scenario import outline
+
+if TYPE_CHECKING:
+    from .result import Result
+
+_WIDTH = 100
+_MAX_ROWS = 60
+
+
+def number(value: float | None, style: str = "#.4g") -> str:
+    return "-" if value is None or math.isnan(value) else format(0 if abs(value) < 1e-12 else value, style)
+
+
+def span(low: float | None, high: float | None, style: str = "#.4g") -> str:
+    return "-" if number(low) == "-" else f"{number(low, style)} to {number(high, style)}"
+
+
+def tables(result: "Result", limit: int = _MAX_ROWS) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Tables of text with their captions. Those of a sweep have at most `limit` rows, evenly spread."""
+    if result.scenario.settings.vary:
+        yield from (_sweep_table(result, description, limit) for description in shown_measures(result))
+    elif result.summary["verdicts"]:
+        yield "", _verdict_table(result)
+    else:
+        rows = result.summary["measures"]
+        cells = [(row["description"], number(row["value"]), span(row["low"], row["high"])) for row in rows]
+        yield "", pd.DataFrame(cells, columns=["measure", AGENTS, interval(result)])
+
+
+def _verdict_table(result: "Result") -> pd.DataFrame:
+    cells = []
+    for row in result.summary["verdicts"]:
+        measure = row["description"].replace(" over t =", ", t =") + f" (worst at {row['at']})" * bool(
+            row["at"]
+        )
+        bias = number(row["bias"], "+#.3g"), span(row["low"], row["high"], "+#.3g")
+        cells.append(
+            (row["arm"], measure, number(row["agents"]), number(row["theory"]), *bias, row["verdict"])
+        )
+    return pd.DataFrame(
+        cells, columns=["arm", "measure", AGENTS, "theory", "bias", interval(result), "verdict"]
+    )
+
+
+def _sweep_table(result: "Result", description: str, limit: int) -> tuple[str, pd.DataFrame]:
+    """A row for each point: the agents' value, then each theory's value and verdict."""
+    points, arms = result.summary["points"], list(result.summary["assumptions"])
+    values, verdicts = (
+        {
+            (row["point"], row["arm"]): row
+            for row in result.summary[table]
+            if row["description"] == description
+        }
+        for table in ("measures", "verdicts")
+    )
+    stride, cells = math.ceil(len(points) / limit), []
+    for point in range(0, len(points), stride):
+        agents: Any = values.get((point, AGENTS), {})
+        row = [*map(short, points[point].values()), number(agents.get("value"))]
+        row.append(span(agents.get("low"), agents.get("high")))
+        for arm in arms:
+            row += [
+                number(values.get((point, arm), {}).get("value")),
+                verdicts.get((point, arm), {}).get("verdict", "-"),
+            ]
+        cells.append(row)
+    columns = [*points[0], AGENTS, interval(result), *(name for arm in arms for name in (arm, ""))]
+    caption = f"The {description}" + f", at one point in {stride}" * (stride > 1) + ":"
+    return caption, pd.DataFrame(cells, columns=columns)
+
+
+def aligned(table: pd.DataFrame) -> list[str]:
+    rows = [list(table.columns), *table.to_numpy().tolist()]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+
+def as_text(result: "Result") -> str:
+    lines = [f"{result.summary['name']}: {heading(result)}", "", *outline(result.summary["facts"])]
+    for caption, table in tables(result):
+        lines += ["", *filter(None, [caption]), *aligned(table)]
+    for paragraph in [*(" ".join(finding) for finding in findings(result)), *cautions(result)]:
+        lines += ["", *textwrap.wrap(paragraph, _WIDTH, break_on_hyphens=False)]
+    return "\n".join(lines)
+
+
+def as_html(result: "Result") -> str:
+    def paragraph(lead: str, text: str) -> str:
+        return f"<p><b>{html.escape(lead)}</b> {html.escape(text)}</p>"
+
+    parts = [paragraph(f"{result.summary['name']}:", heading(result))]
+    parts += [
+        paragraph("", caption) + table.to_html(index=False, border=0) for caption, table in tables(result)
+    ]
+    parts += [paragraph(f"{arm} {judgement}", details) for arm, judgement, details in findings(result)]
+    return "".join(parts + [paragraph("", caution) for caution in cautions(result)])
