@@ -63,7 +63,7 @@ class Model(mesa.Model):
         self._has_agents = False
         super().__init__(rng=options.rng)
         self.seed = options.rng
-        self.params: Any = params
+        self._params: Any = params
         self.agent_class: Any = agent or self.stock_agent
         self.engine = self.choose_engine(options.engine, self.agent_class)
         self.every, self.until = options.every, options.until
@@ -74,6 +74,32 @@ class Model(mesa.Model):
         self._observation: Observation | None = None
         self._stepping = False
         self._mesa_step, self.step = self.step, self._guarded_step
+
+    @property
+    def params(self) -> Any:
+        return self._params
+
+    @params.setter
+    def params(self, params: Parameters) -> None:
+        self._retune(params)
+        self._params = params
+
+    def __getattr__(self, name: str) -> Any:
+        if "_params" in vars(self) and name in vars(self._params):
+            return getattr(self._params, name)
+        raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        """As in any Mesa model, `model.beta = 0` between steps changes the parameter."""
+        own = self.__dict__
+        if name not in own and "datacollector" in own and name in vars(own["_params"]):
+            self.params = self._params.replace(**{name: value})
+        else:
+            super().__setattr__(name, value)
+
+    def _retune(self, params: Parameters) -> None:
+        """Prepare to go on with other parameters."""
+        raise NotImplementedError
 
     @classmethod
     def choose_engine(cls, engine: str, agent: type) -> str:

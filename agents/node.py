@@ -1,6 +1,8 @@
 """The agent of a rule model."""
 
+import warnings
 from collections.abc import Hashable
+from difflib import get_close_matches
 from typing import TYPE_CHECKING, Any
 
 import mesa
@@ -21,9 +23,9 @@ class Node(mesa.Agent):
 
     model: "RuleModel"  # pyright: ignore[reportIncompatibleVariableOverride]
 
-    def __init__(self, model: "RuleModel", index: int) -> None:
+    def __init__(self, model: "RuleModel") -> None:
         super().__init__(model)
-        self.index = index
+        self.index = len(model.nodes)
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
@@ -33,6 +35,13 @@ class Node(mesa.Agent):
                     f"{cls.__name__}.{method} would never be called: rules fire in continuous time, not in "
                     "steps. Override rate(rule, partner) or fire(rule, partner) instead."
                 )
+        methods = [name for name, member in vars(cls).items() if callable(member)]
+        if cls.rate is Node.rate and cls.fire is Node.fire:
+            for hook in ("rate", "fire"):
+                for name in get_close_matches(hook, methods, n=1, cutoff=0.7):
+                    warnings.warn(
+                        f"{cls.__name__}.{name} is never called. Did you mean {hook}?", stacklevel=2
+                    )
 
     def rate(self, rule: Rule, partner: "Node | None") -> float:
         """How often `rule` fires here. Asked again whenever this node or a neighbour changes state."""
@@ -63,6 +72,10 @@ class Node(mesa.Agent):
     @property
     def neighbors(self) -> list["Node"]:
         nodes = self.model.nodes
+        if len(nodes) < self.model.network.nodes:
+            raise InputError(
+                "The neighbours do not exist yet in __init__. Use degree there, or wait for rate."
+            )
         return [nodes[index] for index in self.model.network.neighbors(self.index).tolist()]
 
     @property

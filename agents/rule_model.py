@@ -63,19 +63,30 @@ class RuleModel(Model):
         params = declare(parameters) if params is None else params.replace(**parameters)
         super().__init__(params, agent, engine, every, until, rng)
         self.rules = RuleSet.parse(rules)
-        self.rates = {rule.text: rule.value(dict(params)) for rule in self.rules.rules}
+        self._set_rates(params)
         start = Initial.parse(initial, self.rules)
         self.network = as_source(network).build(derive_seed(self.seed, "network"))
         self.population = Population(
             self.network, start.assign(self.network, self.rng), len(self.rules.states)
         )
         self._nodes: list[Node] = []
+        self._extinct: set[str] = set()
+        self._algorithm = algorithm
+        self._begin()
+        self._engine = self._new_engine()
+
+    def _set_rates(self, params: Parameters) -> None:
+        self.rates = {rule.text: rule.value(dict(params)) for rule in self.rules.rules}
         self._possible_rules = [
             r for r in self.rules.rules if self.rates[r.text] or self.agent_class is not Node
         ]
-        self._extinct: set[str] = set()
-        self._begin()
-        self._engine = MesaEngine(self) if self.engine == "mesa" else CompiledEngine(self, algorithm)
+
+    def _new_engine(self) -> MesaEngine | CompiledEngine:
+        return MesaEngine(self) if self.engine == "mesa" else CompiledEngine(self, self._algorithm)
+
+    def _retune(self, params: Parameters) -> None:
+        self._set_rates(params)
+        self._engine = self._new_engine()
 
     @property
     def nodes(self) -> list[Node]:
@@ -110,7 +121,8 @@ class RuleModel(Model):
         require_memory(
             size, f"Making {nodes:,} Mesa agents", "Use fewer nodes, or the compiled engine alone."
         )
-        self._nodes.extend(self.agent_class(self, index) for index in range(nodes))
+        for _ in range(nodes):
+            self._nodes.append(self.agent_class(self))
 
     def _observe(self) -> Observation:
         nodes, links = self.network.nodes, max(self.network.links, 1)

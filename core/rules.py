@@ -97,7 +97,7 @@ class RuleSet:
             raise InputError(f"rules = {quote(texts)} is not a list of 1 to {MAX_RULES} rules. {_FORMS}")
         rules = tuple(map(Rule.parse, texts))
         used = tuple(dict.fromkeys(state for rule in rules for state in rule.before + rule.after))
-        states = used if states is None else _checked_states(states, used)
+        states = _without_slips(used, rules) if states is None else _checked_states(states, used)
         if len(states) > MAX_STATES:
             raise InputError(f"There are {len(states)} states; the limit is {MAX_STATES}. Merge some.")
         return cls(rules, states)
@@ -146,6 +146,18 @@ def reachable(present: Iterable[str], rules: Sequence[Rule]) -> set[str]:
     while new := {state for rule in rules if found.issuperset(rule.before) for state in rule.after} - found:
         found |= new
     return found
+
+
+def _without_slips(used: tuple[str, ...], rules: Sequence[Rule]) -> tuple[str, ...]:
+    """A state that no rule reads, and that differs from another only in case, is most likely that one."""
+    read = [state for rule in rules for state in rule.before]
+    for state in used:
+        for twin in (other for other in read if other.casefold() == state.casefold() and state not in read):
+            raise InputError(
+                f"Unknown state {quote(state)}. Did you mean {quote(twin)}? If they are two states, list all "
+                "states under 'states'."
+            )
+    return used
 
 
 def _checked_states(states: Sequence[str], used: Sequence[str]) -> tuple[str, ...]:

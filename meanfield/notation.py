@@ -1,5 +1,6 @@
 """Symbols that know their text and their LaTeX, and the layout of a system of equations."""
 
+import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,11 +15,17 @@ _TERMS_PER_LINE = 4
 def latex_word(word: str) -> str:
     """A name as LaTeX: a letter, a Greek letter, or upright text, with a subscript after its first _."""
     head, _, tail = word.partition("_")
-    if head and tail:
-        return f"{latex_word(head)}_{{{latex_word(tail)}}}"
-    if word.lower() in greek_letters_set or (len(word) == 1 and word != "_"):
+    return f"{_latex_part(head)}_{{{_latex_part(tail)}}}" if head and tail else _latex_part(word)
+
+
+def _latex_part(word: str) -> str:
+    if len(word) == 1 and (name := unicodedata.name(word, "")).startswith("GREEK"):
+        letter = name.rpartition(" ")[2].lower().replace("lamda", "lambda")
+        word = word if letter not in greek_letters_set else letter.title() if word.isupper() else letter
+    if word.lower() in greek_letters_set or (len(word) == 1 and word.isascii() and word != "_"):
         return sympy.latex(sympy.Symbol(word))
-    return word if word.isdecimal() else r"\mathrm{" + word.replace("_", r"\_") + "}"
+    command = r"\mathrm{" if word.isascii() else r"\text{"
+    return word if word.isdecimal() else command + word.replace("_", r"\_") + "}"
 
 
 def _bracketed(part: tuple[str, int], below: int) -> str:
@@ -54,10 +61,13 @@ class Notation:
 
     def rate(self, rate: Rate) -> Any:
         """A whole rate is one symbol, so it prints as it was typed and is never expanded."""
+        if rate.text.isdecimal():
+            return sympy.Integer(rate.text)
         names = {name: (latex_word(name), 3) for name in rate.names}
         latex = _bracketed(rate.evaluate(names, _LATEX_ARITHMETIC), 2)
-        plain = len(rate.tree) == 2 and rate.tree[0] in ("name", "number")
-        return self.symbol(rate.tree[1] if plain else f"({rate.text})", latex if rate.names else f"({latex})")
+        if rate.tree[0] == "name":
+            return self.symbol(rate.tree[1], latex)
+        return self.symbol(f"({rate.text})", latex if rate.names else f"({latex})")
 
     def system(self, equations: Sequence[tuple[Any, Any]], legend: Sequence[tuple[str, str]]) -> str:
         """One line for the derivative of each variable, then the `legend`, given as (text, LaTeX)."""

@@ -12,7 +12,7 @@ from ..meanfield.theory import Theory
 from .measures import Measure
 from .run import AGENTS, Run, stacked
 from .system import Setup
-from .verdicts import Judgement, Standard, binomial_interval, judge, margin
+from .verdicts import INCONCLUSIVE, Judgement, Standard, binomial_interval, branches, judge, margin
 
 Row = dict[str, Any]
 
@@ -36,16 +36,35 @@ class Comparison:
         self.survivors = [
             n for n, run in runs.items() if all(run.extinction(name) is None for name in watched)
         ]
-        self.conditional = bool(lasting) and 0 < len(self.survivors) < len(runs)
-        self.all_died = bool(lasting) and not self.survivors
+        self.condition, self.remark = "survival" if lasting else "", ""
+        if lasting and not self.survivors:
+            self.remark = f"{' or '.join(lasting)} died out in every replicate."
+        if not lasting and (major := self._major_outbreaks()):
+            self.survivors, self.condition = major, "a major outbreak"
+        self.conditional = bool(self.condition) and 0 < len(self.survivors) < len(runs)
+
+    def _major_outbreaks(self) -> list[int]:
+        """Where an epidemic ends in any case and some fizzled out by chance, the other replicates."""
+
+        def moved(run: Run) -> float:
+            return sum(np.abs(values[-1] - values[0]).sum() for values in run.series.values())
+
+        distances = {n: moved(run) for n, run in self.runs.items()}
+        if not (self.setup.mortal and (groups := branches(np.array(list(distances.values())), 0))):
+            return []
+        minor, major = groups
+        died = all(distances[n] >= major[0] for n in self.survivors)
+        expected = any(moved(solution) > major[0] / 2 for solution in self.solutions.values())
+        return [n for n, x in distances.items() if x >= major[0]] * bool(
+            died and expected and minor[-1] < major[0] / 4
+        )
 
     def _solved(self, theory: Theory, census: Mapping[str, Any]) -> Run:
         solution = solve(theory, theory.start(census), self.times)
         events = []
         for name in set(self.setup.mortal) & set(solution.series):
-            left = np.flatnonzero(~(solution.series[name] < self.setup.resolution))
-            if not left.size or left[-1] < self.times.size - 1:
-                events.append(Event(self.times[left[-1] + 1 if left.size else 0], "extinction", name))
+            if (time := _fading(self.times, solution.series[name], self.setup.resolution)) is not None:
+                events.append(Event(time, "extinction", name))
         stop = "failed" if solution.failure else "until"
         return Run(self.times, solution.series, events, stop, solution.failure)
 
@@ -57,7 +76,12 @@ class Comparison:
     def survival(self, confidence: float) -> Row:
         low, high = binomial_interval(len(self.survivors), len(self.runs), confidence)
         counts = {"survived": len(self.survivors), "replicates": len(self.runs)}
-        return counts | {"low": low, "high": high, "conditional": self.conditional}
+        return counts | {
+            "low": low,
+            "high": high,
+            "conditional": self.conditional,
+            "condition": self.condition or "survival",
+        }
 
     def apply(self, measure: Measure, standard: Standard) -> tuple[list[Row], list[Row]]:
         """The measure's value in each arm, if it is a single number, and each theory's verdict."""
@@ -66,13 +90,13 @@ class Comparison:
         conditional = self.conditional and measure.on_survivors
         runs = [self.runs[n] for n in self.survivors] if conditional else list(self.runs.values())
         taken = [(run, value) for run in runs if np.isfinite(value := measure.value(run)).all()]
-        remarks = [measure.remark(runs)]
-        if conditional:
-            remarks.append(f"Conditional on survival: {len(runs)} of {len(self.runs)} replicates.")
-        if self.all_died and measure.on_survivors:
-            remarks.append("Every replicate died out.")
+        censored = sum(map(measure.censored, runs))
+        remark = f"{censored} of {len(runs)} values are censored at the window's end." if censored else ""
         if 0 < len(taken) < len(runs):
-            remarks.append(f"Only {len(taken)} of {len(runs)} replicates give a value.")
+            remark = f"Only {len(taken)} of {len(runs)} replicates give a value."
+        remarks = [remark, self.remark * measure.on_survivors]
+        if conditional:
+            remarks.append(f"Conditional on {self.condition}: {len(runs)} of {len(self.runs)} replicates.")
         about = {
             "observable": measure.observable,
             "measure": type(measure).__name__,
@@ -83,14 +107,20 @@ class Comparison:
             samples = _table([value for _, value in taken])
             mean, spread = samples.mean(), margin(samples, replace(standard, tests=1))[0]
             values.append(
-                {"arm": AGENTS} | about | {"value": mean, "low": mean - spread, "high": mean + spread}
+                {"arm": AGENTS}
+                | about
+                | {"value": mean, "low": mean - spread, "high": mean + spread, "note": remark}
             )
         for arm, solution in self.solutions.items():
             if measure.observable not in solution.series:
                 continue
             predicted = measure.predict(self.theories[arm], solution, [run for run, _ in taken])
             if np.ndim(predicted) == 0:
-                values.append({"arm": arm} | about | {"value": predicted, "low": np.nan, "high": np.nan})
+                values.append(
+                    {"arm": arm}
+                    | about
+                    | {"value": predicted, "low": np.nan, "high": np.nan, "note": solution.error or ""}
+                )
             row = asdict(self._judged(measure, standard, taken, predicted, solution))
             row["at"] = measure.position(runs[0], row.pop("index")) if np.isfinite(row["bias"]) else ""
             row["note"] = " ".join(filter(None, [row["note"], *remarks]))
@@ -116,7 +146,23 @@ class Comparison:
         drifts = [measure.drift(run) for run, _ in taken]
         drift = None if drifts[0] is None else _table(drifts)
         resolution = self.setup.resolution if measure.snapshots else 0
-        return judge(both[: len(taken)], both[len(taken) :], standard, drift, resolution)
+        found = judge(both[: len(taken)], both[len(taken) :], standard, drift, resolution, len(self.runs))
+        if all(map(measure.censored, [solution, *(run for run, _ in taken)])):
+            return replace(
+                found, verdict=INCONCLUSIVE, note="Theory and agents outlive the window. Raise 'until'."
+            )
+        return found
+
+
+def _fading(times: np.ndarray, values: np.ndarray, level: float) -> float | None:
+    """When a solution falls below `level` for good. Between samples it decays exponentially."""
+    above = np.flatnonzero(~(values < level))
+    if not above.size:
+        return times[0]
+    if (last := above[-1]) == times.size - 1:
+        return None
+    logs = np.log(np.maximum(values[last : last + 2], 1e-300))
+    return float(np.interp(-np.log(level), -logs, times[last : last + 2]))
 
 
 def _table(values: Sequence[Any], flat: bool = True) -> np.ndarray:

@@ -5,6 +5,7 @@ from itertools import groupby
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..core.errors import plural
+from .run import AGENTS
 from .verdicts import AGREES, DIFFERS, INCONCLUSIVE
 
 if TYPE_CHECKING:
@@ -50,16 +51,19 @@ def findings(result: "Result") -> list[Finding]:
     for arm in dict.fromkeys(row["arm"] for row in verdicts):
         rows = [row for row in verdicts if row["arm"] == arm and (not sweep or row["description"] in shown)]
         details = _along_sweep(rows, result.summary["points"]) if sweep else _at_one_point(rows)
-        found.append(Finding(arm, _judgement({row["verdict"] for row in rows}), " ".join(details)))
+        found.append(Finding(arm, _judgement(rows, sweep), " ".join(details)))
     judged = {finding.arm for finding in found}
     for arm, reason in result.summary["left_out"].items():
         found.append(Finding(arm, "is left out" + " at some points" * (arm in judged) + ".", reason))
     return found
 
 
-def _judgement(verdicts: set[str]) -> str:
+def _judgement(rows: Sequence[Row], sweep: bool) -> str:
+    verdicts = {row["verdict"] for row in rows}
     if DIFFERS in verdicts:
-        return "holds in part." if AGREES in verdicts else "does not hold."
+        # To agree that nothing is left of an epidemic is little merit; to find where none starts is some.
+        merit = any(r["verdict"] == AGREES and (sweep or abs(r["agents"]) > r["tolerance"]) for r in rows)
+        return "holds in part." if merit else "does not hold."
     if AGREES in verdicts:
         return "holds where it can be judged." if INCONCLUSIVE in verdicts else "holds."
     return "cannot be judged."
@@ -148,18 +152,17 @@ def cautions(result: "Result") -> list[str]:
         sentences = [
             f"Replicates died out at {_places([row['point'] for row in deaths], result.summary['points'])}."
         ]
-        sentences += [f"At {conditional} of those the values are conditional on survival."] * bool(
-            conditional
-        )
+        sentences += [f"At {conditional} of those the values are those of the others."] * bool(conditional)
         sentences += ["One that died out began the next point from the initial state."] * settings.hysteresis
         notes.append(" ".join(sentences))
     elif deaths:
         (row,) = deaths
         chance = f"{interval(result)} of the chance: {row['low']:.0%} to {row['high']:.0%}"
-        survived = (
-            f"{row['survived']} of {plural(row['replicates'], 'replicate')} survived to the end ({chance})."
-        )
-        notes.append(survived + " The biases are conditional on survival." * conditional)
+        fate = "survived to the end" if row["condition"] == "survival" else f"had {row['condition']}"
+        survived = f"{row['survived']} of {plural(row['replicates'], 'replicate')} {fate} ({chance})."
+        notes.append(survived + f" The biases are conditional on {row['condition']}." * conditional)
+    for row in () if settings.vary else result.summary["measures"]:
+        notes += [f"For {_subject(row)}: {row['note']}"] * bool(row["arm"] == AGENTS and row["note"])
     return [note for note in notes if note]
 
 

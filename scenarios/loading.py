@@ -36,6 +36,9 @@ def define(**keys: Any) -> Scenario:
     for key in keys:
         if key not in known:
             raise _misplaced(key, keys[key], known)
+    for table in ("network", "initial"):
+        for key in set(keys[table]) & set(known) if isinstance(keys.get(table), Mapping) else ():
+            raise InputError(f"The key {quote(key)} stands under [{table}]. Move it above the first [table].")
     system = (mesa_system.MesaSystem if "model" in keys else rule_system.RuleSystem).parse(keys)
     if isinstance(keys.get("theories"), Mapping) and "model" in keys:
         del keys["theories"]  # they were the classes, not a choice among them

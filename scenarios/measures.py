@@ -56,8 +56,9 @@ class Measure(Parameters):
         """The value in the window's second half minus that in its first, if it is meant to be steady."""
         return None
 
-    def remark(self, runs: Sequence[Run]) -> str:
-        return ""
+    def censored(self, run: Run) -> bool:
+        """Whether the value is only a bound, because the window ended first."""
+        return False
 
     def parts(self) -> Sequence[Self]:
         """The measures that this one stands for, each of which gets a verdict."""
@@ -244,9 +245,8 @@ class Lifetime(Measure):
         death = self._death(run)
         return self._span(run.times)[1] if death is None else death
 
-    def remark(self, runs: Sequence[Run]) -> str:
-        censored = sum(self._death(run) is None for run in runs)
-        return f"{censored} of {len(runs)} lifetimes are censored at the window's end." if censored else ""
+    def censored(self, run: Run) -> bool:
+        return self._death(run) is None
 
     def subject(self) -> str:
         return f"lifetime of {self.observable}"

@@ -20,7 +20,7 @@ FORMAT = 1
 _ABOUT = ["arm", "observable", "measure"]
 _NUMBERS = ["agents", "theory", "bias", "low", "high", "tolerance"]
 _VERDICTS = [*_ABOUT, *_NUMBERS, "verdict", "description", "at", "replicates", "conditional", "note", "point"]
-_MEASURES = [*_ABOUT, "value", "low", "high", "description", "point"]
+_MEASURES = [*_ABOUT, "value", "low", "high", "description", "note", "point"]
 _EVENTS = ["arm", "point", "replicate", "time", "kind", "observable", "value"]
 
 

@@ -93,7 +93,7 @@ class Scenario:
         return Scenario(system, self.settings)
 
     def model(self, rng: Any = None, **changes: Any) -> Any:
-        """A Mesa model to step yourself. With a seed and no `rng`, it is the first replicate of `run`."""
+        """A Mesa model to step yourself. With a seed and no `rng`, it is always the first replicate."""
         scenario = self.set(changes)
         system, settings = scenario.system.loaded(), scenario.settings
         system.check(settings)

@@ -31,7 +31,9 @@ def parameter_table(table: Mapping[str, Any], reserved: Collection[str] = ()) ->
         )
     for name in parameters:
         if name in (*TAKEN_NAMES, *reserved):
-            raise InputError(f"{quote(name)} is a setting, so it cannot name a parameter. Move or rename it.")
+            raise InputError(
+                f"{quote(name)} is a setting, so it cannot be a parameter. Move it up, or rename it."
+            )
     return parameters
 
 

@@ -7,8 +7,6 @@ from scipy.special import betaincinv, ndtri, stdtrit
 
 AGREES, DIFFERS, INCONCLUSIVE = "agrees", "differs", "inconclusive"
 
-_HOPELESS = 10_000  # replicates
-
 
 @dataclass(frozen=True)
 class Standard:
@@ -63,8 +61,12 @@ def judge(
     standard: Standard,
     drift: np.ndarray | None = None,
     resolution: float = 0,
+    attempts: int = 0,
 ) -> Judgement:
-    """`agents` and `drift` have a row for each replicate and a column for each point of the curve."""
+    """`agents` and `drift` have a row for each replicate and a column for each point of the curve.
+
+    `attempts` is the number of replicates that were run, if only some of them count.
+    """
     gaps = theory - agents
     mean, bias = agents.mean(axis=0), gaps.mean(axis=0)
     spread, doubt = margin(gaps, standard, resolution), margin(agents, standard, resolution)
@@ -83,30 +85,27 @@ def judge(
 
     if len(agents) < 2:
         return replace(found, note="One replicate gives no interval. Run at least two.")
-    if agents.shape[1] == 1 and (note := _branches(agents[:, 0], found.tolerance)):
+    if agents.shape[1] == 1 and (groups := branches(agents[:, 0], found.tolerance)):
+        shares = (f"{group.size / len(agents):.0%} near {group.mean():.3g}" for group in groups)
+        note = f"The replicates split into two branches: {' and '.join(shares)}. Start nearer to one of them."
         return replace(found, verdict=INCONCLUSIVE, note=note)
     if drift is not None and (note := _drifting(drift, standard, tolerance.max())):
         return replace(found, verdict=INCONCLUSIVE, note=note)
     if verdict == INCONCLUSIVE:
         width = (spread + lenient - tolerance)[at] / stdtrit(len(agents) - 1, standard.level(mean.size))
-        return replace(found, note=_remedy(found, width * ndtri(standard.level(mean.size)), len(agents)))
+        return replace(
+            found, note=_remedy(found, width * ndtri(standard.level(mean.size)), attempts or len(agents))
+        )
     return found
 
 
-def _branches(values: np.ndarray, tolerance: float) -> str:
-    """Replicates that fall into two far-apart groups have no typical value."""
+def branches(values: np.ndarray, tolerance: float) -> tuple[np.ndarray, np.ndarray] | None:
+    """The lower and the upper group, in order, if the values fall into two that lie far apart."""
     if values.size < 6:
-        return ""
-    ordered = np.sort(values)
-    cut = int(np.diff(ordered).argmax()) + 1
-    lower, upper = ordered[:cut], ordered[cut:]
+        return None
+    lower, upper = np.split(ordered := np.sort(values), [int(np.diff(ordered).argmax()) + 1])
     within = np.sqrt((lower.size * lower.var() + upper.size * upper.var()) / (values.size - 2))
-    if upper[0] - lower[-1] <= max(6 * within, 4 * tolerance):
-        return ""
-    return (
-        f"The replicates split into two branches: {lower.size / values.size:.0%} near {lower.mean():.3g} and "
-        f"{upper.size / values.size:.0%} near {upper.mean():.3g}. Start nearer to one of them."
-    )
+    return (lower, upper) if upper[0] - lower[-1] > max(6 * within, 4 * tolerance) else None
 
 
 def _drifting(drift: np.ndarray, standard: Standard, tolerance: float) -> str:
@@ -121,9 +120,10 @@ def _drifting(drift: np.ndarray, standard: Standard, tolerance: float) -> str:
 def _remedy(found: Judgement, width: float, replicates: int) -> str:
     """Intervals narrow as the root of the replicates, and must fit between bias and tolerance."""
     room = abs(abs(found.bias) - found.tolerance)
-    if room * np.sqrt(_HOPELESS / replicates) <= width:
+    if room < width / 4 and width < found.tolerance / 10:
         return "The bias lies at the very edge of the tolerance. Only another tolerance would settle it."
-    needed = max(1.5 * replicates * (width / room) ** 2, 2 * replicates)
+    # The bias is itself uncertain, so a wide interval centred on the edge does not call for millions.
+    needed = replicates * max(1.5 * (width / max(room, width / 4)) ** 2, 2)
     return f"About {float(f'{needed:.2g}'):,.0f} replicates should settle it."
 
 

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from ..core.errors import plural, unknown
 from ..scenarios.result import Result
 from ..scenarios.run import AGENTS
-from .style import AGENTS_COLOR, BAND_COLOR, TOLERANCE_COLOR, literal, theory_styles, tidy
+from .style import AGENTS_COLOR, BAND_COLOR, TOLERANCE_COLOR, literal, theory_styles, tidy, wrapped
 
 
 def draw_course(result: Result, observable: str, main: Axes, residuals: Axes | None) -> None:
@@ -17,7 +17,7 @@ def draw_course(result: Result, observable: str, main: Axes, residuals: Axes | N
     if conditional:
         agents = agents[[run["replicate"] for run in result.summary["runs"] if run["survived"]]]
     x, mean = agents.index, agents.mean(axis=1)
-    counted = plural(agents.shape[1], "survivor" if conditional else "replicate")
+    counted = plural(agents.shape[1], "replicate") + " that went on" * conditional
     main.plot(x, mean, color=AGENTS_COLOR, linewidth=1.3, label=f"agents, mean of {counted}")
     low, high = np.quantile(agents, [0.025, 0.975], axis=1)
     main.fill_between(x, low, high, color=BAND_COLOR, linewidth=0, label="middle 95% of them")
@@ -41,7 +41,7 @@ def draw_course(result: Result, observable: str, main: Axes, residuals: Axes | N
 
 def axis_label(result: Result, observable: str) -> str:
     unit = result.summary["observables"].get(observable)
-    return literal(f"{observable} ({unit})" if unit else observable)
+    return wrapped(f"{observable} ({unit})" if unit else observable)
 
 
 def _curves(result: Result, observable: str) -> tuple[str, dict[str, Any]]:

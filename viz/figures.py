@@ -16,10 +16,17 @@ from .maps import draw_maps
 from .style import literal
 from .sweeps import draw_sweep
 
-_MAX_COLUMNS = 3
+_MAX_COLUMNS = 4
+_NO_GLYPH = (
+    "The figure's font lacks some characters. Set font.family in your matplotlibrc to one that has them."
+)
 
 
 def plot(result: Result, observable: str | None, ax: Axes | None) -> Axes:
+    if not isinstance(observable, str | None):
+        raise InputError(
+            f"{quote(observable)} is not the name of one observable. Plot each in turn, with ax=."
+        )
     subjects = _subjects(result)[:1] if observable is None else [_subject(result, observable)]
     if ax is not None:
         for subject in subjects:
@@ -45,9 +52,11 @@ def overview(result: Result) -> bytes:
 
 def png(figure: Figure) -> bytes:
     file = io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from")  # the report has the same words as text
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
         figure.savefig(file, format="png", dpi=130)
+    for message in dict.fromkeys(_NO_GLYPH if "Glyph" in str(w.message) else str(w.message) for w in caught):
+        warnings.warn(message, stacklevel=2)
     return file.getvalue()
 
 

@@ -1,5 +1,6 @@
 """Colours and line styles. The colours are Okabe and Ito's, and no two arms differ by colour alone."""
 
+import textwrap
 from collections.abc import Iterable
 from itertools import cycle
 from typing import Any
@@ -24,6 +25,11 @@ def theory_styles(arms: Iterable[str]) -> dict[str, dict[str, Any]]:
 def literal(text: str) -> str:
     """Users' text, kept from being read as mathematics."""
     return text.replace("$", r"\$")
+
+
+def wrapped(label: str) -> str:
+    """A label that fits beside a panel."""
+    return literal(textwrap.fill(label, 36, max_lines=3, placeholder="..."))
 
 
 def tidy(ax: Axes) -> None:

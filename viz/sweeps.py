@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from ..scenarios.findings import interval, short
 from ..scenarios.result import Result
 from ..scenarios.run import AGENTS
-from .style import AGENTS_COLOR, TOLERANCE_COLOR, literal, theory_styles, tidy
+from .style import AGENTS_COLOR, TOLERANCE_COLOR, literal, theory_styles, tidy, wrapped
 
 _MARKERS = {"up": "^", "down": "v"}
 _OTHER_MARKERS = "osDPX<>*"
@@ -75,7 +75,7 @@ def measure_label(result: Result, description: str) -> str:
     rows = result.summary["measures"] + result.summary["verdicts"]
     row = next((row for row in rows if row["description"] == description), {})
     unit = result.summary["observables"].get(row["observable"]) if row.get("measure") == "TimeMean" else ""
-    return literal(description.partition(" over t = ")[0] + (f" ({unit})" if unit else ""))
+    return wrapped(description.partition(" over t = ")[0] + (f" ({unit})" if unit else ""))
 
 
 def is_geometric(values: Any) -> bool:

@@ -8,7 +8,7 @@ from ...core.errors import InputError
 from ...core.text import decode, guess_encoding, read_bytes
 from ..network import Network
 from .archives import MAX_FILE_BYTES, load_network, unpack
-from .edge_list import read_adjacency_list, read_edge_list
+from .edge_list import is_adjacency_list, read_adjacency_list, read_edge_list
 from .graph_formats import read_gml, read_matrix_market, read_xml
 from .labels import WARNING
 from .margins import trimmed
@@ -92,9 +92,9 @@ def _text(data: bytes, options: ReadOptions, notes: list[str]) -> str:
 def _read_table(table: Table, options: ReadOptions, notes: list[str]) -> Network:
     if not table.head:
         raise InputError("There are no rows of data. Give a file with one link on each line.")
-    suffixes = Path(options.file.lower()).suffixes
-    if options.format == "adjacency-list" or (not options.format and ".adjlist" in suffixes):
-        return read_adjacency_list(table, notes)
+    lists = ".adjlist" in Path(options.file.lower()).suffixes or is_adjacency_list(table)
+    if options.format == "adjacency-list" or (lists and not options.format and not options.columns):
+        return read_adjacency_list(table, options, notes)
     if options.format != "edge-list" and not options.columns and not table.spaced:
         table = trimmed(table, notes)
     if options.format == "adjacency-matrix" or (

@@ -1,5 +1,6 @@
 """Read a table with a link on each row, or with a node and its neighbours."""
 
+import re
 from itertools import islice
 
 from ...core.errors import InputError, listing, plural, quote
@@ -55,15 +56,21 @@ def read_edge_list(table: Table, options: ReadOptions, notes: list[str]) -> Netw
     return links.network(notes, options.labels)
 
 
-def read_adjacency_list(table: Table, notes: list[str]) -> Network:
+def read_adjacency_list(table: Table, options: ReadOptions, notes: list[str]) -> Network:
     notes.insert(0, "Format: adjacency list.")
     links = Links()
-    for row in table.rows():
-        node, *neighbors = filter(None, row.cells)
-        links.add_node(node := node.removesuffix(":"))
-        for neighbor in neighbors:
-            links.add(node, neighbor)
-    return links.network(notes)
+    for row in islice(table.rows(), bool(options.header), None):
+        first, *neighbors = filter(None, row.cells)
+        node, *more = re.split(r":(?:\s+|$)", first, maxsplit=1)
+        links.add_node(node)
+        for neighbor in filter(None, more + neighbors):
+            links.add(node, neighbor.rstrip(","))
+    return links.network(notes, options.labels)
+
+
+def is_adjacency_list(table: Table) -> bool:
+    """True for lines like 'a: b c'."""
+    return len(table.head) > 1 and all(re.match(r"[^:]+:(?:\s|$)", row.cells[0]) for row in table.head)
 
 
 def _describe(layout: Layout) -> str:

@@ -65,7 +65,7 @@ def twin_columns(cells: list[str]) -> list[tuple[int, int]]:
     twins = [(a, b) for a, b in _LETTERS if a in plain and b in plain]
     for name in plain:
         stem = name[:-1]
-        if stem.isalpha() and not is_attribute(stem):
+        if stem.isalpha() and not is_attribute(stem) and stem + "3" not in plain:
             twins += [
                 (name, stem + b) for a, b in ("12", "ab", "ij", "uv") if name[-1] == a and stem + b in plain
             ]

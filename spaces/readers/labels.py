@@ -42,6 +42,7 @@ class Links:
         labels = list(self.numbers)
         if spelling != "text":
             labels = _respell(_plain(labels, notes), notes, merge=spelling == "numbers")
+            _refuse_fragments_and_lists(labels)
             _warn_of_lookalikes(labels, notes)
         ordered = sorted(set(labels), key=lambda label: (len(label) if label.isdecimal() else 1 << 30, label))
         words = [label for label in ordered if not label.isdecimal()]
@@ -58,6 +59,22 @@ def _plain(labels: list[str], notes: list[str]) -> list[str]:
     if plain != labels:
         notes.append("Read special spaces and full-width letters in labels as plain ones.")
     return plain
+
+
+def _refuse_fragments_and_lists(labels: list[str]) -> None:
+    known, otherwise = set(labels), f"If they are whole labels, use {option('labels', 'text')}."
+    cut = [x for x in labels if x.count("(") + x.count("[") != x.count(")") + x.count("]")]
+    if len(cut) > len(labels) / 3:
+        raise InputError(
+            f"Labels like {quote(cut[0])} have half a pair of brackets. Remove the brackets around rows, "
+            f"or put quotes around labels. {otherwise}"
+        )
+    for label in (x for x in labels if ";" in x or "|" in x or "," in x):
+        found = [part.strip() in known for part in re.split(r"[;|,]", label) if part.strip()]
+        if len(found) > 1 and not is_number(label) and (all(found) or (any(found) and "," not in label)):
+            raise InputError(
+                f"Cells like {quote(label)} seem to list several nodes. Give each link a row. {otherwise}"
+            )
 
 
 def _warn_of_lookalikes(labels: list[str], notes: list[str]) -> None:

@@ -120,6 +120,8 @@ def _has_header(rows: list[Row], table: Table, options: ReadOptions) -> bool:
         return True  # pandas numbers its columns, and leaves the index's heading empty
     below = {cell for cells in body for cell in cells}
     words = [cell for cell in first if cell]
+    if len(body) > 2 and words == ["0", "1"] and not table.spaced and not below & {"0", "1"}:
+        raise _header_or_link(line, words)  # pandas writes this heading over unnamed columns
     if not body or any(is_number(word) for word in words) or sum(word in below for word in words[:2]):
         return False
     for column, cell in enumerate(first):
@@ -129,15 +131,20 @@ def _has_header(rows: list[Row], table: Table, options: ReadOptions) -> bool:
             return True
     if twin_columns(first):
         return _twins_are_headings(first, below)
-    if all(is_node_word(word) or is_attribute(word) for word in words):
+    plain = [is_node_word(word) or is_attribute(word) for word in words]
+    if all(plain) or (plain[0] and all(is_node_word(word.rstrip("0123456789")) for word in words[1:])):
         return True
     labels = [cell for cells in body for cell in cells[:2]]
     if all(_WORD.fullmatch(word) for word in words) and len(set(labels)) < len(labels) and not table.caption:
-        raise InputError(
-            f"Line {line} ({listing(map(quote, words), 4)}) could be a header or a link: its cells "
-            f"never occur again. Settle it with {option('header', 'true')} or --header false."
-        )
+        raise _header_or_link(line, words)
     return False
+
+
+def _header_or_link(line: int, words: list[str]) -> InputError:
+    return InputError(
+        f"Line {line} ({listing(map(quote, words), 4)}) could be a header or a link: its cells "
+        f"never occur again. Settle it with {option('header', 'true')} or --header false."
+    )
 
 
 def _given_columns(wanted: tuple[str, str], header: list[str], width: int) -> tuple[int, int]:
@@ -182,6 +189,12 @@ def _likely_columns(header: list[str], body: list[list[str]], width: int) -> tup
     if len(usable) == 2:
         return usable[0], usable[1]
     a, b, c = usable[:3]
+    if header and is_node_word(cell_at(header, c).rstrip("0123456789 _")) and any(values[c]):
+        raise InputError(
+            f"Several columns hold labels ({listing(map(quote, header), 6)}). If each row lists a node's "
+            f"neighbours, use {option('format', 'adjacency-list')} with --header true; "
+            f"else --columns {a + 1},{b + 1}."
+        )
     early, late = _overlap(values[a], values[b]), _overlap(values[b], values[c])
     if _is_counter(values[a]) and late > 2 * early:
         return b, c
@@ -194,6 +207,14 @@ def _likely_columns(header: list[str], body: list[list[str]], width: int) -> tup
         or textual == [False, True, True]
     ):
         raise _ambiguous(f"Column {a + 1} looks like a time or an index, not like labels", (b, c), header)
+    if early == 0 and textual[2] and _overlap(values[a], values[c]) > 0:
+        raise _ambiguous(f"Column {b + 1} looks like a kind of link, not like labels", (a, c), header)
+    if early == 0 and textual[2] and not header:
+        raise InputError(
+            f"Rows like {quote(' '.join(body[0]))} have several cells of text. If labels contain the "
+            f"separator, put them in quotes; else choose the endpoints, "
+            f"as in {option('columns', f'{a + 1},{b + 1}')}."
+        )
     if header and early == 0:
         raise _ambiguous(
             "No heading names the endpoints, and the first columns share no label", (a, b), header

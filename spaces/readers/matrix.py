@@ -26,13 +26,21 @@ def _shape(table: Table) -> _Shape | None:
     head = table.head
     for titles in range(min(_MAX_TITLE_ROWS, len(head) - 1)):
         first, second = head[titles].cells, head[titles + 1].cells
+        if titles and is_number(head[titles - 1].cells[0]):
+            break
         if max(len(first), len(second)) < len(head) - titles - 1:
             continue
         rows, width = table.length - titles, filled(first)
         names = [row.cells[0] for row in head[titles + 1 :]]
         for header in (first[1:width], first[:width]):  # with a corner cell, and without
             in_order = header[: len(names)] == names or sorted(header) == sorted(names)
-            if len(header) == rows - 1 > 1 and in_order and len(set(header) - {""}) == len(header):
+            entries = is_number(first[0]) and (first[0] in first[1:] or len(second) <= len(header))
+            if (
+                len(header) == rows - 1 > 1
+                and in_order
+                and not entries
+                and len(set(header) - {""}) == len(header)
+            ):
                 return _Shape(titles, rows - 1, header, True)
         numeric = [
             bool(cells) and all(is_number(c) or c.casefold() in _WORDS for c in cells)
@@ -45,7 +53,7 @@ def _shape(table: Table) -> _Shape | None:
             return _Shape(titles, width, first[:width], False)
         if width == rows + 1 and not is_number(first[0]) and all(map(is_number, first[1:width])):
             return _Shape(titles, rows, None, True)
-        if sum(map(bool, first)) > 1 and (width == filled(second) or is_number(first[0])):
+        if sum(map(bool, first)) > 1 and width == filled(second):
             break
     return None
 
@@ -56,9 +64,11 @@ def is_matrix(table: Table) -> bool:
         _refuse_rectangle(table)
         return False
     if shape.header and shape.row_labels:
-        return True
+        return all(_is_link(cell) is not None for cell in table.last.cells[1:2])
     header = shape.header or []
     if shape.size < 3 or endpoint_columns(header) or (any(map(is_attribute, header)) and shape.size < 6):
+        return False
+    if not any(is_number(cell) or cell.casefold() in _WORDS for cell in table.last.cells if cell):
         return False
     if shape.size > 6:
         return True
@@ -86,7 +96,8 @@ def _refuse_rectangle(table: Table) -> None:
     mostly = sum(len(cells) > 3 and cells.count("0") + cells.count("1") > 0.7 * len(cells) for cells in rows)
     if len(rows) > 1 and (binary or mostly > 0.6 * len(rows)):
         headed = any(endpoint_columns(row.cells) or twin_columns(row.cells) for row in table.head[:1])
-        if not headed and (len(rows[0]) > 2 or not is_number(table.head[1].cells[0])):
+        firsts = {row.cells[0] for row in table.head[1:]}
+        if not headed and (len(rows[0]) > 2 or firsts <= {"0", "1"} or not any(map(is_number, firsts))):
             raise InputError(
                 "It looks like a matrix, but is not square with the same labels on rows and columns. "
                 f"Correct it, or read it as links with {option('format', 'edge-list')}."

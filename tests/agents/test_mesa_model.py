@@ -117,3 +117,21 @@ def test_global_generators_are_untouched(engine):
     before = states()
     mm.load("network-sis").set({"network.nodes": 100}).run(until=2, replicates=2, engine=engine).save("out")
     assert states() == before
+
+
+@pytest.mark.parametrize("engine", ["compiled", "mesa"])
+def test_a_parameter_set_between_steps_takes_effect(engine):
+    model = sis(engine=engine, every=5)
+    model.step()
+    assert model.observe()["I"] > 0.4
+    model.beta = 0
+    for _ in range(5):
+        model.step()
+    assert (model.observe()["I"], model.beta, model.params.beta) == (0, 0, 0)
+    with pytest.raises(mm.InputError, match="must be from 0"):
+        model.beta = -1
+
+
+def test_a_misspelt_hook_gets_a_warning():
+    with pytest.warns(UserWarning, match="Did you mean rate"):
+        type("Slip", (mm.Node,), {"rates": lambda *_: 0})

@@ -72,6 +72,8 @@ def test_bad_options_exit_2_with_one_message(command, arguments, words):
         ("@ gamma", "@ gama", "Did you mean 'gamma'?"),
         ("@ gamma", "@ __import__('os').mkdir('x')", "not code"),
         ('"I -> S', '"J -> S', "Unknown state 'J'"),
+        ("I -> S @", "I -> s @", "Did you mean 'S'?"),
+        ("nodes = 100", "nodes = 100, seed = 1", "Move it above"),
         ("S = 0.9", "S = 0.8", "sum to 0.9"),
         ("gamma = 1", "gamma = 1, seed = 2", "'seed' is a setting"),
         ("initial = { S = 0.9, I = 0.1 }", "", "'initial' is missing"),

@@ -51,7 +51,7 @@ def test_lifetimes_are_censored_at_the_end():
     exact = 3 * (1 - np.exp(-2)) - 1.5 * (1 - np.exp(-4)) + (1 - np.exp(-6)) / 3
     agents = result.measures.iloc[0]
     assert agents["value"] == pytest.approx(exact, abs=0.06)
-    assert "lifetimes are censored" in result.verdicts["note"][0]
+    assert "values are censored" in result.verdicts["note"][0]
 
 
 def test_measures_read_back_from_their_tables():
@@ -63,3 +63,14 @@ def test_the_time_grid_has_no_rounding_dust_and_ends_on_until():
     assert time_grid(0.4, 0.1).tolist() == [0, 0.1, 0.2, 0.3, 0.4]
     assert time_grid(1, 0.4).tolist() == [0, 0.4, 0.8, 1]
     assert time_grid(1, 5).tolist() == [0, 1]
+
+
+@pytest.mark.parametrize("every", [0.05, 1, 10])
+def test_a_theorys_lifetime_does_not_depend_on_the_sampling(every):
+    result = mm.load("network-sis").run(beta=0, every=every, replicates=2, seed=1, measures="Lifetime(I)")
+    assert result.verdicts["theory"].tolist() == pytest.approx([np.log(1000)] * 3, rel=1e-5)
+
+
+def test_lifetimes_that_are_all_censored_decide_nothing():
+    result = mm.load("network-sis").run(until=5, replicates=3, seed=1, measures="Lifetime(I)")
+    assert set(result.verdicts["verdict"]) == {"inconclusive"}

@@ -119,3 +119,13 @@ def test_a_scenario_file_finds_its_network_and_survives_a_word_processor():
     Path("study/flu.toml").write_bytes(text.encode("utf-16"))
     result = mm.load("study/flu.toml").run(seed=1)
     assert curves(result).iloc[[0, -1], 0].tolist() == [1 / 3, 1]
+
+
+def test_a_final_size_is_conditional_on_a_major_outbreak():
+    network = {"kind": "regular", "nodes": 2000, "degree": 3}
+    sir = mm.define(rules=["S + I -> I + I @ 3", "I -> R @ 1"], initial={"I": [0]}, network=network)
+    result = sir.run(replicates=300, seed=1, measures="R")
+    # A link transmits with chance 3/4, and then reaches the giant outbreak unless u = 1/4 + 3/4 u^2.
+    assert result.measures["value"][0] == pytest.approx(1 - (1 / 3) ** 3, abs=0.005)
+    assert result.verdicts.set_index("arm")["verdict"]["pair"] == "agrees"
+    assert "conditional on a major outbreak" in " ".join(repr(result).split())

@@ -13,7 +13,7 @@ from micromacro.viz import report
 @pytest.fixture(scope="module")
 def result():
     rules = ["NA + I -> I + I @ beta", "I -> NA @ 1"]
-    name = "<script>alert(1)</script> $x_$ 流感"
+    name = "<script>alert(1)</script> $x_$ é"
     scenario = mm.define(
         name=name, rules=rules, parameters={"beta": 0.2}, initial={"I": [0]}, network=nx.karate_club_graph()
     )

@@ -58,6 +58,9 @@ def test_any_common_dialect_gives_the_same_links(separator, line_end, encoding, 
         "from,to,weight\n" + rows("{a},{b},1", NUMBERED) + "Total,,6\n",
         "*Vertices 5\n*Edges\n" + rows("{a} {b}", NUMBERED),
         "*vertices 5\n*arcslist\n1 2 3 5\n3 2 4\n4 5\n",
+        "1: 2 3 5\n3: 2 4\n4: 5\n",
+        "1: 2, 3, 5\n3: 2, 4\n4: 5\n",
+        '"","V1","V2","V3","V4","V5"\n"1",0,1,1,0,1\n"2",1,0,1,0,0\n"3",1,1,0,1,0\n"4",0,0,1,0,1\n"5",1,0,0,1,0\n',
         "0 1 1 0 1\n1 0 1 0 0\n1 1 0 1 0\n0 0 1 0 1\n1 0 0 1 0\n",
     ],
 )
@@ -100,12 +103,19 @@ def test_matrix_market_keeps_nodes_without_links():
     [
         lambda table: table.assign(Total=table.sum(axis=1), Remarks="checked"),
         lambda table: pd.concat([table, table.sum().to_frame("Total").T]),
+        lambda table: pd.concat([table, table.sum().to_frame("Sum").T]).assign(Sum=table.sum()),
         lambda table: table.rename(columns=str.upper).iloc[:, ::-1],
     ],
 )
 def test_a_matrix_with_margins(change):
     graph = nx.relabel_nodes(nx.Graph(NUMBERED), lambda n: "person " + n)
     assert links_in(change(adjacency(graph)).to_csv()) == as_set(graph.edges)
+
+
+def test_matrices_that_look_like_something_else():
+    graph = nx.les_miserables_graph()  # one character is called Count
+    assert links_in(adjacency(graph).to_csv()) == as_set(graph.edges)
+    assert links_in("0 1 0\n1 0 1\n0 1 0\n") == as_set(["12", "23"])
 
 
 def test_the_reader_says_what_it_did(command):
@@ -123,6 +133,10 @@ def test_the_reader_says_what_it_did(command):
         ("doctor,patient\nAnn,Bob\nBob,Cy\n", "--header", "true", 2),
         ("#java,#c\n#c,go\ngo,rust\n", "--comments", "none", 3),
         ("source,target\na,b\nc,\n", "--incomplete", "skip", 1),
+        ("a knows b\nb knows c\nc likes a\n", "--columns", "1,3", 3),
+        ("(1, 2)\n(2, 3)\n(3, 4)\n", "--labels", "text", 3),
+        ('id,contact\nAnn,"Bob;Cy"\nBob,Cy\n', "--labels", "text", 2),
+        ("0,1\n5,6\n6,7\n7,8\n", "--header", "true", 3),
         ("1,2\n2.0,3\n", "--labels", "numbers", 2),
         ("1 2 3 4\n2 3\n3 4\n", "--format", "adjacency-list", 5),
     ],
@@ -146,6 +160,10 @@ def test_labels_that_differ_only_in_case_stay_apart_with_a_warning():
         (b"", "empty"),
         (b"source,target\n", "no links"),
         (gzip.compress(b"1 2\n" * 99)[:-9], "damaged"),
+        (b"Ann Lee E1\nAnn Lee E2\nBo Ray E1\n", "put them in quotes"),
+        (b",E1,E2,E3\nAnn,1,0,1\nBob,0,1,1\n", "not square"),
+        (b"name,friend1,friend2,friend3\na,b,c,d\nb,a,c,e\nc,a,b,e\nd,a,e,b\n", "adjacency-list"),
+        (b"1,0,1\n1,1,0\n0,1,1\n0,0,1\n", "not square"),
         (b'{"nodes": []}', "JSON"),
         (b"<graphml><graph>", "well-formed"),
         (b"*Vertices 2\n*Edges\n1 3\n", "Use 1 to 2"),
