@@ -19,7 +19,7 @@ _GLOBALS = threading.RLock()
 
 
 def name_of(maker: Any) -> str:
-    return getattr(getattr(maker, "func", maker), "__qualname__", str(maker))
+    return getattr(getattr(maker, "func", maker), "__name__", str(maker))
 
 
 def seed_keyword(maker: Callable[..., Any]) -> str:

@@ -6,15 +6,17 @@ import time
 from collections.abc import Callable, Sequence
 
 
-def rates(rivals: Sequence[Callable[[int], float]], rounds: int) -> list[list[float]]:
-    """Work per CPU second for each rival and round. A rival takes a seed and returns the work it did."""
+def rates(
+    rivals: Sequence[Callable[[int], float]], rounds: int, clock: Callable[[], float] = time.process_time
+) -> list[list[float]]:
+    """Work per second for each rival and round. A rival takes a seed and returns the work it did."""
     found: list[list[float]] = [[] for _ in rivals]
     for seed in range(rounds):
         for rival, row in zip(rivals, found, strict=True):
             gc.collect()
-            start = time.process_time()
+            start = clock()
             work = rival(seed)
-            row.append(work / (time.process_time() - start))
+            row.append(work / (clock() - start))
     return found
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _COLORS = {"agrees": "blue", "differs": "dark_orange3", "inconclusive": "dim"}
+_COLORS |= {"reproduced": _COLORS["agrees"], "not reproduced": _COLORS["differs"]}
 
 
 def printable(text: str) -> str:

@@ -1,5 +1,6 @@
 """Carry out a study's tasks on dask.distributed. Only this process touches the disk."""
 
+import logging
 import pickle
 import secrets
 import threading
@@ -44,8 +45,15 @@ def connected(cluster: Any) -> Iterator[Any]:
             f"No dask scheduler answers at {quote(cluster)} ({error}). "
             "Give the address that `dask scheduler` printed, like tcp://HOST:8786."
         ) from None
-    with client:
-        yield client
+    # A lost connection gets one message of ours, in place of dask's tracebacks.
+    log = logging.getLogger("distributed.client")
+    level = log.level
+    log.setLevel(logging.CRITICAL)
+    try:
+        with client:
+            yield client
+    finally:
+        log.setLevel(level)
 
 
 def on_cluster(runner: Runner, tasks: deque[Task], client: Any) -> Finished:
@@ -73,7 +81,7 @@ def on_cluster(runner: Runner, tasks: deque[Task], client: Any) -> Finished:
                 run = runner.failed(WORKER_DIED)
             yield running.pop(future), run
     except (OSError, CancelledError) as error:
-        raise InputError(f"The cluster was lost ({quote(str(error), 200)}). {_RESUME}") from None
+        raise InputError(f"The cluster was lost ({type(error).__name__}). {_RESUME}") from None
     except ImportError as error:
         raise InputError(f"A worker lacks code that the study needs ({error}). Install it there.") from None
     finally:

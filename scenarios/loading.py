@@ -7,6 +7,7 @@ from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
+from ..agents.foreign import name_of
 from ..core.errors import InputError, listing, quote, suggestion, unknown
 from ..core.text import decode, guess_encoding, read_bytes
 from . import catalogue, mesa_system, rule_system
@@ -42,6 +43,8 @@ def define(**keys: Any) -> Scenario:
     system = (mesa_system.MesaSystem if "model" in keys else rule_system.RuleSystem).parse(keys)
     if isinstance(keys.get("theories"), Mapping) and "model" in keys:
         del keys["theories"]  # they were the classes, not a choice among them
+    if callable(keys.get("model")):
+        keys.setdefault("name", name_of(keys["model"])[-200:])
     return Scenario(system, Settings()).set({key: keys[key] for key in Settings.model_fields if key in keys})
 
 

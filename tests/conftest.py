@@ -5,6 +5,7 @@ from typing import NamedTuple
 import matplotlib
 import pytest
 from hypothesis import settings
+from processes import sweeping, tables
 
 from micromacro.cli.main import main
 
@@ -44,3 +45,12 @@ def networks():
     if not NETWORKS:
         pytest.skip("MICROMACRO_NETWORKS does not name a folder of real networks")
     return NETWORKS
+
+
+@pytest.fixture(scope="session")
+def undisturbed(tmp_path_factory):
+    """The tables of the standard sweep at seed 1, run in one process from start to end."""
+    folder = tmp_path_factory.mktemp("undisturbed")
+    with sweeping(f"--seed 1 --jobs 1 --out {folder}") as process:
+        process.communicate()
+    return tables(folder)

@@ -1,4 +1,7 @@
-"""The built-in scenarios. Each is a module here: its docstring describes it and `scenario()` builds it."""
+"""The built-in scenarios, one module each.
+
+A module's docstring describes it, `scenario()` builds it, and `FIGURES` lists its published figures, if any.
+"""
 
 import ast
 from importlib import import_module, resources

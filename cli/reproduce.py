@@ -1,0 +1,35 @@
+"""`reproduce`: the catalogue's published figures, into a gallery."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Exit
+
+from . import options
+from .output import resumable, saved_in, say
+
+
+def reproduce(
+    scenario: Annotated[
+        str | None, Argument(metavar="[SCENARIO]", help="By default, every scenario.")
+    ] = None,
+    size: Annotated[str, options.text_option("quick|paper", "How large to run; by default quick.")] = "quick",
+    jobs: options.Jobs = None,
+    cluster: options.Cluster = None,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Reproduce published figures and judge their claims. If it is cut short, the same command resumes."""
+    from ..scenarios import reproduction
+    from ..scenarios.conduct import Execution
+    from ..scenarios.display import aligned
+    from ..viz.gallery import save_gallery
+
+    folder = Path(out).expanduser() if out else Path("results", f"{scenario or 'all'}-figures-{size}")
+    how: dict[str, Any] = {"jobs": jobs, "cluster": cluster, "overwrite": overwrite}
+    with resumable():
+        done = reproduction.reproduce(scenario, size, folder, Execution(**how))
+    save_gallery(done, folder)
+    say("\n".join(aligned(reproduction.claims_table(done))))
+    say(saved_in(folder, "index.html"))
+    raise Exit(int(any(item.failed for item in done)))

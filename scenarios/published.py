@@ -1,0 +1,71 @@
+"""A published figure: its studies, a short plot function, and numeric claims that can fail."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from .result import Result
+from .scenario import Scenario
+from .verdicts import INCONCLUSIVE, Standard, margin
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+SIZES = ("quick", "paper")
+REPRODUCED, NOT_REPRODUCED = "reproduced", "not reproduced"
+
+Results = Mapping[str, Result]
+
+
+class Estimate(NamedTuple):
+    value: float
+    low: float
+    high: float
+
+    @classmethod
+    def from_replicates(cls, values: Sequence[float] | np.ndarray) -> "Estimate":
+        """The mean with Student's 95% interval."""
+        samples = np.asarray(values, float).reshape(-1, 1)
+        mean, spread = float(samples.mean()), float(margin(samples, Standard())[0])
+        return cls(mean, mean - spread, mean + spread)
+
+
+@dataclass(frozen=True)
+class Claim:
+    """The source states `published`, which stands for anything within `tolerance` of it.
+
+    A trend, such as 'at least threefold', has `published` as its bound and `beyond` 1 (or -1 for 'at most').
+    """
+
+    statement: str
+    published: float
+    ours: Callable[[Results], Estimate]
+    tolerance: float = 0
+    beyond: int = 0
+
+    @property
+    def accepted(self) -> tuple[float, float]:
+        low = -math.inf if self.beyond < 0 else self.published - self.tolerance
+        return low, math.inf if self.beyond > 0 else self.published + self.tolerance
+
+    def verdict(self, ours: Estimate) -> str:
+        low, high = self.accepted
+        if low <= ours.low and ours.high <= high:
+            return REPRODUCED
+        return NOT_REPRODUCED if ours.high < low or ours.low > high else INCONCLUSIVE
+
+
+@dataclass(frozen=True)
+class PublishedFigure:
+    """`studies` gives named scenarios for a size. Each needs a seed, so that the figure repeats."""
+
+    name: str
+    title: str
+    source: str
+    method: str
+    studies: Callable[[str], Mapping[str, Scenario]]
+    plot: Callable[[Results, "Axes"], None]
+    claims: Sequence[Claim]

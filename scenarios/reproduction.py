@@ -1,0 +1,96 @@
+"""Run the catalogue's published figures, resumably, and judge their claims."""
+
+import math
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from ..core.errors import InputError, listing, unknown
+from ..core.progress import note
+from . import catalogue
+from .conduct import Execution, conduct
+from .display import number, span
+from .folders import Occupied, contents, require_writable
+from .published import SIZES, Estimate, PublishedFigure, Results
+
+GALLERY_FILES = ("claims.csv", "index.html")
+
+
+class Reproduction(NamedTuple):
+    figure: PublishedFigure
+    size: str
+    results: Results
+    claims: list[dict[str, Any]]
+
+    @property
+    def failed(self) -> bool:
+        return any(result.summary["runs_failed"] for result in self.results.values())
+
+
+def published_figures(scenario: str | None = None) -> list[PublishedFigure]:
+    """Those of one scenario, or of all."""
+    names = catalogue.descriptions()
+    if scenario is not None and scenario not in names:
+        raise unknown("scenario", scenario, names)
+    figures = {name: getattr(catalogue.module(name), "FIGURES", []) for name in names}
+    if scenario and not figures[scenario]:
+        raise InputError(
+            f"{scenario} has no published figures. Choose from: {listing(filter(figures.get, names))}."
+        )
+    return figures[scenario] if scenario else [figure for own in figures.values() for figure in own]
+
+
+def reproduce(scenario: str | None, size: str, folder: Path, how: Execution) -> list[Reproduction]:
+    """Each study gets a result folder of its own, from which it resumes."""
+    if size not in SIZES:
+        raise unknown("size", size, SIZES)
+    figures = published_figures(scenario)
+    require_writable(folder)
+    ours = {*GALLERY_FILES, *(figure.name + end for figure in published_figures() for end in ("", ".png"))}
+    # A gallery has its figures' folders. Without them, an index.html is someone else's.
+    present = set(contents(folder))
+    if strangers := sorted(present - ours if present - set(GALLERY_FILES) else present):
+        raise Occupied(f"{folder} holds other files ({listing(strangers, 3)}). Choose a new or empty folder.")
+    done = []
+    for figure in figures:
+        note(f"Reproducing {figure.name} at {size} size.")
+        results = {
+            name: conduct(study, how, folder / figure.name / name)
+            for name, study in figure.studies(size).items()
+        }
+        done.append(Reproduction(figure, size, results, []))
+        for claim in figure.claims:
+            estimate = Estimate(math.nan, math.nan, math.nan) if done[-1].failed else claim.ours(results)
+            about = {
+                "figure": figure.name,
+                "size": size,
+                "claim": claim.statement,
+                "published": claim.published,
+            }
+            accepted = dict(zip(("accepted_low", "accepted_high"), claim.accepted, strict=True))
+            found = dict(zip(("ours", "low", "high"), estimate, strict=True))
+            done[-1].claims.append(about | accepted | found | {"verdict": claim.verdict(estimate)})
+    return done
+
+
+def claims_table(done: list[Reproduction]) -> pd.DataFrame:
+    """The claims with their numbers written out, for reading."""
+    cells = []
+    for row in (row for reproduction in done for row in reproduction.claims):
+        published = number(row["published"]), _accepted(row["accepted_low"], row["accepted_high"])
+        ours = number(row["ours"]), span(row["low"], row["high"])
+        cells.append((row["figure"], row["claim"], *published, *ours, row["verdict"]))
+    return pd.DataFrame(
+        cells, columns=["figure", "claim", "published", "accepted", "ours", "95% interval", "verdict"]
+    )
+
+
+def _accepted(low: float, high: float) -> str:
+    return (
+        f"up to {number(high)}"
+        if math.isinf(low)
+        else f"from {number(low)}"
+        if math.isinf(high)
+        else span(low, high)
+    )

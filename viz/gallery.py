@@ -1,0 +1,29 @@
+"""The gallery of published figures: one self-contained page, each figure, and the table of claims."""
+
+from pathlib import Path
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from ..scenarios.folders import staged
+from ..scenarios.reproduction import GALLERY_FILES, Reproduction, claims_table
+from ..scenarios.series import write_table
+from .figures import png
+from .report import render
+
+
+def save_gallery(done: list[Reproduction], folder: Path) -> None:
+    pictures = {item.figure.name: _picture(item) for item in done if not item.failed}
+    with staged(folder, [*(f"{item.figure.name}.png" for item in done), *GALLERY_FILES]) as stage:
+        for name, picture in pictures.items():
+            (stage / f"{name}.png").write_bytes(picture)
+        write_table(pd.DataFrame([row for item in done for row in item.claims]), stage / "claims.csv")
+        page = render("gallery.html", done=done, pictures=pictures, claims=claims_table(done))
+        (stage / "index.html").write_bytes(page)
+
+
+def _picture(item: Reproduction) -> bytes:
+    figure = Figure((7, 4.6), layout="constrained")
+    item.figure.plot(item.results, figure.add_subplot())
+    figure.suptitle(item.figure.title)
+    return png(figure)
