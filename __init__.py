@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .agents.budworm import Insect as Insect
     from .agents.node import Node as Node
     from .agents.rule_model import RuleModel as RuleModel
     from .core.errors import InputError as InputError
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 
 # Names load on first use, because Mesa and numba take seconds to import.
 _EXPORTS = {
+    "agents.budworm": ["Insect"],
     "agents.node": ["Node"],
     "agents.rule_model": ["RuleModel"],
     "core.errors": ["InputError"],

@@ -4,28 +4,31 @@ from typing import TYPE_CHECKING
 
 from ..core.errors import unknown
 from .active_list import ActiveList
+from .rewiring import Rewiring
 from .rule_table import RuleTable
 from .thinning import Thinning
 
 if TYPE_CHECKING:
     from .rule_model import RuleModel
 
-ALGORITHMS = ("auto", "active-list", "thinning")
-
 # Thinning gets through this many proposals while the active list handles one.
 _ACTIVE_LIST_COST = 4
 
 
 class CompiledEngine:
-    """Runs whichever algorithm is cheaper for the present state. Both have the same law."""
+    """Runs whichever algorithm is cheaper for the present state. Both have the same law.
+
+    The active list needs fixed neighbours, so rules that rewire are always thinned.
+    """
 
     def __init__(self, model: "RuleModel", algorithm: str) -> None:
-        if algorithm not in ALGORITHMS:
-            raise unknown("algorithm", algorithm, ALGORITHMS)
-        self.algorithm = algorithm
+        choices = ("auto", "thinning") if model.rules.rewires else ("auto", "active-list", "thinning")
+        if algorithm not in choices:
+            raise unknown("algorithm", algorithm, choices)
+        self.algorithm = "thinning" if model.rules.rewires else algorithm
         self.population = model.population
         table = RuleTable.build(model.rules, [model.rates[rule.text] for rule in model.rules.rules])
-        self.thinning = Thinning(self.population, table, model.rng)
+        self.thinning = (Rewiring if model.rules.rewires else Thinning)(self.population, table, model.rng)
         self.active_list = ActiveList(self.population, table, model.rng)
         self.proposal_rate = self.active_list.plan()
         # Long steps are cut into stretches that dwarf the cost of choosing, and let Ctrl-C through.
@@ -36,6 +39,7 @@ class CompiledEngine:
         if self.population.touched:
             self.population.touched.clear()
             self.active_list.forget()
+            self.thinning.forget()
             self.proposal_rate = self.active_list.plan()
         while self.proposal_rate > 0:
             if time >= end:

@@ -36,6 +36,11 @@ def seed_keyword(maker: Callable[..., Any]) -> str:
 
 
 def build(maker: Callable[..., Any], keywords: Mapping[str, Any], seed: int | None) -> mesa.Model:
+    slot = inspect.signature(maker).parameters.get("simulator")
+    if slot and slot.default in (None, slot.empty):
+        from mesa.experimental.devs import ABMSimulator
+
+        keywords = {**keywords, "simulator": ABMSimulator()}
     # Some models hand the seed to numpy's old generator, which takes 32 bits.
     model = maker(**keywords, **{seed_keyword(maker): seed % 2**32 if isinstance(seed, int) else seed})
     if not isinstance(model, mesa.Model):
@@ -66,6 +71,15 @@ def running(maker: Callable[..., Any], keywords: Mapping[str, Any], seed: int) -
                 del numbered[model]
             for method in vars(Cell).values():
                 getattr(method, "cache_clear", int)()
+
+
+def step(model: mesa.Model) -> None:
+    """One unit of time. A model with a simulator has scheduled events, which only the simulator fires."""
+    simulators = (x for x in vars(model).values() if hasattr(x, "event_list") and hasattr(x, "run_for"))
+    if simulator := next(simulators, None):
+        simulator.run_for(1)
+    else:
+        model.step()
 
 
 def observer(model: mesa.Model) -> Callable[[], Observation]:

@@ -36,9 +36,9 @@ class Initial:
                 f"The initial fractions ({given}) sum to {total:.8g}. They must sum to 1: "
                 f"adjust them, or add a missing state from {listing(rules.states)}."
             )
-        made = {state for rule in rules.rules for state in rule.after} | {*shares, *named}
+        made = {state for rule in rules.rules if not rule.targets for state in rule.after} | {*shares, *named}
         for rule in rules.rules:
-            for state in rule.before:
+            for state in rule.before + rule.targets:
                 if state not in made:
                     raise InputError(
                         f"Unknown state {quote(state)} in the rule {quote(rule.text)}: no rule makes it and "

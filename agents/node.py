@@ -1,7 +1,7 @@
 """The agent of a rule model."""
 
 import warnings
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from difflib import get_close_matches
 from typing import TYPE_CHECKING, Any
 
@@ -49,9 +49,20 @@ class Node(mesa.Agent):
 
     def fire(self, rule: Rule, partner: "Node | None") -> None:
         """Carry out `rule`."""
+        if rule.targets and partner is not None:
+            if len(choices := self.strangers(rule.targets)):
+                self.model.move_link(self.index, partner.index, int(self.rng.choice(choices)))
+            return
         self.state = rule.after[0]
         if partner is not None:
             partner.state = rule.after[1]
+
+    def strangers(self, states: Iterable[str]) -> np.ndarray:
+        """The indices of the nodes in `states` that are neither this one nor its neighbours."""
+        model = self.model
+        suits = np.isin(model.population.codes, [model.rules.codes[state] for state in states])
+        suits[self.index] = suits[model.network.neighbors(self.index)] = False
+        return np.flatnonzero(suits)
 
     @property
     def state(self) -> str:

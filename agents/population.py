@@ -1,5 +1,7 @@
 """The states of a network's nodes, and counts of them. Both engines work on this."""
 
+from typing import Any
+
 import numpy as np
 
 from ..core.compiled import kernel, prefetch
@@ -15,7 +17,7 @@ class Population:
     """
 
     def __init__(self, network: Network, codes: np.ndarray, states: int) -> None:
-        self.network = network
+        self.network: Any = network
         self.codes = codes
         self.counts = np.array([np.count_nonzero(codes == code) for code in range(states)], np.int64)
         self.emptied = np.zeros(states)
@@ -35,9 +37,7 @@ class Population:
             self.changed()
 
     def assign_all(self, codes: np.ndarray) -> None:
-        self.touched += np.flatnonzero(self.codes != codes)[
-            :1
-        ].tolist()  # between steps, one is as good as all
+        self.touched.append(0)  # between steps, one is as good as all
         self.codes[:] = codes
         self.counts[:] = np.bincount(codes, minlength=self.counts.size)
         self.changed()
@@ -52,7 +52,7 @@ class Population:
             network = self.network
             self._arcs = np.zeros((self.counts.size, self.counts.size), np.int64)
             counts = self.counts.tolist()
-            if (others := network.nodes - max(counts)) < 0.1 * network.nodes:
+            if (others := network.nodes - max(counts)) < 0.1 * network.nodes and network.fixed:
                 _count_around(counts.index(max(counts)), others, self.codes, *network.adjacency, self._arcs)
             else:
                 _count_all(network.ends, self.codes, self._arcs)

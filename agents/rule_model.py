@@ -11,6 +11,7 @@ from ..core.memory import require_memory
 from ..core.parameters import Parameters, declare
 from ..core.rules import RuleSet, reachable
 from ..core.seeds import derive_seed
+from ..spaces.adaptive import AdaptiveNetwork
 from ..spaces.network import Network
 from ..spaces.sources import as_source
 from .compiled_engine import CompiledEngine
@@ -38,7 +39,8 @@ class RuleModel(Model):
     """A Markov process on a network, exact in continuous time on either engine.
 
     Parameters are flat keywords: `RuleModel(rules=..., network=..., initial=..., beta=0.3, rng=1)`.
-    `network` is a `Network`, a networkx graph, a path, or a table with a `kind`.
+    `network` is a `Network`, a networkx graph, a path, or a table with a `kind`. Each label in `follow`
+    adds that node's state and degree to the observables.
     """
 
     stock_agent = Node
@@ -52,6 +54,7 @@ class RuleModel(Model):
         agent: type[Node] | None = None,
         engine: str = "auto",
         algorithm: str = "auto",
+        follow: Sequence[Any] = (),
         every: float = 1.0,
         until: float | None = None,
         rng: Any = None,
@@ -65,7 +68,9 @@ class RuleModel(Model):
         self.rules = RuleSet.parse(rules)
         self._set_rates(params)
         start = Initial.parse(initial, self.rules)
-        self.network = as_source(network).build(derive_seed(self.seed, "network"))
+        built = as_source(network).build(derive_seed(self.seed, "network"))
+        self.network: Any = AdaptiveNetwork(built) if self.rules.rewires else built
+        self._followed = {label: built.index(label) for label in follow}
         self.population = Population(
             self.network, start.assign(self.network, self.rng), len(self.rules.states)
         )
@@ -103,17 +108,26 @@ class RuleModel(Model):
         self.population.assign(node, self.rules.codes[state], self.t)
         self._observation = None
 
+    def move_link(self, node: int, old: int, new: int) -> None:
+        self.network.move(node, old, new)
+        self.population.touched += [node, old, new]
+        self.population.changed()
+        self._observation = None
+
     def snapshot(self) -> NetworkSnapshot:
-        return NetworkSnapshot(self.t, self.network, self.rules.states, self.population.codes.copy())
+        return NetworkSnapshot(self.t, self.network.frozen(), self.rules.states, self.population.codes.copy())
 
     def state(self) -> State:
-        return {"codes": self.population.codes.copy()}
+        links = {} if self.network.fixed else {"ends": self.network.ends.copy()}
+        return {"codes": self.population.codes.copy()} | links
 
     def _restore(self, state: State) -> None:
+        if "ends" in state:
+            self.network.restore(state["ends"])
         self.population.assign_all(state["codes"])
 
     def census(self) -> Observation:
-        return self.observe() | {"by degree": self.population.by_degree()}
+        return self.observe() | ({"by degree": self.population.by_degree()} if self.network.fixed else {})
 
     def _make_agents(self) -> None:
         nodes, links = self.network.nodes, self.network.links
@@ -130,6 +144,9 @@ class RuleModel(Model):
         observation = {state: counts[code] / nodes for state, code in self.rules.codes.items()}
         for name, (a, b) in self.rules.links.items():
             observation[name] = arcs[a][b] / (2 * links if a == b else links)
+        for label, node in self._followed.items():
+            observation[f"state[{label}]"] = int(self.population.codes[node])
+            observation[f"degree[{label}]"] = int(self.network.degrees[node])
         return observation
 
     def _advance(self, end: float) -> bool:

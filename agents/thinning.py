@@ -31,10 +31,7 @@ class Thinning:
         emptied_by = np.zeros(population.counts.size, np.int64)
         # Without links, none is ever proposed, but the kernel still fetches the first.
         ends = population.network.ends if population.network.links else np.zeros((1, 2), np.uint32)
-        population.firings += _thin(
-            population.codes, population.counts, emptied_by, ends, self.table.levels, self.table.moves,
-            self.node_total, self.proposal_rate, proposals, self.generator,
-        )  # fmt: skip
+        population.firings += self._apply(proposals, emptied_by, ends)
         if emptied_by.any():
             # Proposal times are sorted uniform numbers, so the few that matter can be drawn afterwards.
             ranks, which = np.unique(np.append(emptied_by, [0, proposals + 1]), return_inverse=True)
@@ -42,6 +39,16 @@ class Thinning:
             times = start + (end - start) * clock[which[:-2]] / clock[-1]
             np.copyto(population.emptied, times, where=emptied_by > 0)
         return end
+
+    def forget(self) -> None:
+        """Nothing is remembered between calls."""
+
+    def _apply(self, proposals: int, emptied_by: np.ndarray, ends: np.ndarray) -> int:
+        population = self.population
+        return _thin(
+            population.codes, population.counts, emptied_by, ends, self.table.levels, self.table.moves,
+            self.node_total, self.proposal_rate, proposals, self.generator,
+        )  # fmt: skip
 
 
 @kernel

@@ -8,7 +8,7 @@ from typing import NoReturn
 import typer
 
 from ..core.errors import InputError
-from . import browse, network, reproduce, run, sweep
+from . import bifurcate, browse, network, reproduce, run, sweep
 from .output import printable
 
 app = typer.Typer(
@@ -20,7 +20,15 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command("list")(browse.list_scenarios)
-for command in (browse.show, browse.equations, network.network, run.run, sweep.sweep, reproduce.reproduce):
+for command in (
+    browse.show,
+    browse.equations,
+    network.network,
+    run.run,
+    sweep.sweep,
+    bifurcate.bifurcate,
+    reproduce.reproduce,
+):
     app.command()(command)
 
 

@@ -11,7 +11,7 @@ from .output import resumable, saved_in, say
 
 def reproduce(
     scenario: Annotated[
-        str | None, Argument(metavar="[SCENARIO]", help="By default, every scenario.")
+        str | None, Argument(metavar="[SCENARIO]", help="A scenario or a figure; by default all.")
     ] = None,
     size: Annotated[str, options.text_option("quick|paper", "How large to run; by default quick.")] = "quick",
     jobs: options.Jobs = None,

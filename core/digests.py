@@ -1,12 +1,15 @@
 """Short texts that tell whether data or a user's code is still the same."""
 
 import hashlib
-from collections.abc import Iterable, Iterator
+import sys
+import sysconfig
+from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
-from types import CodeType
+from pathlib import Path
+from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
-_LIBRARIES = ("builtins", "abc", "typing", "mesa", "micromacro")
+import numpy as np
 
 
 def short_digest(*parts: Any) -> str:
@@ -16,28 +19,68 @@ def short_digest(*parts: Any) -> str:
     return digest.hexdigest()[:12]
 
 
+def is_users(module_name: str | None) -> bool:
+    """False for the standard library, installed packages and micromacro itself."""
+    name = module_name or ""
+    if name.partition(".")[0] in ("micromacro", *sys.stdlib_module_names) and name != "__main__":
+        return False
+    file = Path(getattr(sys.modules.get(name), "__file__", None) or "")
+    installed = {"site-packages", "dist-packages"} & set(file.parts)
+    return name == "__main__" or not (installed or file.is_relative_to(sysconfig.get_path("stdlib")))
+
+
 def code_digest(objects: Iterable[Any]) -> str:
-    """It follows the code and plain attributes of classes and functions, but not of what they call."""
-    return short_digest(repr([list(_essence(item)) for item in objects]).encode())
+    """It follows the user's classes and functions, those that they name, and their plain data."""
+    return short_digest(repr(_Reader().read(list(objects))).encode())
 
 
-def _essence(item: Any) -> Iterator[object]:
-    if isinstance(item, type):
-        yield item.__name__
-        for base in item.__mro__:
-            if base.__module__.partition(".")[0] not in _LIBRARIES:
-                for name, member in vars(base).items():
-                    if not isinstance(member, type) and (callable(member) or not name.startswith("__")):
-                        yield name, list(_essence(member))
+class _Reader:
+    def __init__(self) -> None:
+        self.seen: dict[int, Any] = {}  # the objects are kept, so that no id is used twice
+
+    def read(self, item: Any) -> object:
+        if isinstance(item, str | bytes | int | float | np.generic | None):
+            return item
+        if isinstance(item, set | frozenset):
+            return sorted(repr(self.read(part)) for part in item)
+        if isinstance(item, tuple):
+            return [self.read(part) for part in item]
+        if id(item) in self.seen:
+            return "again"
+        self.seen[id(item)] = item
+        return [getattr(item, "__name__", type(item).__name__), *map(self.read, _parts(item))]
+
+
+def _parts(item: Any) -> Iterator[Any]:
+    if isinstance(item, list | Mapping):
+        yield from item.items() if isinstance(item, Mapping) else item
     elif isinstance(item, partial):
-        yield from _essence((item.func, item.args, tuple(item.keywords.items())))
+        yield item.func, item.args, item.keywords
     elif isinstance(item, CodeType):
-        yield item.co_code, item.co_names, list(_essence(item.co_consts))
-    elif isinstance(item, tuple):
-        yield [list(_essence(part)) for part in item]
-    elif isinstance(item, frozenset):
-        yield sorted(map(repr, item))
-    elif isinstance(item, str | int | float):
-        yield item
-    elif hasattr(item, "__code__"):
-        yield from _essence((item.__code__, item.__defaults__))
+        yield item.co_code, item.co_names, item.co_consts
+    elif isinstance(item, MethodType | staticmethod | classmethod | property):
+        yield item.fget if isinstance(item, property) else item.__func__
+    elif isinstance(item, FunctionType):
+        yield from _function_parts(item) if is_users(item.__module__) else ()
+    elif isinstance(item, type):
+        for base in filter(lambda base: is_users(base.__module__), item.__mro__):
+            yield from ((n, x) for n, x in vars(base).items() if callable(x) or not n.startswith("__"))
+    elif hasattr(item, "is_multigraph"):
+        yield list(item.nodes(data=True)), list(item.edges(data=True))
+    elif hasattr(item, "__array__"):
+        array = np.asarray(item)
+        yield array.tolist() if array.dtype == object else short_digest(array.tobytes())
+    elif is_users(type(item).__module__):
+        yield type(item), getattr(item, "__dict__", None)
+
+
+def _function_parts(function: FunctionType) -> Iterator[Any]:
+    yield function.__code__, function.__defaults__, function.__kwdefaults__
+    yield [cell.cell_contents for cell in function.__closure__ or ()]
+    codes, names = [function.__code__], []
+    for code in codes:
+        codes += [constant for constant in code.co_consts if isinstance(constant, CodeType)]
+        names += code.co_names
+    for value in (function.__globals__[name] for name in names if name in function.__globals__):
+        own = isinstance(value, ModuleType) and is_users(value.__name__)
+        yield [vars(value)[name] for name in names if name in vars(value)] if own else value

@@ -16,15 +16,20 @@ MAX_RATE = 1e12
 
 _SHAPE = re.compile(r"(?P<before>[^@]*?)(?:->|→)(?P<after>[^@]*)@(?P<rate>.*)")
 _FORMS = "Write 'I -> R @ gamma' for a node, or 'S + I -> I + I @ beta' for a link."
+_REWIRE = "Write 'S + I -> S + (S|R) @ w rewire': the S moves its link to a random S or R."
 
 
 @dataclass(frozen=True)
 class Rule:
-    """One node, or the two ends of a link, go from `before` to `after`. Position is identity."""
+    """One node, or the two ends of a link, go from `before` to `after`. Position is identity.
+
+    A rule with `targets` changes no state: its first node moves the link to a random node in one of those.
+    """
 
     before: tuple[str, ...]
     after: tuple[str, ...]
     rate: Rate
+    targets: tuple[str, ...] = ()
 
     @classmethod
     def parse(cls, text: object) -> "Rule":
@@ -35,10 +40,22 @@ class Rule:
         shape = _SHAPE.fullmatch(" ".join(text.split()))
         if shape is None:
             raise InputError(f"The rule {quote(text)} needs an arrow '->' and then '@ rate'. {_FORMS}")
-        if shape["rate"].endswith(" rewire"):
-            raise InputError(f"The rule {quote(text)} rewires, but networks are fixed. Remove that rule.")
         before, after = (tuple(map(str.strip, shape[side].split("+"))) for side in ("before", "after"))
-        for state in before + after:
+        rate, targets = shape["rate"].removesuffix(" rewire").strip(), ()
+        if shape["rate"].endswith(" rewire"):
+            if not (len(before) == len(after) == 2 and before[0] == after[0]):
+                raise InputError(
+                    f"In the rule {quote(text)}, the first of two nodes must keep its state. {_REWIRE}"
+                )
+            targets = tuple(
+                dict.fromkeys(map(str.strip, after[1].removeprefix("(").removesuffix(")").split("|")))
+            )
+            after = before
+        elif "|" in shape["after"]:
+            raise InputError(
+                f"The rule {quote(text)} has a choice of states, so it must end in 'rewire'. {_REWIRE}"
+            )
+        for state in before + after + targets:
             if not (state.isidentifier() and state[0].isalpha()):
                 raise InputError(
                     f"In the rule {quote(text)}, {quote(state)} cannot name a state. "
@@ -46,12 +63,15 @@ class Rule:
                 )
         if len(before) != len(after) or len(before) > 2:
             raise InputError(f"The rule {quote(text)} needs one state on each side, or two. {_FORMS}")
-        if before == after:
+        if before == after and not targets:
             raise InputError(f"The rule {quote(text)} changes nothing. Change a state, or remove the rule.")
-        return cls(before, after, Rate.parse(shape["rate"].strip()))
+        return cls(before, after, Rate.parse(rate), targets)
 
     @cached_property
     def text(self) -> str:
+        if self.targets:
+            after = f"{self.before[0]} + ({'|'.join(self.targets)})"
+            return f"{' + '.join(self.before)} -> {after} @ {self.rate.text} rewire"
         return f"{' + '.join(self.before)} -> {' + '.join(self.after)} @ {self.rate.text}"
 
     def __str__(self) -> str:
@@ -96,7 +116,7 @@ class RuleSet:
         if not isinstance(texts, list | tuple) or not 1 <= len(texts) <= MAX_RULES:
             raise InputError(f"rules = {quote(texts)} is not a list of 1 to {MAX_RULES} rules. {_FORMS}")
         rules = tuple(map(Rule.parse, texts))
-        used = tuple(dict.fromkeys(state for rule in rules for state in rule.before + rule.after))
+        used = tuple(dict.fromkeys(s for rule in rules for s in rule.before + rule.after + rule.targets))
         states = _without_slips(used, rules) if states is None else _checked_states(states, used)
         if len(states) > MAX_STATES:
             raise InputError(f"There are {len(states)} states; the limit is {MAX_STATES}. Merge some.")
@@ -106,6 +126,10 @@ class RuleSet:
     def codes(self) -> dict[str, int]:
         """The number that stands for each state in arrays."""
         return {state: code for code, state in enumerate(self.states)}
+
+    @cached_property
+    def rewires(self) -> bool:
+        return any(rule.targets for rule in self.rules)
 
     @cached_property
     def links(self) -> dict[str, tuple[int, int]]:

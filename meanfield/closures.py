@@ -18,12 +18,15 @@ class Reaction(NamedTuple):
     before: tuple[int, ...]
     after: tuple[int, ...]
     rate: Any
+    targets: tuple[int, ...]
 
 
 def reactions(rules: RuleSet, rates: Sequence[Any]) -> list[Reaction]:
-    code = rules.codes.__getitem__
+    def codes(states: Sequence[str]) -> tuple[int, ...]:
+        return tuple(rules.codes[state] for state in states)
+
     return [
-        Reaction(tuple(map(code, rule.before)), tuple(map(code, rule.after)), rate)
+        Reaction(codes(rule.before), codes(rule.after), rate, codes(rule.targets))
         for rule, rate in zip(rules.rules, rates, strict=True)
     ]
 
@@ -32,7 +35,7 @@ def transitions(rules: Sequence[Reaction], exposure: Any) -> list[tuple[int, int
     """(old, new, rate) for each way a node changes, if a node in a has `exposure(a, b)` neighbours in b."""
     return [
         (old, new, rate if len(before) == 1 else rate * exposure(old, before[1 - end]))
-        for before, after, rate in rules
+        for before, after, rate, _ in rules
         for end, (old, new) in enumerate(zip(before, after, strict=True))
         if old != new
     ]
@@ -61,8 +64,17 @@ def pairwise(
 ) -> tuple[np.ndarray, np.ndarray]:
     """d nodes / dt and d arcs / dt, with triples [ABC] = closure [AB][BC]/[B]. `floor` keeps 0/0 away."""
     node_change, one_way = np.zeros_like(nodes), np.zeros_like(arcs)
-    for before, after, rate in rules:
-        if len(before) == 2:  # the link itself fires
+
+    def positive(share: Any) -> Any:
+        return max(share, floor) if floor else share
+
+    for before, after, rate, targets in rules:
+        if targets:  # the link goes to a node drawn from all those in the target states, if there are any
+            pool = sum(nodes[state] for state in targets)
+            one_way[before] -= rate * arcs[before] * (pool / positive(pool))
+            for target in targets:
+                one_way[before[0], target] += rate * arcs[before] * (nodes[target] / positive(pool))
+        elif len(before) == 2:  # the link itself fires
             one_way[before] -= rate * arcs[before]
             one_way[after] += rate * arcs[before]
         for end, (old, new) in enumerate(zip(before, after, strict=True)):
@@ -72,7 +84,7 @@ def pairwise(
                 flux, hazard = rate * nodes[old], rate
             else:
                 flux = rate * degree * arcs[old, before[1 - end]]
-                hazard = closure * flux / (max(nodes[old], floor) if floor else nodes[old])
+                hazard = closure * flux / positive(nodes[old])
             node_change[old] -= flux
             node_change[new] += flux
             # The node takes its other links along.

@@ -21,8 +21,31 @@ class Derived(Flow):
     bounds = (0.0, 1.0)
 
     @cached_property
-    def _reactions(self) -> list[closures.Reaction]:
-        return closures.reactions(self.rules, self.rules.rates(dict(self.params)))
+    def reactions(self) -> list[closures.Reaction]:
+        # Unchecked, since continuation may step just past a rate of 0.
+        return closures.reactions(
+            self.rules, [rule.rate.evaluate(vars(self.params)) for rule in self.rules.rules]
+        )
+
+    def check(self, **values: float) -> None:
+        super().check(**values)
+        self.rules.rates(dict(self.params) | values)
+
+    def guesses(self, census: Mapping[str, Any]) -> list[np.ndarray]:
+        """Each state's corner if nothing happens there, such as a healthy population, or else near it."""
+        states, found = self.rules.states, [self.start(census)]
+        for own in states:
+            still = not any(set(rule.before) == {own} for rule in self.rules.rules)
+            rest = 0 if still else 0.2 / len(states)
+            found.append(self.start(dict.fromkeys(states, rest) | {own: 1 - rest * (len(states) - 1)}))
+        return found
+
+    def sums(self, state: np.ndarray) -> np.ndarray:
+        """The shares of nodes sum to 1, and so do those of links, if it has them."""
+        return (np.arange(state.size) >= len(self.rules.states)).astype(np.int64)
+
+    def headline(self, state: np.ndarray) -> str:
+        return (*self.rules.spreading, *self.rules.states)[0]
 
     def _observables(self, nodes: np.ndarray, reached: np.ndarray) -> dict[str, Any]:
         """Node shares, and link shares when a link's ends are independently in state b with `reached[b]`."""
@@ -38,7 +61,7 @@ class MeanField(Derived):
         return np.array([census[state] for state in self.rules.states], float)
 
     def derivative(self, time: float, state: np.ndarray) -> np.ndarray:
-        return closures.independent(self._reactions, state, self.mean_degree, state)
+        return closures.independent(self.reactions, state, self.mean_degree, state)
 
     def observe(self, state: np.ndarray) -> dict[str, Any]:
         return self._observables(state, state)
@@ -62,6 +85,9 @@ class Degree(Derived):
         """The state as a table: the share of each degree's nodes (columns) in each state (rows)."""
         return state.reshape(-1, self.degrees.size)
 
+    def sums(self, state: np.ndarray) -> np.ndarray:
+        return np.arange(state.size) % self.degrees.size
+
     def _reached(self, classes: np.ndarray) -> np.ndarray:
         return classes @ (self.degrees * self.shares) / self.mean_degree
 
@@ -72,13 +98,13 @@ class Degree(Derived):
 
     def derivative(self, time: float, state: np.ndarray) -> np.ndarray:
         classes = self._classes(state)
-        return closures.independent(self._reactions, classes, self.degrees, self._reached(classes)).ravel()
+        return closures.independent(self.reactions, classes, self.degrees, self._reached(classes)).ravel()
 
     def sparse_jacobian(self, time: float, state: np.ndarray) -> Any:
         """With the neighbours held fixed, each class changes by itself. Hubs make that part stiff."""
         reached, size = self._reached(self._classes(state)), self.degrees.size
         rows, columns, values = [], [], []
-        for old, new, rate in closures.transitions(self._reactions, lambda _, b: self.degrees * reached[b]):
+        for old, new, rate in closures.transitions(self.reactions, lambda _, b: self.degrees * reached[b]):
             for target, sign in ((old, -1), (new, 1)):
                 rows.append(target * size + np.arange(size))
                 columns.append(old * size + np.arange(size))
@@ -105,7 +131,7 @@ class Pair(Derived):
     closure: float
 
     @cached_property
-    def _layout(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    def layout(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
         """Each kind of link's two states and its directions (1 or 2), and each arc's kind of link."""
         first, second = np.array(list(self.rules.links.values())).T
         kinds = np.empty((len(self.rules.states),) * 2, int)
@@ -118,9 +144,9 @@ class Pair(Derived):
         return np.array([census.get(name, value) for name, value in self._observables(nodes, nodes).items()])
 
     def derivative(self, time: float, state: np.ndarray) -> np.ndarray:
-        first, second, directions, kinds = self._layout
+        first, second, directions, kinds = self.layout
         nodes, arcs = state[: len(kinds)], (state[len(kinds) :] / directions)[kinds]
-        nodes, arcs = closures.pairwise(self._reactions, nodes, arcs, self.mean_degree, self.closure, 1e-12)
+        nodes, arcs = closures.pairwise(self.reactions, nodes, arcs, self.mean_degree, self.closure, 1e-12)
         return np.concatenate((nodes, arcs[first, second] * directions))
 
     def observe(self, state: np.ndarray) -> dict[str, Any]:
@@ -130,6 +156,12 @@ class Pair(Derived):
         from .equations import pair_equations
 
         return pair_equations(self.rules, self.mean_degree, self.closure, latex)
+
+
+class AdaptivePair(Pair):
+    """The states of linked nodes are correlated, but two neighbours of a node are independent of each
+    other. Degrees are spread as in a random graph, although rewiring spreads them much wider.
+    """
 
 
 def derive(
@@ -142,6 +174,12 @@ def derive(
     theories: dict[str, Theory | str] = {"mean-field": MeanField(params, rules, mean)}
     if mean == 0:
         return theories | dict.fromkeys(("degree", "pair"), "The network has no links.")
+    if rules.rewires:
+        return {
+            "mean-field": "It takes neighbours to be independent, and rewiring makes them depend.",
+            "degree": "It keeps every node's degree fixed, and rewiring changes degrees.",
+            "pair": AdaptivePair(params, rules, mean, 1.0 if pair_closure is None else pair_closure),
+        }
     theories["degree"] = Degree(params, rules, mean, degrees.astype(float), shares)
     if pair_closure is None and mean < 1:
         reason = f"Its closure (k-1)/k is negative at mean degree {mean:.3g}. Set pair_closure to use it."

@@ -52,6 +52,10 @@ def pair_equations(rules: RuleSet, mean_degree: float, closure: float, latex: bo
     node_changes, arc_changes = closures.pairwise(reactions, nodes, arcs, degree, factor)
     equations = list(zip(nodes, node_changes, strict=True))
     equations += [(link, arc_changes[a, b] * (1 + (a != b))) for (a, b), link in links.items()]
+    for pool in (nodes[list(reaction.targets)] for reaction in reactions if len(reaction.targets) > 1):
+        whole = f"({' + '.join(notation.names[state] for state in pool)})"
+        swap = {sum(pool): notation.symbol(whole, whole)}
+        equations = [(x, change and change.xreplace(swap)) for x, change in equations]
     legend = [
         ("[X] is the share of nodes in state X, and [XY] the share of links between X and Y.", ""),
         _mean_degree(mean_degree),

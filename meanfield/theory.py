@@ -2,12 +2,20 @@
 
 import inspect
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from copy import copy
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
 from ..core.errors import unknown
+from ..core.parameters import Parameters
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from .diagram import Diagram
 
 
 @dataclass(frozen=True)
@@ -15,6 +23,8 @@ class Theory:
     """A subclass names its `variables`, reads `self.params`, and states its assumption in its docstring."""
 
     params: Any
+    census: Mapping[str, Any] | None = field(default=None, kw_only=True, repr=False, compare=False)
+    """The scenario's initial state, from which `bifurcate` and `fluctuate` start."""
 
     variables: ClassVar[tuple[str, ...]] = ()
     """The observables that make up the state. Override `start` and `observe` for any other state."""
@@ -40,6 +50,56 @@ class Theory:
         """The model's observables, as this theory has them."""
         return dict(zip(self.variables, state, strict=True))
 
+    def at(self, **values: float) -> Self:
+        """The theory with other parameter values. They are not checked, so a step may go past a limit."""
+        params = copy(self.params)
+        (params if isinstance(params, dict) else vars(params)).update(values)
+        return self._with("params", params)
+
+    def starting_from(self, census: Mapping[str, Any]) -> Self:
+        return self._with("census", census)
+
+    def _with(self, name: str, value: Any) -> Self:
+        new, kind = copy(self), type(self)
+        for cached in [key for key in vars(new) if isinstance(getattr(kind, key, None), cached_property)]:
+            del vars(new)[cached]
+        vars(new)[name] = value
+        return new
+
+    def check(self, **values: float) -> None:
+        """Refuse parameters that the theory does not have, or values that they cannot take."""
+        known = self.params if isinstance(self.params, dict) else getattr(self.params, "__dict__", {})
+        for name in values:
+            if name not in known:
+                raise unknown("parameter", name, known)
+        if isinstance(self.params, Parameters):
+            self.params.replace(**values)
+
+    def guesses(self, census: Mapping[str, Any]) -> list[np.ndarray]:
+        """States from which to look for steady ones, the initial one first."""
+        state = self.start(census)
+        return [state, *(np.clip(state * factor, *self.bounds) for factor in (0, 0.1, 10))]
+
+    def headline(self, state: np.ndarray) -> str:
+        """The observable that tells most."""
+        return next(iter(self.observe(state)))
+
+    def bifurcate(
+        self,
+        ranges: Mapping[str, Any] | None = None,
+        /,
+        *,
+        start: Mapping[str, Any] | None = None,
+        **keywords: Any,
+    ) -> "Diagram":
+        """The steady states and bifurcations over one parameter or two: `bifurcate(p=(0.001, 0.007))`.
+
+        `start` gives observables from which to search. It also fixes the values of conserved sums.
+        """
+        from .bifurcation import bifurcate
+
+        return bifurcate(self, {**(ranges or {}), **keywords}, start)
+
     def equations(self, latex: bool = False) -> str:
         """The equations, for reading."""
         return f"% {self.assumption}" if latex else "They are written in Python, in " + type(self).__name__
@@ -54,6 +114,27 @@ class Flow(Theory):
     def sparse_jacobian(self, time: float, state: np.ndarray) -> Any:
         """The stiff part of the Jacobian, as a sparse matrix. Only very large flows need it."""
         return None
+
+    def sums(self, state: np.ndarray) -> np.ndarray:
+        """For each variable, the number of the conserved sum that noise must respect, or else -1."""
+        return np.full(state.size, -1)
+
+    def fluctuate(
+        self, noise: float, *, until: float, every: float, step: float, kind: str = "additive",
+        seed: int | None = None, start: Mapping[str, Any] | None = None,
+    ) -> "pd.DataFrame":  # fmt: skip
+        """A path of the flow with 'additive' or 'multiplicative' white noise: the observables by time."""
+        from .noise import Noise, fluctuate
+
+        options: Any = {
+            "noise": noise,
+            "kind": kind,
+            "until": until,
+            "every": every,
+            "step": step,
+            "seed": seed,
+        }
+        return fluctuate(self, Noise(**options), start)
 
 
 class Map(Theory):

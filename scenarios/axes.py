@@ -15,9 +15,10 @@ _FORMS = "Write START:STOP:COUNT, START:STOP:COUNT:log, or a list like 0.1,0.2,0
 
 
 def is_axis(value: Any) -> bool:
-    """True for a list of any kind, or the text of a range."""
+    """True for a list of any kind, or the text of a range or of a list of numbers."""
     if isinstance(value, str):
-        return value.count(":") in (2, 3) and isinstance(_tidy(value.partition(":")[0]), Real)
+        first, *others = value.replace(",", ":").split(":")
+        return bool(others) and isinstance(_tidy(first), Real) and isinstance(_tidy(others[0]), Real)
     return isinstance(value, Iterable) and not isinstance(value, Mapping) and not hasattr(value, "adj")
 
 
@@ -26,7 +27,7 @@ def axis(key: str, given: Any, check: Callable[[Any], object]) -> tuple[Any, ...
     if isinstance(given, str) and ":" in given:
         return _range(key, given, check)
     items = given.split(",") if isinstance(given, str) else given if is_axis(given) else [given]
-    if not 0 < len(values := [_tidy(item) for item in items]) <= MAX_POINTS:
+    if not 0 < len(values := [_as_taken(item, check) for item in items]) <= MAX_POINTS:
         raise InputError(f"{key} has {len(values):,} values to take. Give 1 to {MAX_POINTS:,}.")
     seen = set()
     for value in values:
@@ -39,6 +40,16 @@ def axis(key: str, given: Any, check: Callable[[Any], object]) -> tuple[Any, ...
             )
         seen.add(value)
     return tuple(values)
+
+
+def _as_taken(item: Any, check: Callable[[Any], object]) -> Any:
+    """'01' is the number 1, unless the key takes only text."""
+    if isinstance(item, str):
+        try:
+            check(_tidy(item))
+        except InputError:
+            return item.strip()
+    return _tidy(item)
 
 
 def _range(key: str, text: str, check: Callable[[Any], object]) -> tuple[Any, ...]:

@@ -46,11 +46,17 @@ class Comparison:
     def _major_outbreaks(self) -> list[int]:
         """Where an epidemic ends in any case and some fizzled out by chance, the other replicates."""
 
+        if not self.setup.mortal:
+            return []
+        predicted = [n for n in self.setup.observables if all(n in s.series for s in self.solutions.values())]
+
         def moved(run: Run) -> float:
-            return sum(np.abs(values[-1] - values[0]).sum() for values in run.series.values())
+            return sum(
+                np.abs(values[-1] - values[0]).sum() for values in map(run.series.__getitem__, predicted)
+            )
 
         distances = {n: moved(run) for n, run in self.runs.items()}
-        if not (self.setup.mortal and (groups := branches(np.array(list(distances.values())), 0))):
+        if not (groups := branches(np.array(list(distances.values())), 0)):
             return []
         minor, major = groups
         died = all(distances[n] >= major[0] for n in self.survivors)

@@ -71,14 +71,19 @@ def _sweep_table(result: "Result", description: str, limit: int) -> tuple[str, p
         row = [*map(short, points[point].values()), number(agents.get("value"))]
         row.append(span(agents.get("low"), agents.get("high")))
         for arm in arms:
-            row += [
-                number(values.get((point, arm), {}).get("value")),
-                verdicts.get((point, arm), {}).get("verdict", "-"),
-            ]
+            verdict: Any = verdicts.get((point, arm), {})
+            shown = values.get((point, arm), {}).get("value") if values else verdict.get("bias")
+            row += [number(shown), verdict.get("verdict", "-")]
         cells.append(row)
     columns = [*points[0], AGENTS, interval(result), *(name for arm in arms for name in (arm, ""))]
-    caption = f"The {description}" + f", at one point in {stride}" * (stride > 1) + ":"
-    return caption, pd.DataFrame(cells, columns=columns)
+    caption = (
+        f"The {description}"
+        + ", as each theory's worst bias" * (not values)
+        + f", at one point in {stride}" * (stride > 1)
+        + ":"
+    )
+    kept = [n for n in range(len(columns)) if values or n - len(points[0]) not in (0, 1)]
+    return caption, pd.DataFrame(cells, columns=columns).iloc[:, kept]
 
 
 def aligned(table: pd.DataFrame) -> list[str]:

@@ -64,6 +64,8 @@ def _judgement(rows: Sequence[Row], sweep: bool) -> str:
         # To agree that nothing is left of an epidemic is little merit; to find where none starts is some.
         merit = any(r["verdict"] == AGREES and (sweep or abs(r["agents"]) > r["tolerance"]) for r in rows)
         return "holds in part." if merit else "does not hold."
+    if sweep and 2 * sum(row["verdict"] == INCONCLUSIVE for row in rows) > len(rows):
+        return "cannot be judged" + " at most points" * (AGREES in verdicts) + "."
     if AGREES in verdicts:
         return "holds where it can be judged." if INCONCLUSIVE in verdicts else "holds."
     return "cannot be judged."
@@ -103,7 +105,11 @@ def _places(numbers: Sequence[int], points: Sequence[Row]) -> str:
     for inside, group in groupby(order, set(numbers).__contains__):
         values = [short(points[number][key]) for number in group]
         if inside:
-            spans += [f"{values[0]} to {values[-1]}"] if len(values) > 2 else values
+            spans += (
+                [f"{values[0]} to {values[-1]}"]
+                if len(values) > 2 and not isinstance(points[0][key], str)
+                else values
+            )
     return f"{count} ({key} = {_joined(spans)})"
 
 
@@ -146,14 +152,22 @@ def cautions(result: "Result") -> list[str]:
     notes, settings = [failures(result)], result.scenario.settings
     if result.scenario.system.agent:
         notes.append("The agents are of your own class, but the theories assume the stock rules.")
+    if settings.vary and any(row["verdict"] == INCONCLUSIVE for row in result.summary["verdicts"]):
+        notes.append(
+            "More replicates or a later 'until' settle most open verdicts. Each one's note says which."
+        )
     deaths = [row for row in result.summary["survival"] if row["survived"] < row["replicates"]]
     conditional = sum(row["conditional"] for row in deaths)
     if deaths and settings.vary:
         sentences = [
             f"Replicates died out at {_places([row['point'] for row in deaths], result.summary['points'])}."
         ]
-        sentences += [f"At {conditional} of those the values are those of the others."] * bool(conditional)
-        sentences += ["One that died out began the next point from the initial state."] * settings.hysteresis
+        sentences += [f"At {conditional} of those only the replicates that went on are counted."] * bool(
+            conditional
+        )
+        sentences += ["One that died out began the next point from the initial state."] * bool(
+            settings.hysteresis
+        )
         notes.append(" ".join(sentences))
     elif deaths:
         (row,) = deaths

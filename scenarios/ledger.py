@@ -146,4 +146,11 @@ def _difference(stored: dict[str, Any], wanted: dict[str, Any]) -> str:
 def _loss(stored: dict[str, Any], wanted: dict[str, Any]) -> str:
     if stored["replicates"] > wanted["replicates"]:
         return f"it has {stored['replicates']} replicates, not {wanted['replicates']}"
-    return "it has points that this sweep lacks" if set(stored["points"]) - set(wanted["points"]) else ""
+    if not set(stored["points"]) - set(wanted["points"]):
+        return ""
+    chained = stored["fingerprint"]["hysteresis"]
+    return (
+        "it has other values, and each point starts from the last"
+        if chained
+        else "it has points that this sweep lacks"
+    )

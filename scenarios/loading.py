@@ -2,7 +2,8 @@
 
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
@@ -10,9 +11,10 @@ from typing import Any
 from ..agents.foreign import name_of
 from ..core.errors import InputError, listing, quote, suggestion, unknown
 from ..core.text import decode, guess_encoding, read_bytes
-from . import catalogue, mesa_system, rule_system
+from . import catalogue, mesa_system, model_system, rule_system
 from .scenario import FORMAT, Scenario
 from .settings import Settings
+from .system import System, parameter_table
 
 MAX_FILE_BYTES = 20_000_000
 
@@ -24,6 +26,23 @@ _STRING_OR_LOOKALIKE = re.compile(
 )
 
 
+def _from_catalogue(table: Mapping[str, Any]) -> System:
+    """A system that is written by hand: the file names it, and gives its parameters."""
+    systems = {name: catalogue.module(name).scenario().system for name in catalogue.descriptions()}
+    systems = {name: system for name, system in systems.items() if "system" in system.document()}
+    if (name := str(table["system"])) not in systems:
+        raise unknown("system", name, systems)
+    return replace(systems[name].changed(parameter_table(table, ())), agent=table.get("agent"))
+
+
+# The key that marks each form of scenario, with that form's own keys and its parser.
+_FORMS: dict[str, tuple[Sequence[str], Callable[[Any], System]]] = {
+    "rules": (rule_system.KEYS, rule_system.RuleSystem.parse),
+    "model": (mesa_system.KEYS, mesa_system.MesaSystem.parse),
+    "system": (model_system.KEYS, _from_catalogue),
+}
+
+
 def define(**keys: Any) -> Scenario:
     """A scenario from the keys of a scenario file: `define(rules=[...], parameters={...}, initial={...})`.
 
@@ -33,19 +52,23 @@ def define(**keys: Any) -> Scenario:
         raise InputError(
             f"format = {quote(version)} is not known; this version reads {FORMAT}. Upgrade micromacro."
         )
-    known = [*(mesa_system.KEYS if "model" in keys else rule_system.KEYS), *Settings.model_fields]
+    marker = next((key for key in _FORMS if key in keys), "rules")
+    own_keys, parse = _FORMS[marker]
+    known = [*own_keys, *Settings.model_fields]
     for key in keys:
         if key not in known:
             raise _misplaced(key, keys[key], known)
     for table in ("network", "initial"):
         for key in set(keys[table]) & set(known) if isinstance(keys.get(table), Mapping) else ():
             raise InputError(f"The key {quote(key)} stands under [{table}]. Move it above the first [table].")
-    system = (mesa_system.MesaSystem if "model" in keys else rule_system.RuleSystem).parse(keys)
+    system = parse(keys)
     if isinstance(keys.get("theories"), Mapping) and "model" in keys:
         del keys["theories"]  # they were the classes, not a choice among them
     if callable(keys.get("model")):
         keys.setdefault("name", name_of(keys["model"])[-200:])
-    return Scenario(system, Settings()).set({key: keys[key] for key in Settings.model_fields if key in keys})
+    return Scenario(system, Settings()).set(
+        {f"settings.{key}": keys[key] for key in Settings.model_fields if key in keys}
+    )
 
 
 def _misplaced(key: str, value: Any, known: list[str]) -> InputError:

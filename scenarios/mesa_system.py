@@ -1,7 +1,7 @@
 """The system of any Mesa model with a DataCollector, beside theories written by hand."""
 
 import inspect
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
@@ -18,9 +18,11 @@ from .measures import Distribution, Measure, TimeMean, Trajectory
 from .run import AGENTS, Run, round_step, stacked
 from .series import require_plain
 from .settings import Settings
-from .system import TAKEN_NAMES, Facts, Setup, System, parameter_table
+from .system import Facts, Setup, System, parameter_table
 
 KEYS = ("model", "parameters")
+
+_SUPPLIED = ("rng", "seed", "simulator")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,7 +37,7 @@ class MesaSystem(System):
 
     @classmethod
     def parse(cls, table: Mapping[str, Any]) -> "MesaSystem":
-        model, given = table["model"], parameter_table(table)
+        model, given = table["model"], parameter_table(table, _SUPPLIED)
         if isinstance(model, str):
             return cls(model=model, params=like(given))
         theories = table.get("theories", {})
@@ -51,15 +53,21 @@ class MesaSystem(System):
         return cls(model=model, params=like(_keywords(model, given)), theories=dict(theories))
 
     def keys(self) -> list[str]:
-        return list(type(self.params).model_fields)
+        """A keyword whose default is None becomes a parameter when it is set."""
+        named = () if isinstance(self.model, str) else inspect.signature(self.model).parameters.values()
+        unset = [p.name for p in named if p.default is None and p.name not in _SUPPLIED]
+        return list(dict.fromkeys([*type(self.params).model_fields, *unset]))
 
     def changed(self, changes: Mapping[str, Any]) -> Self:
-        return replace(self, params=self.params.replace(**changes))
+        new = {name: x for name, x in changes.items() if name not in type(self.params).model_fields}
+        return replace(
+            self, params=(like(dict(self.params) | new) if new else self.params).replace(**changes)
+        )
 
     def document(self) -> dict[str, Any]:
         return {"model": foreign.name_of(self.model), "parameters": self.params.model_dump(exclude_none=True)}
 
-    def facts(self, varied: Collection[str]) -> Facts:
+    def facts(self, varied: Mapping[str, Any]) -> Facts:
         parameters = [f"{name} varies" if name in varied else f"{name} = {x}" for name, x in self.params]
         return {"Model": [foreign.name_of(self.model)], "Parameters": parameters}
 
@@ -102,12 +110,10 @@ def _keywords(model: Callable[..., Any], given: Mapping[str, Any]) -> dict[str, 
         if name not in named and not any(p.kind is p.VAR_KEYWORD for p in parameters):
             raise unknown("parameter", name, named)
     if missing := [
-        n for n, x in named.items() if x is inspect.Parameter.empty and n not in (*given, "rng", "seed")
+        n for n, x in named.items() if x is inspect.Parameter.empty and n not in (*given, *_SUPPLIED)
     ]:
         raise InputError(f"{foreign.name_of(model)} needs {listing(missing)}. Give it under 'parameters'.")
-    plain = {
-        n: x for n, x in named.items() if isinstance(x, bool | int | float | str) and n not in TAKEN_NAMES
-    }
+    plain = {n: x for n, x in named.items() if isinstance(x, bool | int | float | str) and n not in _SUPPLIED}
     return plain | dict(given)
 
 
@@ -146,6 +152,9 @@ class MesaSetup(Setup):
                 )
         return made
 
+    def census(self) -> Observation:
+        return self._first
+
     def measures(self) -> list[Measure]:
         predicted = [name for t in self.theories().values() for name in t.observe(t.start(self._first))]
         names = [name for name in dict.fromkeys(predicted or self._first) if name in self._first]
@@ -173,7 +182,7 @@ class MesaSetup(Setup):
             samples = [observe()]
             while model.running and len(samples) < times.size:
                 while model.running and steps < times[len(samples)]:
-                    model.step()
+                    foreign.step(model)
                     steps += 1
                 samples.append(observe())
                 progress(1 / (times.size - 1))

@@ -3,21 +3,21 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .result import Result
 from .scenario import Scenario
 from .verdicts import INCONCLUSIVE, Standard, margin
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 SIZES = ("quick", "paper")
 REPRODUCED, NOT_REPRODUCED = "reproduced", "not reproduced"
 
-Results = Mapping[str, Result]
+Results = Mapping[str, Any]
+"""Each study's result, and whatever was computed, by name."""
 
 
 class Estimate(NamedTuple):
@@ -26,9 +26,15 @@ class Estimate(NamedTuple):
     high: float
 
     @classmethod
-    def from_replicates(cls, values: Sequence[float] | np.ndarray) -> "Estimate":
+    def exact(cls, value: float) -> "Estimate":
+        return cls(value, value, value)
+
+    @classmethod
+    def from_replicates(cls, values: Any) -> "Estimate":
         """The mean with Student's 95% interval."""
         samples = np.asarray(values, float).reshape(-1, 1)
+        if not samples.size:
+            return cls.exact(math.nan)
         mean, spread = float(samples.mean()), float(margin(samples, Standard())[0])
         return cls(mean, mean - spread, mean + spread)
 
@@ -66,6 +72,8 @@ class PublishedFigure:
     title: str
     source: str
     method: str
-    studies: Callable[[str], Mapping[str, Scenario]]
-    plot: Callable[[Results, "Axes"], None]
+    plot: Callable[[Results, "Figure"], object]
     claims: Sequence[Claim]
+    studies: Callable[[str], Mapping[str, Scenario]] = lambda size: {}
+    compute: Callable[[str], Mapping[str, Any]] = lambda size: {}
+    """What needs no agents, such as a bifurcation diagram. It is done again each time."""

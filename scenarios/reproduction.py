@@ -1,6 +1,7 @@
 """Run the catalogue's published figures, resumably, and judge their claims."""
 
 import math
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ from .conduct import Execution, conduct
 from .display import number, span
 from .folders import Occupied, contents, require_writable
 from .published import SIZES, Estimate, PublishedFigure, Results
+from .result import Result
 
 GALLERY_FILES = ("claims.csv", "index.html")
 
@@ -20,7 +22,8 @@ GALLERY_FILES = ("claims.csv", "index.html")
 class Reproduction(NamedTuple):
     figure: PublishedFigure
     size: str
-    results: Results
+    results: Mapping[str, Result]
+    computed: Results
     claims: list[dict[str, Any]]
 
     @property
@@ -29,16 +32,17 @@ class Reproduction(NamedTuple):
 
 
 def published_figures(scenario: str | None = None) -> list[PublishedFigure]:
-    """Those of one scenario, or of all."""
-    names = catalogue.descriptions()
-    if scenario is not None and scenario not in names:
-        raise unknown("scenario", scenario, names)
-    figures = {name: getattr(catalogue.module(name), "FIGURES", []) for name in names}
-    if scenario and not figures[scenario]:
+    """Those of one scenario, the one of that name, or all."""
+    own = {name: getattr(catalogue.module(name), "FIGURES", []) for name in catalogue.descriptions()}
+    every = [figure for figures in own.values() for figure in figures]
+    choices = own | {figure.name: [figure] for figure in every}
+    if scenario is not None and scenario not in choices:
+        raise unknown("scenario or figure", scenario, choices)
+    if scenario and not choices[scenario]:
         raise InputError(
-            f"{scenario} has no published figures. Choose from: {listing(filter(figures.get, names))}."
+            f"{scenario} has no published figures. Choose from: {listing(filter(own.get, own))}."
         )
-    return figures[scenario] if scenario else [figure for own in figures.values() for figure in own]
+    return choices[scenario] if scenario else every
 
 
 def reproduce(scenario: str | None, size: str, folder: Path, how: Execution) -> list[Reproduction]:
@@ -59,9 +63,13 @@ def reproduce(scenario: str | None, size: str, folder: Path, how: Execution) -> 
             name: conduct(study, how, folder / figure.name / name)
             for name, study in figure.studies(size).items()
         }
-        done.append(Reproduction(figure, size, results, []))
+        done.append(Reproduction(figure, size, results, figure.compute(size), []))
         for claim in figure.claims:
-            estimate = Estimate(math.nan, math.nan, math.nan) if done[-1].failed else claim.ours(results)
+            estimate = (
+                Estimate(math.nan, math.nan, math.nan)
+                if done[-1].failed
+                else claim.ours({**results, **done[-1].computed})
+            )
             about = {
                 "figure": figure.name,
                 "size": size,

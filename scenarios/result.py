@@ -69,19 +69,28 @@ class Result:
         rows = [{"point": point} | row for point, row in enumerate(self.summary["points"])]
         return pd.DataFrame(rows)
 
+    def curves(self, observable: str, arm: str = "agents") -> pd.DataFrame:
+        """The rows of `series` for one observable and arm, with the varied values beside them."""
+        rows: Any = self.series[(self.series["observable"] == observable) & (self.series["arm"] == arm)]
+        return rows.merge(self.points, "left", on="point", suffixes=(None, " varied"))
+
     def _table(self, name: str, columns: list[str], numbers: list[str]) -> pd.DataFrame:
         types: dict[str, Any] = dict.fromkeys(numbers, float) | {"point": int}
         table = pd.DataFrame(self.summary[name], columns=columns).astype(types)
         return table.merge(self.points, "left", on="point")
 
-    def plot(self, observable: str | None = None, *, ax: "Axes | None" = None) -> "Axes":
+    def plot(
+        self, observable: str | None = None, *, ax: "Axes | None" = None, theories: bool = True
+    ) -> "Axes":
         """Draw the agents beside each theory, over time or along a sweep. A new figure shows the bias too.
 
         A new figure of a sweep over two keys is a map of the verdicts.
         """
         from ..viz.figures import plot
 
-        return plot(self, observable, ax)
+        summary = self.summary if theories else self.summary | {"assumptions": {}}
+        shown = self if theories else Result(self.scenario, summary, self.events, self._series_text)
+        return plot(shown, observable, ax)
 
     def save(self, folder: str | PathLike[str], *, overwrite: bool = False) -> Path:
         """Write the result folder: the scenario, the tables, a figure and a report."""

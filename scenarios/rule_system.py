@@ -1,11 +1,12 @@
 """The system of a declared rule set on a network."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self
 
-from pydantic import Field
+import numpy as np
+from pydantic import Field, field_validator
 
 from ..agents.initial import Initial
 from ..agents.node import Node
@@ -21,11 +22,11 @@ from ..spaces.network import Network, require_room, room_for
 from ..spaces.readers.archives import pack_network
 from ..spaces.sources import SAVED_NETWORK, GivenNetwork, NetworkFile, Source, as_source, changed_source
 from .measures import Measure, TimeMean, Trajectory
+from .series import require_plain
 from .settings import Settings
-from .system import Facts, Setup, System, parameter_table
+from .system import MAX_EVENTS, TAKEN_NAMES, Facts, Setup, System, parameter_table
 
-KEYS = ("rules", "states", "parameters", "initial", "network", "pair_closure", "agent")
-MAX_EVENTS = 1e13
+KEYS = ("rules", "states", "parameters", "initial", "network", "pair_closure", "follow", "agent")
 
 _MODEL_KEYWORDS = ("algorithm", "params", "rng", "self")
 _NETWORK_KEYS = {
@@ -40,8 +41,14 @@ _EXAMPLES = {
 
 
 class _Options(Parameters):
-    pair_closure: Real | None = Field(None, ge=0, le=100, description="c in [ABC] = c [AB][BC]/[B]")
+    pair_closure: Real | None = Field(default=None, ge=0, le=100, description="c in [ABC] = c [AB][BC]/[B]")
     agent: str | None = None
+    follow: tuple[str, ...] = Field(default=(), max_length=1000, description="up to 1,000 node labels")
+
+    @field_validator("follow", mode="before")
+    @classmethod
+    def _labels(cls, value: Any) -> Any:
+        return [str(label) for label in (value if isinstance(value, list | tuple | range) else [value])]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,8 +58,9 @@ class RuleSystem(System):
     initial: Initial
     network: Source
     pair_closure: float | None = None
+    follow: tuple[str, ...] = ()
 
-    fixed_keys = ("initial", "network", *(f"network.{key}" for key in NetworkFile.model_fields))
+    fixed_keys = ("follow", "initial", "network", *(f"network.{key}" for key in NetworkFile.model_fields))
 
     def __post_init__(self) -> None:
         self.rules.rates(dict(self.params))
@@ -63,9 +71,9 @@ class RuleSystem(System):
         for key, example in _EXAMPLES.items():
             if key not in table:
                 raise InputError(f"The key '{key}' is missing. Add a line like {example}.")
-        parameters = parameter_table(table, reserved=(*KEYS, *_MODEL_KEYWORDS))
+        parameters = parameter_table(table, reserved=(*TAKEN_NAMES, *KEYS, *_MODEL_KEYWORDS))
         rules = RuleSet.parse(table["rules"], table.get("states"))
-        options = _Options(pair_closure=table.get("pair_closure"), agent=table.get("agent"))
+        options = _Options(**{key: table[key] for key in _Options.model_fields if key in table})
         return cls(
             params=declare(parameters),
             rules=rules,
@@ -79,7 +87,7 @@ class RuleSystem(System):
             *type(self.params).model_fields,
             *("initial", *(f"initial.{state}" for state in self.rules.states)),
             *("network", *(f"network.{key}" for key in sorted(_NETWORK_KEYS))),
-            "pair_closure",
+            *("pair_closure", "follow"),
         ]
 
     def changed(self, changes: Mapping[str, Any]) -> Self:
@@ -94,22 +102,25 @@ class RuleSystem(System):
         network = as_source(rest.pop("network", self.network))
         if keys := under("network."):
             network = changed_source(network, keys)
-        closure = _Options(pair_closure=rest.pop("pair_closure", self.pair_closure)).pair_closure
-        params = self.params.replace(**rest)
-        return replace(self, params=params, initial=initial, network=network, pair_closure=closure)
+        options = dict(
+            _Options(**{key: rest.pop(key, getattr(self, key)) for key in ("pair_closure", "follow")})
+        )
+        del options["agent"]
+        return replace(self, params=self.params.replace(**rest), initial=initial, network=network, **options)
 
     def document(self) -> dict[str, Any]:
         return {
             "states": list(self.rules.states),
             "rules": [rule.text for rule in self.rules.rules],
             "pair_closure": self.pair_closure,
+            "follow": list(self.follow) or None,
             "agent": getattr(self.agent, "__qualname__", self.agent),
             "parameters": self.params.document(),
             "initial": self.initial.document(),
             "network": self.network.document(),
         }
 
-    def facts(self, varied: Collection[str]) -> Facts:
+    def facts(self, varied: Mapping[str, Any]) -> Facts:
         used = {name for rule in self.rules.rules for name in rule.rate.names}
         parameters = []
         for name, field in type(self.params).model_fields.items():
@@ -123,18 +134,24 @@ class RuleSystem(System):
             parameters.append(f"{name} {value}{remark}")
         initial = [f"{state} = {share:g}" for state, share in self.initial.shares.items()]
         initial += [f"{state} = [{listing(labels, 8)}]" for state, labels in self.initial.named.items()]
-        if isinstance(self.network, GivenNetwork):
-            network = self.network.origin or "given in Python"
-        else:
-            keys = self.network.document().items()
-            network = listing(f"{key} = {x}" for key, x in keys if f"network.{key}" not in varied)
+        networks = []
+        for kind in varied.get("network.kind", [None]):  # each kind has its own keys
+            source = changed_source(self.network, {"kind": kind}) if kind else self.network
+            keys = [
+                f"{k} = {x}"
+                for k, x in source.document().items()
+                if k == "kind" or f"network.{k}" not in varied
+            ]
+            networks.append(
+                (source.origin or "given in Python") if isinstance(source, GivenNetwork) else listing(keys)
+            )
         return {
             "Rules": [rule.text for rule in self.rules.rules],
             "Parameters": parameters,
             "Initial state": []
             if any(key.startswith("initial.") for key in varied)
             else [", ".join(initial)],
-            "Network": [network],
+            "Network": networks,
             "Observables": [listing([*self.rules.states, *self.rules.links], 40)],
         }
 
@@ -159,17 +176,22 @@ class RuleSystem(System):
             return super().fingerprint()
         return super().fingerprint() | {"network.file": self.network.network.digest()}
 
+    @property
+    def _link_cost(self) -> float:
+        """Rewiring keeps a copy of the links and a hash set of them."""
+        return 2.5 if self.rules.rewires else 1
+
     def footprint(self) -> float:
         source = self.network
         if isinstance(source, Generator):
-            return room_for(source.nodes, source.expected_links())
-        return room_for((network := source.build(0)).nodes, network.links)
+            return room_for(source.nodes, source.expected_links() * self._link_cost)
+        return room_for((network := source.build(0)).nodes, network.links * self._link_cost)
 
     def check(self, settings: Settings) -> None:
         super().check(settings)
         until = settings.until
         if isinstance(self.network, Generator):
-            require_room(nodes := self.network.nodes, self.network.expected_links())
+            require_room(nodes := self.network.nodes, self.network.expected_links() * self._link_cost)
         else:
             nodes = self.network.build(0).nodes
         self.initial.counts(nodes)
@@ -189,24 +211,36 @@ class RuleSystem(System):
 class RuleSetup(Setup):
     """All replicates share one network, which is also the one whose degrees the theories get."""
 
+    main_theory = "pair"
+
     def __init__(self, system: RuleSystem, network: Network) -> None:
         system.initial.allot(network)
         self.system, self.network = system, network
         self.observables = dict.fromkeys(system.rules.states, "share of nodes")
         self.observables |= dict.fromkeys(system.rules.links, "share of links")
+        codes = ", ".join(f"{code} {state}" for state, code in system.rules.codes.items())
+        for label in system.follow:
+            network.index(label)
+            require_plain("an observable", f"state[{label}]")
+            self.observables |= {f"state[{label}]": codes, f"degree[{label}]": "links"}
         self.mortal = system.rules.spreading
         self.resolution = 1 / network.nodes
 
     def model(self, rng: Any, engine: str, every: float, until: float) -> RuleModel:
         system = self.system
         return RuleModel(
-            system.rules, self.network, system.initial, params=system.params,
+            system.rules, self.network, system.initial, params=system.params, follow=system.follow,
             agent=system.agent, engine=engine, every=every, until=until, rng=rng,
         )  # fmt: skip
 
     def theories(self) -> dict[str, Theory | str]:
         system = self.system
         return derive(system.rules, system.params, self.network.degree_counts, system.pair_closure)
+
+    def census(self) -> dict[str, float]:
+        placed, counts = self.system.initial.allot(self.network)
+        counts = counts + np.bincount(np.fromiter(placed.values(), int), minlength=counts.size)
+        return dict(zip(self.system.rules.states, (counts / counts.sum()).tolist(), strict=True))
 
     def measures(self) -> list[Measure]:
         states = self.system.rules.states
@@ -218,8 +252,9 @@ class RuleSetup(Setup):
 
     def warm_up(self, engine: str) -> None:
         ring = {"kind": "lattice", "nodes": 20, "dimensions": 1}
-        for algorithm in ("active-list", "thinning"):
-            rules = "A + B -> B + B @ 1"
+        rewires = self.system.rules.rewires
+        rules = ["A + B -> B + B @ 1"] + ["A + B -> A + A @ 1 rewire"] * rewires
+        for algorithm in ["thinning"] + ["active-list"] * (not rewires):
             model = RuleModel(rules, ring, {"B": [0]}, engine=engine, algorithm=algorithm, every=100, rng=0)
             model.set_state(1, "B")
             model.observe()

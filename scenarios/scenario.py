@@ -42,13 +42,16 @@ class Scenario:
     @property
     def theories(self) -> dict[str, Theory]:
         """The theories by name. Without a seed, a random network is drawn from seed 0."""
-        offered = self.chosen_theories(self.system.prepare(self.settings.seed or 0))
-        return {name: theory for name, theory in offered.items() if isinstance(theory, Theory)}
+        setup = self.system.prepare(self.settings.seed or 0)
+        offered, census = self.chosen_theories(setup), setup.census()
+        return {name: x.starting_from(census) for name, x in offered.items() if isinstance(x, Theory)}
 
     def set(self, changes: Mapping[str, Any] | None = None, /, **keywords: Any) -> "Scenario":
         """Change parameters, settings or dotted keys: `set(beta=0.3)`, `set({"network.nodes": 1000})`."""
-        table = {str(k).removeprefix("parameters."): x for k, x in {**(changes or {}), **keywords}.items()}
-        ours = {key: table.pop(key) for key in list(table) if key in Settings.model_fields}
+        table, ours = {}, {}
+        for typed, value in {**(changes or {}), **keywords}.items():
+            key, is_setting = self._resolve(str(typed))
+            (ours if is_setting else table)[key] = value
         self._require_keys(table)
         system = self.system.changed(table) if table else self.system
         if "vary" in ours:
@@ -56,6 +59,16 @@ class Scenario:
         elif self.settings.vary:  # a key that is set no longer varies
             ours["vary"] = {key: x for key, x in self.settings.vary.items() if key not in table} or None
         return Scenario(system, self.settings.replace(**ours))
+
+    def _resolve(self, typed: str) -> tuple[str, bool]:
+        """The key without its prefix, and whether it is a setting."""
+        if typed in Settings.model_fields and typed in type(self.params).model_fields:
+            raise InputError(
+                f"{typed} is both a parameter of the model and a setting. Say which, in a dictionary: "
+                f"{{'parameters.{typed}': ...}} or {{'settings.{typed}': ...}}."
+            )
+        key = typed.removeprefix("settings.")
+        return (key, True) if key in Settings.model_fields else (typed.removeprefix("parameters."), False)
 
     def _require_keys(self, typed: Iterable[str]) -> None:
         keys = self.system.keys()
@@ -75,8 +88,8 @@ class Scenario:
             )
         axes: dict[str, tuple[Any, ...]] = {}
         for typed, given in (vary or {}).items():
-            key = str(typed).removeprefix("parameters.")
-            if key in (*Settings.model_fields, *system.fixed_keys):
+            key, is_setting = self._resolve(str(typed))
+            if is_setting or key in system.fixed_keys:
                 raise InputError(
                     f"{key} cannot vary within a sweep. Vary a parameter, or a key like network.nodes or "
                     f"initial.I; or run once for each value of {key}."
@@ -176,6 +189,10 @@ class Scenario:
     def to_toml(self) -> str:
         """The text of a scenario file."""
         table = {"format": FORMAT} | self.settings.document() | self.system.document()
+        if vary := self.settings.vary:
+            table["vary"] = {
+                "parameters." * (key in Settings.model_fields) + key: x for key, x in vary.items()
+            }
         return tomli_w.dumps({key: value for key, value in table.items() if value is not None}, indent=2)
 
     def facts(self) -> Facts:
@@ -185,11 +202,11 @@ class Scenario:
             f"every = {self._every:g}",
             f"replicates = {settings.replicates}",
         ]
-        run += [f"seed = {settings.seed}"] * (settings.seed is not None) + [
-            "hysteresis"
-        ] * settings.hysteresis
+        run += [f"seed = {settings.seed}"] * (settings.seed is not None) + ["hysteresis"] * bool(
+            settings.hysteresis
+        )
         varied = [f"{key} = {listing(values, 12)}" for key, values in (settings.vary or {}).items()]
-        facts = self.system.facts(settings.vary or ()) | {"Varied": varied, "Run": [", ".join(run)]}
+        facts = self.system.facts(settings.vary or {}) | {"Varied": varied, "Run": [", ".join(run)]}
         return {heading: lines for heading, lines in facts.items() if lines}
 
     def __repr__(self) -> str:

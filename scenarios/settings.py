@@ -40,9 +40,7 @@ class Settings(Parameters):
     vary: dict[str, tuple[Any, ...]] | None = Field(
         default=None, description="the values of each key in a sweep"
     )
-    hysteresis: bool = Field(
-        default=False, description="whether a sweep goes up and down, carrying the state"
-    )
+    hysteresis: bool | Literal["up", "down"] = Field(default=False, description="true goes both ways")
 
     @field_validator("theories", mode="before")
     @classmethod

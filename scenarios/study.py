@@ -31,7 +31,7 @@ class Study:
         settings = self.scenario.settings
         self.replicates = settings.replicates
         self.vary = settings.vary or {}
-        count = math.prod(map(len, self.vary.values())) * (2 if settings.hysteresis else 1)
+        count = math.prod(map(len, self.vary.values())) * (2 if settings.hysteresis is True else 1)
         if count > MAX_POINTS or count * self.replicates > MAX_RUNS:
             raise InputError(
                 f"{count:,} points of {self.replicates:,} replicates are past the limit of "
@@ -53,10 +53,11 @@ class Study:
                 f"{f', not {first}' if first else ''}. Vary a parameter first."
             )
         rising, number = sorted(self.vary[first]), 0
+        legs = [leg for leg in ("up", "down") if self.scenario.settings.hysteresis in (leg, True)]
         for values in product(*(self.vary[key] for key in others)):
             key, previous = 0, None
-            for direction, path in (("up", rising), ("down", rising[::-1])):
-                for value in path:
+            for direction in legs:
+                for value in rising if direction == "up" else rising[::-1]:
                     changes = {first: value} | dict(zip(others, values, strict=True))
                     key = derive_seed(key, changes, direction)
                     yield Point(changes, key, direction, previous)

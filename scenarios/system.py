@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from ..agents.model import State
+from ..agents.model import Observation, State
 from ..core.digests import code_digest
 from ..core.errors import InputError, quote
 from ..core.parameters import Parameters
@@ -19,10 +19,11 @@ from .settings import Settings
 Facts = dict[str, list[str]]
 """Lines of description under headings."""
 
+MAX_EVENTS = 1e13
 TAKEN_NAMES = (*Settings.model_fields, "cluster", "jobs", "measure", "out", "overwrite", "progress", "rng")
 
 
-def parameter_table(table: Mapping[str, Any], reserved: Collection[str] = ()) -> Mapping[str, Any]:
+def parameter_table(table: Mapping[str, Any], reserved: Collection[str]) -> Mapping[str, Any]:
     """The key `parameters` of a scenario file. Parameters are keywords too, so some names are taken."""
     parameters = table.get("parameters", {})
     if not isinstance(parameters, Mapping):
@@ -30,7 +31,7 @@ def parameter_table(table: Mapping[str, Any], reserved: Collection[str] = ()) ->
             f"parameters = {quote(parameters)} is not allowed. Give a table like {{ beta = 0.3 }}."
         )
     for name in parameters:
-        if name in (*TAKEN_NAMES, *reserved):
+        if name in reserved:
             raise InputError(
                 f"{quote(name)} is a setting, so it cannot be a parameter. Move it up, or rename it."
             )
@@ -62,7 +63,7 @@ class System(ABC):
         """The system's part of a scenario file."""
 
     @abstractmethod
-    def facts(self, varied: Collection[str]) -> Facts:
+    def facts(self, varied: Mapping[str, Any]) -> Facts:
         """A description, without the values of the keys that are `varied`."""
 
     @abstractmethod
@@ -129,6 +130,8 @@ class Setup(ABC):
     """The observables whose value is an array."""
     mortal: Sequence[str] = ()
     """The observables that can die out."""
+    main_theory = ""
+    """The one to prefer, if it is not the first."""
     resolution = 0.0
     """What one individual adds to an observable."""
 
@@ -138,6 +141,10 @@ class Setup(ABC):
     @abstractmethod
     def theories(self) -> dict[str, Theory | str]:
         """Each theory by name, or the reason why it is left out."""
+
+    @abstractmethod
+    def census(self) -> Observation:
+        """A typical initial state, from which theories start when no model has run."""
 
     @abstractmethod
     def measures(self) -> list[Measure]:
@@ -163,7 +170,8 @@ class Setup(ABC):
             model.start_from(start)
         run = record(model, times, progress)
         # What has died out would stay dead at every later point, so that replicate starts afresh.
-        died = bool(self.mortal) and all(run.extinction(name) is not None for name in self.mortal)
+        watched = self.mortal or [event.observable for event in run.events if event.kind == "extinction"]
+        died = bool(watched) and all(run.extinction(name) is not None for name in watched)
         if settings.hysteresis and not died:
             run = replace(run, final=model.state())
         model.discard()

@@ -65,6 +65,8 @@ class Network:
     `notes` says what was done to the input on the way in. A network never changes, so runs can share it.
     """
 
+    fixed = True
+
     def __init__(
         self, nodes: int, ends: ArrayLike, labels: Sequence[Hashable] | None = None, notes: Sequence[str] = ()
     ) -> None:
@@ -145,6 +147,10 @@ class Network:
         graph.add_nodes_from(self.labels)
         graph.add_edges_from((self.labels[a], self.labels[b]) for a, b in self.ends.tolist())
         return graph
+
+    def frozen(self) -> "Network":
+        """The network as it is now, safe from later changes."""
+        return self
 
     def digest(self) -> str:
         """A short text that differs when the links or the labels do."""

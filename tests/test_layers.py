@@ -40,7 +40,9 @@ def test_a_layer_imports_only_those_below_it(layer):
     for path in (ROOT / layer).rglob("*.py"):
         package = ".".join(["micromacro", *path.parent.relative_to(ROOT).parts])
         for target, function in imports(ast.parse(path.read_text(encoding="utf-8")), package):
-            draws = layer == "scenarios" and target == "viz" and function in ("plot", "_pictures")
+            draws = (
+                layer in ("meanfield", "scenarios") and target == "viz" and function in ("plot", "_pictures")
+            )
             assert target in BELOW[layer] | {layer} or draws, f"{path} imports {target}"
 
 

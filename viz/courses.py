@@ -22,6 +22,7 @@ def draw_course(result: Result, observable: str, main: Axes, residuals: Axes | N
     low, high = np.quantile(agents, [0.025, 0.975], axis=1)
     main.fill_between(x, low, high, color=BAND_COLOR, linewidth=0, label="middle 95% of them")
     styles = theory_styles(result.summary["assumptions"])
+    curves = {arm: curve for arm, curve in curves.items() if arm in styles}
     for arm, curve in curves.items():
         main.plot(curve.index, curve.iloc[:, 0], label=literal(arm), **styles[arm])
     main.set_ylabel(axis_label(result, observable))

@@ -92,7 +92,8 @@ def _fill(figure: Figure, result: Result, subjects: Sequence[str]) -> Axes:
         return ax
     if varied > 1:
         return draw_maps(figure, result, subjects[0])
-    heights = [5, 2] if result.summary["assumptions"] else [1]
+    valued = not varied or any(row["description"] in subjects for row in result.summary["measures"])
+    heights = [5, 2] if result.summary["assumptions"] and valued else [1]
     figure.set_size_inches(max(7.0, 4.2 * len(subjects)), 5.4)
     axes = figure.subplots(len(heights), len(subjects), sharex="col", height_ratios=heights, squeeze=False)
     for (main, *below), subject in zip(axes.T, subjects, strict=True):

@@ -24,6 +24,7 @@ def save_gallery(done: list[Reproduction], folder: Path) -> None:
 
 def _picture(item: Reproduction) -> bytes:
     figure = Figure((7, 4.6), layout="constrained")
-    item.figure.plot(item.results, figure.add_subplot())
+    item.figure.plot({**item.results, **item.computed}, figure)
+    figure.set_figwidth(max(7, 4.4 * len(figure.axes)))
     figure.suptitle(item.figure.title)
     return png(figure)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from ..scenarios.findings import interval, short
 from ..scenarios.result import Result
@@ -21,28 +22,38 @@ def draw_sweep(result: Result, description: str, main: Axes, residuals: Axes | N
     values, verdicts = (
         table[table["description"] == description] for table in (result.measures, result.verdicts)
     )
-    for label, marker, rows in _curves(result, values, AGENTS):
-        errors = np.nan_to_num([rows["value"] - rows["low"], rows["high"] - rows["value"]])
-        hollow: Any = {"markerfacecolor": "none", "markersize": 8} if marker == "v" else {"markersize": 4}
-        label = f"agents, {label or interval(result)}"
-        main.errorbar(
-            rows[across], rows["value"], errors, fmt=marker, color=AGENTS_COLOR, label=label, **hollow
-        )
+    _draw_agents(result, description, main)
     for arm, style in styles.items():
         for number, (_, _, rows) in enumerate(_curves(result, values, arm)):
             single = {"marker": "_", "markersize": 20} if len(rows) == 1 else {}
             main.plot(rows[across], rows["value"], label=None if number else literal(arm), **style, **single)
-    main.set_ylabel(measure_label(result, description))
     if values.empty:  # a curve has no single value to draw, but it has a worst bias
         _draw_biases(result, verdicts, main, labelled=True)
+        main.set_ylabel(wrapped(f"worst bias of the {description.partition(' over t = ')[0]}"))
     if residuals is not None:
         _draw_biases(result, verdicts, residuals, labelled=False)
         tidy(residuals)
     (residuals or main).set_xlabel(literal(str(across)))
     tidy(main)
     main.margins(x=0.03)
-    if is_geometric(result.points[across].unique()):
+    if is_geometric(x := np.asarray(result.points[across].unique())):
+        main.set(xlim=(x.min() / 1.15, x.max() * 1.15))
         main.set_xscale("log")
+        if x.max() < 100 * x.min():  # too few powers of ten to label
+            main.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            main.xaxis.set(major_formatter="{x:g}", minor_formatter=NullFormatter())
+
+
+def _draw_agents(result: Result, description: str, ax: Axes) -> None:
+    across, values = result.points.columns[1], result.measures[result.measures["description"] == description]
+    for label, marker, rows in _curves(result, values, AGENTS):
+        errors = np.nan_to_num([rows["value"] - rows["low"], rows["high"] - rows["value"]])
+        hollow: Any = {"markerfacecolor": "none", "markersize": 8} if marker == "v" else {"markersize": 4}
+        label = f"agents, {label or interval(result)}"
+        ax.errorbar(
+            rows[across], rows["value"], errors, fmt=marker, color=AGENTS_COLOR, label=label, **hollow
+        )
+    ax.set_ylabel(measure_label(result, description))
 
 
 def _draw_biases(result: Result, verdicts: Any, ax: Axes, labelled: bool) -> None:

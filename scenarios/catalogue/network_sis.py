@@ -10,7 +10,7 @@ from ..result import Result
 from ..scenario import Scenario
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
 def scenario() -> Scenario:
@@ -53,9 +53,9 @@ def thresholds(result: Result, arm: str = "agents") -> list[float]:
 
     In all three theories beta is exactly linear in I/S, and a parabola leaves room for the agents' curvature.
     """
-    rows: Any = result.series.merge(result.points).fillna({"replicate": 0})
-    late = rows["time"] >= rows["time"].max() / 2
-    rows = rows[late & (rows["arm"] == arm) & (rows["observable"] == "I") & rows["beta"].isin(FITTED)]
+    rows: Any = (
+        result.curves("I", arm).fillna({"replicate": 0}).query("beta in @FITTED and 2 * time >= time.max()")
+    )
     levels = rows.groupby(["replicate", "beta"])["value"].mean().unstack()
     return [np.polyfit(level / (1 - level), levels.columns, 2)[-1] for level in levels.to_numpy()]
 
@@ -64,8 +64,8 @@ def _our_threshold(results: Results) -> Estimate:
     return Estimate.from_replicates(thresholds(results["sweep"]))
 
 
-def _plot_threshold(results: Results, ax: "Axes") -> None:
-    ours = _our_threshold(results)
+def _plot_threshold(results: Results, figure: "Figure") -> None:
+    ax, ours = figure.add_subplot(), _our_threshold(results)
     ax.axvspan(ours.low, ours.high, color="0.75", label="the agents' threshold, 95% interval")
     results["sweep"].plot("I", ax=ax)
     ax.set_xlabel("beta (infection rate per link, at recovery rate 1)")

@@ -10,13 +10,17 @@ import micromacro as mm
 from micromacro.scenarios.catalogue import descriptions
 
 
+def small(scenario):
+    return scenario.set({"network.nodes": 200} if "network" in scenario.system.document() else {})
+
+
 def continued(model):
     for _ in range(6):
         model.step()
     table = model.datacollector.get_model_vars_dataframe().to_dict("list")
     return (
         table,
-        model.state()["codes"].tolist(),
+        [array.tolist() for array in model.state().values()],
         model.t,
         model.steps,
         model.rng.random(),
@@ -27,7 +31,7 @@ def continued(model):
 @pytest.mark.parametrize("engine", ["compiled", "mesa"])
 @pytest.mark.parametrize("name", descriptions())
 def test_every_scenario_on_both_engines(name, engine):
-    model = mm.load(name).set({"network.nodes": 200}).model(rng=1, engine=engine)
+    model = small(mm.load(name)).model(rng=1, engine=engine)
     for _ in range(3):
         model.step()
     model.agents.shuffle()

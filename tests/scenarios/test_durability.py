@@ -32,7 +32,10 @@ def test_after_kill_9_on_two_workers(command, undisturbed):
 
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_after_ctrl_c(command, undisturbed, jobs):
-    with sweeping(f"--seed 1 --jobs {jobs} --out out") as process:
+    def heed_ctrl_c():  # a test run in the background would pass on its own deafness
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    with sweeping(f"--seed 1 --jobs {jobs} --out out", preexec_fn=heed_ctrl_c) as process:
         wait_for_some_runs("out")
         os.killpg(process.pid, signal.SIGINT)
         _, errors = process.communicate()

@@ -3,6 +3,7 @@
 import gc
 import random
 import runpy
+from functools import partial
 from pathlib import Path
 
 import mesa
@@ -113,3 +114,45 @@ def test_mesas_virus_repeats_although_its_graph_is_unseeded_and_leaves_nothing_b
     assert random.getstate() == before
     gc.collect()
     assert [item for item in gc.get_objects() if type(item).__name__ == "VirusOnNetwork"] == []
+
+
+def test_a_keyword_named_like_a_setting_must_be_spelled_out():
+    scenario = decay(model=lambda tolerance=0.5, rng=None: Decay(chance=tolerance, rng=rng), theories={})
+    with pytest.raises(mm.InputError, match="parameters.tolerance"):
+        scenario.set(tolerance=1)
+    scenario.sweep({"parameters.tolerance": [0, 1]}, replicates=2, jobs=1, out="out", measure="alive")
+    assert mm.read("out").measures["value"].tolist() == [200, 0]
+
+
+class Scheduled(mesa.Model):
+    def __init__(self, simulator, rng=None):
+        super().__init__(rng=rng)
+        self.rung, self.simulator = 0, simulator
+        simulator.setup(self)
+        simulator.schedule_event_absolute(self.ring, 3)
+        self.datacollector = mesa.DataCollector({"rung": "rung"})
+
+    def ring(self):
+        self.rung += 1
+
+
+@pytest.mark.filterwarnings("ignore::FutureWarning")
+def test_scheduled_events_fire():
+    series = mm.define(model=Scheduled, until=4, replicates=1).run().series
+    assert series["value"].tolist() == [0, 0, 0, 1, 1]
+
+
+def test_what_a_model_is_bound_to_or_calls_belongs_to_the_study():
+    def maker(weights, helper):
+        return partial(
+            lambda weights, atoms=9, rng=None: Decay(atoms, helper(weights[0]), rng=rng), weights=weights
+        )
+
+    def sweep(model):
+        return decay(model=model, theories={}, replicates=1).sweep(atoms=[5], jobs=1, out="out")
+
+    sweep(maker([0.1], lambda x: x))
+    assert sweep(maker([0.1], lambda x: x)).summary["runs_reused"] == 1
+    for changed in (maker([0.2], lambda x: x), maker([0.1], lambda x: x / 2)):
+        with pytest.raises(mm.InputError, match="its code is"):
+            sweep(changed)

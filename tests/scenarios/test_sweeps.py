@@ -40,7 +40,7 @@ def test_lists_and_ranges(key, given, values):
         ("--vary beta=0.1:0.5:0", "a count from 2"),
         ("--vary beta=0.1:0.5:1e9", "a count from 2"),
         ("--vary beta=0:1:5:log", "above 0"),
-        ("--vary beta=0.1,-1", "beta = -1 is not allowed"),
+        ("--vary beta=0.1,-1", "beta = '-1' is not allowed"),
         ("--vary beta=0.1,nan", "finite"),
         ("--vary beta=0.1,0.10", "twice"),
         ("--vary betta=1,2", "Did you mean 'beta'?"),
@@ -141,3 +141,12 @@ def test_a_parameter_named_like_a_column_keeps_apart():
     verdicts = scenario.sweep(bias=[1, 2], jobs=1, out="out").verdicts
     assert set(verdicts["parameters.bias"]) == {1, 2}
     assert verdicts["bias"].abs().max() < 0.05
+
+
+@pytest.mark.parametrize(
+    "measure", ["Oscillation(I)", "ReturnMap(I)", "Trajectory(I)", "Distribution(I)", "Lifetime(I)"]
+)
+@pytest.mark.parametrize("second", [{}, {"gamma": [1, 2], "hysteresis": True}])
+def test_every_measure_gets_a_report_even_with_nothing_to_draw(measure, second):
+    result = SIS.sweep(beta=[0.002, 0.02, 0.1], measure=measure, jobs=1, out="out", **second)
+    assert result.verdicts["description"][0] in Path("out/report.html").read_text(encoding="utf-8")

@@ -1,0 +1,67 @@
+"""`bifurcate`: a theory's steady states, their stability and where it changes."""
+
+import json
+import warnings
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Exit, Option
+
+from ..core.errors import InputError
+from . import options
+from .output import resumable, saved_in, say
+
+
+def bifurcate(
+    scenario: options.Source,
+    vary: Annotated[
+        list[str] | None, options.text_option("KEY=START:STOP", "A parameter's range. Give two for curves.")
+    ] = None,
+    theory: Annotated[str | None, options.text_option("T", "By default, the scenario's main theory.")] = None,
+    changes: options.Changes = None,
+    network: options.NetworkPath = None,
+    observable: Annotated[str | None, options.text_option("NAME", "What to draw.")] = None,
+    as_json: Annotated[bool, Option("--json", help="Print JSON, and save only if --out is given.")] = False,
+    agents: Annotated[
+        int | None, options.text_option("N", "Overlay the agents, swept up and down over N points.")
+    ] = None,
+    until: options.Until = None,
+    replicates: options.Replicates = None,
+    seed: options.Seed = None,
+    jobs: options.Jobs = None,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Follow a theory's steady states through a range, and find its bifurcations."""
+    from ..scenarios import diagrams
+    from ..viz.diagrams import picture
+
+    ranges = options.assignments(vary, "--vary", "p=0.001:0.007")
+    if agents is not None and len(ranges) != 1:
+        raise InputError("--agents goes with one --vary. For the agents in two parameters, use `sweep`.")
+    chosen = options.scenario_from(scenario, changes, network, until=until, replicates=replicates, seed=seed)
+    name, found = diagrams.chosen_theory(chosen, theory)
+    saves = out is not None or not as_json or agents is not None
+    folder = (
+        diagrams.diagram_folder(chosen, Path(out).expanduser() if out else None, overwrite) if saves else None
+    )
+    with warnings.catch_warnings(action="ignore"):  # the failures are printed with the diagram
+        diagram = found.bifurcate(ranges)
+    if folder:
+        shown, sweep = observable or diagram.headline, None
+        figure = picture(diagram, shown, None, f"{chosen.name}: {name}")
+        if agents is not None:
+            ((key, (low, high)),) = diagram.ranges.items()
+            how: dict[str, Any] = {"jobs": jobs, "overwrite": overwrite}
+            with resumable():
+                sweep = chosen.sweep(
+                    {key: f"{low}:{high}:{agents}"}, hysteresis=True, theories=[name], measure=shown,
+                    out=folder / diagrams.AGENTS_FOLDER, **how,
+                )  # fmt: skip
+            figure = picture(diagram, shown, sweep, f"{chosen.name}: {name}")
+        diagrams.save_diagram(diagram, chosen, name, figure, folder)
+    if as_json:
+        print(json.dumps({"theory": name} | diagram.document(), indent=2))
+    else:
+        say(f"{chosen.name}: the {name} theory\n{diagram!r}\n{saved_in(folder or Path(), 'figure.png')}")
+    raise Exit(1 if diagram.failures else 0)

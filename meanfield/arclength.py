@@ -1,0 +1,147 @@
+"""Pseudo-arclength continuation of a curve G(u) = 0, for n equations in n + 1 unknowns of size about 1."""
+
+from collections.abc import Callable, Hashable, Iterator
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+_LONGEST, _SHORTEST = 0.02, 1e-7
+_STRAIGHT = np.cos(np.radians(8))
+_MAX_STEPS = 3000
+_HALVINGS = 11
+
+
+class Curve(Protocol):
+    precision: float
+
+    def residual(self, u: np.ndarray, /) -> np.ndarray: ...
+    def jacobian(self, u: np.ndarray, /) -> np.ndarray: ...
+    def inside(self, u: np.ndarray, /) -> bool: ...
+
+
+class Knot(NamedTuple):
+    """A point that has converged onto the curve."""
+
+    u: np.ndarray
+    tangent: np.ndarray
+    jacobian: np.ndarray
+
+
+def differences(
+    function: Callable[[np.ndarray], np.ndarray], u: np.ndarray, step: float, count: int
+) -> np.ndarray:
+    """The derivatives along the first `count` coordinates, as columns, by central differences."""
+    return np.column_stack([function(u + d) - function(u - d) for d in step * np.eye(count, u.size)]) / (
+        2 * step
+    )
+
+
+def settle(curve: Curve, guess: np.ndarray, heading: np.ndarray) -> Knot | None:
+    """Newton's method in the plane through `guess` across `heading`. None if it does not converge."""
+    u, last = guess, np.inf
+    try:
+        inverse = np.linalg.inv(np.vstack((curve.jacobian(u), heading)))
+        for _ in range(12):
+            move = inverse[:, :-1] @ curve.residual(u)
+            u, size = u - move, np.abs(move).max()
+            if size < curve.precision:
+                jacobian = curve.jacobian(u)
+                tangent = np.linalg.inv(np.vstack((jacobian, heading)))[:, -1]
+                return (
+                    Knot(u, tangent / np.linalg.norm(tangent), jacobian)
+                    if np.isfinite(tangent).all()
+                    else None
+                )
+            if not size < last:
+                return None
+            last = size
+    except np.linalg.LinAlgError:
+        pass
+    return None
+
+
+def follow(curve: Curve, start: Knot) -> tuple[list[Knot], str]:
+    """The knots from `start` along its tangent, and how it ended: 'left', 'closed', 'stalled' or 'endless'.
+
+    When it has left the region, the last knot is the first one outside.
+    """
+    knots, step = [start], _LONGEST / 8
+    while len(knots) < _MAX_STEPS:
+        last = knots[-1]
+        guess = last.u + step * last.tangent
+        knot = settle(curve, guess, last.tangent)
+        # A sharp turn or a long correction may be a jump to another branch.
+        if (
+            knot is None
+            or knot.tangent @ last.tangent < _STRAIGHT
+            or np.linalg.norm(knot.u - guess) > step / 8
+        ):
+            if (step := step / 2) < _SHORTEST:
+                return knots, "stalled"
+            continue
+        ahead = start.u - last.u
+        if (
+            len(knots) > 8
+            and 0 < ahead @ last.tangent <= step
+            and np.linalg.norm(ahead) < 1.02 * ahead @ last.tangent
+        ):
+            return [*knots, start], "closed"
+        knots.append(knot)
+        if not curve.inside(knot.u):
+            return knots, "left"
+        step = min(1.4 * step, _LONGEST)
+    return knots, "endless"
+
+
+def both_ways(curve: Curve, start: Knot) -> tuple[list[Knot], list[tuple[Knot, str]]]:
+    """The whole curve through `start`, in order, and each end with its reason."""
+    forward, reason = follow(curve, start)
+    if reason == "closed":
+        return forward, []
+    backward, other = follow(curve, reversed_knot(start))
+    return [*map(reversed_knot, backward[:0:-1]), *forward], [(backward[-1], other), (forward[-1], reason)]
+
+
+def reversed_knot(knot: Knot) -> Knot:
+    return knot._replace(tangent=-knot.tangent)
+
+
+def brackets(
+    curve: Curve, a: Knot, b: Knot, label: Callable[[Knot], Hashable], halvings: int = _HALVINGS
+) -> Iterator[tuple[Knot, Knot]]:
+    """Close pairs of knots between `a` and `b` across which `label` changes, by bisection."""
+    if label(a) == label(b):
+        return
+    chord = (b.u - a.u) / np.linalg.norm(b.u - a.u)
+    # Newton's method fails right on a branch point, so there is a second try beside the middle.
+    tries = (settle(curve, a.u + share * (b.u - a.u), chord) for share in (0.5, 0.4) if halvings)
+    if (middle := next(filter(None, tries), None)) is None:
+        yield a, b
+    else:
+        yield from brackets(curve, a, middle, label, halvings - 1)
+        yield from brackets(curve, middle, b, label, halvings - 1)
+
+
+def crossing(a: Knot, b: Knot, at_a: float, at_b: float) -> np.ndarray:
+    """Where a quantity that is `at_a` and `at_b` at two close knots passes 0."""
+    return a.u + (b.u - a.u) * np.clip(at_a / (at_a - at_b) if at_a != at_b else 0.5, 0, 1)
+
+
+def trimmed(curve: Curve, knots: list[Knot]) -> list[Knot]:
+    """With ends that lie outside the region pulled back to its edge."""
+    knots = list(knots)
+    for end, inner in ((0, 1), (-1, -2)):
+        if len(knots) > 1 and not curve.inside(knots[end].u):
+            pair = next(brackets(curve, knots[inner], knots[end], lambda k: curve.inside(k.u), 16), None)
+            edge = pair[0] if pair else knots[inner]
+            knots[end] = edge if edge.tangent @ knots[inner].tangent > 0 else reversed_knot(edge)
+    return knots
+
+
+def passes_through(curve: Curve, knots: list[Knot], u: np.ndarray) -> bool:
+    """Whether `u`, a solution, lies on the branch of `knots` and not merely near it."""
+    nearest = min(knots, key=lambda knot: float(np.linalg.norm(knot.u - u)))
+    if np.linalg.norm(nearest.u - u) > 2 * _LONGEST:
+        return False
+    knot = settle(curve, nearest.u + nearest.tangent * (nearest.tangent @ (u - nearest.u)), nearest.tangent)
+    return knot is not None and bool(np.abs(knot.u - u).max() < 1e3 * curve.precision)

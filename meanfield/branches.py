@@ -1,0 +1,146 @@
+"""Branches of steady states in one parameter, with their stability and bifurcations."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from . import arclength
+from .arclength import Knot
+from .diagram import Branch, SpecialPoint
+from .steady import SteadyStates
+
+_SAME = 1e-4
+_MAX_BRANCHES = 40
+_ENDS = {"stalled": "Continuation did not converge beyond", "endless": "Continuation ran out of steps at"}
+
+
+class Found(NamedTuple):
+    kind: str
+    u: np.ndarray
+    tangent: np.ndarray
+    frequency: float | None
+
+
+class Explorer:
+    """Traces the branch through each steady state that it is given, and every branch that crosses one."""
+
+    def __init__(self, problem: SteadyStates) -> None:
+        self.problem = problem
+        self.traced: list[list[Knot]] = []
+        self.branches: list[Branch] = []
+        self.found: list[Found] = []
+        self.failures: list[str] = []
+
+    def explore(self, u: np.ndarray) -> None:
+        if self._is_known(u):
+            return
+        if flaw := self.problem.flaw(u):
+            self.failures.append(f"The steady state at {place(self.problem, u)} was not followed: {flaw}.")
+        elif start := arclength.settle(self.problem, u, np.eye(u.size)[-1]):
+            self._add(*arclength.both_ways(self.problem, start))
+        else:
+            self.failures.append(f"Continuation could not start at {place(self.problem, u)}.")
+
+    def _is_known(self, u: np.ndarray) -> bool:
+        return any(arclength.passes_through(self.problem, knots, u) for knots in self.traced)
+
+    def _add(self, knots: list[Knot], ends: list[tuple[Knot, str]]) -> None:
+        problem = self.problem
+        self.failures += end_failures(problem, ends)
+        self.traced.append(knots)
+        new, rows, shown = [], [], arclength.trimmed(problem, knots)
+        for number, (a, b) in enumerate(pairwise(knots)):
+            rows.append((shown[number].u, problem.unstable(a.jacobian) == 0))
+            for left, right in arclength.brackets(
+                problem, a, b, lambda knot: problem.unstable(knot.jacobian)
+            ):
+                point = self._classify(left, right)
+                if not problem.inside(point.u, _SAME):
+                    continue
+                rows.append((point.u, problem.unstable(right.jacobian) == 0))
+                if not any(np.abs(point.u - other.u).max() < _SAME for other in self.found):
+                    self.found.append(point)
+                    new.append(len(self.found) - 1)
+        if rows:
+            rows.append((shown[-1].u, rows[-1][1]))
+            self.branches.append(as_branch(problem, "steady", rows))
+        for number in new:
+            if self.found[number].kind == "transcritical" and len(self.traced) < _MAX_BRANCHES:
+                self._switch(number)
+
+    def _classify(self, a: Knot, b: Knot) -> Found:
+        """A neutral saddle never shows: it does not change the count of unstable eigenvalues."""
+        problem = self.problem
+        rank = min(problem.unstable(a.jacobian), problem.unstable(b.jacobian))
+        (values, before), (_, after) = problem.spectrum(a.jacobian), problem.spectrum(b.jacobian)
+        u = arclength.crossing(a, b, before[rank], after[rank])
+        if np.linalg.norm(a.u - b.u) > 10 * _SAME:
+            self.failures.append(f"The point at {place(problem, u)} could be located only roughly.")
+        if values[rank].imag != 0:
+            critical = problem.spectrum(problem.jacobian(u))[0][rank]
+            frequency = abs(np.angle(critical) if problem.discrete else critical.imag)
+            return Found("neimark-sacker" if problem.discrete else "hopf", u, a.tangent, float(frequency))
+        if problem.discrete and values[rank].real < 0:
+            return Found("flip", u, a.tangent, None)
+        # The bordered Jacobian is regular at a fold, and singular where two branches cross.
+        signs = {np.linalg.slogdet(np.vstack((k.jacobian, b.u - a.u)))[0] for k in (a, b)}
+        return Found(
+            "fold" if len(signs) == 1 else "transcritical", u, (b.u - a.u) / np.linalg.norm(b.u - a.u), None
+        )
+
+    def _switch(self, number: int) -> None:
+        """The other branch's tangent lies in the Jacobian's null plane too, so step across ours within it."""
+        point, problem = self.found[number], self.problem
+        plane = np.linalg.svd(problem.jacobian(point.u))[2][-2:]
+        along = plane @ point.tangent
+        across = np.array([-along[1], along[0]]) @ plane / np.linalg.norm(along)
+        starts = [next(self._first_knots(point.u, sign * across), None) for sign in (1, -1)]
+        if not any(starts):
+            self.failures.append(f"The branch that crosses at {place(problem, point.u)} was not found.")
+        if starts[0] and starts[1] and (starts[0].u[-1] - point.u[-1]) * (starts[1].u[-1] - point.u[-1]) > 0:
+            self.found[number] = point._replace(kind="pitchfork")
+        for start in filter(None, starts):
+            if problem.inside(start.u) and not self._is_known(start.u):
+                knots, reason = arclength.follow(problem, start)
+                self._add([start._replace(u=point.u), *knots], [(knots[-1], reason)])
+
+    def _first_knots(self, u: np.ndarray, heading: np.ndarray) -> Iterator[Knot]:
+        for step in (1e-3, 2e-4, 4e-5):
+            guess = u + step * heading
+            for _ in range(8):  # the guess is well off the branch, so take whole Newton steps first
+                matrix = np.vstack((self.problem.jacobian(guess), heading))
+                if np.isfinite(matrix).all():
+                    guess = guess - np.linalg.lstsq(matrix, np.append(self.problem.residual(guess), 0))[0]
+            if (knot := arclength.settle(self.problem, guess, heading)) and np.linalg.norm(knot.u - u) < 0.02:
+                yield knot
+
+
+def as_branch(problem: SteadyStates, kind: str, rows: list[tuple[np.ndarray, bool]]) -> Branch:
+    def columns(tables: list[dict[str, float]]) -> dict[str, np.ndarray]:
+        return {name: np.array([table[name] for table in tables]) for name in tables[0]}
+
+    parameters, observables = ([read(u) for u, _ in rows] for read in (problem.parameters, problem.observe))
+    return Branch(kind, columns(parameters), columns(observables), np.array([stable for _, stable in rows]))
+
+
+def as_point(problem: SteadyStates, kind: str, u: np.ndarray, frequency: float | None = None) -> SpecialPoint:
+    return SpecialPoint(kind, problem.parameters(u), problem.observe(u), frequency)
+
+
+def end_failures(problem: SteadyStates, ends: list[tuple[Knot, str]]) -> list[str]:
+    """A stall at the very edge of the range is no failure: the theory may be undefined beyond it."""
+    return [
+        f"{_ENDS[reason]} {place(problem, knot.u)}. The branch is drawn only up to there."
+        for knot, reason in ends
+        if reason in _ENDS and np.abs(knot.u[problem.size :] - 0.5).max() < 0.5 - _SAME
+    ]
+
+
+def place(problem: SteadyStates, u: np.ndarray) -> str:
+    first = list(problem.observe(u).items())[:3]
+    observed = ", ".join(f"{name} = {round(value, 9) + 0:.4g}" for name, value in first)
+    return (
+        ", ".join(f"{name} = {value:.6g}" for name, value in problem.parameters(u).items()) + f" ({observed})"
+    )

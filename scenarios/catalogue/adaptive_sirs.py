@@ -1,0 +1,29 @@
+"""SIRS in which the healthy rewire their links away from the infected (Shaw and Schwartz)."""
+
+from ..loading import define
+from ..scenario import Scenario
+from . import _adaptive_sirs_agents, _adaptive_sirs_theory
+
+FIGURES = [*_adaptive_sirs_theory.FIGURES, *_adaptive_sirs_agents.FIGURES]
+
+
+def scenario() -> Scenario:
+    return define(
+        rules=[
+            "S + I -> I + I @ p",
+            "I -> R @ r",
+            "R -> S @ q",
+            "S + I -> S + (S|R) @ w rewire",
+            "R + I -> R + (S|R) @ w rewire",
+        ],
+        parameters={
+            "p": {"value": 0.004, "min": 0, "help": "infection rate per link"},
+            "r": {"value": 0.002, "min": 0, "help": "recovery rate"},
+            "q": {"value": 0.0016, "min": 0, "help": "rate at which immunity is lost"},
+            "w": {"value": 0.04, "min": 0, "help": "rewiring rate per link to an infected node"},
+        },
+        initial={"S": 0.8, "I": 0.2, "R": 0},
+        network={"kind": "erdos-renyi", "nodes": 10_000, "mean_degree": 20},
+        until=10_000,
+        replicates=10,
+    )

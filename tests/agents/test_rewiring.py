@@ -1,0 +1,128 @@
+"""Rewiring on both engines, against a master equation over states and graphs."""
+
+from collections import Counter
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from master_equation import p_value
+from scipy import linalg
+
+import micromacro as mm
+
+P, W, R, Q = 1, 0.5, 0.4, 0.3
+START = "SISS", frozenset([(0, 1), (1, 2), (2, 3)])
+SIRS = mm.load("adaptive-sirs").set(p=P, w=W, r=R, q=Q, initial={"I": [1]}, network=nx.path_graph(4))
+
+
+def events(states, links):
+    def with_state(node, state):
+        return states[:node] + state + states[node + 1 :], links
+
+    for node, state in enumerate(states):
+        if state != "S":
+            yield (R, with_state(node, "R")) if state == "I" else (Q, with_state(node, "S"))
+    for link in links:
+        for healthy, ill in (link, link[::-1]):
+            if states[ill] == "I" and states[healthy] != "I":
+                yield P * (states[healthy] == "S"), with_state(healthy, "I")
+                new = {
+                    tuple(sorted((healthy, n))) for n in range(4) if n != healthy and states[n] != "I"
+                } - links
+                yield from ((W / len(new), (states, links - {link} | {other})) for other in new)
+
+
+@pytest.fixture(scope="module")
+def chain():
+    found, rates = [START], Counter()
+    for row, configuration in enumerate(found):
+        for rate, other in events(*configuration):
+            if other not in found:
+                found.append(other)
+            rates[row, found.index(other)] += rate
+            rates[row, row] -= rate
+    matrix = np.zeros((len(found),) * 2)
+    matrix[tuple(np.transpose(list(rates)))] = list(rates.values())
+    return found, matrix
+
+
+def models(engine, count, **options):
+    system = SIRS.system
+    for seed in range(count):
+        keywords = {"params": system.params, "engine": engine, "rng": seed} | options
+        yield mm.RuleModel(system.rules, system.network, system.initial, **keywords)
+
+
+@pytest.mark.parametrize("engine", ["compiled", "mesa"])
+def test_states_and_links_follow_the_master_equation(chain, engine):
+    found, matrix = chain
+    counts = Counter()
+    for model in models(engine, 5000, every=0.75):
+        model.step()
+        model.step()
+        links = frozenset(map(tuple, model.snapshot().network.ends.tolist()))
+        counts["".join(node.state for node in model.nodes), links] += 1
+    assert p_value(counts, dict(zip(found, linalg.expm(1.5 * matrix)[0], strict=True))) > 1e-3
+
+
+@pytest.mark.parametrize("engine", ["compiled", "mesa"])
+def test_the_mean_time_until_no_node_is_infected(chain, engine):
+    found, matrix = chain
+    alive = ["I" in states for states, _ in found]
+    assert linalg.solve(-matrix[alive][:, alive], np.ones(sum(alive)))[0] == pytest.approx(4.790717, abs=1e-6)
+    times = []
+    for model in models(engine, 4000, every=200):
+        model.step()
+        times.append(model.events[0].time)
+    assert np.mean(times) == pytest.approx(4.790717, abs=4 * np.std(times) / np.sqrt(4000))
+
+
+@given(st.integers(4, 30), st.floats(0.05, 0.9), st.integers(0, 10**6), st.sampled_from(["compiled", "mesa"]))
+def test_the_graph_stays_simple_and_keeps_its_links(nodes, density, seed, engine):
+    graph = nx.gnp_random_graph(nodes, density, seed)
+    rules = ["A + B -> A + (A|B) @ 2 rewire", "B + B -> B + A @ 1 rewire", "A -> B @ 1", "B -> A @ 1"]
+    model = mm.RuleModel(rules, graph, {"A": 0.5, "B": 0.5}, every=0.3, engine=engine, rng=seed)
+    for _ in range(3):
+        model.step()
+    now = model.snapshot().network
+    assert now.links == graph.size()  # a loop or a double link would have been dropped from the snapshot
+    assert [node.degree for node in model.nodes] == now.degrees.tolist()
+    assert all(
+        [n.index for n in node.neighbors] == now.neighbors(node.index).tolist() for node in model.nodes
+    )
+
+
+def test_degrees_have_no_limit_and_a_node_can_be_followed():
+    # Each A drops its B for the only H, once.
+    pairs = nx.Graph((f"a{n}", f"b{n}") for n in range(3000))
+    pairs.add_node("hub")
+    initial = {"A": [f"a{n}" for n in range(3000)], "H": ["hub"], "B": 1}
+    scenario = mm.define(rules="A + B -> A + H @ 1 rewire", initial=initial, network=pairs, follow=["hub"])
+    series = scenario.run(until=20, every=1, replicates=1, seed=1).series.query("arm == 'agents'")
+    degrees = series.query("observable == 'degree[hub]'")["value"].to_numpy()
+    assert degrees[[0, 20]].tolist() == [0, 3000]
+    assert degrees[1] == pytest.approx(3000 * (1 - np.exp(-1)), abs=110)
+    assert set(series.query("observable == 'state[hub]'")["value"]) == {2}
+
+
+def test_hysteresis_carries_the_links_too():
+    small = mm.load("adaptive-sirs").set({"network.nodes": 200}, until=50, replicates=1, seed=1, follow=[7])
+    series = small.sweep(w=[0.01, 0.02], hysteresis=True, jobs=1, out="out").series.query("arm == 'agents'")
+    table = series.pivot(index="point", columns=["time", "observable"], values="value")
+    assert table[0.0][1:].to_numpy().tolist() == table[50.0][:-1].to_numpy().tolist()
+
+
+@pytest.mark.parametrize(
+    ("rule", "words"),
+    [
+        ("S + I -> I + S @ 1 rewire", "must keep its state"),
+        ("I -> S @ 1 rewire", "must keep its state"),
+        ("S + I -> S + (S|I) @ 1", "must end in 'rewire'"),
+        ("S + I -> S + (S|X) @ 1 rewire", "Unknown state 'X'"),
+    ],
+)
+def test_bad_rewiring_rules_are_refused(rule, words):
+    with pytest.raises(mm.InputError, match=words):
+        mm.define(rules=[rule], initial={"S": 0.5, "I": 0.5})
