@@ -98,6 +98,12 @@ class MasterEquation(Flow):
         n = np.arange(end + 1, start + 1)
         return float(np.sum(np.exp(np.logaddexp.accumulate(weights[::-1])[::-1][n] - weights[n]) / deaths[n]))
 
+    def extinction_chance(self, start: int, end: int) -> float:
+        """The chance of dying out before growing from one count to another, in the absorbing variant."""
+        births, deaths = self.at(reflecting=False).rates
+        odds = np.append(0, np.cumsum(np.log(deaths[1:end] / births[1:end])))
+        return float(np.exp(np.logaddexp.reduce(odds[start:]) - np.logaddexp.reduce(odds)))
+
     def quasi_stationary_law(self) -> tuple[np.ndarray, float]:
         """The absorbing variant's long-run law given survival, and the mean time to extinction from it."""
         deaths, weights, law = (

@@ -59,5 +59,11 @@ def is_gone(process):
         return True
 
 
+def errors_of(process):
+    """Wait for the end. A note about compiling depends on what ran before, so it is left out."""
+    lines = process.communicate()[1].splitlines(keepends=True)
+    return "".join(line for line in lines if not line.startswith("Compiling"))
+
+
 def tables(folder):
     return {name: Path(folder, name).read_bytes() for name in TABLES}

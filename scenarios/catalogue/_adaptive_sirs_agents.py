@@ -1,6 +1,6 @@
 """Shaw and Schwartz's figures 1.3 and 1.7 to 1.10: fluctuations, lags, lifetimes and degrees in the network.
 
-A cold start near the onset kills the epidemic, so each study approaches its values in small steps.
+A cold start near the onset can kill the epidemic, so each study approaches its values in small steps.
 """
 
 from typing import TYPE_CHECKING, Any
@@ -78,11 +78,15 @@ def _plot_fluctuations(results: Results, figure: "Figure") -> None:
     plain.locator_params("x", nbins=4)
 
 
-LAG_W = {0.0016: [0.01, 0.03, 0.05, 0.07, 0.09], 0.001: [0.01, 0.03, 0.05, 0.07], 0.0005: [0.01, 0.02, 0.03]}
+LAG_W = {
+    0.0016: [0.01, 0.03, 0.05, 0.07, 0.08, 0.09],
+    0.001: [0.01, 0.03, 0.05, 0.06],
+    0.0005: [0.01, 0.02, 0.03],
+}
 
 
 def _lag_studies(size: str) -> dict[str, Scenario]:
-    sizes = {"quick": (5000, 10_000, 4), "paper": (10_000, 40_000, 8)}[size]
+    sizes = {"quick": (10_000, 10_000, 4), "paper": (10_000, 40_000, 8)}[size]
     shared = {"p": 0.0065, "every": 10, "hysteresis": "up", "theories": []}
     return {f"q-{q}": study(*sizes, q=q, vary={"w": [0, *values]}, **shared) for q, values in LAG_W.items()}
 
@@ -97,11 +101,13 @@ def _lags(results: Results, q: float) -> Any:
     infected, exposed = _infected_and_exposed(results, q)
 
     def lag(row: Any) -> float:
+        if row.iloc[-1] == 0:
+            return np.nan
         a, b = (x.to_numpy() - x.mean() for x in (row, exposed.loc[row.name]))
         near = signal.correlate(a, b)[len(a) - 101 : len(a) + 100]
         before, peak, after = near[(top := near[1:-1].argmax() + 1) - 1 : top + 2]
         shift = top - 100 + (before - after) / (2 * (before - 2 * peak + after))
-        return shift * (row.index[1] - row.index[0]) if row.iloc[-1] > 0 else np.nan
+        return shift * (row.index[1] - row.index[0])
 
     return infected.apply(lag, axis=1).unstack()
 
@@ -132,15 +138,15 @@ def _lag_change(first: tuple[float, float], second: tuple[float, float]) -> Any:
 
 
 LIFETIME_P = {
-    "quick": [0.0012, 0.0013, 0.0014, 0.0015, 0.0016],
-    "paper": [0.0012, 0.00125, 0.0013, 0.00135, 0.0014],
+    "quick": [0.0013, 0.00135, 0.0014, 0.00145, 0.0015],
+    "paper": [0.0013, 0.00133, 0.00136, 0.0014],
 }
 
 
 def _lifetime_studies(size: str) -> dict[str, Scenario]:
-    sizes = {"quick": (2000, 12_000, 16), "paper": (40_000, 100_000, 20)}[size]
+    sizes = {"quick": (10_000, 10_000, 12), "paper": (40_000, 100_000, 20)}[size]
     shared = {"every": sizes[1] / 20, "hysteresis": "down", "theories": []}
-    return {f"p-{p}": study(*sizes, vary={"p": [p, 0.0019, 0.003]}, **shared) for p in LIFETIME_P[size]}
+    return {f"p-{p}": study(*sizes, vary={"p": [p, 0.0017, 0.0025]}, **shared) for p in LIFETIME_P[size]}
 
 
 def _lifetimes(results: Results) -> dict[float, np.ndarray]:

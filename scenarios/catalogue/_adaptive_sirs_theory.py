@@ -109,7 +109,7 @@ SHORTFALLS = np.geomspace(0.05, 0.4, 5)  # of w below the Hopf point, as shares 
 
 def _noisy(size: str) -> dict[str, Any]:
     """sd / mean of I by q, shortfall and replicate, in the pair equations with additive noise."""
-    until, replicates = {"quick": (30_000, 4), "paper": (500_000, 10)}[size]
+    until, replicates = {"quick": (50_000, 8), "paper": (500_000, 10)}[size]
     sizes, hopfs = np.full((len(SLOPE_Q), SHORTFALLS.size, replicates), np.nan), {}
     for row, q in enumerate(SLOPE_Q):
         theory = pair(q=q)

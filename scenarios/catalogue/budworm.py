@@ -56,6 +56,7 @@ def _plot_cusp(results: Results, figure: "Figure") -> None:
             *branch.parameters.values(), branch.observables["x"], color="#D55E00", linewidth=2, label="fold"
         )
     space.set(xlabel="k", ylabel="r", zlabel="x")
+    space.locator_params(nbins=4)
     space.view_init(18, -25)
     space.legend(frameon=False, fontsize="small", loc="upper left")
 

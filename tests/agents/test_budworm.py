@@ -21,6 +21,8 @@ BISTABLE = mm.load("budworm").set(r=0.45, k=10)
 )
 def test_the_master_equations_passage_times_and_laws(omega, low, high, expected):
     exact = BISTABLE.set(omega=omega, reflecting=True).theories["master-equation"]
+    chance = {5: 0.9265, 10: 0.9078, 20: 0.7127, 40: 0.0527}[omega]
+    assert exact.extinction_chance(low, high) == pytest.approx(chance, abs=5e-5)
     surviving, lifetime = exact.quasi_stationary_law()
     means = [exact.observe(law)["x"] for law in (exact.stationary_law(), surviving)]
     assert [exact.passage_time(low, high), exact.passage_time(high, low), *means, lifetime] == pytest.approx(
@@ -47,6 +49,20 @@ def test_the_long_run_law_weighted_by_time():
     scenario = BISTABLE.set(omega=5, reflecting=True, theories=[], measures="x")
     agents = scenario.run(until=400_000, every=100, replicates=10, seed=1).measures.iloc[0]
     assert agents["value"] == pytest.approx(1.9569, abs=agents["high"] - agents["low"])
+
+
+@pytest.mark.parametrize(
+    ("r", "roots"),
+    [
+        (0.3, [0.320162]),
+        (0.45, [0.556608, 2.641201, 6.802191]),
+        (0.5, [0.683375, 2, 7.316625]),
+        (0.6, [7.931573]),
+    ],
+)
+def test_the_steady_states_at_k_10(r, roots):
+    ends = BISTABLE.theories["ode"].bifurcate(r=(0.1, r)).table().query("r > 0.999999 * @r and x > 0.001")
+    assert np.unique(ends["x"].round(5)) == pytest.approx(roots, abs=2e-5)
 
 
 class Barren(mm.Insect):

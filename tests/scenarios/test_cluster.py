@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from distributed import Client
-from processes import SWEEP, started, sweeping, tables, wait_for_some_runs, wait_until
+from processes import SWEEP, errors_of, started, sweeping, tables, wait_for_some_runs, wait_until
 
 import micromacro as mm
 
@@ -53,7 +53,7 @@ def test_a_lost_scheduler_is_reported_and_the_sweep_resumes_without_it(cluster, 
     with sweeping(f"--seed 1 --cluster {address} --out out") as process:
         wait_for_some_runs("out")
         scheduler.kill()
-        _, errors = process.communicate()
+        errors = errors_of(process)
     assert process.returncode == 2
     assert errors.startswith("Error: The cluster was lost") and errors.count("\n") == 1
     assert command(*SWEEP.split(), "--jobs", 1, "--out", "out").status == 0

@@ -7,7 +7,17 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from processes import SWEEP, is_gone, started, sweeping, tables, wait_for_some_runs, wait_until, workers_of
+from processes import (
+    SWEEP,
+    errors_of,
+    is_gone,
+    started,
+    sweeping,
+    tables,
+    wait_for_some_runs,
+    wait_until,
+    workers_of,
+)
 
 import micromacro as mm
 
@@ -38,7 +48,7 @@ def test_after_ctrl_c(command, undisturbed, jobs):
     with sweeping(f"--seed 1 --jobs {jobs} --out out", preexec_fn=heed_ctrl_c) as process:
         wait_for_some_runs("out")
         os.killpg(process.pid, signal.SIGINT)
-        _, errors = process.communicate()
+        errors = errors_of(process)
     assert (process.returncode, errors) == (
         130,
         "Interrupted. Finished runs are kept: the same command resumes.\n",
@@ -51,7 +61,7 @@ def test_a_dead_worker_costs_nothing(undisturbed):
     with sweeping("--seed 1 --jobs 2 --out out") as process:
         wait_for_some_runs("out")
         workers_of(process)[0].kill()
-        _, errors = process.communicate()
+        errors = errors_of(process)
     assert (process.returncode, errors) == (0, "")
     assert tables("out") == undisturbed
 
@@ -61,7 +71,7 @@ def test_after_a_full_disk(command, undisturbed):
         resource.setrlimit(resource.RLIMIT_FSIZE, (150_000, 150_000))
 
     with sweeping("--seed 1 --jobs 1 --out out", preexec_fn=limit_files) as process:
-        _, errors = process.communicate()
+        errors = errors_of(process)
     assert process.returncode == 2
     assert errors.startswith("Error: out cannot be written") and errors.count("\n") == 1
     assert 0 < resume(command, "--seed 1 --jobs 1 --out out") < 48
@@ -166,7 +176,7 @@ def test_the_exit_status_shows_a_failed_run():
     # Only building the network shows that it has no node 150.
     options = "--vary network.nodes=200,100 --set initial.I=[150] --set initial.S=1 --replicates 2 --jobs 1"
     with started("-m", "micromacro", "sweep", "network-sis", *options.split(), "--out", "out") as process:
-        _, errors = process.communicate()
+        errors = errors_of(process)
     assert process.returncode == 1
     assert "2 of 4 runs failed" in errors
     assert mm.read("out").summary["runs_failed"] == 2

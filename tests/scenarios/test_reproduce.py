@@ -48,7 +48,7 @@ def test_the_sis_threshold_into_a_gallery_that_resumes(command):
     assert command("reproduce", "network-sis", "--out", "out").status == 0
     assert mm.read("out/sis-threshold/sweep").summary["runs_reused"] == len(sweep.summary["runs"])
     assert Path("out/index.html").read_text(encoding="utf-8") == page
-    assert "different study" in command("reproduce", "--size", "paper", "--out", "out").err
+    assert "different study" in command("reproduce", "sis-threshold", "--size", "paper", "--out", "out").err
 
 
 def test_someone_elses_page_is_not_overwritten(command):

@@ -1,6 +1,7 @@
 """The adaptive network on 1e4 nodes, against values from a separate simulation."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import micromacro as mm
@@ -48,7 +49,7 @@ def test_levels_and_fluctuations_on_the_way_down(q):
         ends = (
             scenario.theories["pair"].bifurcate(p=(0.0005, p)).table().query("p > 0.99999 * @p and I > 0.01")
         )
-        assert (ends["I"].max() if len(ends) else None) == pytest.approx(theory, rel=1e-5)
+        assert ends["I"].nlargest(1).tolist() == pytest.approx([theory] if theory else [], rel=1e-5)
 
 
 def test_the_pair_theory_is_close_far_from_the_onset_and_misplaces_it():
@@ -57,3 +58,24 @@ def test_the_pair_theory_is_close_far_from_the_onset_and_misplaces_it():
         "p"
     )
     assert verdicts["verdict"][[0.004, 0.003, 0.0016]].tolist() == ["agrees", "agrees", "differs"]
+
+
+def test_the_level_and_the_lag_at_fast_rewiring():
+    scenario = mm.load("adaptive-sirs").set(
+        p=0.0065, until=15_000, every=5, replicates=8, seed=1, theories=[]
+    )
+    result = scenario.sweep(w=[0.02, 0.05, 0.07, 0.08, 0.09], hysteresis="up", measure="I")
+    infected, si, ir = (
+        result.curves(name)
+        .query("w == 0.09 and time > 2000")
+        .pivot(index="time", columns="replicate", values="value")
+        for name in ("I", "SI", "IR")
+    )
+    infected = infected.loc[:, infected.iloc[-1] > 0]
+    assert within(infected.mean(), 0.3385, 0.0006)
+    correlations = pd.DataFrame({5 * n: infected.corrwith((si + ir).shift(n), drop=True) for n in range(40)})
+    assert within(correlations.idxmax(axis=1), 61, 2)
+    top = (
+        scenario.set(theories=["pair"]).theories["pair"].bifurcate(w=(0, 0.09)).table().query("w > 0.089999")
+    )
+    assert top["I"].max() == pytest.approx(0.346766, rel=1e-5)
