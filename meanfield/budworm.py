@@ -30,7 +30,7 @@ class Outbreak(Flow):
 
 
 class MasterEquation(Flow):
-    """Nothing: it follows the chance of every number of insects exactly, and reports their mean."""
+    """No approximation is made: it follows the chance of every number of insects, and reports the mean."""
 
     bounds = (0.0, 1.0)
 

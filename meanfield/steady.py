@@ -121,9 +121,13 @@ class SteadyStates:
     def flaw(self, u: np.ndarray) -> str:
         """Why continuation cannot start from this steady state, if it cannot."""
         coarse, fine = self.linearised(u, 4 * _STEP), self.linearised(u)
-        if not np.abs(coarse - fine).max() <= 1e-3 * np.abs(fine).max():
+        error = np.abs(coarse - fine).max()
+        if not error <= 1e-3 * np.abs(fine).max():
             return "the equations are not smooth there, so its stability is unknown"
-        return "it is one of a continuum of steady states" if not np.linalg.cond(fine) < 1e9 else ""
+        largest, smallest = np.linalg.svd(fine, compute_uv=False)[[0, -1]]
+        return (
+            "it is one of a continuum of steady states" if smallest <= max(1e-9 * largest, 10 * error) else ""
+        )
 
     def search(self, guess: np.ndarray, places: Any) -> Iterator[np.ndarray]:
         """Steady states near a guess: where the dynamics lead from it, and where Newton's method does."""

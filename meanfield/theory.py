@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
-from ..core.errors import unknown
+from ..core.errors import InputError, unknown
 from ..core.parameters import Parameters
 
 if TYPE_CHECKING:
@@ -72,6 +72,8 @@ class Theory:
         for name in values:
             if name not in known:
                 raise unknown("parameter", name, known)
+            if isinstance(known[name], bool | str):
+                raise InputError(f"{name} is not a number, so it has no range. Vary another parameter.")
         if isinstance(self.params, Parameters):
             self.params.replace(**values)
 

@@ -3,6 +3,7 @@
 A cold start near the onset can kill the epidemic, so each study approaches its values in small steps.
 """
 
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -26,6 +27,8 @@ def settled(result: Any, observable: str, key: str) -> Any:
 
 def straightest(x: Any, y: Any, transform: Any) -> tuple[float, Any]:
     """The onset below `x` that makes `y` most linear in `transform(x - onset)`, and the fit."""
+    if len(x) < 3:  # too few replicates lived or died, which leaves the claim inconclusive
+        return np.nan, SimpleNamespace(slope=np.nan, intercept=np.nan, rvalue=np.nan)
     onsets = np.min(x) - np.geomspace(0.002, 0.9, 200) * np.min(x)
     fits: list[Any] = [stats.linregress(transform(np.asarray(x) - onset), y) for onset in onsets]
     best = int(np.argmax([abs(fit.rvalue) for fit in fits]))
@@ -176,7 +179,7 @@ def _lifetime_fit(lifetimes: dict[float, np.ndarray]) -> tuple[Any, np.ndarray, 
 def _lifetime_linearity(results: Results) -> Estimate:
     lifetimes, rng = _lifetimes(results), np.random.default_rng(1)
     resampled = ({p: rng.choice(rows, len(rows)) for p, rows in lifetimes.items()} for _ in range(100))
-    low, high = np.quantile([_lifetime_fit(sample)[3].rvalue for sample in resampled], [0.025, 0.975])
+    low, high = np.nanquantile([_lifetime_fit(sample)[3].rvalue for sample in resampled], [0.025, 0.975])
     return Estimate(_lifetime_fit(lifetimes)[3].rvalue, low, high)
 
 
@@ -282,7 +285,7 @@ FIGURES = [
         source=f"{SOURCE}, figure 1.8. For 'appear consistent' we accept a correlation of 0.9 or more.",
         method="Each replicate is brought down to its p in steps. The mean lifetime is the time lived over "
         "the number of deaths, which allows for censoring. p0 makes the plot straightest; the interval is a "
-        "bootstrap.",
+        "bootstrap. With so few points and a free p0, this is a weak test.",
         studies=_lifetime_studies,
         plot=_plot_lifetimes,
         claims=[

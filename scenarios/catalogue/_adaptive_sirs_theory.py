@@ -147,8 +147,8 @@ FIGURES = [
         name="adaptive-onset",
         title="Adaptive SIRS: the pair equations' bifurcations in p, and the network",
         source=f"{SOURCE}, figure 1.1. They call the agreement on the stable branch excellent; we accept 5%.",
-        method="Continuation at w = 0.04 and q = 0.0016, under the agents swept up and down. The network "
-        "stays endemic below both the Hopf point and the fold, so the theory misplaces the onset.",
+        method="Continuation at w = 0.04 and q = 0.0016, under the agents swept up and down. The source "
+        "has no value below the fold, so the last claim is a separate simulation's, accepted within 10%.",
         studies=_onset_studies,
         compute=lambda size: {"diagram": pair().bifurcate(p=(0.001, 0.0042))},
         plot=lambda r, figure: r["diagram"].plot(ax=r["loop"].plot(ax=figure.add_subplot(), theories=False)),
@@ -156,6 +156,12 @@ FIGURES = [
             Claim("stability is lost at a Hopf point, this far above the fold", 0, _hopf_less_fold, beyond=1),
             Claim(
                 "the theory's relative bias in I at p = 0.003", 0, lambda r: _relative_bias(r, 0.003), 0.05
+            ),
+            Claim(
+                "below the fold, at p = 0.0016, the network is still endemic: I",
+                0.235,
+                lambda r: Estimate.from_replicates(_going_down(r, 0.0016)),
+                tolerance=0.0235,
             ),
         ],
     ),

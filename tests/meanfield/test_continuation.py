@@ -171,6 +171,15 @@ def test_failure_is_reported_and_not_drawn():
         flow(lambda x, a: [a + x * x], a=0).bifurcate(a=(1, 2))
 
 
+@pytest.mark.parametrize("arm", ["mean-field", "pair"])
+def test_the_continuum_of_final_states_in_sir_is_no_branch(arm):
+    sir = mm.define(
+        rules=["S + I -> I + I @ b", "I -> R @ 1"], parameters={"b": 1}, initial={"S": 0.9, "I": 0.1}
+    )
+    with pytest.raises(mm.InputError, match="No branch of steady states"):
+        sir.theories[arm].bifurcate(b=(0, 1))
+
+
 def test_stable_branches_are_solid_and_unstable_ones_dashed():
     ax = flow(lambda x, a: [a - x * x], a=0).bifurcate(a=(-1, 1)).plot()
     assert {
