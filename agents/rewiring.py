@@ -12,7 +12,7 @@ from ..core.xoshiro import Stream, close_stream, open_stream, uniform
 from ..spaces.link_set import home_of, key_of, new_link_set, remove, slot_of
 from .population import Population
 from .rule_table import RuleTable
-from .thinning import Thinning
+from .thinning import Thinning, propose
 
 _BLOCK = 256
 
@@ -53,12 +53,8 @@ def _thin(
     for done in range(0, proposals, _BLOCK):
         size = min(_BLOCK, proposals - done)
         for i in range(size):
-            height, stream = uniform(stream)
-            place, stream = uniform(stream)
-            on_link = height * total >= node_total
-            among = nodes + on_link * (links - nodes)
-            heights[i] = (height * total - on_link * node_total) / among
-            places[i], kinds[i] = int(place * among), on_link
+            height, place, on_link, stream = propose(stream, nodes, links, node_total, total)
+            heights[i], places[i], kinds[i] = height, place, on_link
             prefetch(ends, 2 * on_link * places[i])
         for i in range(size):
             link = index(places[i] * kinds[i])

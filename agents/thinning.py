@@ -7,7 +7,7 @@ Proposals do not depend on the state, so they are drawn and fetched in blocks, w
 import numpy as np
 
 from ..core.compiled import kernel, prefetch
-from ..core.xoshiro import close_stream, new_generator, open_stream, uniform
+from ..core.xoshiro import Stream, close_stream, new_generator, open_stream, uniform
 from .population import Population
 from .rule_table import RuleTable
 
@@ -52,6 +52,18 @@ class Thinning:
 
 
 @kernel
+def propose(
+    stream: Stream, nodes: int, links: int, node_total: float, total: float
+) -> tuple[float, int, bool, Stream]:
+    """A height below the highest rate of its kind, the number of a node or a link, and which of the two."""
+    height, stream = uniform(stream)
+    place, stream = uniform(stream)
+    on_link = height * total >= node_total
+    among = nodes + on_link * (links - nodes)
+    return (height * total - on_link * node_total) / among, int(place * among), on_link, stream
+
+
+@kernel
 def _thin(
     codes: np.ndarray, counts: np.ndarray, emptied_by: np.ndarray, ends: np.ndarray, levels: np.ndarray,
     moves: np.ndarray, node_total: float, total: float, proposals: int, generator: np.ndarray,
@@ -69,12 +81,8 @@ def _thin(
     for done in range(0, proposals, _BLOCK):
         size = min(_BLOCK, proposals - done)
         for i in range(size):
-            height, stream = uniform(stream)
-            place, stream = uniform(stream)
-            on_link = height * total >= node_total
-            among = nodes + on_link * (links - nodes)
-            heights[i] = (height * total - on_link * node_total) / among
-            firsts[i], seconds[i] = int(place * among), on_link
+            height, place, on_link, stream = propose(stream, nodes, links, node_total, total)
+            heights[i], firsts[i], seconds[i] = height, place, on_link
             prefetch(ends, 2 * on_link * firsts[i])
         for i in range(size):
             on_link = seconds[i]

@@ -160,6 +160,11 @@ class RuleSet:
         }
         return tuple(state for state in self.states if state in found)
 
+    @property
+    def headline(self) -> str:
+        """The state that tells most: the first that spreads, or else the first."""
+        return (*self.spreading, *self.states)[0]
+
     def rates(self, parameters: Mapping[str, float]) -> list[float]:
         return [rule.value(parameters) for rule in self.rules]
 

@@ -45,7 +45,7 @@ class Derived(Flow):
         return (np.arange(state.size) >= len(self.rules.states)).astype(np.int64)
 
     def headline(self, state: np.ndarray) -> str:
-        return (*self.rules.spreading, *self.rules.states)[0]
+        return self.rules.headline
 
     def _observables(self, nodes: np.ndarray, reached: np.ndarray) -> dict[str, Any]:
         """Node shares, and link shares when a link's ends are independently in state b with `reached[b]`."""

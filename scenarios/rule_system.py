@@ -96,7 +96,7 @@ class RuleSystem(System):
         def under(prefix: str) -> dict[str, Any]:
             return {key.removeprefix(prefix): rest.pop(key) for key in list(rest) if key.startswith(prefix)}
 
-        initial = Initial.parse(rest.pop("initial", self.initial), self.rules)
+        initial = Initial.parse(rest.pop("initial"), self.rules) if "initial" in rest else self.initial
         if states := under("initial."):
             initial = Initial.parse(initial.changed(states), self.rules)
         network = as_source(rest.pop("network", self.network))
@@ -243,8 +243,7 @@ class RuleSetup(Setup):
         return dict(zip(self.system.rules.states, (counts / counts.sum()).tolist(), strict=True))
 
     def measures(self) -> list[Measure]:
-        states = self.system.rules.states
-        main = self.mortal[0] if self.mortal else states[0]
+        states, main = self.system.rules.states, self.system.rules.headline
         return [TimeMean(main), *(TimeMean(state) for state in states if state != main), Trajectory(main)]
 
     def facts(self) -> Facts:
