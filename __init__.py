@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .agents.budworm import Insect as Insect
     from .agents.node import Node as Node
+    from .agents.ring_fire import Cell as Cell
     from .agents.rule_model import RuleModel as RuleModel
     from .core.errors import InputError as InputError
     from .meanfield.theory import Flow as Flow
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 _EXPORTS = {
     "agents.budworm": ["Insect"],
     "agents.node": ["Node"],
+    "agents.ring_fire": ["Cell"],
     "agents.rule_model": ["RuleModel"],
     "core.errors": ["InputError"],
     "meanfield.theory": ["Flow", "Map"],

@@ -7,10 +7,13 @@ import numpy as np
 from pydantic import Field
 
 from ..core.compiled import kernel
-from ..core.errors import InputError, quote
+from ..core.errors import InputError
 from ..core.parameters import Parameters, Real
-from ..core.xoshiro import close_stream, exponential, new_generator, open_stream, uniform
-from .model import Event, Model, Observation, State
+from ..core.xoshiro import close_stream, exponential, open_stream, uniform
+from .agent import Agent
+from .model import Event, Observation, State
+from .rates import checked_rate
+from .written import Size, WrittenModel
 
 RULES = ("birth", "crowding", "predation")
 
@@ -25,9 +28,10 @@ class BudwormParameters(Parameters):
     reflecting: bool = Field(default=False, description="whether the last insect never dies")
 
 
-class Insect(mesa.Agent):
+class Insect(Agent):
     """Subclass it and override `rate`, which is asked again after every event."""
 
+    hooks = ("rate",)
     model: "Budworm"  # pyright: ignore[reportIncompatibleVariableOverride]
 
     def rate(self, rule: str, partner: None) -> float:
@@ -40,24 +44,32 @@ class Insect(mesa.Agent):
         # Birds ignore a rare insect, and can eat only so many of a common one.
         return p.r * x / p.k if rule == "crowding" else x / (1 + x**2)
 
+    def remove(self) -> None:
+        mesa.Agent.remove(self)
 
-class Budworm(Model):
+
+class Budworm(WrittenModel):
     """Births and deaths whose mean field is dx/dt = r x (1 - x/k) - x^2/(1 + x^2), for x = insects/omega."""
 
     stock_agent = Insect
+    declaration = BudwormParameters
+    rules = (
+        "There are x omega insects, and each gives birth at rate r.",
+        "Each dies of crowding at rate r x/k, and of predation at rate x/(1 + x^2).",
+    )
+    units = {"x": "insects over omega"}
 
-    def __init__(
-        self, *, agent: type[Insect] | None = None, engine: str = "auto", every: float = 1.0,
-        until: float | None = None, rng: Any = None, params: Parameters | None = None, **parameters: Any,
-    ) -> None:  # fmt: skip
-        super().__init__(
-            (params or BudwormParameters()).replace(**parameters), agent, engine, every, until, rng
-        )
+    @classmethod
+    def size(cls, params: Any, nodes: int) -> Size:
+        return Size(params.omega, 2 * params.r * params.k * params.omega, 0)
+
+    @classmethod
+    def require(cls, params: Any, nodes: int) -> None:
+        if round(params.x0 * params.omega) == 0:
+            raise InputError(f"x0 = {params.x0:g} rounds to no insect at all. Raise x0 or omega.")
+
+    def _build(self) -> None:
         self.insects = round(self.params.x0 * self.params.omega)
-        if self.insects == 0:
-            raise InputError(f"x0 = {self.params.x0:g} rounds to no insect at all. Raise x0 or omega.")
-        self._generator = new_generator(self.rng)
-        self._begin()
 
     def _observe(self) -> Observation:
         return {"x": self.insects / self.params.omega}
@@ -71,9 +83,6 @@ class Budworm(Model):
     def _restore(self, state: State) -> None:
         self.insects = int(state["insects"][0])
         self._match_agents()
-
-    def _retune(self, params: Parameters) -> None:
-        self._observation = None
 
     def _make_agents(self) -> None:
         self._match_agents()
@@ -105,12 +114,7 @@ class Budworm(Model):
 
     def _one_event(self, time: float, end: float) -> float:
         insects = list(self.agents)
-        rates = np.array([insect.rate(rule, None) for insect in insects for rule in RULES], float)
-        if not (np.isfinite(rates) & (rates >= 0)).all():
-            raise InputError(
-                f"{self.agent_class.__name__}.rate gave {quote(float(rates.min()))}. "
-                "Return a finite number, 0 or more."
-            )
+        rates = np.array([checked_rate(insect, rule, None) for insect in insects for rule in RULES], float)
         if not rates.any() or (time := time + self.rng.exponential(1 / rates.sum())) >= end:
             return end
         who, rule = divmod(int(self.rng.choice(rates.size, p=rates / rates.sum())), len(RULES))

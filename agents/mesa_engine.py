@@ -1,13 +1,11 @@
 """The `mesa` engine of a rule model: Gillespie's direct method, asking the agents for every rate."""
 
-import math
 from collections import defaultdict
-from numbers import Real
 from typing import TYPE_CHECKING
 
-from ..core.errors import InputError, quote
 from ..core.rules import Rule
 from .node import Node
+from .rates import RateTree, checked_rate
 
 if TYPE_CHECKING:
     from .rule_model import RuleModel
@@ -24,9 +22,8 @@ class MesaEngine:
         for rule in model.rules.rules:
             self.rules[rule.before].append(rule)
         self.leads_links = {before[0] for before in self.rules if len(before) == 2}
-        self.leaves = model.network.nodes
-        self.options: list[list[Option]] = [[] for _ in range(self.leaves)]
-        self.sums = [0.0] * (2 * self.leaves)
+        self.options: list[list[Option]] = [[] for _ in range(model.network.nodes)]
+        self.totals = RateTree(model.network.nodes)
 
     def advance(self, time: float, end: float) -> bool:
         """Run from `time` to `end`. False once no rule can fire."""
@@ -35,7 +32,7 @@ class MesaEngine:
         touched.clear()
         for node in model.nodes:
             self._ask(node)
-        while (total := self.sums[1]) > 0 and (time := time + model.rng.exponential(1 / total)) < end:
+        while (total := self.totals.total) > 0 and (time := time + model.rng.exponential(1 / total)) < end:
             model.t = time
             node, rule, partner = self._select(model.rng.random() * total)
             node.fire(rule, partner)
@@ -55,36 +52,16 @@ class MesaEngine:
         if state in self.leads_links:
             for partner in node.neighbors:
                 candidates += [(rule, partner) for rule in self.rules.get((state, partner.state), ())]
-        options = [(rate, *event) for event in candidates if (rate := _checked_rate(node, *event))]
+        options = [(rate, *event) for event in candidates if (rate := checked_rate(node, *event))]
         self.options[node.index] = options
-        sums, slot = self.sums, self.leaves + node.index
-        total = sum(option[0] for option in options)
-        if total != sums[slot]:
-            sums[slot] = total
-            while slot := slot // 2:
-                sums[slot] = sums[2 * slot] + sums[2 * slot + 1]
+        self.totals[node.index] = sum(option[0] for option in options)
 
     def _select(self, position: float) -> tuple[Node, Rule, Node | None]:
-        sums, slot = self.sums, 1
-        while slot < self.leaves:
-            slot *= 2
-            if position >= sums[slot] and sums[slot + 1] > 0:
-                position -= sums[slot]
-                slot += 1
-        node = self.model.nodes[slot - self.leaves]
+        index, position = self.totals.find(position)
+        node = self.model.nodes[index]
         *earlier, last = self.options[node.index]
         for rate, rule, partner in earlier:
             position -= rate
             if position < 0:
                 return node, rule, partner
         return node, last[1], last[2]
-
-
-def _checked_rate(node: Node, rule: Rule, partner: Node | None) -> float:
-    rate = node.rate(rule, partner)
-    if not (isinstance(rate, float | Real) and 0 <= rate < math.inf):
-        raise InputError(
-            f"{type(node).__name__}.rate gave {quote(rate)} for {quote(rule.text)} at node "
-            f"{quote(node.label)}. Return a finite number, 0 or more."
-        )
-    return rate

@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import Field
 
 from ..core.errors import InputError, quote
+from ..core.memory import require_memory
 from ..core.parameters import Parameters, Real, Whole
 from ..core.seeds import fresh_seed
 
@@ -17,6 +18,8 @@ Observation = dict[str, Any]
 """Each observable's value: a number, or an array for a distribution."""
 State = dict[str, np.ndarray]
 """The arrays from which a model with other parameters can go on."""
+
+_BYTES_PER_AGENT = 800
 
 
 class Event(NamedTuple):
@@ -61,6 +64,7 @@ class Model(mesa.Model):
         given: Any = {"engine": engine, "every": every, "until": until}
         options = _Options(rng=fresh_seed() if rng is None else rng, **given)
         self._has_agents = False
+        self._members: list[Any] = []
         super().__init__(rng=options.rng)
         self.seed = options.rng
         self._params: Any = params
@@ -154,6 +158,10 @@ class Model(mesa.Model):
         """What theories start from: the observables, and any finer counts that they resolve."""
         return self.observe()
 
+    def tally(self) -> Observation:
+        """Finer counts that explain a theory's errors. A single run sums them over a few samples."""
+        return {}
+
     def state(self) -> State:
         raise NotImplementedError
 
@@ -183,6 +191,18 @@ class Model(mesa.Model):
 
     def _make_agents(self) -> None:
         raise NotImplementedError
+
+    def _add_members(self, count: int, extra_bytes: float = 0) -> None:
+        remedy = "Use a smaller model, or the compiled engine alone."
+        require_memory(count * _BYTES_PER_AGENT + extra_bytes, f"Making {count:,} Mesa agents", remedy)
+        for _ in range(count):
+            self._members.append(self.agent_class(self))
+
+    @property
+    def members(self) -> list[Any]:
+        """The agents, in the order of the arrays."""
+        self._ensure_agents()
+        return self._members
 
     def _ensure_agents(self) -> None:
         if not self._has_agents:

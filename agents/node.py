@@ -1,47 +1,26 @@
 """The agent of a rule model."""
 
-import warnings
 from collections.abc import Hashable, Iterable
-from difflib import get_close_matches
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-import mesa
 import numpy as np
 
 from ..core.errors import InputError
 from ..core.rules import Rule
+from .agent import Agent
 
 if TYPE_CHECKING:
     from .rule_model import RuleModel
 
 
-class Node(mesa.Agent):
+class Node(Agent):
     """A node of the network. Subclass it and override `rate` to change how it behaves.
 
     The agent asked about a link rule is the rule's first node, and `partner` is its second.
     """
 
+    hooks = ("rate", "fire")
     model: "RuleModel"  # pyright: ignore[reportIncompatibleVariableOverride]
-
-    def __init__(self, model: "RuleModel") -> None:
-        super().__init__(model)
-        self.index = len(model.nodes)
-
-    def __init_subclass__(cls, **keywords: Any) -> None:
-        super().__init_subclass__(**keywords)
-        for method in ("step", "advance"):
-            if getattr(cls, method) is not getattr(mesa.Agent, method):
-                raise InputError(
-                    f"{cls.__name__}.{method} would never be called: rules fire in continuous time, not in "
-                    "steps. Override rate(rule, partner) or fire(rule, partner) instead."
-                )
-        methods = [name for name, member in vars(cls).items() if callable(member)]
-        if cls.rate is Node.rate and cls.fire is Node.fire:
-            for hook in ("rate", "fire"):
-                for name in get_close_matches(hook, methods, n=1, cutoff=0.7):
-                    warnings.warn(
-                        f"{cls.__name__}.{name} is never called. Did you mean {hook}?", stacklevel=2
-                    )
 
     def rate(self, rule: Rule, partner: "Node | None") -> float:
         """How often `rule` fires here. Asked again whenever this node or a neighbour changes state."""
@@ -88,13 +67,6 @@ class Node(mesa.Agent):
                 "The neighbours do not exist yet in __init__. Use degree there, or wait for rate."
             )
         return [nodes[index] for index in self.model.network.neighbors(self.index).tolist()]
-
-    @property
-    def rng(self) -> np.random.Generator:
-        return self.model.rng
-
-    def remove(self) -> None:
-        raise InputError("A node cannot leave the network. Give it a state that no rule uses instead.")
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.label!r} in state {self.state}>"

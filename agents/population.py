@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..core.compiled import kernel, prefetch
+from ..core.degrees import class_limit, classify
 from ..spaces.network import Network
 
 
@@ -23,7 +24,7 @@ class Population:
         self.emptied = np.zeros(states)
         self.touched: list[int] = []
         self.firings = 0
-        self._arcs: np.ndarray | None = None
+        self._arcs: Any = None
 
     def assign(self, node: int, code: int, time: float) -> None:
         old = self.codes[node]
@@ -50,35 +51,27 @@ class Population:
         """`arcs[a, b]` counts links from a node in state a to one in b, each link in both directions."""
         if self._arcs is None:
             network = self.network
-            self._arcs = np.zeros((self.counts.size, self.counts.size), np.int64)
             counts = self.counts.tolist()
             if (others := network.nodes - max(counts)) < 0.1 * network.nodes and network.fixed:
+                self._arcs = np.zeros((self.counts.size, self.counts.size), np.int64)
                 _count_around(counts.index(max(counts)), others, self.codes, *network.adjacency, self._arcs)
             else:
-                _count_all(network.ends, self.codes, self._arcs)
+                self._arcs = network.count_arcs(self.codes, self.counts.size)
         return self._arcs
 
-    def by_degree(self) -> np.ndarray:
-        """The share of all nodes in each state (rows) and each degree that occurs (columns)."""
-        states, sizes = self.counts.size, self.network.degree_counts
-        table = np.bincount(self.network.degrees * states + self.codes, minlength=sizes.size * states)
-        return table.reshape(-1, states)[sizes > 0].T / self.network.nodes
-
-
-# Each count is spread over four tallies in turn, so that equal links in a row do not wait on one counter.
-
-
-@kernel
-def _count_all(ends: np.ndarray, codes: np.ndarray, arcs: np.ndarray) -> None:
-    states = len(arcs)
-    tallies = np.zeros(4 * states * states, np.int64)
-    for link in range(len(ends)):
-        kind = codes[ends[link, 0]] * states + codes[ends[link, 1]]
-        tallies[np.uint64(4 * kind + (link & 3))] += 1
-    for slot in range(tallies.size):
-        a, b = divmod(slot // 4, states)
-        arcs[a, b] += tallies[slot]
-        arcs[b, a] += tallies[slot]
+    def by_degree(self) -> dict[str, np.ndarray]:
+        """The share of all nodes in each state (rows) and each degree that occurs (columns), and the share of
+        link directions between each two combinations of a state and a degree class.
+        """
+        network, states, sizes = self.network, self.counts.size, self.network.degree_counts
+        nodes = np.bincount(network.degrees * states + self.codes, minlength=sizes.size * states)
+        classes = classify(sizes, class_limit(states)).astype(np.uint8)
+        count = int(classes[-1]) + 1
+        labels = classes.take(network.degrees) + self.codes * np.uint8(count)
+        return {
+            "by degree": nodes.reshape(-1, states)[sizes > 0].T / network.nodes,
+            "pairs by degree": network.count_arcs(labels, states * count) / max(2 * network.links, 1),
+        }
 
 
 @kernel

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from ..core.errors import InputError, unknown
-from ..core.memory import require_memory
 from ..core.parameters import Parameters, declare
 from ..core.rules import RuleSet, reachable
 from ..core.seeds import derive_seed
@@ -18,11 +17,11 @@ from .compiled_engine import CompiledEngine
 from .initial import Initial
 from .mesa_engine import MesaEngine
 from .model import Event, Model, Observation, State
+from .neighbourhoods import count_neighbourhoods
 from .node import Node
 from .population import Population
 
-_BYTES_PER_AGENT = 800
-_BYTES_PER_AGENT_LINK = 150
+_BYTES_PER_LINK = 150  # on the mesa engine
 
 
 @dataclass(frozen=True)
@@ -74,7 +73,6 @@ class RuleModel(Model):
         self.population = Population(
             self.network, start.assign(self.network, self.rng), len(self.rules.states)
         )
-        self._nodes: list[Node] = []
         self._extinct: set[str] = set()
         self._algorithm = algorithm
         self._begin()
@@ -96,8 +94,7 @@ class RuleModel(Model):
     @property
     def nodes(self) -> list[Node]:
         """The agents, in the order of the network's nodes."""
-        self._ensure_agents()
-        return self._nodes
+        return self.members
 
     def state_of(self, node: int) -> str:
         return self.rules.states[self.population.codes[node]]
@@ -127,16 +124,13 @@ class RuleModel(Model):
         self.population.assign_all(state["codes"])
 
     def census(self) -> Observation:
-        return self.observe() | ({"by degree": self.population.by_degree()} if self.network.fixed else {})
+        return self.observe() | (self.population.by_degree() if self.network.fixed else {})
+
+    def tally(self) -> Observation:
+        return count_neighbourhoods(self.population, self._ticks)
 
     def _make_agents(self) -> None:
-        nodes, links = self.network.nodes, self.network.links
-        size = nodes * _BYTES_PER_AGENT + (self.engine == "mesa") * links * _BYTES_PER_AGENT_LINK
-        require_memory(
-            size, f"Making {nodes:,} Mesa agents", "Use fewer nodes, or the compiled engine alone."
-        )
-        for _ in range(nodes):
-            self._nodes.append(self.agent_class(self))
+        self._add_members(self.network.nodes, (self.engine == "mesa") * self.network.links * _BYTES_PER_LINK)
 
     def _observe(self) -> Observation:
         nodes, links = self.network.nodes, max(self.network.links, 1)

@@ -1,6 +1,6 @@
 """Frozen, validated declarations. One declaration drives errors, overrides, files and help."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import lru_cache
 from types import UnionType
@@ -29,7 +29,8 @@ def _whole(value: Any) -> Any:
 Real = Annotated[float, BeforeValidator(_not_boolean)]
 Whole = Annotated[int, BeforeValidator(_whole)]
 
-_KINDS = {float: "a finite number", int: "a whole number", str: "text", bool: "true or false"}
+_KINDS: dict[Any, str] = {float: "a finite number", int: "a whole number", str: "text", bool: "true or false"}
+_KINDS |= {tuple: "a list", Callable: "a Python function"}
 _BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
 
 
@@ -41,7 +42,7 @@ def _kind(annotation: Any) -> str:
         return f"one of {listing(inner)}"
     if origin in (Union, UnionType):
         return " or ".join(_kind(option) for option in inner if option is not type(None))
-    return "a list" if origin is tuple else _KINDS.get(annotation, "a table")
+    return _KINDS.get(origin or annotation, "a table")
 
 
 def allowed(field: FieldInfo) -> str:

@@ -10,7 +10,8 @@ from typing import Any
 from .errors import InputError, quote
 
 MAX_NESTING = 30
-FUNCTIONS = {"exp": math.exp, "log": math.log, "sqrt": math.sqrt}
+MAX_LENGTH = 300
+FUNCTIONS = {name: getattr(math, name) for name in ("exp", "log", "sqrt", "sin", "cos", "tanh")}
 ARITHMETIC: dict[str, Callable[..., Any]] = {
     "number": float,
     "negate": operator.neg,

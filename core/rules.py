@@ -5,13 +5,13 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from .errors import InputError, listing, quote, suggestion, unknown
-from .rates import Rate
+from .rates import MAX_LENGTH, Rate
 
 MAX_STATES = 32
 MAX_RULES = 256
-MAX_RULE_LENGTH = 300
 MAX_RATE = 1e12
 
 _SHAPE = re.compile(r"(?P<before>[^@]*?)(?:->|→)(?P<after>[^@]*)@(?P<rate>.*)")
@@ -35,8 +35,8 @@ class Rule:
     def parse(cls, text: object) -> "Rule":
         if not isinstance(text, str):
             raise InputError(f"The rule {quote(text)} is not text. {_FORMS}")
-        if len(text) > MAX_RULE_LENGTH:
-            raise InputError(f"The rule {quote(text)} is over {MAX_RULE_LENGTH} characters long. Shorten it.")
+        if len(text) > MAX_LENGTH:
+            raise InputError(f"The rule {quote(text)} is over {MAX_LENGTH} characters long. Shorten it.")
         shape = _SHAPE.fullmatch(" ".join(text.split()))
         if shape is None:
             raise InputError(f"The rule {quote(text)} needs an arrow '->' and then '@ rate'. {_FORMS}")
@@ -105,10 +105,14 @@ class RuleSet:
 
     rules: tuple[Rule, ...]
     states: tuple[str, ...]
+    meanings: tuple[str, ...] = ()
 
     @classmethod
-    def parse(cls, texts: "RuleSet | Sequence[str] | str", states: Sequence[str] | None = None) -> "RuleSet":
-        """Read a list of rules, or one text with a rule on each line. Given `states` catch misspellings."""
+    def parse(cls, texts: "RuleSet | Sequence[str] | str", states: Any = None) -> "RuleSet":
+        """Read a list of rules, or one text with a rule on each line. Given `states` catch misspellings.
+
+        `states` is a list of names, or a table of what each one means.
+        """
         if isinstance(texts, RuleSet):
             return texts
         if isinstance(texts, str):
@@ -117,10 +121,16 @@ class RuleSet:
             raise InputError(f"rules = {quote(texts)} is not a list of 1 to {MAX_RULES} rules. {_FORMS}")
         rules = tuple(map(Rule.parse, texts))
         used = tuple(dict.fromkeys(s for rule in rules for s in rule.before + rule.after + rule.targets))
+        meanings = tuple(map(str, states.values())) if isinstance(states, Mapping) else ()
+        states = list(states) if meanings else states
         states = _without_slips(used, rules) if states is None else _checked_states(states, used)
         if len(states) > MAX_STATES:
             raise InputError(f"There are {len(states)} states; the limit is {MAX_STATES}. Merge some.")
-        return cls(rules, states)
+        return cls(rules, states, meanings)
+
+    def spelled(self, state: str) -> str:
+        """'F (fire)', or just 'F'."""
+        return f"{state} ({self.meanings[self.codes[state]]})" if self.meanings else state
 
     @cached_property
     def codes(self) -> dict[str, int]:

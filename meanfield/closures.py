@@ -54,6 +54,35 @@ def independent(rules: Sequence[Reaction], nodes: np.ndarray, degree: Any, reach
     return change
 
 
+def link_changes(rules: Sequence[Reaction], arcs: np.ndarray, others: Any) -> np.ndarray:
+    """Half of d arcs / dt; its transpose is the other half. A link's first node, in state a, has
+    `others(a, b)` other neighbours in b.
+    """
+    change = np.zeros_like(arcs)
+    for before, after, rate, _ in rules:
+        if len(before) == 2 and before != after:  # the link itself fires
+            flux = rate * arcs[before]
+            change[before] -= flux
+            change[after] += flux
+    for old, new, rate in transitions(rules, others):  # a node takes its other links along
+        flux = arcs[old] * rate
+        change[old] -= flux
+        change[new] += flux
+    return change
+
+
+def node_changes(rules: Sequence[Reaction], nodes: np.ndarray, contacts: Any) -> np.ndarray:
+    """d nodes / dt, where `contacts[a, b]` counts the links from state a to state b for each node."""
+    change = np.zeros_like(nodes)
+    for before, after, rate, _ in rules:
+        for end, (old, new) in enumerate(zip(before, after, strict=True)):
+            if old != new:
+                flux = rate * (nodes[old] if len(before) == 1 else contacts[old, before[1 - end]])
+                change[old] -= flux
+                change[new] += flux
+    return change
+
+
 def pairwise(
     rules: Sequence[Reaction],
     nodes: np.ndarray,
@@ -63,31 +92,16 @@ def pairwise(
     floor: float = 0,
 ) -> tuple[np.ndarray, np.ndarray]:
     """d nodes / dt and d arcs / dt, with triples [ABC] = closure [AB][BC]/[B]. `floor` keeps 0/0 away."""
-    node_change, one_way = np.zeros_like(nodes), np.zeros_like(arcs)
 
     def positive(share: Any) -> Any:
         return max(share, floor) if floor else share
 
-    for before, after, rate, targets in rules:
+    contacts = arcs * degree
+    one_way = link_changes(rules, arcs, lambda a, b: closure * contacts[a, b] / positive(nodes[a]))
+    for before, _, rate, targets in rules:
         if targets:  # the link goes to a node drawn from all those in the target states, if there are any
             pool = sum(nodes[state] for state in targets)
             one_way[before] -= rate * arcs[before] * (pool / positive(pool))
             for target in targets:
                 one_way[before[0], target] += rate * arcs[before] * (nodes[target] / positive(pool))
-        elif len(before) == 2:  # the link itself fires
-            one_way[before] -= rate * arcs[before]
-            one_way[after] += rate * arcs[before]
-        for end, (old, new) in enumerate(zip(before, after, strict=True)):
-            if old == new:
-                continue
-            if len(before) == 1:
-                flux, hazard = rate * nodes[old], rate
-            else:
-                flux = rate * degree * arcs[old, before[1 - end]]
-                hazard = closure * flux / positive(nodes[old])
-            node_change[old] -= flux
-            node_change[new] += flux
-            # The node takes its other links along.
-            one_way[old] -= arcs[old] * hazard
-            one_way[new] += arcs[old] * hazard
-    return node_change, one_way + one_way.T
+    return node_changes(rules, nodes, contacts), one_way + one_way.T

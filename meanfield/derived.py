@@ -10,7 +10,7 @@ from scipy import sparse
 
 from ..core.rules import RuleSet
 from . import closures
-from .theory import Flow, Theory
+from .theory import Flow
 
 
 @dataclass(frozen=True)
@@ -162,27 +162,3 @@ class AdaptivePair(Pair):
     """The states of linked nodes are correlated, but two neighbours of a node are independent of each
     other. Degrees are spread as in a random graph, although rewiring spreads them much wider.
     """
-
-
-def derive(
-    rules: RuleSet, params: Any, degree_counts: np.ndarray, pair_closure: float | None = None
-) -> dict[str, Theory | str]:
-    """Each theory by name, or the reason why it is left out. `degree_counts[k]` nodes have degree k."""
-    degrees = np.flatnonzero(degree_counts)
-    shares = degree_counts[degrees] / degree_counts.sum()
-    mean = float(degrees @ degree_counts[degrees] / degree_counts.sum())
-    theories: dict[str, Theory | str] = {"mean-field": MeanField(params, rules, mean)}
-    if mean == 0:
-        return theories | dict.fromkeys(("degree", "pair"), "The network has no links.")
-    if rules.rewires:
-        return {
-            "mean-field": "It takes neighbours to be independent, and rewiring makes them depend.",
-            "degree": "It keeps every node's degree fixed, and rewiring changes degrees.",
-            "pair": AdaptivePair(params, rules, mean, 1.0 if pair_closure is None else pair_closure),
-        }
-    theories["degree"] = Degree(params, rules, mean, degrees.astype(float), shares)
-    if pair_closure is None and mean < 1:
-        reason = f"Its closure (k-1)/k is negative at mean degree {mean:.3g}. Set pair_closure to use it."
-        return theories | {"pair": reason}
-    closure = (mean - 1) / mean if pair_closure is None else pair_closure
-    return theories | {"pair": Pair(params, rules, mean, closure)}

@@ -64,6 +64,48 @@ def pair_equations(rules: RuleSet, mean_degree: float, closure: float, latex: bo
     return notation.system(equations, legend)
 
 
+def degree_pair_equations(rules: RuleSet, mean_degree: float, latex: bool) -> str:
+    notation, reactions = _begin(rules, latex)
+    k, l, size = _unused("k", rules), _unused("l", rules), len(rules.states)
+    degree = notation.symbol("<k>", r"\langle k \rangle")
+
+    def table(near: str, far: str) -> Any:
+        def end(state: str, index: str) -> tuple[str, str]:
+            word = latex_word(state)
+            return (f"{state}_{index}", f"{{{word}}}_{{{index}}}") if index else (state, word)
+
+        pairs = (zip(end(a, near), end(b, far), strict=True) for a in rules.states for b in rules.states)
+        symbols = [notation.symbol(*(f"[{a} {b}]" for a, b in pair)) for pair in pairs]
+        return np.array(symbols).reshape(size, size)
+
+    def one_way(arcs: Any, near: str) -> Any:
+        excess = notation.symbol(f"({near}-1)", f"({near}-1)")
+        chances = [
+            [
+                notation.symbol(f"P({b}|{a}_{near})", f"P({latex_word(b)}|{{{latex_word(a)}}}_{{{near}}})")
+                for b in rules.states
+            ]
+            for a in rules.states
+        ]
+        return closures.link_changes(reactions, arcs, lambda a, b: excess * chances[a][b])
+
+    nodes, arcs = _nodes(rules, notation, k), table(k, l)
+    changes = one_way(arcs, k) + one_way(arcs.T, l).T
+    equations = list(zip(nodes, closures.node_changes(reactions, nodes, table(k, "") * degree), strict=True))
+    equations += [(arcs[pair], changes[pair]) for pair in rules.links.values()]
+    legend = [
+        (f"[X]_{k} is the share of all nodes that have state X and degree {k}.", ""),
+        (f"[X_{k} Y_{l}] is the share of link directions from such a node to one in Y of degree {l}.", ""),
+        (
+            f"[X_{k} Y] is its sum over {l}, and P(Y|X_{k}) = <k> [X_{k} Y] / ({k} [X]_{k}).",
+            rf"P(Y|X_{{{k}}}) &= \frac{{\langle k \rangle [X_{{{k}}} Y]}}{{{k} [X]_{{{k}}}}}, \quad "
+            rf"[X_{{{k}}} Y] = \sum_{{{l}}} [X_{{{k}}} Y_{{{l}}}]",
+        ),
+        _mean_degree(mean_degree),
+    ]
+    return notation.system(equations, legend)
+
+
 def _begin(rules: RuleSet, latex: bool) -> tuple[Notation, list[closures.Reaction]]:
     notation = Notation(latex)
     return notation, closures.reactions(rules, [notation.rate(rule.rate) for rule in rules.rules])

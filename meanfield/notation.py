@@ -42,8 +42,10 @@ _LATEX_ARITHMETIC = {
     "/": lambda a, b: (rf"\frac{{{a[0]}}}{{{b[0]}}}", 2),
     "^": lambda a, b: (f"{{{_bracketed(a, 3)}}}^{{{b[0]}}}", 2),
     "sqrt": lambda a: (rf"\sqrt{{{a[0]}}}", 2),
-    "exp": lambda a: (rf"\exp{_bracketed(a, 4)}", 2),
-    "log": lambda a: (rf"\ln{_bracketed(a, 4)}", 2),
+    **{
+        name: lambda a, command=command: (rf"\{command}{_bracketed(a, 4)}", 2)
+        for name, command in {"exp": "exp", "log": "ln", "sin": "sin", "cos": "cos", "tanh": "tanh"}.items()
+    },
 }
 
 

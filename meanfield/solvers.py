@@ -3,14 +3,15 @@
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import repeat
+from typing import Any
 
 import numpy as np
-from scipy.integrate import BDF, LSODA
+from scipy.integrate import BDF, LSODA, RK45
 
 from ..core.errors import InputError
 from .theory import Flow, Map, Theory
 
-_RELATIVE, _ABSOLUTE = 1e-9, 1e-16
 _SLACK = 1e-6  # how far past its bounds rounding may take a state
 _DENSE_LIMIT = 300
 _MAX_STEPS = 2_000_000
@@ -22,6 +23,7 @@ class Solution:
 
     series: dict[str, np.ndarray]
     failure: str | None
+    caution: str = ""
 
 
 class _Stalled(Exception):
@@ -33,7 +35,7 @@ def solve(theory: Theory, state: np.ndarray, times: np.ndarray) -> Solution:
     first = theory.observe(state)
     series = {name: np.full((times.size, *np.shape(value)), np.nan) for name, value in first.items()}
     low, high = theory.bounds
-    solved, failure = 0, None
+    solved, failure, caution = 0, None, ""
     with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore", category=UserWarning):
         try:
             for reached in _states(theory, state, times):
@@ -43,17 +45,17 @@ def solve(theory: Theory, state: np.ndarray, times: np.ndarray) -> Solution:
                     raise _Stalled(f"leaves its valid range, {low:g} to {high:g},")
                 for name, value in theory.observe(reached).items():
                     series[name][solved] = value
+                caution = caution or theory.caution(reached)
                 solved += 1
         except _Stalled as reason:
             failure = f"The solution {reason} by t = {times[solved]:g}."
-    return Solution(series, failure)
+    return Solution(series, failure, caution)
 
 
 def _states(theory: Theory, state: np.ndarray, times: np.ndarray) -> Iterator[np.ndarray]:
     if isinstance(theory, Map):
         return _iterate(theory, state, times)
-    assert isinstance(theory, Flow)
-    return _integrate(theory, state, times)
+    return _integrate(theory, state, times) if isinstance(theory, Flow) else repeat(state, times.size)
 
 
 def _iterate(theory: Map, state: np.ndarray, times: np.ndarray) -> Iterator[np.ndarray]:
@@ -68,16 +70,25 @@ def _iterate(theory: Map, state: np.ndarray, times: np.ndarray) -> Iterator[np.n
         yield state
 
 
-def _integrate(theory: Flow, state: np.ndarray, times: np.ndarray) -> Iterator[np.ndarray]:
+def _solver(theory: Flow, state: np.ndarray, times: np.ndarray) -> Any:
     def derivative(time: float, state: np.ndarray) -> np.ndarray:
         return np.atleast_1d(theory.derivative(time, state))
 
-    yield state
     problem = derivative, times[0], state, times[-1]
-    if state.size > _DENSE_LIMIT and theory.sparse_jacobian(times[0], state) is not None:
-        solver = BDF(*problem, rtol=_RELATIVE, atol=_ABSOLUTE, jac=theory.sparse_jacobian)
-    else:
-        solver = LSODA(*problem, rtol=_RELATIVE, atol=_ABSOLUTE)
+    options: dict[str, Any] = dict(zip(("rtol", "atol"), theory.accuracy, strict=True))
+    if not theory.stiff:
+        return RK45(*problem, **options)
+    jacobian = theory.sparse_jacobian(times[0], state) if state.size > _DENSE_LIMIT else None
+    if isinstance(jacobian, np.ndarray):
+        options |= {"jac": lambda *at: theory.sparse_jacobian(*at)[np.newaxis], "lband": 0, "uband": 0}
+    elif jacobian is not None:
+        return BDF(*problem, **options, jac=theory.sparse_jacobian)
+    return LSODA(*problem, **options)
+
+
+def _integrate(theory: Flow, state: np.ndarray, times: np.ndarray) -> Iterator[np.ndarray]:
+    yield state
+    solver = _solver(theory, state, times)
     done = 1
     for _ in range(_MAX_STEPS):
         solver.step()

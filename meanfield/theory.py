@@ -102,6 +102,10 @@ class Theory:
 
         return bifurcate(self, {**(ranges or {}), **keywords}, start)
 
+    def caution(self, state: np.ndarray) -> str:
+        """Why the solution should not be trusted once it has reached `state`, if there is a reason."""
+        return ""
+
     def equations(self, latex: bool = False) -> str:
         """The equations, for reading."""
         return f"% {self.assumption}" if latex else "They are written in Python, in " + type(self).__name__
@@ -110,11 +114,16 @@ class Theory:
 class Flow(Theory):
     """A theory in continuous time."""
 
+    accuracy: ClassVar[tuple[float, float]] = (1e-9, 1e-16)
+    """The relative and the absolute error that the solver may make in a step."""
+    stiff: ClassVar[bool] = True
+    """If not, an explicit method solves it, which needs no Jacobian and keeps linear sums exactly."""
+
     def derivative(self, time: float, state: np.ndarray) -> Any:
         raise NotImplementedError(f"{type(self).__name__} needs a method derivative(time, state).")
 
     def sparse_jacobian(self, time: float, state: np.ndarray) -> Any:
-        """The stiff part of the Jacobian, as a sparse matrix. Only very large flows need it."""
+        """The stiff part of the Jacobian: a sparse matrix, or just its diagonal. Only large flows need it."""
         return None
 
     def sums(self, state: np.ndarray) -> np.ndarray:
@@ -144,3 +153,16 @@ class Map(Theory):
 
     def advance(self, state: np.ndarray) -> Any:
         raise NotImplementedError(f"{type(self).__name__} needs a method advance(state).")
+
+
+class SteadyState(Theory):
+    """A theory of the long run alone. Only measures of a steady window judge it."""
+
+    def values(self) -> dict[str, float]:
+        raise NotImplementedError
+
+    def start(self, census: Mapping[str, Any]) -> np.ndarray:
+        return np.array([self.values()[name] for name in self.variables])
+
+    def guesses(self, census: Mapping[str, Any]) -> list[np.ndarray]:
+        raise InputError("This theory gives a steady state but no dynamics, so no stability. Choose another.")

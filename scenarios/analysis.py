@@ -30,9 +30,10 @@ def analyse(runner: Runner, runs: Runs, reused: int, progress: bool | None) -> R
         "stop_reasons": {},
         "assumptions": {},
         "left_out": {},
+        "cautions": {},
     }
     summary |= {"points": [_point_row(point) for point in study.points]}
-    summary |= {table: [] for table in ("verdicts", "measures", "survival", "runs")}
+    summary |= {table: [] for table in ("verdicts", "measures", "survival", "diagnoses", "runs")}
     keys: list[Key] = []
     events: list[Row] = []
     with progress_bar("Comparing", len(study.points), progress) as advance:
@@ -88,6 +89,11 @@ def _compared(
     summary["assumptions"] |= {arm: theory.assumption for arm, theory in theories.items()}
     summary["left_out"] |= {arm: reason for arm, reason in offered.items() if arm not in theories}
     comparison = Comparison(setup, theories, agents)
+    for arm, caution in comparison.cautions.items():
+        summary["cautions"].setdefault(arm, at | {"text": caution})
+    if not runner.study.vary:
+        counted = [agents[n] for n in (comparison.survivors if comparison.conditional else agents)]
+        summary["diagnoses"] = setup.diagnose(counted, comparison.solutions)
     for measure in measures:
         values, verdicts = comparison.apply(measure, standard)
         summary["measures"] += [at | row for row in values]

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..agents.model import Event
 from ..meanfield.solvers import solve
-from ..meanfield.theory import Theory
-from .measures import Measure
+from ..meanfield.theory import SteadyState, Theory
+from .measures import Measure, SteadyMeasure
 from .run import AGENTS, Run, stacked
 from .system import Setup
 from .verdicts import INCONCLUSIVE, Judgement, Standard, binomial_interval, branches, judge, margin
@@ -27,7 +27,8 @@ class Comparison:
         census = {
             name: _table([start[name] for start in starts], flat=False).mean(axis=0) for name in starts[0]
         }
-        self.solutions = {arm: self._solved(theory, census) for arm, theory in theories.items()}
+        self.cautions: dict[str, str] = {}
+        self.solutions = {arm: self._solved(arm, census) for arm in theories}
         # Chance extinction is no fault of a theory of infinitely many, so it is set against the survivors.
         lasting = [
             name for name in setup.mortal if any(self._lasts(s, name) for s in self.solutions.values())
@@ -45,7 +46,6 @@ class Comparison:
 
     def _major_outbreaks(self) -> list[int]:
         """Where an epidemic ends in any case and some fizzled out by chance, the other replicates."""
-
         if not self.setup.mortal:
             return []
         predicted = [n for n in self.setup.observables if all(n in s.series for s in self.solutions.values())]
@@ -65,8 +65,10 @@ class Comparison:
             died and expected and minor[-1] < major[0] / 4
         )
 
-    def _solved(self, theory: Theory, census: Mapping[str, Any]) -> Run:
-        solution = solve(theory, theory.start(census), self.times)
+    def _solved(self, arm: str, census: Mapping[str, Any]) -> Run:
+        solution = solve(self.theories[arm], self.theories[arm].start(census), self.times)
+        if trouble := " ".join(filter(None, [solution.caution, solution.failure])):
+            self.cautions[arm] = trouble
         events = []
         for name in set(self.setup.mortal) & set(solution.series):
             if (time := _fading(self.times, solution.series[name], self.setup.resolution)) is not None:
@@ -118,7 +120,8 @@ class Comparison:
                 | {"value": mean, "low": mean - spread, "high": mean + spread, "note": remark}
             )
         for arm, solution in self.solutions.items():
-            if measure.observable not in solution.series:
+            timeless = isinstance(self.theories[arm], SteadyState) and not isinstance(measure, SteadyMeasure)
+            if timeless or measure.observable not in solution.series:
                 continue
             predicted = measure.predict(self.theories[arm], solution, [run for run, _ in taken])
             if np.ndim(predicted) == 0:

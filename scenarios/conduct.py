@@ -15,7 +15,7 @@ from ..core.progress import note, progress_bar
 from . import workers
 from .analysis import analyse
 from .cluster import connected, on_cluster
-from .findings import failures
+from .findings import doubts, failures
 from .folders import explained
 from .ledger import Ledger
 from .result import Result
@@ -61,7 +61,7 @@ def conduct(scenario: Scenario, how: Execution, folder: Path | None = None) -> R
         result = analyse(runner, runs, reused, how.progress)
         if folder:
             finish(result, folder)
-    if trouble := failures(result):
+    for trouble in filter(None, [failures(result), *doubts(result)]):
         warnings.warn(trouble, stacklevel=3)
     return result
 

@@ -92,11 +92,15 @@ def aligned(table: pd.DataFrame) -> list[str]:
     return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
 
 
+def _remarks(result: "Result") -> list[str]:
+    return [*(diagnosis["text"] for diagnosis in result.summary["diagnoses"]), *cautions(result)]
+
+
 def as_text(result: "Result") -> str:
     lines = [f"{result.summary['name']}: {heading(result)}", "", *outline(result.summary["facts"])]
     for caption, table in tables(result):
         lines += ["", *filter(None, [caption]), *aligned(table)]
-    for paragraph in [*(" ".join(finding) for finding in findings(result)), *cautions(result)]:
+    for paragraph in [*(" ".join(finding) for finding in findings(result)), *_remarks(result)]:
         lines += ["", *textwrap.wrap(paragraph, _WIDTH, break_on_hyphens=False)]
     return "\n".join(lines)
 
@@ -110,4 +114,4 @@ def as_html(result: "Result") -> str:
         paragraph("", caption) + table.to_html(index=False, border=0) for caption, table in tables(result)
     ]
     parts += [paragraph(f"{arm} {judgement}", details) for arm, judgement, details in findings(result)]
-    return "".join(parts + [paragraph("", caution) for caution in cautions(result)])
+    return "".join(parts + [paragraph("", caution) for caution in _remarks(result)])

@@ -138,18 +138,29 @@ def failures(result: "Result") -> str:
     failed = [run for run in result.summary["runs"] if run["stop"] == "failed"]
     if not failed:
         return ""
-    where = ", ".join(
-        f"{key} = {short(x)}" for key, x in result.summary["points"][failed[0]["point"]].items()
-    )
+    where = _where(result, failed[0]["point"])
     return (
         f"{len(failed):,} of {plural(len(result.summary['runs']), 'run')} failed, and the verdicts rest on "
         f"the others. The summary lists each under 'runs'. The first, at {where}: {failed[0]['error']}"
     )
 
 
+def doubts(result: "Result") -> list[str]:
+    """What went wrong in solving the theories, each at the first point where it did."""
+    arms: dict[str, list[str]] = {}
+    for arm, row in result.summary["cautions"].items():
+        where = _where(result, row["point"])
+        arms.setdefault(f", first at {where}" * bool(where) + f": {row['text']}", []).append(arm)
+    return [_joined(names) + text for text, names in arms.items()]
+
+
+def _where(result: "Result", point: int) -> str:
+    return ", ".join(f"{key} = {short(x)}" for key, x in result.summary["points"][point].items())
+
+
 def cautions(result: "Result") -> list[str]:
     """What a reader must know before trusting the verdicts."""
-    notes, settings = [failures(result)], result.scenario.settings
+    notes, settings = [failures(result), *doubts(result)], result.scenario.settings
     if result.scenario.system.agent:
         notes.append("The agents are of your own class, but the theories assume the stock rules.")
     if settings.vary and any(row["verdict"] == INCONCLUSIVE for row in result.summary["verdicts"]):

@@ -21,7 +21,7 @@ from .study import Study
 LEDGER = "runs.sqlite"
 FORMAT = 1
 
-_GROUPS = ("series", "census", "final")
+_GROUPS = ("series", "census", "final", "tallies")
 _SETUP = """
     PRAGMA locking_mode = EXCLUSIVE;
     PRAGMA journal_mode = WAL;

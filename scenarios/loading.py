@@ -32,7 +32,8 @@ def _from_catalogue(table: Mapping[str, Any]) -> System:
     systems = {name: system for name, system in systems.items() if "system" in system.document()}
     if (name := str(table["system"])) not in systems:
         raise unknown("system", name, systems)
-    return replace(systems[name].changed(parameter_table(table, ())), agent=table.get("agent"))
+    network = {"network": table["network"]} if "network" in table else {}
+    return replace(systems[name].changed({**parameter_table(table, ()), **network}), agent=table.get("agent"))
 
 
 # The key that marks each form of scenario, with that form's own keys and its parser.

@@ -1,84 +1,120 @@
-"""The system of a model and theories that are written by hand, and that depend on their parameters alone."""
+"""The system of a model and theories that are written by hand."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
-from typing import Any, Self
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 from ..agents.model import Model, Observation
+from ..agents.written import WrittenModel
 from ..core.errors import InputError, listing
 from ..core.parameters import allowed
+from ..core.time_functions import require_code
 from ..meanfield.theory import Theory
-from .measures import Measure, TimeMean, Trajectory
+from .diagnosis import Diagnosis
+from .measures import Measure
+from .networked import NetworkedSetup, NetworkedSystem
+from .run import Run
 from .settings import Settings
-from .system import MAX_EVENTS, Facts, Setup, System
+from .system import MAX_EVENTS, Facts, Setup
 
-KEYS = ("system", "parameters", "agent")
+KEYS = ("system", "parameters", "network", "agent")
 
 
 @dataclass(frozen=True, kw_only=True)
-class ModelSystem(System):
+class ModelSystem(NetworkedSystem):
     """`name` is its name in the catalogue, by which a scenario file finds it again.
 
-    `pace` gives a rough number of events for each unit of time.
+    `theories` takes the parameters, and the network if there is one. The rest is as in `Setup`.
     """
 
     name: str
-    model: Any
-    theories: Callable[[Any], dict[str, Theory | str]]
-    observables: Mapping[str, str]
-    pace: Callable[[Any], float]
-
-    def keys(self) -> list[str]:
-        return list(type(self.params).model_fields)
-
-    def changed(self, changes: Mapping[str, Any]) -> Self:
-        return replace(self, params=self.params.replace(**changes))
+    model: type[WrittenModel]
+    theories: Callable[..., dict[str, Theory | str]]
+    measures: Sequence[Measure]
+    main_theory: str = ""
+    diagnose: Callable[[Any, Sequence[Run], Mapping[str, Run]], list[Diagnosis]] | None = None
 
     def document(self) -> dict[str, Any]:
-        agent = getattr(self.agent, "__qualname__", self.agent)
-        return {"system": self.name, "agent": agent, "parameters": self.params.model_dump()}
+        return {
+            "system": self.name,
+            "agent": getattr(self.agent, "__qualname__", self.agent),
+            "parameters": self.params.model_dump(exclude_none=True),
+            "network": self.network and self.network.document(),
+        }
 
     def facts(self, varied: Mapping[str, Any]) -> Facts:
-        parameters = [
-            f"{name} {'varies' if name in varied else f'= {getattr(self.params, name)}'}  "
-            f"({field.description}; {allowed(field).partition(', ')[2] or allowed(field)})"
-            for name, field in type(self.params).model_fields.items()
-        ]
-        return {"Parameters": parameters, "Observables": [listing(self.observables)]}
+        values, parameters = self.params.model_dump(), []
+        for name, field in type(self.params).model_fields.items():
+            value = (
+                "varies" if name in varied else "is not set" if values[name] is None else f"= {values[name]}"
+            )
+            limits = allowed(field).partition(", ")[2] * bool(field.metadata) or allowed(field)
+            parameters.append(f"{name} {value}  ({field.description}; {limits})")
+        return {
+            "Rules": list(self.model.rules),
+            "Parameters": parameters,
+            **super().facts(varied),
+            "Observables": [listing(self.model.units)],
+        }
 
     def engine(self, wanted: str) -> str:
         return self.model.choose_engine(wanted, self.agent or self.model.stock_agent)
 
+    def identity(self) -> Any:
+        return [super().identity(), self.recipe] if self.network else super().identity()
+
+    def user_code(self) -> list[Any]:
+        return [*super().user_code(), *filter(callable, vars(self.params).values())]
+
+    def usual_step(self, until: float) -> float:
+        return self.model.usual_step or super().usual_step(until)
+
+    def footprint(self) -> float:
+        return super().footprint() + self.model.size(self.params, self.extent()[0]).bytes
+
     def check(self, settings: Settings) -> None:
         super().check(settings)
-        if (events := self.pace(self.params) * settings.until) > MAX_EVENTS:
+        for name, value in self.params:
+            require_code(name, value)
+        for name in list(settings.vary or ())[: bool(settings.hysteresis)]:
+            if name in self.model.structural:
+                raise InputError(f"No state can be carried to another value of {name}. Drop hysteresis.")
+        self.model.require(self.params, nodes := self.extent()[0])
+        if (events := self.model.size(self.params, nodes).events * settings.until) > MAX_EVENTS:
             raise InputError(
                 f"A run until t = {settings.until:g} can take {events:.0e} events; the limit is "
                 f"{MAX_EVENTS:.0e}. Lower 'until' or the model's size."
             )
 
     def prepare(self, seed: int, earlier: Setup | None = None) -> "ModelSetup":
-        return ModelSetup(self)
+        return ModelSetup(self, self.built(seed, earlier))
 
 
-class ModelSetup(Setup):
-    def __init__(self, system: ModelSystem) -> None:
-        self.system, self.observables = system, system.observables
+class ModelSetup(NetworkedSetup):
+    def __init__(self, system: ModelSystem, network: Any) -> None:
+        super().__init__(system, network)
+        model, self.main_theory = system.model, system.main_theory
+        self.observables, self.distributions, self.mortal = model.units, model.distributions, model.mortal
+        self.resolution = model.size(system.params, network.nodes if network else 0).resolution
 
     def model(self, rng: Any, engine: str, every: float, until: float) -> Model:
         system = self.system
         return system.model(
-            params=system.params, agent=system.agent, engine=engine, every=every, until=until, rng=rng
-        )
+            params=system.params, network=self.network, agent=system.agent, engine=engine, every=every,
+            until=until, rng=rng,
+        )  # fmt: skip
 
     def theories(self) -> dict[str, Theory | str]:
-        return self.system.theories(self.system.params)
+        return self.system.theories(self.system.params, *filter(None, [self.network]))
 
     def census(self) -> Observation:
-        return self.system.model(params=self.system.params, rng=0).census()
+        return self.system.model(params=self.system.params, network=self.network, rng=0).census()
 
     def measures(self) -> list[Measure]:
-        return [*map(TimeMean, self.observables), Trajectory(next(iter(self.observables)))]
+        return list(self.system.measures)
+
+    def diagnose(self, runs: Sequence[Run], solutions: Mapping[str, Run]) -> list[Diagnosis]:
+        return self.system.diagnose(self.system.params, runs, solutions) if self.system.diagnose else []
 
     def warm_up(self, engine: str) -> None:
-        self.system.model(engine=engine, rng=0).step()
+        self.system.model(rng=0, **self.system.model.smallest).step()

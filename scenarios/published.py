@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from .diagnosis import Chart
 from .scenario import Scenario
 from .verdicts import INCONCLUSIVE, Standard, margin
 
@@ -77,3 +78,43 @@ class PublishedFigure:
     studies: Callable[[str], Mapping[str, Scenario]] = lambda size: {}
     compute: Callable[[str], Mapping[str, Any]] = lambda size: {}
     """What needs no agents, such as a bifurcation diagram. It is done again each time."""
+
+
+def charted(charts: Callable[[Results], Sequence[Chart]]) -> Callable[[Results, "Figure"], None]:
+    """A figure's `plot`, from a function that gives its panels as charts."""
+
+    def plot(results: Results, figure: "Figure") -> None:
+        from ..viz.charts import draw_charts
+
+        draw_charts(charts(results), figure)
+
+    return plot
+
+
+def samples(
+    result: Any, observable: str, arm: str = "agents", point: int = 0
+) -> tuple[np.ndarray, np.ndarray]:
+    """The times, and an observable by replicate, time and, if it is a distribution, index."""
+    table = result.series
+    rows = table[(table["observable"] == observable) & (table["arm"] == arm) & (table["point"] == point)]
+    times = rows["time"].unique()
+    values = rows["value"].to_numpy().reshape(max(rows["replicate"].nunique(), 1), times.size, -1)
+    return times, values[..., 0] if rows["index"].isna().all() else values
+
+
+def late_mean(result: Any, observable: str, arm: str = "agents", point: int = 0) -> np.ndarray:
+    """Each replicate's mean over the second half of the run."""
+    times, values = samples(result, observable, arm, point)
+    return values[:, times >= times[-1] / 2].mean(axis=1)
+
+
+def along(result: Any, observable: str, arm: str = "agents") -> np.ndarray:
+    """`late_mean` by replicate, then by point of a sweep."""
+    return np.stack(
+        [late_mean(result, observable, arm, point) for point in range(len(result.points))], axis=1
+    )
+
+
+def exponent(x: Any, y: Any) -> np.ndarray:
+    """The slope of a straight line through the logarithms, for each row of `y`."""
+    return np.polyfit(np.log(x), np.log(y).T, 1)[0]

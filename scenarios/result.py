@@ -69,6 +69,18 @@ class Result:
         rows = [{"point": point} | row for point, row in enumerate(self.summary["points"])]
         return pd.DataFrame(rows)
 
+    @cached_property
+    def diagnostics(self) -> pd.DataFrame:
+        """The numbers behind the charts that explain a single run's verdicts: a row for each point."""
+        rows = [
+            (diagnosis["title"], chart["across"], chart["up"], curve["label"], x, y)
+            for diagnosis in self.summary["diagnoses"]
+            for chart in diagnosis["charts"]
+            for curve in chart["curves"]
+            for x, y in zip(curve["x"], curve["y"], strict=True)
+        ]
+        return pd.DataFrame(rows, columns=["title", "across", "up", "curve", "x", "y"]).astype({"y": float})
+
     def curves(self, observable: str, arm: str = "agents") -> pd.DataFrame:
         """The rows of `series` for one observable and arm, with the varied values beside them."""
         rows: Any = self.series[(self.series["observable"] == observable) & (self.series["arm"] == arm)]

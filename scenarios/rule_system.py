@@ -1,8 +1,7 @@
 """The system of a declared rule set on a network."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
@@ -14,26 +13,22 @@ from ..agents.rule_model import RuleModel
 from ..core.errors import InputError, listing
 from ..core.parameters import DeclaredParameters, Parameters, Real, allowed, declare
 from ..core.rules import RuleSet
-from ..core.seeds import derive_seed
-from ..meanfield.derived import derive
+from ..meanfield.derivation import derive
 from ..meanfield.theory import Theory
-from ..spaces.generators import KINDS, Generator
-from ..spaces.network import Network, require_room, room_for
-from ..spaces.readers.archives import pack_network
-from ..spaces.sources import SAVED_NETWORK, GivenNetwork, NetworkFile, Source, as_source, changed_source
+from ..spaces.network import Network
+from ..spaces.sources import as_source
+from .closure_checks import check_closures
+from .diagnosis import Diagnosis
 from .measures import Measure, TimeMean, Trajectory
+from .networked import NetworkedSetup, NetworkedSystem, take_under
+from .run import Run
 from .series import require_plain
 from .settings import Settings
-from .system import MAX_EVENTS, TAKEN_NAMES, Facts, Setup, System, parameter_table
+from .system import MAX_EVENTS, TAKEN_NAMES, Facts, Setup, parameter_table
 
 KEYS = ("rules", "states", "parameters", "initial", "network", "pair_closure", "follow", "agent")
 
 _MODEL_KEYWORDS = ("algorithm", "params", "rng", "self")
-_NETWORK_KEYS = {
-    "kind",
-    *NetworkFile.model_fields,
-    *(key for kind in KINDS.values() for key in kind.model_fields),
-}
 _EXAMPLES = {
     "rules": 'rules = ["S + I -> I + I @ beta", "I -> S @ gamma"]',
     "initial": "initial = { S = 0.9, I = 0.1 }",
@@ -52,15 +47,14 @@ class _Options(Parameters):
 
 
 @dataclass(frozen=True, kw_only=True)
-class RuleSystem(System):
+class RuleSystem(NetworkedSystem):
     params: DeclaredParameters
     rules: RuleSet
     initial: Initial
-    network: Source
     pair_closure: float | None = None
     follow: tuple[str, ...] = ()
 
-    fixed_keys = ("follow", "initial", "network", *(f"network.{key}" for key in NetworkFile.model_fields))
+    fixed_keys = ("follow", "initial", *NetworkedSystem.fixed_keys)
 
     def __post_init__(self) -> None:
         self.rules.rates(dict(self.params))
@@ -83,41 +77,31 @@ class RuleSystem(System):
         )
 
     def keys(self) -> list[str]:
-        return [
-            *type(self.params).model_fields,
-            *("initial", *(f"initial.{state}" for state in self.rules.states)),
-            *("network", *(f"network.{key}" for key in sorted(_NETWORK_KEYS))),
-            *("pair_closure", "follow"),
-        ]
+        initial = (f"initial.{state}" for state in self.rules.states)
+        return [*super().keys(), "initial", *initial, "pair_closure", "follow"]
 
     def changed(self, changes: Mapping[str, Any]) -> Self:
         rest = dict(changes)
-
-        def under(prefix: str) -> dict[str, Any]:
-            return {key.removeprefix(prefix): rest.pop(key) for key in list(rest) if key.startswith(prefix)}
-
         initial = Initial.parse(rest.pop("initial"), self.rules) if "initial" in rest else self.initial
-        if states := under("initial."):
+        if states := take_under("initial.", rest):
             initial = Initial.parse(initial.changed(states), self.rules)
-        network = as_source(rest.pop("network", self.network))
-        if keys := under("network."):
-            network = changed_source(network, keys)
         options = dict(
             _Options(**{key: rest.pop(key, getattr(self, key)) for key in ("pair_closure", "follow")})
         )
         del options["agent"]
-        return replace(self, params=self.params.replace(**rest), initial=initial, network=network, **options)
+        return replace(super().changed(rest), initial=initial, **options)
 
     def document(self) -> dict[str, Any]:
         return {
-            "states": list(self.rules.states),
+            "states": dict(zip(self.rules.states, self.rules.meanings, strict=False))
+            or list(self.rules.states),
             "rules": [rule.text for rule in self.rules.rules],
             "pair_closure": self.pair_closure,
             "follow": list(self.follow) or None,
             "agent": getattr(self.agent, "__qualname__", self.agent),
             "parameters": self.params.document(),
             "initial": self.initial.document(),
-            "network": self.network.document(),
+            "network": self.network and self.network.document(),
         }
 
     def facts(self, varied: Mapping[str, Any]) -> Facts:
@@ -134,66 +118,30 @@ class RuleSystem(System):
             parameters.append(f"{name} {value}{remark}")
         initial = [f"{state} = {share:g}" for state, share in self.initial.shares.items()]
         initial += [f"{state} = [{listing(labels, 8)}]" for state, labels in self.initial.named.items()]
-        networks = []
-        for kind in varied.get("network.kind", [None]):  # each kind has its own keys
-            source = changed_source(self.network, {"kind": kind}) if kind else self.network
-            keys = [
-                f"{k} = {x}"
-                for k, x in source.document().items()
-                if k == "kind" or f"network.{k}" not in varied
-            ]
-            networks.append(
-                (source.origin or "given in Python") if isinstance(source, GivenNetwork) else listing(keys)
-            )
         return {
             "Rules": [rule.text for rule in self.rules.rules],
             "Parameters": parameters,
             "Initial state": []
             if any(key.startswith("initial.") for key in varied)
             else [", ".join(initial)],
-            "Network": networks,
-            "Observables": [listing([*self.rules.states, *self.rules.links], 40)],
+            **super().facts(varied),
+            "Observables": [listing([*map(self.rules.spelled, self.rules.states), *self.rules.links], 40)],
         }
 
     def engine(self, wanted: str) -> str:
         return RuleModel.choose_engine(wanted, self.agent or Node)
 
     def identity(self) -> Any:
-        network = self.network.document() if isinstance(self.network, Generator) else None
-        return [super().identity(), self.initial.document(), network]
-
-    def loaded(self) -> Self:
-        if not isinstance(self.network, NetworkFile):
-            return self
-        return replace(self, network=GivenNetwork(self.network.build(0), Path(self.network.file).name))
-
-    def attachments(self) -> dict[str, bytes]:
-        given = self.network
-        return {SAVED_NETWORK: pack_network(given.network)} if isinstance(given, GivenNetwork) else {}
-
-    def fingerprint(self) -> dict[str, Any]:
-        if not isinstance(self.network, GivenNetwork):
-            return super().fingerprint()
-        return super().fingerprint() | {"network.file": self.network.network.digest()}
+        return [super().identity(), self.initial.document(), self.recipe]
 
     @property
-    def _link_cost(self) -> float:
+    def link_cost(self) -> float:
         """Rewiring keeps a copy of the links and a hash set of them."""
         return 2.5 if self.rules.rewires else 1
 
-    def footprint(self) -> float:
-        source = self.network
-        if isinstance(source, Generator):
-            return room_for(source.nodes, source.expected_links() * self._link_cost)
-        return room_for((network := source.build(0)).nodes, network.links * self._link_cost)
-
     def check(self, settings: Settings) -> None:
         super().check(settings)
-        until = settings.until
-        if isinstance(self.network, Generator):
-            require_room(nodes := self.network.nodes, self.network.expected_links() * self._link_cost)
-        else:
-            nodes = self.network.build(0).nodes
+        until, nodes = settings.until, self.extent()[0]
         self.initial.counts(nodes)
         slowest = min(filter(None, self.rules.rates(dict(self.params))), default=0)
         if (events := nodes * slowest * until) > MAX_EVENTS:
@@ -203,19 +151,15 @@ class RuleSystem(System):
             )
 
     def prepare(self, seed: int, earlier: Setup | None = None) -> "RuleSetup":
-        if isinstance(earlier, RuleSetup) and earlier.system.network == self.network:
-            return RuleSetup(self, earlier.network)
-        return RuleSetup(self, self.network.build(derive_seed(seed, "network")))
+        return RuleSetup(self, self.built(seed, earlier))
 
 
-class RuleSetup(Setup):
-    """All replicates share one network, which is also the one whose degrees the theories get."""
-
+class RuleSetup(NetworkedSetup):
     main_theory = "pair"
 
     def __init__(self, system: RuleSystem, network: Network) -> None:
         system.initial.allot(network)
-        self.system, self.network = system, network
+        super().__init__(system, network)
         self.observables = dict.fromkeys(system.rules.states, "share of nodes")
         self.observables |= dict.fromkeys(system.rules.links, "share of links")
         codes = ", ".join(f"{code} {state}" for state, code in system.rules.codes.items())
@@ -234,8 +178,9 @@ class RuleSetup(Setup):
         )  # fmt: skip
 
     def theories(self) -> dict[str, Theory | str]:
-        system = self.system
-        return derive(system.rules, system.params, self.network.degree_counts, system.pair_closure)
+        system, degrees = self.system, (self.network.degree_counts, self.network.degree_classes)
+        power_law = getattr(system.network, "power_law", None)
+        return derive(system.rules, system.params, *degrees, system.pair_closure, power_law)
 
     def census(self) -> dict[str, float]:
         placed, counts = self.system.initial.allot(self.network)
@@ -246,8 +191,8 @@ class RuleSetup(Setup):
         states, main = self.system.rules.states, self.system.rules.headline
         return [TimeMean(main), *(TimeMean(state) for state in states if state != main), Trajectory(main)]
 
-    def facts(self) -> Facts:
-        return {"Network": [str(self.network), *self.network.notes]}
+    def diagnose(self, runs: Sequence[Run], solutions: Mapping[str, Run]) -> list[Diagnosis]:
+        return check_closures(self.system.rules, runs, self.theories().get("pair"))
 
     def warm_up(self, engine: str) -> None:
         ring = {"kind": "lattice", "nodes": 20, "dimensions": 1}
@@ -256,5 +201,6 @@ class RuleSetup(Setup):
         for algorithm in ["thinning"] + ["active-list"] * (not rewires):
             model = RuleModel(rules, ring, {"B": [0]}, engine=engine, algorithm=algorithm, every=100, rng=0)
             model.set_state(1, "B")
-            model.observe()
+            model.census()
+            model.tally()
             model.step()

@@ -11,6 +11,7 @@ from ..agents.model import Event, Model, Observation, State, sampling_time
 from ..core.errors import InputError
 
 MAX_SAMPLES = 1_000_000
+_TALLIES = 10
 AGENTS = "agents"
 """The name of the simulation's arm."""
 Key = tuple[str, int, int | None]
@@ -23,7 +24,8 @@ class Run:
 
     `stop` is 'until'; 'absorbed' when nothing could change any more; 'stopped' when a user's model said so;
     or 'failed', and then `error` says why. `census` is what was counted at the start. `final` is the state
-    from which the next point starts under hysteresis, if there is one worth carrying.
+    from which the next point starts under hysteresis, if there is one worth carrying. `tallies` are the
+    model's, summed over a few samples.
     """
 
     times: np.ndarray
@@ -33,6 +35,7 @@ class Run:
     error: str | None = None
     census: Observation = field(default_factory=dict)
     final: State = field(default_factory=dict)
+    tallies: Observation = field(default_factory=dict)
 
     def extinction(self, observable: str) -> float | None:
         """When `observable` died out for good, if it did."""
@@ -76,13 +79,17 @@ def stacked(values: Sequence[Any], length: int) -> np.ndarray:
     return table if len(table) == length else table[np.minimum(np.arange(length), len(table) - 1)]
 
 
-def record(model: Model, times: np.ndarray, progress: Callable[[float], Any]) -> Run:
+def record(model: Model, times: np.ndarray, progress: Callable[[float], Any], tallied: bool) -> Run:
     """Step `model` over `times`, telling `progress` each part of the run that is done."""
-    census, steps = model.census(), 0
+    census, steps, tallies = model.census(), 0, {}
+    stride = math.ceil((times.size - 1) / _TALLIES)
     while model.running and steps < times.size - 1:
         model.step()
         steps += 1
+        if tallied and steps % stride == 0:
+            tallies = {name: tallies.get(name, 0) + count for name, count in model.tally().items()}
         progress(1 / (times.size - 1))
     collected = model.datacollector.model_vars
     series = {name: stacked(collected[name], times.size) for name in model.observe()}
-    return Run(times, series, model.events, "absorbed" if model.absorbed else "until", census=census)
+    stop = "absorbed" if model.absorbed else "until"
+    return Run(times, series, model.events, stop, census=census, tallies=tallies)

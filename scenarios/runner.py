@@ -58,7 +58,13 @@ class Runner:
         for point in range(len(self.study.points)):
             self.study.at(point).system.check(self.settings)
         _, scenario, setup = self.stage(0)
-        scenario.chosen_theories(setup)
+        chosen = scenario.chosen_theories(setup)
+        if (
+            self.settings.theories
+            and not self.study.vary
+            and all(isinstance(x, str) for x in chosen.values())
+        ):
+            raise InputError(" ".join(f"The theory {arm} is left out. {why}" for arm, why in chosen.items()))
         for measure in self.measures():
             measure.check(self.times, setup.observables, setup.distributions)
         runs = self.study.replicates * (len(self.study.points) if in_memory else 1)

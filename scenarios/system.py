@@ -12,6 +12,7 @@ from ..core.digests import code_digest
 from ..core.errors import InputError, quote
 from ..core.parameters import Parameters
 from ..meanfield.theory import Theory
+from .diagnosis import Diagnosis
 from .measures import Measure
 from .run import Run, record, round_step
 from .settings import Settings
@@ -154,6 +155,10 @@ class Setup(ABC):
         """What is known only once it is built."""
         return {}
 
+    def diagnose(self, runs: Sequence[Run], solutions: Mapping[str, Run]) -> list[Diagnosis]:
+        """What the replicates of a single run show about why a theory holds or fails."""
+        return []
+
     def warm_up(self, engine: str) -> None:  # noqa: B027
         """Compile the kernels, so that workers find them in the cache."""
 
@@ -168,7 +173,7 @@ class Setup(ABC):
         model = self.model(rng, settings.engine, times[1], times[-1])
         if start:
             model.start_from(start)
-        run = record(model, times, progress)
+        run = record(model, times, progress, tallied=not settings.vary)
         # What has died out would stay dead at every later point, so that replicate starts afresh.
         watched = self.mortal or [event.observable for event in run.events if event.kind == "extinction"]
         died = bool(watched) and all(run.extinction(name) is not None for name in watched)

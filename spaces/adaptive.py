@@ -20,7 +20,7 @@ class AdaptiveNetwork(Network):
         self.ends, self.degrees = start.ends.copy(), start.degrees.copy()
 
     def changed(self) -> None:
-        for name in ("adjacency", "degree_counts", "_links"):
+        for name in ("adjacency", "degree_counts", "_classes", "_links"):
             vars(self).pop(name, None)
 
     def restore(self, ends: np.ndarray) -> None:

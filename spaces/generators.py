@@ -29,6 +29,11 @@ class Generator(Parameters):
     def draw(self, rng: np.random.Generator) -> np.ndarray:
         """A row of two nodes for each link."""
 
+    @property
+    def power_law(self) -> tuple[float, int] | None:
+        """The exponent and the smallest degree, if the degrees follow a power law."""
+        return None
+
     @model_validator(mode="after")
     def _feasible(self) -> Self:
         self.expected_links()
@@ -105,6 +110,10 @@ class BarabasiAlbert(Generator):
     kind = "barabasi-albert"
     attachments: Whole = Field(2, ge=1, description="the links that each new node brings")
 
+    @property
+    def power_law(self) -> tuple[float, int]:
+        return 3.0, self.attachments
+
     def expected_links(self) -> float:
         self._require_below_nodes("attachments")
         return self.nodes * self.attachments
@@ -128,6 +137,10 @@ class PowerLaw(Generator):
     max_degree: Whole | None = Field(
         None, ge=1, le=10_000_000, description="the largest degree; by default the square root of nodes"
     )
+
+    @property
+    def power_law(self) -> tuple[float, int]:
+        return self.exponent, self.min_degree
 
     def _distribution(self) -> tuple[np.ndarray, np.ndarray]:
         top = self.max_degree or math.isqrt(self.nodes)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.compiled import kernel
+from ..core.degrees import DegreeClasses, classify
 from ..core.digests import short_digest
 from ..core.errors import InputError, plural, unknown
 from ..core.memory import require_memory
@@ -108,6 +109,23 @@ class Network:
         """How many nodes have each degree, from 0 to the largest."""
         return np.bincount(self.degrees)
 
+    def count_arcs(self, labels: np.ndarray, kinds: int) -> np.ndarray:
+        """With a label below `kinds` on each node, the links from each kind to each, in both directions."""
+        one_way = _count_links(self.ends, labels, kinds).sum(axis=2)
+        return one_way + one_way.T
+
+    def degree_classes(self, limit: int) -> DegreeClasses:
+        """The degrees in at most `limit` classes, and how those are linked."""
+        known = vars(self).setdefault("_classes", {})
+        if limit not in known:
+            counts, of_degree = self.degree_counts, classify(self.degree_counts, limit)
+            sizes = np.bincount(of_degree, counts)
+            degrees = np.bincount(of_degree, counts * np.arange(counts.size)) / sizes
+            labels = of_degree.astype(np.min_scalar_type(sizes.size - 1)).take(self.degrees)
+            mixing = self.count_arcs(labels, sizes.size) / max(2 * self.links, 1)
+            known[limit] = DegreeClasses(degrees, sizes / self.nodes, mixing, of_degree[counts > 0])
+        return known[limit]
+
     def neighbors(self, node: int) -> np.ndarray:
         offsets, neighbors = self.adjacency
         return neighbors[offsets[node] : offsets[node + 1]]
@@ -193,3 +211,13 @@ def _fill_adjacency(ends: np.ndarray, offsets: np.ndarray, neighbors: np.ndarray
             node = ends[link, end]
             offsets[node] -= 1
             neighbors[offsets[node]] = ends[link, 1 - end]
+
+
+@kernel
+def _count_links(ends: np.ndarray, labels: np.ndarray, kinds: int) -> np.ndarray:
+    """Each count is spread over four tallies in turn, so equal links in a row do not wait on one counter."""
+    tallies = np.zeros(4 * kinds * kinds, np.int64)
+    for link in range(len(ends)):
+        kind = labels[ends[link, 0]] * kinds + labels[ends[link, 1]]
+        tallies[np.uint64(4 * kind + (link & 3))] += 1
+    return tallies.reshape(kinds, kinds, 4)

@@ -27,6 +27,8 @@ def draw_course(result: Result, observable: str, main: Axes, residuals: Axes | N
         main.plot(curve.index, curve.iloc[:, 0], label=literal(arm), **styles[arm])
     main.set_ylabel(axis_label(result, observable))
     tidy(main)
+    if across == "index" and mean.max() > 1000 * (least := mean[mean > 0].min()):
+        main.set(yscale="log", ylim=(least / 2, 2 * mean.max()))
     (residuals or main).set_xlabel(across)
     if residuals is None:
         return

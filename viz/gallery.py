@@ -25,6 +25,7 @@ def save_gallery(done: list[Reproduction], folder: Path) -> None:
 def _picture(item: Reproduction) -> bytes:
     figure = Figure((7, 4.6), layout="constrained")
     item.figure.plot({**item.results, **item.computed}, figure)
-    figure.set_figwidth(max(7, 4.4 * len(figure.axes)))
+    if figure.get_figwidth() == 7:  # the plot has not chosen a size
+        figure.set_figwidth(max(7, 4.4 * len(figure.axes)))
     figure.suptitle(item.figure.title)
     return png(figure)

@@ -5,15 +5,13 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogLocator, NullFormatter
 
 from ..scenarios.findings import interval, short
 from ..scenarios.result import Result
 from ..scenarios.run import AGENTS
-from .style import AGENTS_COLOR, TOLERANCE_COLOR, literal, theory_styles, tidy, wrapped
+from .style import AGENTS_COLOR, MARKERS, TOLERANCE_COLOR, literal, log_axis, theory_styles, tidy, wrapped
 
 _MARKERS = {"up": "^", "down": "v"}
-_OTHER_MARKERS = "osDPX<>*"
 
 
 def draw_sweep(result: Result, description: str, main: Axes, residuals: Axes | None) -> None:
@@ -38,10 +36,7 @@ def draw_sweep(result: Result, description: str, main: Axes, residuals: Axes | N
     main.margins(x=0.03)
     if is_geometric(x := np.asarray(result.points[across].unique())):
         main.set(xlim=(x.min() / 1.15, x.max() * 1.15))
-        main.set_xscale("log")
-        if x.max() < 100 * x.min():  # too few powers of ten to label
-            main.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-            main.xaxis.set(major_formatter="{x:g}", minor_formatter=NullFormatter())
+        log_axis(main, "x")
 
 
 def _draw_agents(result: Result, description: str, ax: Axes) -> None:
@@ -77,7 +72,7 @@ def _curves(result: Result, table: Any, arm: str) -> Iterator[tuple[str, str, An
     groups = rows.groupby(others, sort=False) if others else [((), rows)] * (not rows.empty)
     for number, (values, part) in enumerate(groups):
         named: dict[Any, Any] = dict(zip(others, values, strict=True))
-        marker = _MARKERS.get(named.get("direction", ""), _OTHER_MARKERS[number % len(_OTHER_MARKERS)])
+        marker = _MARKERS.get(named.get("direction", ""), MARKERS[number % len(MARKERS)])
         words = (f"going {x}" if key == "direction" else f"{key} = {short(x)}" for key, x in named.items())
         yield literal(", ".join(words)), marker, part
 

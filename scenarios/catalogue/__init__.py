@@ -6,6 +6,7 @@ A module's docstring describes it, `scenario()` builds it, and `FIGURES` lists i
 import ast
 from importlib import import_module, resources
 from types import ModuleType
+from typing import Any
 
 
 def descriptions() -> dict[str, str]:
@@ -20,6 +21,11 @@ def descriptions() -> dict[str, str]:
 
 def module(name: str) -> ModuleType:
     return import_module(f".{name.replace('-', '_')}", __name__)
+
+
+def study(name: str, /, **changes: Any) -> Any:
+    """A scenario as a published figure runs it: seeded, with four replicates unless it says otherwise."""
+    return module(name).scenario().set({"name": name, "seed": 1, "replicates": 4} | changes)
 
 
 def _first_line(source: str) -> str:

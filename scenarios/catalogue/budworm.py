@@ -6,6 +6,7 @@ import numpy as np
 
 from ...agents.budworm import Budworm, BudwormParameters
 from ...meanfield.budworm import theories
+from ..measures import TimeMean, Trajectory
 from ..model_system import ModelSystem
 from ..published import Claim, Estimate, PublishedFigure, Results
 from ..scenario import Scenario
@@ -17,18 +18,13 @@ if TYPE_CHECKING:
 SOURCE = "The insect outbreak model, as a problem set on complex systems works it out."
 
 
-def _pace(params: Any) -> float:
-    return 2 * params.r * params.k * params.omega
-
-
 def scenario() -> Scenario:
     system = ModelSystem(
         name="budworm",
         model=Budworm,
         params=BudwormParameters(),
         theories=theories,
-        observables={"x": "insects over omega"},
-        pace=_pace,
+        measures=[TimeMean("x"), Trajectory("x")],
     )
     return Scenario(system, Settings(name="budworm", until=60, replicates=400))
 

@@ -1,0 +1,266 @@
+"""Figures 3.2 and 3.4 to 3.16 of Nagy's thesis: the forest fire on a ring."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ...meanfield.ring_fire import distance
+from ...meanfield.solvers import solve
+from ..diagnosis import Chart, chart, curve
+from ..published import Claim, Estimate, PublishedFigure, Results, charted, exponent, late_mean, samples
+from . import study
+
+SOURCE = "V. Nagy, doctoral thesis (University of Maryland, 2009), figures"
+ORDERS = ["order-1", "order-2"]
+SIZE = "cluster size x"
+
+
+def _study(size: str, **changes: Any) -> Any:
+    shared = {"sites": 1_000_000, "gamma": 0.005, "theories": ORDERS, "measures": ["empty"]}
+    return study("ring-fire", **shared | {"replicates": {"quick": 3, "paper": 10}[size]} | changes)
+
+
+def _peak_time(times: np.ndarray, course: np.ndarray) -> float:
+    """The top of a cubic through the samples around the highest."""
+    near = np.abs(times - times[course.argmax()]) < 0.45
+    fine = np.linspace(times[near][0], times[near][-1], 500)
+    return fine[np.polyval(np.polyfit(times[near], course[near], 3), fine).argmax()]
+
+
+def _early_charts(results: Results) -> list[Chart]:
+    (times, agents), sizes = samples(results["run"], "clusters"), np.arange(2, 31, 2)
+    orders = {arm: samples(results["run"], "clusters", arm)[1][0] for arm in ORDERS}
+    tens = [curve(arm, times, s[:, 10]) for arm, s in ({"agents": agents.mean(axis=0)} | orders).items()]
+    several = [curve(f"x = {x}", times, orders["order-2"][:, x]) for x in (10, 14, 18, 26)]
+    peaks = curve("agents", sizes, [_peak_time(times, agents[..., x].mean(axis=0)) for x in sizes], "points")
+    return [
+        chart("time", "clusters of size 10, per site", tens),
+        chart("time", "clusters per site, in order-2", several),
+        chart(SIZE, "time of the peak", [peaks, curve("ln(x/2 + 1)", sizes, np.log(sizes / 2 + 1))]),
+    ]
+
+
+def _peak(x: int) -> Claim:
+    def ours(results: Results) -> Estimate:
+        times, agents = samples(results["run"], "clusters")
+        return Estimate.from_replicates([_peak_time(times, course) for course in agents[..., x]])
+
+    return Claim(f"size {x} peaks at ln(x/2 + 1)", math.log(x / 2 + 1), ours, 0.05 * math.log(x / 2 + 1))
+
+
+def _early_error(results: Results) -> Estimate:
+    (times, agents), theory = (samples(results["run"], "clusters", arm) for arm in ("agents", "order-1"))
+    return Estimate.from_replicates(theory[1][0, times == 2, 10] / agents[:, times == 2, 10] - 1)
+
+
+CUTOFFS = [1, 10, 50, 200]
+
+
+def _relaxation_studies(size: str) -> dict[str, Any]:
+    shared = {"until": 60, "every": 1, "theories": [], "truncation": 800}
+    return {
+        "cutoffs": _study(size, vary={"cutoff": CUTOFFS}, **shared),
+        "small": _study(size, sites=100_000, **shared),
+    }
+
+
+def _from_steady(result: Any, point: int) -> tuple[np.ndarray, np.ndarray]:
+    steady = np.mean([late_mean(result, "clusters", point=n) for n in range(len(result.points))], axis=(0, 1))
+    times, agents = samples(result, "clusters", point=point)
+    return times, distance(agents, steady)
+
+
+def _noise(name: str) -> Any:
+    return lambda results: Estimate.from_replicates(_from_steady(results[name], 0)[1][:, 30:].mean(axis=1))
+
+
+def _relaxation_charts(results: Results) -> list[Chart]:
+    courses = [_from_steady(results["cutoffs"], point) for point in range(len(CUTOFFS))]
+    labels = ["from an empty ring", *(f"clusters from {size} up removed" for size in CUTOFFS[1:])]
+    curves = [
+        curve(label, t[:26], deltas.mean(axis=0)[:26])
+        for label, (t, deltas) in zip(labels, courses, strict=True)
+    ]
+    return [chart("time", "Delta from the steady state", curves, "y")]
+
+
+GAMMAS = [0.05, 0.02, 0.01, 0.005, 0.002]
+
+
+def _accuracy_studies(size: str) -> dict[str, Any]:
+    return {"sweep": _study(size, vary={"gamma": GAMMAS}, until={"quick": 40, "paper": 80}[size], every=1)}
+
+
+def _errors(results: Results, arm: str) -> np.ndarray:
+    """Delta of single snapshots, by gamma, replicate and time."""
+    points = range(len(GAMMAS))
+    return np.array(
+        [distance(*(samples(results["sweep"], "clusters", a, n)[1] for a in (arm, "agents"))) for n in points]
+    )
+
+
+def _late_errors(results: Results, arm: str) -> np.ndarray:
+    errors = _errors(results, arm)
+    return errors[..., errors.shape[-1] // 2 :].mean(axis=-1).T
+
+
+def _accuracy_charts(results: Results) -> list[Chart]:
+    result, usual = results["sweep"], GAMMAS.index(0.005)
+    times, errors = samples(result, "empty")[0], _errors(results, "order-2").mean(axis=1)
+    courses = [curve(f"gamma = {g}", times, errors[GAMMAS.index(g)]) for g in (0.05, 0.005, 0.002)]
+    late = [curve(arm, GAMMAS, _late_errors(results, arm).mean(axis=0), "points") for arm in ORDERS]
+    steady = [
+        curve(arm, range(1, 401), late_mean(result, "clusters", arm, usual).mean(axis=0)[1:401])
+        for arm in ("agents", *ORDERS)
+    ]
+    return [
+        chart("time", "Delta of order-2", courses),
+        chart("gamma", "Delta in the steady state", late, "xy"),
+        chart(SIZE, "clusters per site, at gamma = 0.005", steady, "xy"),
+    ]
+
+
+def _accuracy_exponent(arm: str) -> Any:
+    return lambda results: Estimate.from_replicates(-exponent(GAMMAS, _late_errors(results, arm)))
+
+
+def _empty(results: Results) -> Estimate:
+    return Estimate.from_replicates(late_mean(results["sweep"], "empty", point=GAMMAS.index(0.005)))
+
+
+def _waves(times: np.ndarray, clusters: np.ndarray, frequency: float) -> np.ndarray:
+    """Each size's response after t = 25, as amplitude times exp(i lag)."""
+    late = times >= 25
+    phases = frequency * times[late]
+    basis = [np.ones(phases.size), *(wave(n * phases) for n in (1, 2) for wave in (np.sin, np.cos))]
+    fitted = np.linalg.lstsq(np.transpose(basis), clusters[late])[0]
+    return fitted[1] - 1j * fitted[2]
+
+
+def _responses(results: Results, arm: str) -> np.ndarray:
+    times, clusters = samples(results["run"], "clusters", arm)
+    return np.array([_waves(times, replicate, 1) for replicate in clusters])
+
+
+def _lags(waves: np.ndarray) -> np.ndarray:
+    return np.unwrap(np.angle(waves) % (2 * np.pi))
+
+
+def _driven_charts(results: Results) -> list[Chart]:
+    styles: dict[str, Any] = {"agents": "points", "order-2": "line"}
+    times, x = samples(results["run"], "empty")[0], np.arange(1, 101)
+    means = {arm: samples(results["run"], "clusters", arm)[1].mean(axis=0) for arm in styles}
+    waves = {arm: _responses(results, arm).mean(axis=0)[x] for arm in styles}
+    return [
+        chart("time", "clusters of size 10, per site", [curve(a, times, s[:, 10]) for a, s in means.items()]),
+        chart(SIZE, "amplitude, per site", [curve(a, x, abs(w), styles[a]) for a, w in waves.items()], "xy"),
+        chart(
+            SIZE,
+            "lag behind the lightning (radians)",
+            [curve(a, x, _lags(w), styles[a]) for a, w in waves.items()],
+        ),
+        chart(
+            "clusters of size 6, per site",
+            "clusters of size 10, per site",
+            [curve(a, s[:, 6], s[:, 10]) for a, s in means.items()],
+        ),
+    ]
+
+
+def _amplitude_exponent(results: Results) -> Estimate:
+    return Estimate.from_replicates(-exponent(range(1, 51), abs(_responses(results, "agents")[:, 1:51])))
+
+
+def _lead(results: Results) -> Estimate:
+    waves = _responses(results, "agents")
+    return Estimate.from_replicates(np.angle(waves[:, 10] / waves[:, 6]))
+
+
+FREQUENCIES = [0.3, 0.6, 0.85, 1, 1.15, 1.3, 1.45, 1.7, 2, 3, 4]
+
+
+def _resonance(size: str) -> dict[str, Any]:
+    scenario = _study(size, sites=10, amplitude=0.5, truncation={"quick": 250, "paper": 500}[size])
+    waves = {}
+    for frequency in FREQUENCIES:
+        theory = scenario.theories["order-2"].at(frequency=frequency)
+        times = np.arange(0, 25 + max(15, 7 / frequency), 0.1)
+        clusters = solve(theory, theory.start(theory.census), times).series["clusters"]
+        waves[frequency] = _waves(times, clusters, frequency)
+    return {"waves": waves}
+
+
+def _resonant_frequency(results: Results) -> Estimate:
+    near = [1, 1.15, 1.3, 1.45]
+    cubic, fine = np.polyfit(near, [abs(results["waves"][w][1]) for w in near], 3), np.linspace(1, 1.45, 451)
+    return Estimate.exact(fine[np.polyval(cubic, fine).argmax()])
+
+
+def _resonance_charts(results: Results) -> list[Chart]:
+    waves, x = results["waves"], np.arange(1, 101)
+    response = curve("order-2", FREQUENCIES, [abs(wave[1]) for wave in waves.values()], "points")
+    lags = [curve(f"frequency = {w}", x, _lags(waves[w][x])) for w in (1, 2, 4)]
+    return [
+        chart("frequency of the lightning", "amplitude of size 1, per site", [response]),
+        chart(SIZE, "lag in order-2 (radians)", lags),
+    ]
+
+
+FIGURES = [
+    PublishedFigure(
+        name="ring-early",
+        title="Clusters grow from an empty ring",
+        source=f"{SOURCE} 3.2, 3.7, 3.9 and 3.10. It claims good agreement, which is taken as 5%.",
+        method="A million sites at gamma = 0.005. A peak is the top of a cubic through the samples near it.",
+        studies=lambda size: {"run": _study(size, until=8, every=0.05)},
+        plot=charted(_early_charts),
+        claims=[Claim("order-1's bias in size 10 at t = 2", 0, _early_error, 0.05), _peak(10), _peak(26)],
+    ),
+    PublishedFigure(
+        name="ring-relaxation",
+        title="Perturbed forests relax to the steady state",
+        source=f"{SOURCE} 3.4.",
+        method="Delta between single snapshots and the mean of all after t = 30. Sizes over 800 count as one.",
+        studies=_relaxation_studies,
+        plot=charted(_relaxation_charts),
+        claims=[
+            Claim("a snapshot's noise at a million sites", 0.08, _noise("cutoffs"), 0.01),
+            Claim("the same at 100,000 sites", 0.13, _noise("small"), 0.015),
+        ],
+    ),
+    PublishedFigure(
+        name="ring-accuracy",
+        title="The closures lose accuracy as lightning gets rarer",
+        source=f"{SOURCE} 3.5, 3.6 and 3.8. Its exponents come from a wider range of gamma.",
+        method="Delta between a theory and single snapshots, averaged over the second half of the run.",
+        studies=_accuracy_studies,
+        plot=charted(_accuracy_charts),
+        claims=[
+            Claim("order-1's Delta falls as gamma to this power", 0.31, _accuracy_exponent("order-1"), 0.05),
+            Claim("order-2's Delta falls as gamma to this power", 0.38, _accuracy_exponent("order-2"), 0.05),
+            Claim("the empty share at gamma = 0.005", 0.17, _empty, 0.005),
+        ],
+    ),
+    PublishedFigure(
+        name="ring-driven",
+        title="Lightning that swings by half, at frequency 1",
+        source=f"{SOURCE} 3.11 to 3.13 and 3.16.",
+        method="A sine wave and its first harmonic are fitted after t = 25. The exponent is over sizes 1 to 50.",
+        studies=lambda size: {"run": _study(size, amplitude=0.5, until=50, every=0.25, theories=["order-2"])},
+        plot=charted(_driven_charts),
+        claims=[
+            Claim("the amplitude falls as size to this power", 1.56, _amplitude_exponent, 0.15),
+            Claim("size 6 leads size 10, by this angle", 0, _lead, beyond=1),
+        ],
+    ),
+    PublishedFigure(
+        name="ring-resonance",
+        title="Resonance and phase in the second-order theory",
+        source=f"{SOURCE} 3.14 and 3.15.",
+        method="As for ring-driven. The resonance is the top of a cubic through the four highest points.",
+        compute=_resonance,
+        plot=charted(_resonance_charts),
+        claims=[Claim("size 1 resonates at this frequency", 1.14, _resonant_frequency, 0.05)],
+    ),
+]

@@ -1,0 +1,46 @@
+"""A forest fire on a ring, where lightning burns whole clusters, beside its hierarchy of closures."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...agents.ring_fire import RingFire, RingParameters
+from ...meanfield.ring_fire import distance, theories
+from ..diagnosis import Diagnosis, chart, curve
+from ..measures import Distribution, TimeMean, Trajectory
+from ..model_system import ModelSystem
+from ..run import Run
+from ..scenario import Scenario
+from ..settings import Settings
+from ._ring_fire_figures import FIGURES as FIGURES
+
+
+def scenario() -> Scenario:
+    system = ModelSystem(
+        name="ring-fire",
+        model=RingFire,
+        params=RingParameters(),
+        theories=theories,
+        measures=[TimeMean("empty"), Distribution("clusters"), Trajectory("empty")],
+        main_theory="order-1",
+        diagnose=_distances,
+    )
+    return Scenario(system, Settings(name="ring-fire", until=30, every=0.5, replicates=12))
+
+
+def _distances(params: Any, runs: Sequence[Run], solutions: Mapping[str, Run]) -> list[Diagnosis]:
+    times, agents = runs[0].times, np.mean([run.series["clusters"] for run in runs], axis=0)
+    late, curves, steady = times >= times[-1] / 2, [], {}
+    for arm, solution in solutions.items():
+        clusters = solution.series["clusters"]
+        curves.append(curve(arm, times, distance(agents, clusters)))
+        steady[arm] = distance(agents[late].mean(axis=0), clusters[late].mean(axis=0))
+    listed = ", ".join(f"{value:.2g} for {arm}" for arm, value in steady.items())
+    text = (
+        "The distance Delta between the agents' and a theory's cluster sizes runs from 0 to 1. For their "
+        f"means over the second half of the run it is {listed}. "
+        "At single times it also holds the agents' noise."
+    )
+    charts = [chart("time", "Delta", curves)]
+    return [Diagnosis(title="How far apart are the cluster sizes?", text=text, charts=charts)] * bool(steady)
