@@ -2,6 +2,7 @@
 PYTHON ?= $(shell for p in python3 python3.14 python3.13 python3.12 python3.11 python; do \
 	$$p -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$p && break; done)
 VENV ?= .venv
+JOBS ?= 2
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
@@ -11,10 +12,10 @@ demo: $(VENV)/.installed
 	$(BIN)/micromacro run examples/flu.toml
 
 test: $(VENV)/.with-test
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q --numprocesses $(JOBS) --dist worksteal
 
 validate: $(VENV)/.with-test
-	$(BIN)/pytest -q -m validation
+	$(BIN)/pytest -q --numprocesses $(JOBS) --dist worksteal -m validation
 
 lint: $(VENV)/.with-lint $(VENV)/.with-test
 	$(BIN)/ruff check .
@@ -23,7 +24,7 @@ lint: $(VENV)/.with-lint $(VENV)/.with-test
 
 benchmark: $(VENV)/.with-benchmark
 	for script in $(filter-out benchmarks/harness.py,$(wildcard benchmarks/*.py)); do \
-		echo; echo $$script; $(BIN)/python $$script || exit 1; done
+		echo; echo $$script; OPENBLAS_NUM_THREADS=1 $(BIN)/python $$script || exit 1; done
 
 $(VENV)/.installed: pyproject.toml constraints.txt
 	$(if $(PYTHON),,$(error Python 3.11 or newer was not found. Name it, as in: make PYTHON=/path/to/python))

@@ -4,6 +4,7 @@ import gc
 import statistics
 import time
 from collections.abc import Callable, Sequence
+from typing import Any
 
 
 def rates(
@@ -34,3 +35,17 @@ def row(*cells: object) -> None:
 def header(*cells: str) -> None:
     row(*cells)
     row(*["---"] * len(cells))
+
+
+def compare(
+    first: str, second: str, rivals: Sequence[Callable[[int], float]], target: str, **how: Any
+) -> None:
+    """A row with two rivals' rates and their ratio."""
+    ours, theirs = rates(rivals, **{"rounds": 5} | how)
+    row(
+        first,
+        second,
+        *(f"{statistics.median(own):.3g}" for own in (ours, theirs)),
+        ratio(ours, theirs),
+        target,
+    )

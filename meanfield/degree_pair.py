@@ -11,6 +11,8 @@ from ..core.degrees import DegreeClasses
 from . import closures
 from .derived import Derived
 
+_FLOOR = 1e-11  # well above the solver's error, so that no ratio is taken of that
+
 
 class Layout(NamedTuple):
     """The ordered pairs of classes that have links: pair n leads from class `near[n]` to class `far[n]`.
@@ -34,7 +36,7 @@ class DegreePair(Derived):
 
     classes: DegreeClasses = field(repr=False)
 
-    accuracy = (1e-7, 1e-14)
+    accuracy = (1e-7, 1e-15)
 
     @property
     def assumption(self) -> str:
@@ -66,7 +68,7 @@ class DegreePair(Derived):
         near, _, firsts, _, _ = self.layout
         contacts = np.zeros((*arcs.shape[:2], self.classes.degrees.size))
         contacts[..., near[firsts]] = self.mean_degree * np.add.reduceat(arcs, firsts, axis=2)
-        chances = contacts / np.maximum(np.abs(contacts).sum(axis=1, keepdims=True), 1e-200)
+        chances = contacts / np.maximum(np.abs(contacts).sum(axis=1, keepdims=True), _FLOOR)
         return contacts, (chances * (self.classes.degrees - 1)).take(near, axis=2)
 
     def start(self, census: Mapping[str, Any]) -> np.ndarray:

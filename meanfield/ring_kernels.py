@@ -4,7 +4,14 @@ import numpy as np
 
 from ..core.compiled import kernel
 
-_TINY = 1e-200
+
+@kernel
+def _inverse_sum(row: np.ndarray) -> float:
+    """0 for a row that is only the solver's error around 0."""
+    total = size = 0.0
+    for value in row:
+        total, size = total + value, size + abs(value)
+    return 1 / total if abs(total) > 0.01 * size + 1e-200 else 0.0
 
 
 @kernel
@@ -16,10 +23,8 @@ def pair_factors(pairs: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]
     size = len(pairs)
     shifted, chances, lost = np.empty_like(pairs), np.empty_like(pairs), np.zeros((2, size))
     for b in range(size):
-        row, fits, total = pairs[b], size - 1 - b, _TINY
-        for y in range(size):
-            total += abs(row[y])
-        chance, kept, inverse = chances[b], shifted[b, b + 1 :], 1 / total
+        row, fits = pairs[b], size - 1 - b
+        chance, kept, inverse = chances[b], shifted[b, b + 1 :], _inverse_sum(row)
         for y in range(size):
             chance[y] = row[y] * inverse
         shifted[b, : b + 1] = 0
@@ -56,11 +61,9 @@ def triple_mergers(triples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     chances = np.empty(size)
     for b in range(size):
         for y in range(size):
-            total = _TINY
+            inverse = _inverse_sum(triples[b, y])
             for z in range(size):
-                total += abs(triples[b, y, z])
-            for z in range(size):
-                chances[z] = triples[b, y, z] / total
+                chances[z] = triples[b, y, z] * inverse
             before, beyond = triples[y, b], 0.0  # T(a, b, y), by symmetry
             for a in range(size):
                 if a + b + 1 < size:

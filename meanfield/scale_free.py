@@ -122,6 +122,4 @@ class PowerLaw:
 
     def _require(self, holds: bool, demand: str) -> None:
         if not holds:
-            raise InputError(
-                f"This formula needs {demand} (c is {self.c:g}). Use level, which always applies."
-            )
+            raise InputError(f"This formula needs {demand} (c is {self.c:g}). Use level.")

@@ -50,7 +50,11 @@ def test_only_the_catalogue_knows_systems_by_name():
     sources = [
         path for layer in BELOW for path in (ROOT / layer).rglob("*.py") if "catalogue" not in path.parts
     ]
-    assert [p for p in sources for name in descriptions() if name in p.read_text(encoding="utf-8")] == []
+    for path in sources:
+        nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        assert not {node.value for node in nodes if isinstance(node, ast.Constant)} & set(descriptions()), (
+            path
+        )
 
 
 def test_every_export_loads():

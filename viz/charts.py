@@ -52,6 +52,6 @@ def draw_chart(chart: Chart, ax: Axes, arms: Sequence[str] = ()) -> None:
     ax.margins(x=0.06)
     for axis in chart["log"]:
         log_axis(ax, axis)
-    if sum(len(label.get_text()) for label in ax.get_xticklabels()) > 40 and not chart["log"].count("x"):
+    if sum(len(x) for x in chart["curves"][0]["x"] if isinstance(x, str)) > 40:
         ax.tick_params("x", rotation=35)
     ax.legend(frameon=False, fontsize="small")

@@ -144,7 +144,7 @@ def _responses(results: Results, arm: str) -> np.ndarray:
 
 
 def _lags(waves: np.ndarray) -> np.ndarray:
-    return np.unwrap(np.angle(waves) % (2 * np.pi))
+    return np.unwrap(np.angle(waves))
 
 
 def _driven_charts(results: Results) -> list[Chart]:
@@ -213,7 +213,7 @@ FIGURES = [
         title="Clusters grow from an empty ring",
         source=f"{SOURCE} 3.2, 3.7, 3.9 and 3.10. It claims good agreement, which is taken as 5%.",
         method="A million sites at gamma = 0.005. A peak is the top of a cubic through the samples near it.",
-        studies=lambda size: {"run": _study(size, until=8, every=0.05)},
+        studies=lambda size: {"run": _study(size, until=8, every=0.05, replicates=10)},
         plot=charted(_early_charts),
         claims=[Claim("order-1's bias in size 10 at t = 2", 0, _early_error, 0.05), _peak(10), _peak(26)],
     ),
@@ -221,7 +221,7 @@ FIGURES = [
         name="ring-relaxation",
         title="Perturbed forests relax to the steady state",
         source=f"{SOURCE} 3.4.",
-        method="Delta between single snapshots and the mean of all after t = 30. Sizes over 800 count as one.",
+        method="Delta between single snapshots and the mean of all after t = 30. Sizes over 800 are one.",
         studies=_relaxation_studies,
         plot=charted(_relaxation_charts),
         claims=[
@@ -246,7 +246,7 @@ FIGURES = [
         name="ring-driven",
         title="Lightning that swings by half, at frequency 1",
         source=f"{SOURCE} 3.11 to 3.13 and 3.16.",
-        method="A sine wave and its first harmonic are fitted after t = 25. The exponent is over sizes 1 to 50.",
+        method="A sine and its first harmonic are fitted after t = 25. The exponent is over sizes 1 to 50.",
         studies=lambda size: {"run": _study(size, amplitude=0.5, until=50, every=0.25, theories=["order-2"])},
         plot=charted(_driven_charts),
         claims=[

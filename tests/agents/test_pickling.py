@@ -3,6 +3,7 @@
 import pickle
 from pathlib import Path
 
+import numpy as np
 import pytest
 from processes import started
 
@@ -11,13 +12,16 @@ from micromacro.scenarios.catalogue import descriptions
 
 
 def small(scenario):
-    return scenario.set({"network.nodes": 200} if "network" in scenario.system.document() else {})
+    sizes = {"network.nodes": 200, "sites": 200}
+    return scenario.set({key: sizes[key] for key in sizes if key in scenario.system.keys()})  # noqa: SIM118
 
 
 def continued(model):
     for _ in range(6):
         model.step()
-    table = model.datacollector.get_model_vars_dataframe().to_dict("list")
+    table = (
+        model.datacollector.get_model_vars_dataframe().map(lambda x: np.asarray(x).tolist()).to_dict("list")
+    )
     return (
         table,
         [array.tolist() for array in model.state().values()],

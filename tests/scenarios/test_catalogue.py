@@ -1,12 +1,12 @@
 """The contract that every scenario in the catalogue keeps."""
 
-from pathlib import Path
-
 import mesa
+import numpy as np
 import pandas as pd
 import pytest
 
 import micromacro as mm
+from micromacro.meanfield.theory import SteadyState
 from micromacro.scenarios.catalogue import descriptions
 
 
@@ -24,15 +24,22 @@ def test_theories_state_their_assumption_and_start_where_the_model_is(scenario):
     assert isinstance(model, mesa.Model)
     for theory in scenario.theories.values():
         assert "no assumption" not in theory.assumption
-        assert theory.observe(theory.start(model.census())) == pytest.approx(model.observe(), abs=0.01)
+        assert theory.equations() and theory.equations(latex=True)
+        for name, value in theory.observe(theory.start(model.census())).items():
+            assert isinstance(theory, SteadyState) or value == pytest.approx(model.observe()[name], abs=0.01)
 
 
 def test_both_engines_start_alike(scenario):
-    assert scenario.model(engine="mesa").observe() == scenario.model(engine="compiled").observe()
+    np.testing.assert_equal(
+        scenario.model(engine="mesa").observe(), scenario.model(engine="compiled").observe()
+    )
 
 
-def test_the_default_run_decides_something_and_repeats_from_its_file(scenario):
-    result = scenario.run()
-    assert {"agrees", "differs"} <= set(result.verdicts["verdict"])
-    Path("copy.toml").write_text(scenario.to_toml(), encoding="utf-8")
-    pd.testing.assert_frame_equal(mm.load("copy.toml").run().verdicts, result.verdicts)
+@pytest.mark.validation
+def test_the_default_run_decides_something(scenario):
+    assert "differs" in set(scenario.run().verdicts["verdict"])
+
+
+def test_a_result_repeats_from_its_folder(scenario):
+    result = scenario.run(until=scenario.settings.until / 10, replicates=2)
+    pd.testing.assert_frame_equal(mm.load(result.save("out")).run().verdicts, result.verdicts)

@@ -114,6 +114,8 @@ def test_the_plot_draws_the_tables_own_numbers():
     rows = result.series[result.series["observable"] == "SI"]
     means = rows.groupby(["arm", "time"])["value"].mean()
     assert main.lines[0].get_ydata() == pytest.approx(means["agents"].to_numpy())
-    assert residuals.lines[-1].get_ydata() == pytest.approx((means["pair"] - means["agents"]).to_numpy())
+    assert residuals.lines[-1].get_ydata() == pytest.approx(
+        (means["degree-pair"] - means["agents"]).to_numpy()
+    )
     assert (main.get_ylabel(), residuals.get_xlabel()) == ("SI (share of links)", "time")
     pyplot.close("all")

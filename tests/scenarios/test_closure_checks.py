@@ -1,0 +1,36 @@
+from pathlib import Path
+
+import networkx as nx
+import pytest
+
+import micromacro as mm
+
+
+def test_the_report_blames_neighbouring_fires():
+    result = mm.load("network-fire").run(replicates=8, seed=1)
+    bias = result.verdicts.query("observable == 'F' and measure == 'TimeMean'").set_index("arm")
+    assert bias["bias"]["degree"] / bias["agents"]["degree"] == pytest.approx(0.45, abs=0.03)
+    assert abs(bias["bias"]["pair"]) < 0.1 * bias["bias"]["degree"]
+    ratios = result.diagnostics.query("curve == 'degree'").set_index("x")["y"]
+    assert [ratios["P(F|F)"], ratios["P(F|T)"]] == pytest.approx(
+        [0.1793 / 0.03802, 0.0257 / 0.03802], rel=0.03
+    )
+    result.save("out")
+    assert "neighbouring fires" in Path("out/report.html").read_text(encoding="utf-8")
+    assert mm.read("out").diagnostics.equals(result.diagnostics)
+
+
+def test_independent_nodes_pass_every_check_even_while_they_change():
+    rules = ["S + I -> I + I @ 0", "S -> I @ 1"]
+    network = {"kind": "regular", "nodes": 20_000}
+    result = mm.define(rules=rules, initial={"S": 1}, network=network).run(until=2, replicates=2, seed=1)
+    assert result.diagnostics["y"].to_numpy() == pytest.approx(1, abs=0.03)
+    assert "independent to within" in result.summary["diagnoses"][0]["text"]
+
+
+def test_counts_on_a_path_that_is_known_by_hand():
+    model = mm.RuleModel("S + I -> I + I @ 1", nx.path_graph(4), {"I": [0, 2], "S": 1}, rng=1)
+    counts = model.tally()
+    assert counts["around"].sum(axis=0).tolist() == [[0, 3], [3, 0]]
+    assert counts["independent"].sum(axis=0).tolist() == [[1.5, 1.5], [1.5, 1.5]]
+    assert (counts["triples"][0, 1, 1], counts["triples"][1, 0, 0], counts["triples"].sum()) == (2, 2, 4)
