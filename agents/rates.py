@@ -8,13 +8,13 @@ from ..core.errors import InputError, quote
 
 
 def checked_rate(agent: Any, rule: Any, partner: Any) -> float:
-    rate = agent.rate(rule, partner)
-    if not (isinstance(rate, float | Real) and 0 <= rate < math.inf):
+    rate: Any = agent.rate(rule, partner)
+    if not (isinstance(rate, float | Real) and 0 <= float(rate) < math.inf):
         raise InputError(
             f"{type(agent).__name__}.rate gave {quote(rate)} for {quote(str(rule))} at {agent!r}. "
             "Return a finite number, 0 or more."
         )
-    return rate
+    return float(rate)
 
 
 class RateTree:

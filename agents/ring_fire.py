@@ -89,7 +89,8 @@ class Cell(Agent):
 
     def cluster(self) -> list["Cell"]:
         """The unbroken run of trees that this one stands in."""
-        found, cells = [self] * self.tree, self.model.members
+        found: list[Cell] = [self] if self.tree else []
+        cells = self.model.members
         for direction in (-1, 1):
             index = self.index
             while 0 < len(found) < len(cells) and cells[index := (index + direction) % len(cells)].tree:

@@ -11,7 +11,7 @@ import micromacro as mm
 
 
 def settled(engine: str, sites: int) -> Any:
-    model = mm.load("ring-fire").model(rng=1, sites=sites, gamma=0.005, engine=engine, until=1e9, every=1)
+    model = mm.load("ring-fire").model(rng=1, sites=sites, gamma=0.005, engine=engine, until=1e6, every=1)
     for _ in range(10):
         model.step()
     return model

@@ -155,7 +155,10 @@ class ThirdOrder(Hierarchy):
         outer[0] += cleared
         outer[0, 0] += cleared.sum(axis=1)
         outer[0, 0, 0] += (gamma * (x * (x - 1)) @ pairs.sum(axis=1) + trees - past) / 2
-        return ring_kernels.finish_triples(outer, middle, triples, gamma).ravel()
+        change = ring_kernels.finish_triples(outer, middle, triples, gamma).ravel()
+        # Rows that are only the solver's error were left out of the mergers. Their sites count as burnt.
+        change[0] -= np.sum((x + 1) @ change.reshape(x.size, -1))
+        return change
 
 
 def theories(params: Any) -> dict[str, Theory | str]:

@@ -98,7 +98,7 @@ class PowerLaw:
         return G / (1 + G) + self.mean_degree * h * G / (1 + G) ** 3
 
     def weak_lightning(self, G: float, h: float) -> float:
-        """y to first order in G: (36) at c = 1, (46) below, and (48) above, where h is under the threshold."""
+        """y to first order in G: (36) at c = 1, (46) below, and (48) above, under the threshold."""
         a, c, spread = self.m * h, self.c, self.mean_degree * h
         if c == 1:
             u = a * self.lambert(0, h)

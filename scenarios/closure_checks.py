@@ -45,7 +45,7 @@ def _strongest(ratios: np.ndarray, places: Any) -> list[Any]:
     return sorted((at for at in places if ratios[at] > 0), key=lambda at: -abs(np.log(ratios[at])))
 
 
-def _how_often(ratio: float) -> str:
+def _how_often(ratio: Any) -> str:
     if ratio >= 2:
         return f"{ratio:.2g} times as often as" if ratio < 10 else f"{ratio:,.0f} times as often as"
     return f"{abs(ratio - 1):.0%} {'more' if ratio > 1 else 'less'} often than"
