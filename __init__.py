@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .agents.budworm import Insect as Insect
+    from .agents.cgl_bursts import Controller as Controller
     from .agents.node import Node as Node
     from .agents.ring_fire import Cell as Cell
     from .agents.rule_model import RuleModel as RuleModel
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 # Names load on first use, because Mesa and numba take seconds to import.
 _EXPORTS = {
     "agents.budworm": ["Insect"],
+    "agents.cgl_bursts": ["Controller"],
     "agents.node": ["Node"],
     "agents.ring_fire": ["Cell"],
     "agents.rule_model": ["RuleModel"],
@@ -49,6 +51,8 @@ __all__ = sorted(_HOMES)  # pyright: ignore[reportUnsupportedDunderAll]
 def __getattr__(name: str) -> Any:
     if name == "__version__":
         return import_module("importlib.metadata").version(__name__)
+    if name == "spaces":
+        return import_module(".spaces", __name__)
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f".{_HOMES[name]}", __name__), name)

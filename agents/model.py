@@ -1,6 +1,7 @@
 """The base of every model: a real `mesa.Model` whose state lives in arrays."""
 
 import math
+import warnings
 from collections.abc import Iterable
 from functools import partial
 from typing import Any, ClassVar, Literal, NamedTuple
@@ -72,7 +73,8 @@ class Model(mesa.Model):
         self.engine = self.choose_engine(options.engine, self.agent_class)
         self.every, self.until = options.every, options.until
         self.t = 0.0
-        self.absorbed = False
+        self.absorbed = self.recorded = False
+        self.caution = ""
         self.events: list[Event] = []
         self._ticks = 0
         self._observation: Observation | None = None
@@ -148,6 +150,12 @@ class Model(mesa.Model):
         self._mesa_step()
         self._stepping = False
 
+    def warn(self, text: str) -> None:
+        """A scenario that records this model passes the first warning on to its result."""
+        if not (self.caution or self.recorded):
+            warnings.warn(text, stacklevel=2)
+        self.caution = self.caution or text
+
     def observe(self) -> Observation:
         """The observables now."""
         if self._observation is None:
@@ -192,11 +200,11 @@ class Model(mesa.Model):
     def _make_agents(self) -> None:
         raise NotImplementedError
 
-    def _add_members(self, count: int, extra_bytes: float = 0) -> None:
+    def _add_members(self, count: int, extra_bytes: float = 0, kind: type | None = None) -> None:
         remedy = "Use a smaller model, or the compiled engine alone."
         require_memory(count * _BYTES_PER_AGENT + extra_bytes, f"Making {count:,} Mesa agents", remedy)
         for _ in range(count):
-            self._members.append(self.agent_class(self))
+            self._members.append((kind or self.agent_class)(self))
 
     @property
     def members(self) -> list[Any]:

@@ -31,7 +31,9 @@ Measures = Annotated[
 ]
 Tolerance = Annotated[str | None, text_option("SHARE", "The bias that still agrees; by default 0.05.")]
 Confidence = Annotated[str | None, text_option("LEVEL", "The level of intervals; by default 0.95.")]
-Jobs = Annotated[str | None, text_option("N", "The number of processes: 1 for a run, else all cores.")]
+Jobs = Annotated[
+    str | None, text_option("N", "The number of processes: 1 for a run of one arm, else all cores.")
+]
 Cluster = Annotated[str | None, text_option("ADDRESS", "Run on the dask scheduler at this address.")]
 Out = Annotated[str | None, text_option("DIR", "The result folder; by default a new one under results/.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace the result that the folder holds.")]

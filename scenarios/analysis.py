@@ -9,11 +9,12 @@ from typing import Any
 
 from ..core.progress import progress_bar
 from ..meanfield.theory import Theory
-from .comparison import Comparison, Row
+from .comparison import Arms, Comparison, Row
 from .measures import Measure
 from .result import FORMAT, Result, column_of
-from .run import AGENTS, Key, Run, Runs
+from .run import Key, Run, Runs
 from .runner import Runner
+from .scenario import described
 from .series import HEADER, csv_rows
 from .study import Point
 from .verdicts import Standard
@@ -38,14 +39,14 @@ def analyse(runner: Runner, runs: Runs, reused: int, progress: bool | None) -> R
     events: list[Row] = []
     with progress_bar("Comparing", len(study.points), progress) as advance:
         for point in range(len(study.points)):
-            agents = {replicate: runs[AGENTS, point, replicate] for replicate in range(study.replicates)}
-            finished = {replicate: run for replicate, run in agents.items() if run.stop != "failed"}
-            comparison = _compared(summary, runner, point, finished, measures) if finished else None
-            summary["runs"] += _run_rows(runner, point, agents, comparison)
-            for replicate, run in finished.items():
-                keys.append((AGENTS, point, replicate))
+            arms = {arm: [runs[arm, point, n] for n in range(study.replicates)] for arm in study.arms}
+            done = {arm: {n: r for n, r in enumerate(own) if r.stop != "failed"} for arm, own in arms.items()}
+            comparison = _compared(summary, runner, point, done, measures) if done[study.reference] else None
+            summary["runs"] += _run_rows(runner, point, arms, comparison)
+            for arm, replicate, run in ((arm, *item) for arm, own in done.items() for item in own.items()):
+                keys.append((arm, point, replicate))
                 events += [
-                    {"arm": AGENTS, "point": point, "replicate": replicate} | e._asdict() for e in run.events
+                    {"arm": arm, "point": point, "replicate": replicate} | e._asdict() for e in run.events
                 ]
             for arm, solution in comparison.solutions.items() if comparison else ():
                 keys.append((arm, point, None))
@@ -69,6 +70,7 @@ def _provenance(runner: Runner) -> dict[str, Any]:
         "seed": scenario.settings.seed,
         "engine": scenario.system.engine(scenario.settings.engine),
         "facts": facts,
+        "arms": list(runner.study.arms),
         "observables": dict(setup.observables),
     }
 
@@ -79,20 +81,24 @@ def _point_row(point: Point) -> Row:
 
 
 def _compared(
-    summary: dict[str, Any], runner: Runner, point: int, agents: dict[int, Run], measures: Sequence[Measure]
+    summary: dict[str, Any], runner: Runner, point: int, arms: Arms, measures: Sequence[Measure]
 ) -> Comparison:
     """Add one point's rows to the summary's tables."""
     (_, scenario, setup), settings, at = runner.stage(point), runner.settings, {"point": point}
     standard = Standard(settings.tolerance, settings.floor, settings.confidence, len(runner.study.points))
     offered = scenario.chosen_theories(setup)
     theories = {arm: theory for arm, theory in offered.items() if isinstance(theory, Theory)}
+    for arm, changes in list(runner.study.arms.items())[1:]:
+        summary["assumptions"][arm] = f"It is the model itself, with {described(changes)}."
     summary["assumptions"] |= {arm: theory.assumption for arm, theory in theories.items()}
     summary["left_out"] |= {arm: reason for arm, reason in offered.items() if arm not in theories}
-    comparison = Comparison(setup, theories, agents)
-    for arm, caution in comparison.cautions.items():
+    comparison = Comparison(setup, theories, arms)
+    for arm, caution in comparison.cautions():
         summary["cautions"].setdefault(arm, at | {"text": caution})
     if not runner.study.vary:
-        counted = [agents[n] for n in (comparison.survivors if comparison.conditional else agents)]
+        counted = {arm: list(own.values()) for arm, own in arms.items()}
+        if comparison.conditional:
+            counted[comparison.reference] = [comparison.runs[n] for n in comparison.survivors]
         summary["diagnoses"] = setup.diagnose(counted, comparison.solutions)
     for measure in measures:
         values, verdicts = comparison.apply(measure, standard)
@@ -104,19 +110,20 @@ def _compared(
 
 
 def _run_rows(
-    runner: Runner, point: int, agents: dict[int, Run], comparison: Comparison | None
+    runner: Runner, point: int, arms: dict[str, list[Run]], comparison: Comparison | None
 ) -> Iterator[Row]:
     scenario = runner.study.at(point)
     survivors, mortal = (set(comparison.survivors), comparison.setup.mortal) if comparison else ((), ())
-    for replicate, run in agents.items():
+    for arm, replicate, run in ((arm, *item) for arm, own in arms.items() for item in enumerate(own)):
         deaths = [time for name in mortal if (time := run.extinction(name)) is not None]
         yield {
+            "arm": arm,
             "point": point,
             "replicate": replicate,
             "seed": runner.study.seed(point, scenario, replicate),
             "stop": run.stop,
             "extinction_time": max(deaths, default=None),
-            "survived": replicate in survivors,
+            "survived": replicate in survivors if arm == runner.study.reference else not deaths,
             "error": run.error,
         }
 

@@ -71,7 +71,7 @@ def on_cluster(runner: Runner, tasks: deque[Task], client: Any) -> Finished:
         while tasks or running:
             while tasks and len(running) < _AHEAD + 2 * threads:
                 task = tasks.popleft()
-                future = client.submit(_work, study, name + ":", task, key=(name, *task[:2]))
+                future = client.submit(_work, study, name + ":", task, key=(name, *task[:3]))
                 running[future] = task
                 future.add_done_callback(finished.put)
             future = _next(finished, client)

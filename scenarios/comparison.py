@@ -1,6 +1,6 @@
 """At one parameter point: solve the theories, take the measures, and give the verdicts."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -10,24 +10,26 @@ from ..agents.model import Event
 from ..meanfield.solvers import solve
 from ..meanfield.theory import SteadyState, Theory
 from .measures import Measure, SteadyMeasure
-from .run import AGENTS, Run, stacked
+from .run import Run, stacked
 from .system import Setup
 from .verdicts import INCONCLUSIVE, Judgement, Standard, binomial_interval, branches, judge, margin
 
 Row = dict[str, Any]
+Arms = Mapping[str, Mapping[int, Run]]
+"""The replicates that finished, by arm and number."""
 
 
 class Comparison:
-    """The replicates that finished, by number, beside each theory started from their mean initial state."""
+    """The first arm beside the others, and beside each theory started from its mean initial state."""
 
-    def __init__(self, setup: Setup, theories: Mapping[str, Theory], runs: Mapping[int, Run]) -> None:
+    def __init__(self, setup: Setup, theories: Mapping[str, Theory], arms: Arms) -> None:
+        (self.reference, runs), *self.others = arms.items()
         self.setup, self.theories, self.runs = setup, theories, runs
         self.times = next(iter(runs.values())).times
         starts = [run.census for run in runs.values()]
         census = {
             name: _table([start[name] for start in starts], flat=False).mean(axis=0) for name in starts[0]
         }
-        self.cautions: dict[str, str] = {}
         self.solutions = {arm: self._solved(arm, census) for arm in theories}
         # Chance extinction is no fault of a theory of infinitely many, so it is set against the survivors.
         lasting = [
@@ -67,14 +69,19 @@ class Comparison:
 
     def _solved(self, arm: str, census: Mapping[str, Any]) -> Run:
         solution = solve(self.theories[arm], self.theories[arm].start(census), self.times)
-        if trouble := " ".join(filter(None, [solution.caution, solution.failure])):
-            self.cautions[arm] = trouble
         events = []
         for name in set(self.setup.mortal) & set(solution.series):
             if (time := _fading(self.times, solution.series[name], self.setup.resolution)) is not None:
                 events.append(Event(time, "extinction", name))
         stop = "failed" if solution.failure else "until"
-        return Run(self.times, solution.series, events, stop, solution.failure)
+        return Run(self.times, solution.series, events, stop, solution.failure, solution.caution)
+
+    def cautions(self) -> Iterator[tuple[str, str]]:
+        """What each arm or theory warned of, or why a theory's solution ended."""
+        solved = [(arm, {0: solution}) for arm, solution in self.solutions.items()]
+        for arm, runs in [(self.reference, self.runs), *self.others, *solved]:
+            texts = (" ".join(filter(None, [run.caution, run.error])) for run in runs.values())
+            yield from ((arm, text) for text in texts if text)
 
     def _lasts(self, solution: Run, name: str) -> bool:
         values = solution.series.get(name, np.zeros(4))
@@ -110,28 +117,33 @@ class Comparison:
             "measure": type(measure).__name__,
             "description": measure.describe(self.times),
         }
-        values, verdicts = [], []
-        if taken and np.ndim(taken[0][1]) == 0:
-            samples = _table([value for _, value in taken])
-            mean, spread = samples.mean(), margin(samples, replace(standard, tests=1))[0]
-            values.append(
-                {"arm": AGENTS}
-                | about
-                | {"value": mean, "low": mean - spread, "high": mean + spread, "note": remark}
-            )
+        samples = {self.reference: [value for _, value in taken]}
+        judged: dict[str, Judgement] = {}
+        for arm, own in self.others:
+            # Replicates of the same number share a seed, so they are compared in pairs.
+            theirs = {id(self.runs[n]): measure.value(run) for n, run in own.items() if n in self.runs}
+            pairs = [(run, x) for run, x in taken if np.isfinite(theirs.get(id(run), np.nan)).all()]
+            samples[arm] = [theirs[id(run)] for run, _ in pairs]
+            judged[arm] = self._judged(measure, standard, pairs, [np.ravel(x) for x in samples[arm]], None)
+        values = [
+            {"arm": arm} | about | _interval(own, standard) | {"note": remark * (arm == self.reference)}
+            for arm, own in samples.items()
+            if own and np.ndim(own[0]) == 0
+        ]
         for arm, solution in self.solutions.items():
             timeless = isinstance(self.theories[arm], SteadyState) and not isinstance(measure, SteadyMeasure)
             if timeless or measure.observable not in solution.series:
                 continue
             predicted = measure.predict(self.theories[arm], solution, [run for run, _ in taken])
             if np.ndim(predicted) == 0:
-                values.append(
-                    {"arm": arm}
-                    | about
-                    | {"value": predicted, "low": np.nan, "high": np.nan, "note": solution.error or ""}
-                )
-            row = asdict(self._judged(measure, standard, taken, predicted, solution))
-            row["at"] = measure.position(runs[0], row.pop("index")) if np.isfinite(row["bias"]) else ""
+                exact = {"value": predicted, "low": np.nan, "high": np.nan, "note": solution.error or ""}
+                values.append({"arm": arm} | about | exact)
+            judged[arm] = self._judged(measure, standard, taken, predicted, solution)
+        verdicts = []
+        for arm, judgement in judged.items():
+            row = asdict(judgement)
+            index = row.pop("index")
+            row["at"] = measure.position(runs[0], index) if np.isfinite(row["bias"]) else ""
             row["note"] = " ".join(filter(None, [row["note"], *remarks]))
             verdicts.append(
                 {"arm": arm} | about | row | {"replicates": len(taken), "conditional": conditional}
@@ -144,23 +156,31 @@ class Comparison:
         standard: Standard,
         taken: list[tuple[Run, Any]],
         predicted: Any,
-        solution: Run,
+        solution: Run | None,
     ) -> Judgement:
         if not taken:
             return Judgement(note="No replicate gives a value. Use a longer window or more samples.")
         if not np.isfinite(predicted).all():
-            return Judgement(note=solution.error or "The theory gives no value for this measure.")
+            return Judgement(
+                note=(solution and solution.error) or "The theory gives no value for this measure."
+            )
         predictions = list(predicted) if np.ndim(predicted) == 2 else [predicted]
-        both = _table([value for _, value in taken] + predictions)
+        both = _table([np.ravel(x) for x in (*(value for _, value in taken), *predictions)])
         drifts = [measure.drift(run) for run, _ in taken]
         drift = None if drifts[0] is None else _table(drifts)
         resolution = self.setup.resolution if measure.snapshots else 0
         found = judge(both[: len(taken)], both[len(taken) :], standard, drift, resolution, len(self.runs))
-        if all(map(measure.censored, [solution, *(run for run, _ in taken)])):
+        if solution and all(map(measure.censored, [solution, *(run for run, _ in taken)])):
             return replace(
                 found, verdict=INCONCLUSIVE, note="Theory and agents outlive the window. Raise 'until'."
             )
         return found
+
+
+def _interval(values: Sequence[float], standard: Standard) -> Row:
+    samples = _table(values)
+    mean, spread = samples.mean(), margin(samples, replace(standard, tests=1))[0]
+    return {"value": mean, "low": mean - spread, "high": mean + spread}
 
 
 def _fading(times: np.ndarray, values: np.ndarray, level: float) -> float | None:

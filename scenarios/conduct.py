@@ -4,6 +4,7 @@ import warnings
 from collections import deque
 from collections.abc import Callable
 from contextlib import ExitStack, closing
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,7 @@ from .findings import doubts, failures
 from .folders import explained
 from .ledger import Ledger
 from .result import Result
-from .run import AGENTS, Runs
+from .run import Runs
 from .runner import Runner, Task
 from .scenario import Scenario
 from .storage import finish, require_resumable
@@ -70,33 +71,35 @@ def _fill(runs: Runs, runner: Runner, how: Execution, client: Any) -> int:
     """Carry out every run that `runs` lacks. Returns how many it already had."""
     study = runner.study
     every = [
-        (point, replicate) for point in range(len(study.points)) for replicate in range(study.replicates)
+        (arm, point, n)
+        for point, arm, n in product(range(len(study.points)), study.arms, range(study.replicates))
     ]
-    missing = dict.fromkeys(place for place in every if (AGENTS, *place) not in runs)
+    missing: dict[Any, None] = dict.fromkeys(key for key in every if key not in runs)
     if reused := len(every) - len(missing):
         note(f"Resuming: {reused:,} of {len(every):,} runs are already done.")
     following = {point.previous: number for number, point in enumerate(study.points)}
     tasks: deque[Task] = deque()
-    for point, replicate in missing:
+    for arm, point, replicate in missing:
         if (previous := study.points[point].previous) is None:
-            tasks.append(Task(point, replicate))
-        elif (previous, replicate) not in missing:
-            tasks.append(Task(point, replicate, runs[AGENTS, previous, replicate].final or None))
+            tasks.append(Task(arm, point, replicate))
+        elif (arm, previous, replicate) not in missing:
+            tasks.append(Task(arm, point, replicate, runs[arm, previous, replicate].final or None))
     with (
         progress_bar("Running", len(missing), how.progress) as advance,
         closing(_carry_out(runner, tasks, how, client, advance)) as finished,
     ):
-        for (point, replicate, _), run in finished:
-            runs[AGENTS, point, replicate] = run
+        for (arm, point, replicate, _), run in finished:
+            runs[arm, point, replicate] = run
             while (point := following.get(point)) is not None and run.stop == "failed":
-                runs[AGENTS, point, replicate] = runner.failed("The run that it was to start from failed.")
+                runs[arm, point, replicate] = runner.failed("The run that it was to start from failed.")
             if point is not None:
-                tasks.append(Task(point, replicate, run.final or None))
+                tasks.append(Task(arm, point, replicate, run.final or None))
     return reused
 
 
 def _carry_out(runner: Runner, tasks: deque[Task], how: Execution, client: Any, advance: Callable) -> Any:
-    jobs = min(how.jobs or (workers.all_cores(runner) if runner.study.vary else 1), len(tasks))
+    large = runner.study.vary or len(runner.study.arms) > 1
+    jobs = min(how.jobs or (workers.all_cores(runner) if large else 1), len(tasks))
     if not tasks or (client is None and jobs == 1):
         yield from workers.here(runner, tasks, advance)
         return

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from .findings import cautions, findings, heading, interval, short, shown_measures
-from .run import AGENTS
 from .scenario import outline
 
 if TYPE_CHECKING:
@@ -36,11 +35,11 @@ def tables(result: "Result", limit: int = _MAX_ROWS) -> Iterator[tuple[str, pd.D
     else:
         rows = result.summary["measures"]
         cells = [(row["description"], number(row["value"]), span(row["low"], row["high"])) for row in rows]
-        yield "", pd.DataFrame(cells, columns=["measure", AGENTS, interval(result)])
+        yield "", pd.DataFrame(cells, columns=["measure", result.reference, interval(result)])
 
 
 def _verdict_table(result: "Result") -> pd.DataFrame:
-    cells = []
+    cells, other = [], "the arm" if result.summary["arms"][1:] else "theory"
     for row in result.summary["verdicts"]:
         measure = row["description"].replace(" over t =", ", t =") + f" (worst at {row['at']})" * bool(
             row["at"]
@@ -50,7 +49,7 @@ def _verdict_table(result: "Result") -> pd.DataFrame:
             (row["arm"], measure, number(row["agents"]), number(row["theory"]), *bias, row["verdict"])
         )
     return pd.DataFrame(
-        cells, columns=["arm", "measure", AGENTS, "theory", "bias", interval(result), "verdict"]
+        cells, columns=["arm", "measure", result.reference, other, "bias", interval(result), "verdict"]
     )
 
 
@@ -67,7 +66,7 @@ def _sweep_table(result: "Result", description: str, limit: int) -> tuple[str, p
     )
     stride, cells = math.ceil(len(points) / limit), []
     for point in range(0, len(points), stride):
-        agents: Any = values.get((point, AGENTS), {})
+        agents: Any = values.get((point, result.reference), {})
         row = [*map(short, points[point].values()), number(agents.get("value"))]
         row.append(span(agents.get("low"), agents.get("high")))
         for arm in arms:
@@ -75,7 +74,7 @@ def _sweep_table(result: "Result", description: str, limit: int) -> tuple[str, p
             shown = values.get((point, arm), {}).get("value") if values else verdict.get("bias")
             row += [number(shown), verdict.get("verdict", "-")]
         cells.append(row)
-    columns = [*points[0], AGENTS, interval(result), *(name for arm in arms for name in (arm, ""))]
+    columns = [*points[0], result.reference, interval(result), *(name for arm in arms for name in (arm, ""))]
     caption = (
         f"The {description}"
         + ", as each theory's worst bias" * (not values)

@@ -5,7 +5,6 @@ from itertools import groupby
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..core.errors import plural
-from .run import AGENTS
 from .verdicts import AGREES, DIFFERS, INCONCLUSIVE
 
 if TYPE_CHECKING:
@@ -50,8 +49,11 @@ def findings(result: "Result") -> list[Finding]:
     found = []
     for arm in dict.fromkeys(row["arm"] for row in verdicts):
         rows = [row for row in verdicts if row["arm"] == arm and (not sweep or row["description"] in shown)]
-        details = _along_sweep(rows, result.summary["points"]) if sweep else _at_one_point(rows)
-        found.append(Finding(arm, _judgement(rows, sweep), " ".join(details)))
+        simulated = arm in result.summary["arms"]
+        verbs = ("raises", "lowers") if simulated else ("overestimates", "underestimates")
+        details = _along_sweep(rows, result.summary["points"]) if sweep else _at_one_point(rows, verbs)
+        judgement = _effect(rows, result.reference) if simulated else _judgement(rows, sweep)
+        found.append(Finding(arm, judgement, " ".join(details)))
     judged = {finding.arm for finding in found}
     for arm, reason in result.summary["left_out"].items():
         found.append(Finding(arm, "is left out" + " at some points" * (arm in judged) + ".", reason))
@@ -71,11 +73,17 @@ def _judgement(rows: Sequence[Row], sweep: bool) -> str:
     return "cannot be judged."
 
 
-def _at_one_point(rows: Sequence[Row]) -> list[str]:
+def _effect(rows: Sequence[Row], reference: str) -> str:
+    verdicts = {row["verdict"] for row in rows}
+    verb = "differs from" if DIFFERS in verdicts else "matches" if verdicts == {AGREES} else "may differ from"
+    return f"{verb} {reference}."
+
+
+def _at_one_point(rows: Sequence[Row], verbs: tuple[str, str]) -> list[str]:
     agree, differ, unsure = ([r for r in rows if r["verdict"] == v] for v in (AGREES, DIFFERS, INCONCLUSIVE))
     details = []
     if differ:
-        details.append(f"It {_joined([_miss(row) for row in differ])}.")
+        details.append(f"It {_joined([_miss(row, verbs) for row in differ])}.")
     if agree:
         details.append(f"It is within the tolerance for {_joined([_subject(row) for row in agree])}.")
     for note in list(dict.fromkeys(row["note"] for row in unsure))[:_MENTIONS]:
@@ -121,11 +129,10 @@ def _subject(row: Row) -> str:
     return "the " + row["description"].partition(" over t = ")[0]
 
 
-def _miss(row: Row) -> str:
+def _miss(row: Row, verbs: tuple[str, str]) -> str:
     share = f" ({abs(row['bias'] / row['agents']):.1%})" if abs(row["bias"]) < 10 * abs(row["agents"]) else ""
     where = f" at {row['at']}" if row["at"] else ""
-    verb = "overestimates" if row["bias"] > 0 else "underestimates"
-    return f"{verb} {_subject(row)} by {abs(row['bias']):.2g}{share}{where}"
+    return f"{verbs[bool(row['bias'] < 0)]} {_subject(row)} by {abs(row['bias']):.2g}{share}{where}"
 
 
 def _joined(phrases: Sequence[str]) -> str:
@@ -187,7 +194,9 @@ def cautions(result: "Result") -> list[str]:
         survived = f"{row['survived']} of {plural(row['replicates'], 'replicate')} {fate} ({chance})."
         notes.append(survived + f" The biases are conditional on {row['condition']}." * conditional)
     for row in () if settings.vary else result.summary["measures"]:
-        notes += [f"For {_subject(row)}: {row['note']}"] * bool(row["arm"] == AGENTS and row["note"])
+        notes += [f"For {_subject(row)}: {row['note']}"] * bool(
+            row["arm"] == result.reference and row["note"]
+        )
     return [note for note in notes if note]
 
 
@@ -199,6 +208,8 @@ def standard(result: "Result") -> str:
         f"The bias is theory minus agents. A theory agrees if the bias's {interval(result)} lies within "
         f"{settings.tolerance * 100:g}% of the agents' value (or within {settings.floor:g}, if that "
         "is more), and differs if it lies wholly outside.",
+        f"Here the agents are the arm {result.reference}, and other arms are judged like theories."
+        * bool(settings.arms),
         "The intervals of the bias hold at all points at once." if settings.vary else "",
         f"With a tolerance of their own: {', '.join(map(repr, own))}." if own else "",
         settings.tolerance_reason,

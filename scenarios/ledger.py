@@ -103,12 +103,16 @@ class Ledger:
             groups[group][name] = array = np.ndarray(shape, kind, arrays, offset)
             offset += array.nbytes
         events = [Event(*event) for event in about["events"]]
-        return Run(self._times, events=events, stop=stop, error=about["error"], **groups)
+        return Run(
+            self._times, events=events, stop=stop, error=about["error"], caution=about["caution"], **groups
+        )
 
     def __setitem__(self, key: Key, run: Run) -> None:
         parts = [(group, name, np.asarray(x)) for group in _GROUPS for name, x in getattr(run, group).items()]
         arrays = [(group, name, array.dtype.str, array.shape) for group, name, array in parts]
-        about = json.dumps({"arrays": arrays, "events": run.events, "error": run.error})
+        about = json.dumps(
+            {"arrays": arrays, "events": run.events, "error": run.error, "caution": run.caution}
+        )
         row = *self._place(key), run.stop, about, b"".join(array.tobytes() for *_, array in parts)
         with self._explained():
             self._database.execute("INSERT OR REPLACE INTO runs VALUES (?, ?, ?, ?, ?, ?)", row)

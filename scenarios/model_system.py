@@ -32,7 +32,7 @@ class ModelSystem(NetworkedSystem):
     theories: Callable[..., dict[str, Theory | str]]
     measures: Sequence[Measure]
     main_theory: str = ""
-    diagnose: Callable[[Any, Sequence[Run], Mapping[str, Run]], list[Diagnosis]] | None = None
+    diagnose: Callable[[Any, Mapping[str, Sequence[Run]], Mapping[str, Run]], list[Diagnosis]] | None = None
 
     def document(self) -> dict[str, Any]:
         return {
@@ -113,8 +113,8 @@ class ModelSetup(NetworkedSetup):
     def measures(self) -> list[Measure]:
         return list(self.system.measures)
 
-    def diagnose(self, runs: Sequence[Run], solutions: Mapping[str, Run]) -> list[Diagnosis]:
-        return self.system.diagnose(self.system.params, runs, solutions) if self.system.diagnose else []
+    def diagnose(self, arms: Mapping[str, Sequence[Run]], solutions: Mapping[str, Run]) -> list[Diagnosis]:
+        return self.system.diagnose(self.system.params, arms, solutions) if self.system.diagnose else []
 
     def warm_up(self, engine: str) -> None:
         self.system.model(rng=0, **self.system.model.smallest).step()

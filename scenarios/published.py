@@ -78,6 +78,8 @@ class PublishedFigure:
     studies: Callable[[str], Mapping[str, Scenario]] = lambda size: {}
     compute: Callable[[str], Mapping[str, Any]] = lambda size: {}
     """What needs no agents, such as a bifurcation diagram. It is done again each time."""
+    paper_minutes: float = 0
+    """Roughly the CPU time at paper size, if it is over ten minutes."""
 
 
 def charted(charts: Callable[[Results], Sequence[Chart]]) -> Callable[[Results, "Figure"], None]:

@@ -56,6 +56,12 @@ def reproduce(scenario: str | None, size: str, folder: Path, how: Execution) -> 
     present = set(contents(folder))
     if strangers := sorted(present - ours if present - set(GALLERY_FILES) else present):
         raise Occupied(f"{folder} holds other files ({listing(strangers, 3)}). Choose a new or empty folder.")
+    for figure in figures if size == "paper" else ():
+        if figure.paper_minutes:
+            note(
+                f"{figure.name} takes about {figure.paper_minutes:g} CPU minutes at paper size, shared "
+                f"among the jobs."
+            )
     done = []
     for figure in figures:
         note(f"Reproducing {figure.name} at {size} size.")

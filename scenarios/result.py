@@ -48,6 +48,11 @@ class Result:
     def seed(self) -> int:
         return self.summary["seed"]
 
+    @property
+    def reference(self) -> str:
+        """The arm by which the others are judged: 'agents', unless the scenario names its arms."""
+        return self.summary["arms"][0]
+
     @cached_property
     def series(self) -> pd.DataFrame:
         """A row for each arm, point, replicate, time and observable."""
@@ -81,8 +86,9 @@ class Result:
         ]
         return pd.DataFrame(rows, columns=["title", "across", "up", "curve", "x", "y"]).astype({"y": float})
 
-    def curves(self, observable: str, arm: str = "agents") -> pd.DataFrame:
+    def curves(self, observable: str, arm: str | None = None) -> pd.DataFrame:
         """The rows of `series` for one observable and arm, with the varied values beside them."""
+        arm = arm or self.reference
         rows: Any = self.series[(self.series["observable"] == observable) & (self.series["arm"] == arm)]
         return rows.merge(self.points, "left", on="point", suffixes=(None, " varied"))
 
@@ -100,7 +106,11 @@ class Result:
         """
         from ..viz.figures import plot
 
-        summary = self.summary if theories else self.summary | {"assumptions": {}}
+        summary = (
+            self.summary
+            if theories
+            else self.summary | {"assumptions": dict.fromkeys(self.summary["arms"][1:], "")}
+        )
         shown = self if theories else Result(self.scenario, summary, self.events, self._series_text)
         return plot(shown, observable, ax)
 

@@ -191,8 +191,8 @@ class RuleSetup(NetworkedSetup):
         states, main = self.system.rules.states, self.system.rules.headline
         return [TimeMean(main), *(TimeMean(state) for state in states if state != main), Trajectory(main)]
 
-    def diagnose(self, runs: Sequence[Run], solutions: Mapping[str, Run]) -> list[Diagnosis]:
-        return check_closures(self.system.rules, runs, self.theories().get("pair"))
+    def diagnose(self, arms: Mapping[str, Sequence[Run]], solutions: Mapping[str, Run]) -> list[Diagnosis]:
+        return check_closures(self.system.rules, next(iter(arms.values())), self.theories().get("pair"))
 
     def warm_up(self, engine: str) -> None:
         ring = {"kind": "lattice", "nodes": 20, "dimensions": 1}

@@ -13,7 +13,7 @@ from ..core.errors import InputError
 MAX_SAMPLES = 1_000_000
 _TALLIES = 10
 AGENTS = "agents"
-"""The name of the simulation's arm."""
+"""The name of the simulation's arm, unless the scenario names its arms."""
 Key = tuple[str, int, int | None]
 """Arm, point and replicate. A theory has no replicate."""
 
@@ -23,7 +23,8 @@ class Run:
     """`series` has each observable at each of `times`; a distribution has a row for each time.
 
     `stop` is 'until'; 'absorbed' when nothing could change any more; 'stopped' when a user's model said so;
-    or 'failed', and then `error` says why. `census` is what was counted at the start. `final` is the state
+    or 'failed', and then `error` says why. `caution` is what the model warned of.
+    `census` is what was counted at the start. `final` is the state
     from which the next point starts under hysteresis, if there is one worth carrying. `tallies` are the
     model's, summed over a few samples.
     """
@@ -33,6 +34,7 @@ class Run:
     events: Sequence[Event] = ()
     stop: str = "until"
     error: str | None = None
+    caution: str = ""
     census: Observation = field(default_factory=dict)
     final: State = field(default_factory=dict)
     tallies: Observation = field(default_factory=dict)
@@ -81,6 +83,7 @@ def stacked(values: Sequence[Any], length: int) -> np.ndarray:
 
 def record(model: Model, times: np.ndarray, progress: Callable[[float], Any], tallied: bool) -> Run:
     """Step `model` over `times`, telling `progress` each part of the run that is done."""
+    model.recorded = True
     census, steps, tallies = model.census(), 0, {}
     stride = math.ceil((times.size - 1) / _TALLIES)
     while model.running and steps < times.size - 1:
@@ -92,4 +95,4 @@ def record(model: Model, times: np.ndarray, progress: Callable[[float], Any], ta
     collected = model.datacollector.model_vars
     series = {name: stacked(collected[name], times.size) for name in model.observe()}
     stop = "absorbed" if model.absorbed else "until"
-    return Run(times, series, model.events, stop, census=census, tallies=tallies)
+    return Run(times, series, model.events, stop, caution=model.caution, census=census, tallies=tallies)

@@ -2,6 +2,7 @@
 
 import traceback
 from collections.abc import Callable
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,15 +20,16 @@ _BYTES_PER_VALUE = 200  # as an array, as text and as a row of the table
 
 
 class Task(NamedTuple):
+    arm: str
     point: int
     replicate: int
     start: State | None = None
 
 
 class Stage(NamedTuple):
-    """What the replicates of one point share."""
+    """What the replicates of one arm at one point share. `scenario` lacks the arm's changes."""
 
-    point: int
+    place: tuple[int, str]
     scenario: Scenario
     setup: Setup
 
@@ -41,11 +43,13 @@ class Runner:
         self.times: np.ndarray = time_grid(self.settings.until, self.settings.every)
         self._stage: Stage | None = None
 
-    def stage(self, point: int) -> Stage:
-        if self._stage is None or self._stage.point != point:
-            scenario = self.study.at(point)
-            setup = scenario.system.prepare(self.settings.seed, self._stage.setup if self._stage else None)
-            self._stage = Stage(point, scenario, setup)
+    def stage(self, point: int, arm: str | None = None) -> Stage:
+        """By default, of the first arm."""
+        place = point, arm or self.study.reference
+        if self._stage is None or self._stage.place != place:
+            earlier = self._stage.setup if self._stage else None
+            setup = self.study.at(*place).system.prepare(self.settings.seed, earlier)
+            self._stage = Stage(place, self.study.at(point), setup)
         return self._stage
 
     def measures(self) -> list[Measure]:
@@ -55,21 +59,22 @@ class Runner:
 
     def check(self, in_memory: bool) -> None:
         """Raise for whatever can be known to fail, before the first run."""
-        for point in range(len(self.study.points)):
-            self.study.at(point).system.check(self.settings)
+        for place in product(range(len(self.study.points)), self.study.arms):
+            self.study.at(*place).system.check(self.settings)
         _, scenario, setup = self.stage(0)
         chosen = scenario.chosen_theories(setup)
-        if (
-            self.settings.theories
-            and not self.study.vary
-            and all(isinstance(x, str) for x in chosen.values())
-        ):
+        for arm in chosen.keys() & self.study.arms:
+            raise InputError(f"The arm {arm} has the name of a theory. Rename it.")
+        usable = self.study.vary or not all(isinstance(theory, str) for theory in chosen.values())
+        if self.settings.theories and not usable:
             raise InputError(" ".join(f"The theory {arm} is left out. {why}" for arm, why in chosen.items()))
         for measure in self.measures():
             measure.check(self.times, setup.observables, setup.distributions)
         runs = self.study.replicates * (len(self.study.points) if in_memory else 1)
+        sizes = setup.census() if setup.distributions else {}
+        width = sum(np.size(sizes.get(name, 0)) for name in setup.observables)
         require_memory(
-            runs * self.times.size * len(setup.observables) * _BYTES_PER_VALUE,
+            runs * len(self.study.arms) * self.times.size * width * _BYTES_PER_VALUE,
             f"Keeping {runs:,} runs of {self.times.size:,} samples",
             "Raise 'every', or use fewer replicates"
             + ", or give the sweep a folder" * (runs > self.study.replicates)
@@ -79,7 +84,7 @@ class Runner:
     def run(self, task: Task, progress: Callable[[float], Any] = float) -> Run:
         """In a sweep, a run that fails is recorded with its error, so that the others go on."""
         try:
-            _, scenario, setup = self.stage(task.point)
+            _, scenario, setup = self.stage(task.point, task.arm)
             seed = self.study.seed(task.point, scenario, task.replicate)
             return setup.run(seed, self.settings, self.times, task.start, progress)
         except (Exception, SystemExit) as error:

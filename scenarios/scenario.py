@@ -2,8 +2,9 @@
 
 import html
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
+from numbers import Real
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,6 +16,7 @@ from ..core.parameters import Parameters
 from ..core.seeds import derive_seed, fresh_seed
 from ..meanfield.theory import Theory
 from .axes import axis, is_axis
+from .series import require_plain
 from .settings import Settings
 from .system import Facts, Setup, System
 
@@ -58,7 +60,38 @@ class Scenario:
             ours["vary"] = self._axes(system, ours["vary"])
         elif self.settings.vary:  # a key that is set no longer varies
             ours["vary"] = {key: x for key, x in self.settings.vary.items() if key not in table} or None
+        if "arms" in ours:
+            ours["arms"] = self._arms(system, ours["arms"])
+        elif self.settings.arms:
+            ours["arms"] = _without([*table, *(ours.get("vary") or ())], self.settings.arms)
         return Scenario(system, self.settings.replace(**ours))
+
+    def _arms(self, system: System, arms: Any) -> dict[str, dict[str, Any]] | None:
+        """From a table of changes, or from names among the present arms."""
+        present = self.settings.arms or {}
+        arms = arms.replace(",", " ").split() if isinstance(arms, str) else arms
+        if present and isinstance(arms, list | tuple):
+            for name in arms:
+                if str(name) not in present:
+                    raise unknown("arm", name, present)
+            arms = {name: present[name] for name in arms}
+        if arms and not (isinstance(arms, Mapping) and all(isinstance(x, Mapping) for x in arms.values())):
+            raise InputError(
+                f"arms = {quote(arms)} is not allowed. Give a table like "
+                "{ usual = {}, careful = { beta = 0.1 } }."
+            )
+        for name, changes in (arms or {}).items():
+            require_plain("an arm", name)
+            for key, value in changes.items():
+                if key in (*system.fixed_keys, *Settings.model_fields) or not isinstance(value, str | Real):
+                    raise InputError(
+                        f"The arm {quote(name)} cannot set {key} = {quote(value)}. Give a number or text "
+                        f"for a "
+                        'parameter, or for a key in quotes, like "network.nodes".'
+                    )
+            self._require_keys(changes)
+            system.changed(changes)
+        return {name: dict(changes) for name, changes in arms.items()} if arms else None
 
     def _resolve(self, typed: str) -> tuple[str, bool]:
         """The key without its prefix, and whether it is a setting."""
@@ -153,7 +186,7 @@ class Scenario:
         """
         from .conduct import Execution, conduct
 
-        lists = ("measures", "theories")
+        lists = ("arms", "measures", "theories")
         axes = {
             key: keywords.pop(key) for key, x in list(keywords.items()) if is_axis(x) and key not in lists
         }
@@ -206,7 +239,12 @@ class Scenario:
             settings.hysteresis
         )
         varied = [f"{key} = {listing(values, 12)}" for key, values in (settings.vary or {}).items()]
-        facts = self.system.facts(settings.vary or {}) | {"Varied": varied, "Run": [", ".join(run)]}
+        arms = [f"{name}: {described(changes)}" for name, changes in (settings.arms or {}).items()]
+        facts = self.system.facts(settings.vary or {}) | {
+            "Arms": arms,
+            "Varied": varied,
+            "Run": [", ".join(run)],
+        }
         return {heading: lines for heading, lines in facts.items() if lines}
 
     def __repr__(self) -> str:
@@ -215,6 +253,17 @@ class Scenario:
 
     def _repr_html_(self) -> str:
         return f"<pre>{html.escape(repr(self))}</pre>"
+
+
+def _without(keys: Collection[str], arms: Mapping[str, Mapping[str, Any]]) -> dict[str, Any] | None:
+    """A key that all arms set, once it is set or varied itself, no longer tells them apart."""
+    dropped = {key for key in keys if all(key in changes for changes in arms.values())}
+    kept = {name: {k: x for k, x in changes.items() if k not in dropped} for name, changes in arms.items()}
+    return kept if any(kept.values()) or not dropped else None
+
+
+def described(changes: Mapping[str, Any]) -> str:
+    return ", ".join(f"{key} = {value}" for key, value in changes.items()) or "no changes"
 
 
 def outline(facts: Facts) -> list[str]:

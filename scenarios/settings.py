@@ -40,6 +40,11 @@ class Settings(Parameters):
     vary: dict[str, tuple[Any, ...]] | None = Field(
         default=None, description="the values of each key in a sweep"
     )
+    arms: dict[str, dict[str, Any]] | None = Field(
+        default=None,
+        max_length=100,
+        description="named changes to the model; the rest is judged by the first",
+    )
     hysteresis: bool | Literal["up", "down"] = Field(default=False, description="true goes both ways")
 
     @field_validator("theories", mode="before")

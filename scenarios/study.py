@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from ..core.errors import InputError
 from ..core.seeds import derive_seed
 from .axes import MAX_POINTS
+from .run import AGENTS
 from .scenario import Scenario
 
 MAX_RUNS = 2_000_000
@@ -31,8 +32,10 @@ class Study:
         settings = self.scenario.settings
         self.replicates = settings.replicates
         self.vary = settings.vary or {}
+        self.arms = settings.arms or {AGENTS: {}}
+        self.reference = next(iter(self.arms))
         count = math.prod(map(len, self.vary.values())) * (2 if settings.hysteresis is True else 1)
-        if count > MAX_POINTS or count * self.replicates > MAX_RUNS:
+        if count > MAX_POINTS or count * self.replicates * len(self.arms) > MAX_RUNS:
             raise InputError(
                 f"{count:,} points of {self.replicates:,} replicates are past the limit of "
                 f"{MAX_POINTS:,} points and {MAX_RUNS:,} runs. Use fewer values or replicates."
@@ -63,19 +66,22 @@ class Study:
                     yield Point(changes, key, direction, previous)
                     previous, number = number, number + 1
 
-    def at(self, point: int) -> Scenario:
-        """The scenario of one point."""
-        system, changes = self.scenario.system, self.points[point].changes
+    def at(self, point: int, arm: str | None = None) -> Scenario:
+        """The scenario of one point, with an arm's changes if one is named."""
+        system, changes = self.scenario.system, self.points[point].changes | (self.arms[arm] if arm else {})
         return Scenario(system.changed(changes) if changes else system, self.scenario.settings)
 
     def seed(self, point: int, scenario: Scenario, replicate: int) -> int:
-        """It follows from the study's seed, the values and the replicate, and not from the order of work."""
+        """It follows from the study's seed, the values and the replicate, and not from the order of work.
+
+        `scenario` is the point's without any arm's changes, so that the arms start alike.
+        """
         seed = scenario.replicate_seed(replicate)
         return derive_seed(seed, "down") if self.points[point].direction == "down" else seed
 
     def fingerprint(self) -> dict[str, Any]:
         """What must be equal for a stored run to stand for a new one."""
         system, settings = self.scenario.system, self.scenario.settings
-        shared = settings.model_dump(include={"seed", "until", "every", "hysteresis"})
+        shared = settings.model_dump(include={"seed", "until", "every", "hysteresis", "arms"})
         engine = {"engine": system.engine(settings.engine), "choice of varied keys": sorted(self.vary)}
         return {key: x for key, x in system.fingerprint().items() if key not in self.vary} | shared | engine

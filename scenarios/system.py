@@ -155,7 +155,7 @@ class Setup(ABC):
         """What is known only once it is built."""
         return {}
 
-    def diagnose(self, runs: Sequence[Run], solutions: Mapping[str, Run]) -> list[Diagnosis]:
+    def diagnose(self, arms: Mapping[str, Sequence[Run]], solutions: Mapping[str, Run]) -> list[Diagnosis]:
         """What the replicates of a single run show about why a theory holds or fails."""
         return []
 

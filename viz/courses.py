@@ -7,24 +7,34 @@ from matplotlib.axes import Axes
 
 from ..core.errors import plural, unknown
 from ..scenarios.result import Result
-from ..scenarios.run import AGENTS
 from .style import AGENTS_COLOR, BAND_COLOR, TOLERANCE_COLOR, literal, theory_styles, tidy, wrapped
 
 
 def draw_course(result: Result, observable: str, main: Axes, residuals: Axes | None) -> None:
     across, curves = _curves(result, observable)
-    agents, conditional = curves.pop(AGENTS), any(row["conditional"] for row in result.summary["survival"])
+    agents, conditional = (
+        curves.pop(result.reference),
+        any(row["conditional"] for row in result.summary["survival"]),
+    )
     if conditional:
-        agents = agents[[run["replicate"] for run in result.summary["runs"] if run["survived"]]]
+        agents = agents[
+            [
+                run["replicate"]
+                for run in result.summary["runs"]
+                if run["survived"] and run["arm"] == result.reference
+            ]
+        ]
     x, mean = agents.index, agents.mean(axis=1)
     counted = plural(agents.shape[1], "replicate") + " that went on" * conditional
-    main.plot(x, mean, color=AGENTS_COLOR, linewidth=1.3, label=f"agents, mean of {counted}")
+    main.plot(
+        x, mean, color=AGENTS_COLOR, linewidth=1.3, label=f"{literal(result.reference)}, mean of {counted}"
+    )
     low, high = np.quantile(agents, [0.025, 0.975], axis=1)
     main.fill_between(x, low, high, color=BAND_COLOR, linewidth=0, label="middle 95% of them")
     styles = theory_styles(result.summary["assumptions"])
     curves = {arm: curve for arm, curve in curves.items() if arm in styles}
     for arm, curve in curves.items():
-        main.plot(curve.index, curve.iloc[:, 0], label=literal(arm), **styles[arm])
+        main.plot(curve.index, curve.mean(axis=1), label=literal(arm), **styles[arm])
     main.set_ylabel(axis_label(result, observable))
     tidy(main)
     if across == "index" and mean.max() > 1000 * (least := mean[mean > 0].min()):
@@ -37,9 +47,13 @@ def draw_course(result: Result, observable: str, main: Axes, residuals: Axes | N
     residuals.fill_between(x, -allowed, allowed, color=TOLERANCE_COLOR, linewidth=0, label="tolerance")
     residuals.axhline(0, color=AGENTS_COLOR, linewidth=0.6)
     for arm, curve in curves.items():
-        residuals.plot(x, curve.iloc[:, 0].reindex(x) - mean, **styles[arm])
-    residuals.set_ylabel("theory \N{MINUS SIGN} agents")
+        residuals.plot(x, curve.mean(axis=1).reindex(x) - mean, **styles[arm])
+    residuals.set_ylabel(bias_label(result))
     tidy(residuals)
+
+
+def bias_label(result: Result) -> str:
+    return wrapped(f"{'arm' if result.summary['arms'][1:] else 'theory'} \N{MINUS SIGN} {result.reference}")
 
 
 def axis_label(result: Result, observable: str) -> str:

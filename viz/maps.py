@@ -10,7 +10,6 @@ from matplotlib.lines import Line2D
 
 from ..scenarios.findings import short
 from ..scenarios.result import Result
-from ..scenarios.run import AGENTS
 from ..scenarios.verdicts import AGREES, DIFFERS, INCONCLUSIVE
 from .style import literal
 from .sweeps import measure_label
@@ -41,7 +40,7 @@ def draw_maps(figure: Figure, result: Result, description: str) -> Axes:
 
     for ax, direction in zip(axes, directions, strict=False):
         values = result.measures.query("direction == @direction") if direction else result.measures
-        image = ax.imshow(grid(values, AGENTS, "value", "mean"), origin="lower", aspect="auto")
+        image = ax.imshow(grid(values, result.reference, "value", "mean"), origin="lower", aspect="auto")
         figure.colorbar(image, label=measure_label(result, description))
     ranked = result.verdicts.assign(rank=[list(_VERDICTS).index(v) for v in result.verdicts["verdict"]])
     colors = ListedColormap([color for color, _ in _VERDICTS.values()])
@@ -52,7 +51,7 @@ def draw_maps(figure: Figure, result: Result, description: str) -> Axes:
         for rank, (_, marker) in enumerate(_VERDICTS.values() if max(ranks.shape) <= _MAX_MARKED else ()):
             ax.plot(*np.nonzero(ranks == rank)[::-1], linestyle="", marker=marker, **_ink(size))
     titles = [
-        AGENTS + f", going {d}" * bool(d) + _over("mean", [k for k in others if k != "direction"])
+        result.reference + f", going {d}" * bool(d) + _over("mean", [k for k in others if k != "direction"])
         for d in directions
     ]
     for ax, title in zip(axes, titles + [arm + _over("worst", others) for arm in arms], strict=True):

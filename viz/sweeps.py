@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from ..scenarios.findings import interval, short
 from ..scenarios.result import Result
-from ..scenarios.run import AGENTS
+from .courses import bias_label
 from .style import AGENTS_COLOR, MARKERS, TOLERANCE_COLOR, literal, log_axis, theory_styles, tidy, wrapped
 
 _MARKERS = {"up": "^", "down": "v"}
@@ -41,10 +41,10 @@ def draw_sweep(result: Result, description: str, main: Axes, residuals: Axes | N
 
 def _draw_agents(result: Result, description: str, ax: Axes) -> None:
     across, values = result.points.columns[1], result.measures[result.measures["description"] == description]
-    for label, marker, rows in _curves(result, values, AGENTS):
+    for label, marker, rows in _curves(result, values, result.reference):
         errors = np.nan_to_num([rows["value"] - rows["low"], rows["high"] - rows["value"]])
         hollow: Any = {"markerfacecolor": "none", "markersize": 8} if marker == "v" else {"markersize": 4}
-        label = f"agents, {label or interval(result)}"
+        label = f"{literal(result.reference)}, {label or interval(result)}"
         ax.errorbar(
             rows[across], rows["value"], errors, fmt=marker, color=AGENTS_COLOR, label=label, **hollow
         )
@@ -62,7 +62,7 @@ def _draw_biases(result: Result, verdicts: Any, ax: Axes, labelled: bool) -> Non
         if len(curves) == 1 and not banded:
             x, allowed, banded = curves[0][2][across], curves[0][2]["tolerance"], True
             ax.fill_between(x, -allowed, allowed, color=TOLERANCE_COLOR, linewidth=0, label="tolerance")
-    ax.set_ylabel("theory \N{MINUS SIGN} agents")
+    ax.set_ylabel(bias_label(result))
 
 
 def _curves(result: Result, table: Any, arm: str) -> Iterator[tuple[str, str, Any]]:

@@ -8,6 +8,8 @@ from importlib import import_module, resources
 from types import ModuleType
 from typing import Any
 
+NAGY = "V. Nagy, doctoral thesis (University of Maryland, 2009), figures"
+
 
 def descriptions() -> dict[str, str]:
     """Each scenario's name and first line. The modules are read, not imported, so listing is instant."""

@@ -9,9 +9,8 @@ from ...meanfield.ring_fire import distance
 from ...meanfield.solvers import solve
 from ..diagnosis import Chart, chart, curve
 from ..published import Claim, Estimate, PublishedFigure, Results, charted, exponent, late_mean, samples
-from . import study
+from . import NAGY, study
 
-SOURCE = "V. Nagy, doctoral thesis (University of Maryland, 2009), figures"
 ORDERS = ["order-1", "order-2"]
 SIZE = "cluster size x"
 
@@ -211,7 +210,7 @@ FIGURES = [
     PublishedFigure(
         name="ring-early",
         title="Clusters grow from an empty ring",
-        source=f"{SOURCE} 3.2, 3.7, 3.9 and 3.10. It claims good agreement, which is taken as 5%.",
+        source=f"{NAGY} 3.2, 3.7, 3.9 and 3.10. It claims good agreement, which is taken as 5%.",
         method="A million sites at gamma = 0.005. A peak is the top of a cubic through the samples near it.",
         studies=lambda size: {"run": _study(size, until=8, every=0.05, replicates=10)},
         plot=charted(_early_charts),
@@ -220,7 +219,7 @@ FIGURES = [
     PublishedFigure(
         name="ring-relaxation",
         title="Perturbed forests relax to the steady state",
-        source=f"{SOURCE} 3.4.",
+        source=f"{NAGY} 3.4.",
         method="Delta between single snapshots and the mean of all after t = 30. Sizes over 800 are one.",
         studies=_relaxation_studies,
         plot=charted(_relaxation_charts),
@@ -232,7 +231,7 @@ FIGURES = [
     PublishedFigure(
         name="ring-accuracy",
         title="The closures lose accuracy as lightning gets rarer",
-        source=f"{SOURCE} 3.5, 3.6 and 3.8. Its exponents come from a wider range of gamma.",
+        source=f"{NAGY} 3.5, 3.6 and 3.8. Its exponents come from a wider range of gamma.",
         method="Delta between a theory and single snapshots, averaged over the second half of the run.",
         studies=_accuracy_studies,
         plot=charted(_accuracy_charts),
@@ -245,7 +244,7 @@ FIGURES = [
     PublishedFigure(
         name="ring-driven",
         title="Lightning that swings by half, at frequency 1",
-        source=f"{SOURCE} 3.11 to 3.13 and 3.16.",
+        source=f"{NAGY} 3.11 to 3.13 and 3.16.",
         method="A sine and its first harmonic are fitted after t = 25. The exponent is over sizes 1 to 50.",
         studies=lambda size: {"run": _study(size, amplitude=0.5, until=50, every=0.25, theories=["order-2"])},
         plot=charted(_driven_charts),
@@ -257,7 +256,7 @@ FIGURES = [
     PublishedFigure(
         name="ring-resonance",
         title="Resonance and phase in the second-order theory",
-        source=f"{SOURCE} 3.14 and 3.15.",
+        source=f"{NAGY} 3.14 and 3.15.",
         method="As for ring-driven. The resonance is the top of a cubic through the four highest points.",
         compute=_resonance,
         plot=charted(_resonance_charts),

@@ -29,7 +29,10 @@ def scenario() -> Scenario:
     return Scenario(system, Settings(name="ring-fire", until=30, every=0.5, replicates=12))
 
 
-def _distances(params: Any, runs: Sequence[Run], solutions: Mapping[str, Run]) -> list[Diagnosis]:
+def _distances(
+    params: Any, arms: Mapping[str, Sequence[Run]], solutions: Mapping[str, Run]
+) -> list[Diagnosis]:
+    runs = next(iter(arms.values()))
     times, agents = runs[0].times, np.mean([run.series["clusters"] for run in runs], axis=0)
     late, curves, steady = times >= times[-1] / 2, [], {}
     for arm, solution in solutions.items():

@@ -12,7 +12,7 @@ from micromacro.scenarios.catalogue import descriptions
 
 
 def small(scenario):
-    sizes = {"network.nodes": 200, "sites": 200}
+    sizes = {"network.nodes": 200, "sites": 200, "points": 32, "theta": 0.5}
     return scenario.set({key: sizes[key] for key in sizes if key in scenario.system.keys()})  # noqa: SIM118
 
 
@@ -34,6 +34,7 @@ def continued(model):
 
 @pytest.mark.parametrize("engine", ["compiled", "mesa"])
 @pytest.mark.parametrize("name", descriptions())
+@pytest.mark.filterwarnings("ignore:A burst outran")
 def test_every_scenario_on_both_engines(name, engine):
     model = small(mm.load(name)).model(rng=1, engine=engine)
     for _ in range(3):

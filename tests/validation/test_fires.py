@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from master_equation import PAW
+from references import assert_within
 
 import micromacro as mm
 from micromacro.meanfield.ring_fire import distance
@@ -8,12 +9,6 @@ from micromacro.scenarios.catalogue._network_fire_figures import NETWORKS
 from micromacro.scenarios.published import late_mean, samples
 
 pytestmark = pytest.mark.validation
-
-
-def assert_within(values, expected, errors):
-    """Four combined standard errors. `values` has a row for each replicate."""
-    ours = np.std(values, axis=0, ddof=1) / np.sqrt(len(values))
-    assert (np.abs(np.mean(values, axis=0) - expected) <= 4 * np.hypot(ours, errors)).all()
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,91 @@
+"""Bursts in a Ginzburg-Landau field, with sensors and controllers that forecast and suppress them."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...agents.cgl_bursts import AMPLITUDES, BurstParameters, CGLBursts
+from ...meanfield.cgl import theories
+from ...spaces.bursts import exceedance, tail_slope
+from ..diagnosis import Diagnosis, chart, curve
+from ..measures import TimeMean
+from ..model_system import ModelSystem
+from ..run import Run
+from ..scenario import Scenario
+from ..settings import Settings
+from ._cgl_bursts_figures import FIGURES as FIGURES
+from ._cgl_bursts_figures import TRANSIENT, exceedance_chart
+
+Arms = Mapping[str, Sequence[Run]]
+
+
+def scenario() -> Scenario:
+    system = ModelSystem(
+        name="cgl-bursts",
+        model=CGLBursts,
+        params=BurstParameters(),
+        theories=theories,
+        measures=[TimeMean(name) for name in ("mean_power", "mean_amplitude", "max_amplitude", "kurtosis")],
+        diagnose=_diagnose,
+    )
+    controls = {"free": "none", "controlled": "forecast", "everywhere": "everywhere"}
+    arms = {name: {"control": control} for name, control in controls.items()}
+    return Scenario(system, Settings(name="cgl-bursts", until=20, replicates=4, arms=arms))
+
+
+def _diagnose(params: Any, arms: Arms, solutions: Mapping[str, Run]) -> list[Diagnosis]:
+    times = next(iter(arms.values()))[0].times
+    start = min(TRANSIENT, times[-1] / 2)
+    return [_bursts(arms, start), _balance(params, arms, start)]
+
+
+def _late(runs: Sequence[Run], name: str, start: float) -> np.ndarray:
+    """The replicates' mean at each sample after `start`."""
+    return np.mean([run.series[name][run.times > start] for run in runs], axis=0)
+
+
+def _bursts(arms: Arms, start: float) -> Diagnosis:
+    peaks = {
+        arm: [e.value for run in runs for e in run.events if e.time > start] for arm, runs in arms.items()
+    }
+    sentences = [f"Bursts are counted after t = {start:g}, and P(3) is the share of them that reach 3."]
+    for arm, own in peaks.items():
+        found = f"{len(own):,} bursts, P(3) = {exceedance(own, 3):.2g}" if own else "no bursts"
+        slope = f", tail slope {tail_slope(own):.2g}" if max(own, default=0) > 2 else ""
+        sentences.append(f"{arm}: {found}{slope}, expense {_late(arms[arm], 'expense', start).mean():.2g}.")
+    arm, runs = next(iter(arms.items()))
+    counts = np.sum([run.tallies["amplitudes"] for run in runs], axis=0)
+    area = counts[::-1].cumsum()[::-1] / counts.sum()
+    levels = AMPLITUDES[:-1][area > 0]
+    rayleigh = np.exp(-(levels**2) / max(_late(runs, "mean_power", 0).mean(), 1e-300))
+    shown = rayleigh > area[area > 0].min()
+    areas = [
+        curve(arm, levels, area[area > 0]),
+        curve("gaussian, of equal power", levels[shown], rayleigh[shown]),
+    ]
+    charts = [exceedance_chart(peaks)] * any(peaks.values()) + [
+        chart("level of |u|", "share of the area above it", areas, "y")
+    ]
+    return Diagnosis(title="How high are the bursts?", text=" ".join(sentences), charts=charts)
+
+
+def _balance(params: Any, arms: Arms, start: float) -> Diagnosis:
+    curves = []
+    for arm, runs in arms.items():
+        times, power = runs[0].times[runs[0].times > start], _late(runs, "mean_power", start)
+        # What the field has stored since then was gained but not yet lost.
+        stored = (power - power[0]) / runs[0].times[1]
+        gained = 2 * params.R * power.cumsum() - stored
+        lost = _late(runs, "dissipation", start).cumsum()
+        curves.append(
+            curve(arm, times, np.divide(lost, gained, out=np.full(times.size, np.nan), where=gained != 0))
+        )
+    finals = ", ".join(f"{own['y'][-1]:.3g} for {own['label']}" for own in curves)
+    text = (
+        f"The energy balance is exact: the power lost over that gained must tend to 1. It is {finals}. "
+        f"Brief bursts "
+        "that fall between samples make it noisy."
+    )
+    charts = [chart("time", "power lost over gained, so far", curves, level=1)]
+    return Diagnosis(title="Does the energy balance?", text=text, charts=charts)
