@@ -31,9 +31,9 @@ def _cache_folder() -> str:
     return str(Path(home, "micromacro", digest.hexdigest()[:16]))
 
 
-def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+def kernel(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
     """Compile `function` on first use. Written `@kernel`."""
-    compiled: Any = numba.njit(nogil=True, error_model="numpy")(function)
+    compiled: Any = numba.njit(nogil=True, error_model="numpy", **options)(function)
     folder, previous = _cache_folder(), _CONFIG.CACHE_DIR
     _CONFIG.CACHE_DIR = folder
     try:
@@ -66,7 +66,7 @@ class _Announcer(event.Listener):
     announced = False
 
     def on_start(self, event: Any) -> None:
-        ours = event.data["dispatcher"].py_func.__module__.startswith("micromacro.")
+        ours = str(event.data["dispatcher"].py_func.__module__).startswith("micromacro.")
         if ours and not self.announced:
             self.announced = True
             note("Compiling kernels for the first time. This takes a few seconds; later runs reuse them.")

@@ -107,26 +107,24 @@ class CGLField:
         while self.t < end:
             steps = max(math.ceil((end - self.t) / stepper.longest(self.t) - 1e-9), 1)
             step = (end - self.t) / steps
-            self._react(stepper.pending + step / 2)
-            for i, j, peak in stepper.spread(step):
+            self._steer(stepper.pending + step / 2)
+            for i, j, peak in stepper.advance(step):
                 self._maxima.append(
                     Burst(self.t, (i * self.side / self.points, j * self.side / self.points), peak)
                 )
             self.t = end if steps == 1 else self.t + step
             self.highest = max(self.highest, math.sqrt(stepper.top))
-        self._react(stepper.pending)
-        stepper.pending = 0
-        stepper.measure(stepper.latest)
+        self._steer(stepper.pending)
+        stepper.finish()
         stepper.longest(self.t)
         self.patches = [patch for patch in self.patches if patch.end >= self.t]
         self._check_resolution()
 
-    def _react(self, duration: float) -> None:
+    def _steer(self, duration: float) -> None:
         if active := [patch for patch in self.patches if patch.start <= self.t <= patch.end]:
             if active != self._active:
                 self._active, self._control = active, self._painted(active)
             self.expense += self._stepper.steer(duration, *self._control)
-        self._stepper.react(duration)
 
     def _painted(self, patches: list[Patch]) -> tuple[np.ndarray, np.ndarray, bool]:
         scales, strengths = np.ones((self.points,) * 2), np.zeros((self.points,) * 2)
@@ -148,8 +146,8 @@ class CGLField:
             self.on_warning(text) if self.on_warning else warnings.warn(text, stacklevel=3)
 
     def change_alpha(
-        self, position: ArrayLike = (0, 0), radius: float | None = None, *, scale: float = 1, strength: float = 0,
-        start: float | None = None, end: float | None = None,
+        self, position: ArrayLike = (0, 0), radius: float | None = None, *, scale: float = 1,
+        strength: float = 0, start: float | None = None, end: float | None = None,
     ) -> None:  # fmt: skip
         """In a disc, from `start` to `end`, make alpha' = alpha scale / (1 + strength max(|u| - 1, 0)).
 

@@ -1,6 +1,7 @@
 """The parts of one step of the Ginzburg-Landau field. Each works on a stretch of rows or columns."""
 
 import math
+from functools import partial
 
 import numpy as np
 from rocket_fft import c2c
@@ -8,6 +9,8 @@ from rocket_fft import c2c
 from ..core.compiled import kernel
 
 _DEGREE = 8
+_BLOCK = 32  # rows at a time, which stay in the cache
+_fused = partial(kernel, fastmath={"contract"})  # may multiply and add in one instruction
 
 
 @kernel
@@ -21,7 +24,7 @@ def flowed(power: float, R: float, gamma: float, duration: float) -> float:
     return power * math.exp(2 * R * duration) / (1 + gamma * power * growth(R, duration))
 
 
-@kernel
+@_fused
 def react(
     first: int,
     last: int,
@@ -43,13 +46,14 @@ def react(
     b0, b1, b2, b3, b4, b5, b6, b7, b8 = imaginary
     reach = 0.3 / ((abs(power) + _DEGREE * gamma) * scale)
     for i in range(first, last):
-        row = u[i]
+        row, parts = u[i], u[i].view(np.float64)
         if tops[i] < reach:
             for j in range(size):
-                x = row[j].real ** 2 + row[j].imag ** 2
+                v, w = parts[2 * j], parts[2 * j + 1]
+                x = v * v + w * w
                 a = a0 + x * (a1 + x * (a2 + x * (a3 + x * (a4 + x * (a5 + x * (a6 + x * (a7 + x * a8)))))))
                 b = b0 + x * (b1 + x * (b2 + x * (b3 + x * (b4 + x * (b5 + x * (b6 + x * (b7 + x * b8)))))))
-                row[j] *= complex(a, b)
+                parts[2 * j], parts[2 * j + 1] = v * a - w * b, v * b + w * a
         else:
             for j in range(size):
                 x = (row[j].real ** 2 + row[j].imag ** 2) * scale
@@ -78,45 +82,56 @@ def steer(
 
 
 @kernel
-def spread_rows(first: int, last: int, u: np.ndarray, factors: np.ndarray) -> None:
-    """The linear flow along each row. A few rows at a time stay in the cache."""
-    size, axes = len(u), np.array([1])
-    for start in range(first, last, 32):
-        stop = min(start + 32, last)
-        block = u[start:stop, :size]
-        c2c(block, block, axes, True, 1.0, 1)
-        for i in range(start, stop):
-            row = u[i]
-            for j in range(size):
-                row[j] *= factors[j]
-        c2c(block, block, axes, False, 1.0, 1)
+def react_and_transform(
+    first: int,
+    last: int,
+    u: np.ndarray,
+    tops: np.ndarray,
+    R: float,
+    gamma: float,
+    alpha: float,
+    duration: float,
+) -> None:
+    for start in range(first, last, _BLOCK):
+        react(start, min(start + _BLOCK, last), u, tops, R, gamma, alpha, duration)
+        block = u[start : min(start + _BLOCK, last), : len(u)]
+        c2c(block, block, np.array([1]), True, 1.0, 1)
 
 
-@kernel
+@_fused
 def spread_columns(first: int, last: int, u: np.ndarray, factors: np.ndarray) -> None:
-    axes = np.array([0])
-    for start in range(first, last, 64):
-        stop = min(start + 64, last)
-        block = u[:, start:stop]
-        c2c(block, block, axes, True, 1.0, 1)
-        for i in range(len(u)):
-            row, factor = u[i, start:stop], factors[i]
-            for j in range(row.size):
-                row[j] *= factor
-        c2c(block, block, axes, False, 1.0, 1)
+    """The linear flow, once the rows are transformed."""
+    block = u[:, first:last]
+    c2c(block, block, np.array([0]), True, 1.0, 1)
+    reals, imaginaries = factors.real[first:last].copy(), factors.imag[first:last].copy()
+    for i in range(len(u)):
+        parts, c, d = u[i, first:last].view(np.float64), factors[i].real, factors[i].imag
+        for j in range(reals.size):
+            a, b = reals[j] * c - imaginaries[j] * d, reals[j] * d + imaginaries[j] * c
+            v, w = parts[2 * j], parts[2 * j + 1]
+            parts[2 * j], parts[2 * j + 1] = v * a - w * b, v * b + w * a
+    c2c(block, block, np.array([0]), False, 1.0, 1)
 
 
 @kernel
+def restore_and_measure(first: int, last: int, u: np.ndarray, powers: np.ndarray, tops: np.ndarray) -> None:
+    for start in range(first, last, _BLOCK):
+        block = u[start : min(start + _BLOCK, last), : len(u)]
+        c2c(block, block, np.array([1]), False, 1.0, 1)
+        measure(start, min(start + _BLOCK, last), u, powers, tops)
+
+
+@_fused
 def measure(first: int, last: int, u: np.ndarray, powers: np.ndarray, tops: np.ndarray) -> None:
     """rho, and its top in each row. As whole numbers the comparison vectorises, and a NaN wins."""
-    bits, top_bits = powers.view(np.uint64), tops.view(np.uint64)
     for i in range(first, last):
-        row, power, top = u[i], powers[i], np.uint64(0)
-        for j in range(len(u)):
-            power[j] = row[j].real ** 2 + row[j].imag ** 2
-        for value in bits[i]:
-            top = max(top, value)
-        top_bits[i] = top
+        parts, power, top = u[i].view(np.float64), powers[i], np.uint32(0)
+        for j in range(power.size):
+            power[j] = parts[2 * j] * parts[2 * j] + parts[2 * j + 1] * parts[2 * j + 1]
+        bits = power.view(np.uint32)
+        for j in range(bits.size):
+            top = max(top, bits[j])
+        tops.view(np.uint32)[i] = top
 
 
 @kernel

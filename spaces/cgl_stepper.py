@@ -53,7 +53,10 @@ class Stepper:
         self.numerics, self.size = numerics, len(values)
         self.u = np.zeros((self.size, self.size + _PADDING), complex)
         self.u[:, : self.size] = values
-        self.powers, self.tops = np.zeros((3, self.size, self.size)), np.zeros((3, self.size))
+        self.powers, self.tops = (
+            np.zeros((3, self.size, self.size), np.float32),
+            np.zeros((3, self.size), np.float32),
+        )
         self.lacking, self.latest, self.pending, self.steps = np.zeros(3), 0, 0.0, 0
         self.wavenumbers = 2 * np.pi * np.fft.fftfreq(self.size, numerics.side / self.size)
         cores = os.environ.get("OMP_NUM_THREADS", "")
@@ -70,8 +73,8 @@ class Stepper:
         for future in started:
             future.result()
 
-    def measure(self, layer: int) -> None:
-        self._in_parts(cgl_kernels.measure, self.u, self.powers[layer], self.tops[layer])
+    def measure(self, layer: int, work: Callable[..., Any] = cgl_kernels.measure) -> None:
+        self._in_parts(work, self.u, self.powers[layer], self.tops[layer])
         self.latest, self.lacking[layer], self.top = layer, self.pending, float(self.tops[layer].max())
 
     def longest(self, time: float) -> float:
@@ -89,24 +92,30 @@ class Stepper:
             step = max(step * 40 * p.mu / abs(p.beta), min(step, unresonant))
         return p.step or min(cap, step)
 
-    def react(self, duration: float) -> None:
+    def _react(self, work: Callable[..., Any], duration: float) -> None:
         p = self.numerics
-        self._in_parts(cgl_kernels.react, self.u, self.tops[self.latest], p.R, p.gamma, p.alpha, duration)
+        self._in_parts(work, self.u, self.tops[self.latest], p.R, p.gamma, p.alpha, duration)
+
+    def finish(self) -> None:
+        """Make up the pending half step."""
+        self._react(cgl_kernels.react, self.pending)
+        self.pending = 0.0
+        self.measure(self.latest)
 
     def steer(self, duration: float, scales: np.ndarray, strengths: np.ndarray, scaled: bool) -> float:
-        """Before `react`, change alpha. Returns the integral of the mean of 1 - alpha'/alpha."""
+        """Change alpha in the coming local flow. Returns the integral of the mean of 1 - alpha'/alpha."""
         p, tops = self.numerics, self.tops[self.latest]
         spent = cgl_kernels.steer(self.u, tops, scales, strengths, scaled, p.R, p.gamma, p.alpha, duration)
         return spent * duration / self.size**2
 
-    def spread(self, step: float) -> list[tuple[int, int, float]]:
-        """The linear flow. Returns the grid points and heights of the maxima at the step before."""
+    def advance(self, step: float) -> list[tuple[int, int, float]]:
+        """Take a step. Returns the grid points and heights of the maxima at the step before."""
         p, middle = self.numerics, self.latest
         factors = np.exp(self.wavenumbers**2 * complex(-p.mu * step, -p.beta * step)) / self.size
-        self._in_parts(cgl_kernels.spread_rows, self.u, factors)
+        self._react(cgl_kernels.react_and_transform, self.pending + step / 2)
         self._in_parts(cgl_kernels.spread_columns, self.u, factors)
         self.pending, self.steps = step / 2, self.steps + 1
-        self.measure((middle + 1) % 3)
+        self.measure((middle + 1) % 3, cgl_kernels.restore_and_measure)
         if self.steps == 1 or self.top < p.threshold**2 / 2:
             return []
         return cgl_kernels.summits(
