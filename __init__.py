@@ -6,15 +6,19 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .agents.budworm import Insect as Insect
     from .agents.cgl_bursts import Controller as Controller
+    from .agents.delayed_sirs import Person as Person
+    from .agents.moth import Site as Site
     from .agents.node import Node as Node
     from .agents.ring_fire import Cell as Cell
     from .agents.rule_model import RuleModel as RuleModel
+    from .agents.walkers import Walker as Walker
     from .core.errors import InputError as InputError
     from .meanfield.theory import Flow as Flow
     from .meanfield.theory import Map as Map
     from .scenarios.loading import define as define
     from .scenarios.loading import load as load
     from .scenarios.measures import Distribution as Distribution
+    from .scenarios.measures import Exceedance as Exceedance
     from .scenarios.measures import Lifetime as Lifetime
     from .scenarios.measures import Oscillation as Oscillation
     from .scenarios.measures import ReturnMap as ReturnMap
@@ -30,13 +34,24 @@ if TYPE_CHECKING:
 _EXPORTS = {
     "agents.budworm": ["Insect"],
     "agents.cgl_bursts": ["Controller"],
+    "agents.delayed_sirs": ["Person"],
+    "agents.moth": ["Site"],
     "agents.node": ["Node"],
     "agents.ring_fire": ["Cell"],
     "agents.rule_model": ["RuleModel"],
+    "agents.walkers": ["Walker"],
     "core.errors": ["InputError"],
     "meanfield.theory": ["Flow", "Map"],
     "scenarios.loading": ["define", "load"],
-    "scenarios.measures": ["Distribution", "Lifetime", "Oscillation", "ReturnMap", "TimeMean", "Trajectory"],
+    "scenarios.measures": [
+        "Distribution",
+        "Exceedance",
+        "Lifetime",
+        "Oscillation",
+        "ReturnMap",
+        "TimeMean",
+        "Trajectory",
+    ],
     "scenarios.result": ["Result"],
     "scenarios.scenario": ["Scenario"],
     "scenarios.storage": ["read"],

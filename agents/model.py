@@ -55,7 +55,7 @@ class Model(mesa.Model):
     Only `_advance` differs between the engines.
     """
 
-    stock_agent: ClassVar[type[mesa.Agent]]
+    stock_agent: ClassVar[Any]
 
     def __init__(
         self, params: Parameters, agent: type | None, engine: str, every: float, until: float | None, rng: Any

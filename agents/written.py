@@ -49,12 +49,14 @@ class WrittenModel(Model):
     ) -> None:  # fmt: skip
         params = params.replace(**parameters) if params else self.declaration(**parameters)
         super().__init__(params, agent, engine, every, until, rng)
+        self.require_times(self.every, self.until)
         if self.default_network:
             source = as_source(self.default_network if network is None else network)
             self.network = source.build(derive_seed(self.seed, "network"))
         elif network is not None:
             raise InputError(f"{type(self).__name__} has no network. Leave that keyword out.")
         self.require(params, self.network.nodes if self.default_network else 0)
+        self.require_network(params, self.network if self.default_network else None)
         self._generator = new_generator(self.rng)
         self._build()
         self._begin()
@@ -68,6 +70,14 @@ class WrittenModel(Model):
         """Refuse what cannot be built."""
         require_memory(cls.size(params, nodes).bytes, "The model", "Make it smaller.")
 
+    @classmethod
+    def require_network(cls, params: Any, network: Any) -> None:
+        """Refuse a network that does not suit the parameters."""
+
+    @classmethod
+    def require_times(cls, every: float | None, until: float | None) -> None:
+        """Refuse times at which the model cannot be sampled."""
+
     def _build(self) -> None:
         raise NotImplementedError
 
@@ -75,4 +85,5 @@ class WrittenModel(Model):
         for name in self.structural:
             if getattr(params, name) != getattr(self.params, name):
                 raise InputError(f"{name} cannot change during a run. Build a new model with that value.")
+        self.require_network(params, self.network if self.default_network else None)
         self._observation = None

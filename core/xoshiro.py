@@ -34,7 +34,7 @@ def _rotate(bits: np.uint64, places: int) -> np.uint64:
 
 
 @kernel
-def _bits(stream: Stream) -> tuple[np.uint64, Stream]:
+def random_bits(stream: Stream) -> tuple[np.uint64, Stream]:
     a, b, c, d = stream
     bits = _rotate(a + d, 23) + a
     c, d = c ^ a, d ^ b
@@ -49,7 +49,7 @@ def _fraction(bits: np.uint64) -> float:
 @kernel
 def uniform(stream: Stream) -> tuple[float, Stream]:
     """A number in [0, 1) with 53 random bits, and the stream after it."""
-    bits, stream = _bits(stream)
+    bits, stream = random_bits(stream)
     return _fraction(bits), stream
 
 
@@ -71,7 +71,7 @@ def exponential(stream: Stream) -> tuple[float, Stream]:
     """A waiting time of mean 1, by the ziggurat (Marsaglia and Tsang 2000), which spares a logarithm."""
     passed = 0.0
     while True:
-        bits, stream = _bits(stream)
+        bits, stream = random_bits(stream)
         layer = np.int64(bits & np.uint64(255))
         x = _fraction(bits) * _WIDTHS[layer]
         if x < _WIDTHS[layer + 1]:

@@ -23,9 +23,8 @@ Ranges = dict[str, tuple[float, float]]
 
 
 def bifurcate(theory: Theory, ranges: Mapping[str, Any], start: Mapping[str, Any] | None) -> Diagram:
-    checked = _checked(theory, ranges)
-    census = start or theory.census or dict.fromkeys(theory.variables, 0.5)
-    guesses = theory.guesses(census)
+    checked = checked_ranges(theory, ranges)
+    guesses = theory.guesses(theory.initial(start))
     if not 0 < guesses[0].size <= MAX_VARIABLES:
         raise InputError(
             f"The theory has {guesses[0].size:,} variables, and continuation takes 1 to {MAX_VARIABLES}. "
@@ -38,7 +37,7 @@ def bifurcate(theory: Theory, ranges: Mapping[str, Any], start: Mapping[str, Any
     return diagram
 
 
-def _checked(theory: Theory, ranges: Mapping[str, Any]) -> Ranges:
+def checked_ranges(theory: Theory, ranges: Mapping[str, Any]) -> Ranges:
     if len(ranges) not in (1, 2):
         raise InputError(
             "Give the range of one parameter or two, as in --vary p=0.001:0.007 or p=(0.001, 0.007)."

@@ -65,9 +65,7 @@ def _iterate(theory: Map, state: np.ndarray, times: np.ndarray) -> Iterator[np.n
         )
     yield state
     for steps in np.diff(times).astype(int):
-        for _ in range(steps):
-            state = np.atleast_1d(np.asarray(theory.advance(state), float))
-        yield state
+        yield (state := theory.after(state, steps))
 
 
 def _solver(theory: Flow, state: np.ndarray, times: np.ndarray) -> Any:

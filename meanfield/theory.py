@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from .diagram import Diagram
+    from .orbits import Picture
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,10 @@ class Theory:
 
     def starting_from(self, census: Mapping[str, Any]) -> Self:
         return self._with("census", census)
+
+    def initial(self, start: Mapping[str, Any] | None) -> Mapping[str, Any]:
+        """The observables to start from: those given, or else the scenario's."""
+        return start or self.census or dict.fromkeys(self.variables, 0.5)
 
     def _with(self, name: str, value: Any) -> Self:
         new, kind = copy(self), type(self)
@@ -153,6 +158,49 @@ class Map(Theory):
 
     def advance(self, state: np.ndarray) -> Any:
         raise NotImplementedError(f"{type(self).__name__} needs a method advance(state).")
+
+    def after(self, state: np.ndarray, steps: int) -> np.ndarray:
+        for _ in range(steps):
+            state = np.atleast_1d(np.asarray(self.advance(state), float))
+        return state
+
+    def lyapunov(self, steps: int = 20_000, *, start: Mapping[str, Any] | None = None) -> float:
+        """The largest Lyapunov exponent, as a natural logarithm for each step."""
+        from .orbits import lyapunov
+
+        return lyapunov(self, steps, start)
+
+    def orbit_diagram(self, *, start: Mapping[str, Any] | None = None, **ranges: Any) -> "Picture":
+        """Where orbits settle over one parameter's range: `orbit_diagram(beta=(1, 4))`."""
+        from .orbits import orbit_diagram
+
+        return orbit_diagram(self, ranges, start)
+
+    def invariant_density(self, steps: int = 100_000, *, start: Mapping[str, Any] | None = None) -> "Picture":
+        """The histogram of one long orbit."""
+        from .orbits import invariant_density
+
+        return invariant_density(self, steps, start)
+
+    def cobweb(self, steps: int = 30, *, start: Mapping[str, Any] | None = None) -> "Picture":
+        """The graph of a map of one variable, with an orbit drawn on it."""
+        from .orbits import cobweb
+
+        return cobweb(self, steps, start)
+
+    def li_yorke(self, low: float, high: float) -> list[float] | None:
+        """Four points of an orbit in that range that prove a period of three, and so chaos, if any are
+        found.
+        """
+        from .orbits import li_yorke
+
+        return li_yorke(self, low, high)
+
+    def least_expansion(self, steps: int, low: float, high: float) -> float:
+        """The smallest slope, in size, of so many steps from that range. Above 1, the map expands it."""
+        from .orbits import least_expansion
+
+        return least_expansion(self, steps, low, high)
 
 
 class SteadyState(Theory):

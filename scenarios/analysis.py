@@ -12,6 +12,7 @@ from ..meanfield.theory import Theory
 from .comparison import Arms, Comparison, Row
 from .measures import Measure
 from .result import FORMAT, Result, column_of
+from .return_maps import return_map_charts
 from .run import Key, Run, Runs
 from .runner import Runner
 from .scenario import described
@@ -32,6 +33,7 @@ def analyse(runner: Runner, runs: Runs, reused: int, progress: bool | None) -> R
         "assumptions": {},
         "left_out": {},
         "cautions": {},
+        "figures": {},
     }
     summary |= {"points": [_point_row(point) for point in study.points]}
     summary |= {table: [] for table in ("verdicts", "measures", "survival", "diagnoses", "runs")}
@@ -99,6 +101,7 @@ def _compared(
         counted = {arm: list(own.values()) for arm, own in arms.items()}
         if comparison.conditional:
             counted[comparison.reference] = [comparison.runs[n] for n in comparison.survivors]
+        summary["figures"] = return_map_charts(comparison, measures)
         summary["diagnoses"] = setup.diagnose(counted, comparison.solutions)
     for measure in measures:
         values, verdicts = comparison.apply(measure, standard)

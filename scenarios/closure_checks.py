@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ..agents.neighbourhoods import FIRST_DEGREES
+from ..core.charts import Diagnosis, chart, curve
 from ..core.rules import RuleSet
-from .diagnosis import Diagnosis, chart, curve
 from .run import Run
 
 _ENOUGH = 100  # counted or expected, for a ratio to be worth showing

@@ -178,8 +178,7 @@ class ReturnMap(Measure):
             outcomes, samples = [], np.flatnonzero(self._inside(run.times))[:-1]
             for sample in samples:
                 state = theory.start({name: values[sample] for name, values in run.series.items()})
-                for _ in range(int(run.times[sample + 1] - run.times[sample])):
-                    state = np.atleast_1d(theory.advance(state))
+                state = theory.after(state, int(run.times[sample + 1] - run.times[sample]))
                 outcomes.append(theory.observe(state)[self.observable])
             curves.append(self._grouped(run.series[self.observable][samples], np.array(outcomes)))
         return curves
@@ -252,8 +251,24 @@ class Lifetime(Measure):
         return f"lifetime of {self.observable}"
 
 
+class Exceedance(Measure):
+    """Of the events that carry a value of the observable, such as bursts, the share that reach `level`."""
+
+    default_start = 0.25
+    level: Real = Field(default=3, description="the value to reach")
+
+    def value(self, run: Run) -> float:
+        start, end = self._span(run.times)
+        own = [e.value for e in run.events if e.observable == self.observable and start <= e.time <= end]
+        return float(np.mean(np.array(own) >= self.level)) if own and np.isfinite(own).all() else np.nan
+
+    def subject(self) -> str:
+        return f"share of peaks of {self.observable} that reach {self.level:g}"
+
+
 KINDS = {
-    kind.__name__: kind for kind in (Distribution, Lifetime, Oscillation, ReturnMap, TimeMean, Trajectory)
+    kind.__name__: kind
+    for kind in (Distribution, Exceedance, Lifetime, Oscillation, ReturnMap, TimeMean, Trajectory)
 }
 
 

@@ -1,16 +1,18 @@
 """The system of a model and theories that are written by hand."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from ..agents.model import Model, Observation
 from ..agents.written import WrittenModel
+from ..core.charts import Diagnosis
 from ..core.errors import InputError, listing
 from ..core.parameters import allowed
 from ..core.time_functions import require_code
 from ..meanfield.theory import Theory
-from .diagnosis import Diagnosis
+from ..spaces.sources import as_source
 from .measures import Measure
 from .networked import NetworkedSetup, NetworkedSystem
 from .run import Run
@@ -18,6 +20,8 @@ from .settings import Settings
 from .system import MAX_EVENTS, Facts, Setup
 
 KEYS = ("system", "parameters", "network", "agent")
+
+_MAX_SAMPLES = 5000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +37,12 @@ class ModelSystem(NetworkedSystem):
     measures: Sequence[Measure]
     main_theory: str = ""
     diagnose: Callable[[Any, Mapping[str, Sequence[Run]], Mapping[str, Run]], list[Diagnosis]] | None = None
+
+    @classmethod
+    def of(cls, model: type[WrittenModel], **keys: Any) -> "ModelSystem":
+        """With the model's own default parameters and network."""
+        network = as_source(model.default_network) if model.default_network else None
+        return cls(model=model, params=model.declaration(), network=network, **keys)
 
     def document(self) -> dict[str, Any]:
         return {
@@ -67,7 +77,8 @@ class ModelSystem(NetworkedSystem):
         return [*super().user_code(), *filter(callable, vars(self.params).values())]
 
     def usual_step(self, until: float) -> float:
-        return self.model.usual_step or super().usual_step(until)
+        least = self.model.usual_step
+        return least * math.ceil(until / least / _MAX_SAMPLES) if least else super().usual_step(until)
 
     def footprint(self) -> float:
         return super().footprint() + self.model.size(self.params, self.extent()[0]).bytes
@@ -79,6 +90,7 @@ class ModelSystem(NetworkedSystem):
         for name in list(settings.vary or ())[: bool(settings.hysteresis)]:
             if name in self.model.structural:
                 raise InputError(f"No state can be carried to another value of {name}. Drop hysteresis.")
+        self.model.require_times(settings.every, settings.until)
         self.model.require(self.params, nodes := self.extent()[0])
         if (events := self.model.size(self.params, nodes).events * settings.until) > MAX_EVENTS:
             raise InputError(
@@ -93,6 +105,7 @@ class ModelSystem(NetworkedSystem):
 class ModelSetup(NetworkedSetup):
     def __init__(self, system: ModelSystem, network: Any) -> None:
         super().__init__(system, network)
+        system.model.require_network(system.params, network)
         model, self.main_theory = system.model, system.main_theory
         self.observables, self.distributions, self.mortal = model.units, model.distributions, model.mortal
         self.resolution = model.size(system.params, network.nodes if network else 0).resolution

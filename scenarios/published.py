@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .diagnosis import Chart
+from ..core.charts import Chart
 from .scenario import Scenario
 from .verdicts import INCONCLUSIVE, Standard, margin
 

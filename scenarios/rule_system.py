@@ -10,6 +10,7 @@ from pydantic import Field, field_validator
 from ..agents.initial import Initial
 from ..agents.node import Node
 from ..agents.rule_model import RuleModel
+from ..core.charts import Diagnosis
 from ..core.errors import InputError, listing
 from ..core.parameters import DeclaredParameters, Parameters, Real, allowed, declare
 from ..core.rules import RuleSet
@@ -18,7 +19,6 @@ from ..meanfield.theory import Theory
 from ..spaces.network import Network
 from ..spaces.sources import as_source
 from .closure_checks import check_closures
-from .diagnosis import Diagnosis
 from .measures import Measure, TimeMean, Trajectory
 from .networked import NetworkedSetup, NetworkedSystem, take_under
 from .run import Run

@@ -8,11 +8,11 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from ..agents.model import Observation, State
+from ..core.charts import Diagnosis
 from ..core.digests import code_digest
 from ..core.errors import InputError, quote
 from ..core.parameters import Parameters
 from ..meanfield.theory import Theory
-from .diagnosis import Diagnosis
 from .measures import Measure
 from .run import Run, record, round_step
 from .settings import Settings

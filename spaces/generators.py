@@ -214,3 +214,15 @@ class Complete(Generator):
 
 
 KINDS: dict[str, type[Generator]] = {kind.kind: kind for kind in Generator.__subclasses__()}
+
+
+def torus_side(network: Network) -> int | None:
+    """The side, if the network is the periodic square lattice with its nodes in rows."""
+    side = math.isqrt(network.nodes)
+    if side < 3 or side**2 != network.nodes or network.links != 2 * side**2:
+        return None
+    return (
+        side
+        if np.array_equal(Lattice(nodes=side**2, dimensions=2, periodic=True).build(0).ends, network.ends)
+        else None
+    )

@@ -7,16 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..scenarios.diagnosis import Chart, Diagnosis
+from ..core.charts import Chart
 from ..scenarios.run import AGENTS
-from .figures import png
 from .style import AGENTS_COLOR, MARKERS, literal, log_axis, theory_styles, tidy, wrapped
-
-
-def picture(diagnosis: Diagnosis, arms: Sequence[str]) -> bytes:
-    figure = Figure(layout="constrained")
-    draw_charts(diagnosis["charts"], figure, arms)
-    return png(figure)
 
 
 def draw_charts(charts: Sequence[Chart], figure: Figure, arms: Sequence[str] = ()) -> None:
@@ -27,9 +20,16 @@ def draw_charts(charts: Sequence[Chart], figure: Figure, arms: Sequence[str] = (
         draw_chart(chart, figure.add_subplot(rows, columns, number), arms)
 
 
+def plot_chart(chart: Chart, ax: Axes | None, arms: Sequence[str] = ()) -> Axes:
+    from matplotlib import pyplot
+
+    draw_chart(chart, ax := ax or pyplot.subplots(layout="constrained")[1], arms)
+    return ax
+
+
 def draw_chart(chart: Chart, ax: Axes, arms: Sequence[str] = ()) -> None:
     """Curves that are named after `arms` keep the styles that those have in other figures."""
-    families = [curve["label"].partition(": ")[0] for curve in chart["curves"]]
+    families = [AGENTS if curve["style"] == "main" else curve["label"] for curve in chart["curves"]]
     labels = [family for family in families if family != AGENTS]
     styles = theory_styles(dict.fromkeys([*arms, *labels] if set(arms) & set(labels) else labels))
     if chart["level"] is not None:
@@ -45,6 +45,13 @@ def draw_chart(chart: Chart, ax: Axes, arms: Sequence[str] = ()) -> None:
                 "markersize": size,
                 "fillstyle": "none",
             }
+        elif curve["style"] == "dots":
+            style = style | {
+                "linestyle": "",
+                "marker": ".",
+                "markersize": 3 if len(curve["x"]) < 5000 else 0.5,
+            }
+            style |= {"markeredgewidth": 0}
         x = [literal(x) if isinstance(x, str) else x for x in curve["x"]]
         ax.plot(x, np.array(curve["y"], float), label=literal(curve["label"]), **style)
     ax.set(xlabel=literal(chart["across"]), ylabel=wrapped(chart["up"]))
@@ -54,4 +61,5 @@ def draw_chart(chart: Chart, ax: Axes, arms: Sequence[str] = ()) -> None:
         log_axis(ax, axis)
     if sum(len(x) for x in chart["curves"][0]["x"] if isinstance(x, str)) > 40:
         ax.tick_params("x", rotation=35)
-    ax.legend(frameon=False, fontsize="small")
+    for handle in ax.legend(frameon=False, fontsize="small").get_lines():
+        handle.set_markersize(6)

@@ -8,9 +8,11 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ..core.charts import Chart
 from ..core.errors import InputError, listing, quote
 from ..scenarios.findings import shown_measures
 from ..scenarios.result import Result
+from .charts import draw_charts, plot_chart
 from .courses import draw_course
 from .maps import draw_maps
 from .style import literal
@@ -28,6 +30,8 @@ def plot(result: Result, observable: str | None, ax: Axes | None) -> Axes:
             f"{quote(observable)} is not the name of one observable. Plot each in turn, with ax=."
         )
     subjects = _subjects(result)[:1] if observable is None else [_subject(result, observable)]
+    if ax is not None and (charts := _own_charts(result, subjects)):
+        return plot_chart(charts[0], ax, list(result.summary["assumptions"]))
     if ax is not None:
         for subject in subjects:
             (draw_sweep if result.scenario.settings.vary else draw_course)(result, subject, ax, None)
@@ -50,6 +54,11 @@ def overview(result: Result) -> bytes:
     return png(figure)
 
 
+def charts_png(charts: Sequence[Chart], arms: Sequence[str]) -> bytes:
+    draw_charts(charts, figure := Figure(layout="constrained"), arms)
+    return png(figure)
+
+
 def png(figure: Figure) -> bytes:
     file = io.BytesIO()
     with warnings.catch_warnings(record=True) as caught:
@@ -66,6 +75,11 @@ def _subjects(result: Result) -> list[str]:
         return shown_measures(result)
     rows = result.summary["verdicts"] + result.summary["measures"]
     return list(dict.fromkeys(row["observable"] for row in rows)) or list(result.summary["observables"])[:1]
+
+
+def _own_charts(result: Result, subjects: Sequence[str]) -> list[Chart]:
+    """What takes the place of the first subject's mean course, which says nothing under chaos."""
+    return result.summary["figures"].get(subjects[0], []) if subjects else []
 
 
 def _subject(result: Result, observable: str) -> str:
@@ -90,6 +104,9 @@ def _fill(figure: Figure, result: Result, subjects: Sequence[str]) -> Axes:
         ax.text(0.5, 0.5, "No run gave a value to draw.", ha="center")
         ax.set_axis_off()
         return ax
+    if charts := _own_charts(result, subjects):
+        draw_charts(charts, figure, list(result.summary["assumptions"]))
+        return figure.axes[0]
     if varied > 1:
         return draw_maps(figure, result, subjects[0])
     valued = not varied or any(row["description"] in subjects for row in result.summary["measures"])

@@ -7,8 +7,7 @@ import jinja2
 
 from ..scenarios import display, findings
 from ..scenarios.result import Result
-from .charts import picture
-from .figures import overview
+from .figures import charts_png, overview
 
 _MAX_ROWS = 500
 _TEMPLATES = jinja2.Environment(
@@ -38,6 +37,9 @@ def pictures(result: Result) -> dict[str, bytes]:
         standard=findings.standard(result),
         tables=display.tables(result, _MAX_ROWS),
         figure=figure,
-        diagnoses=[(d, picture(d, list(result.summary["assumptions"]))) for d in result.summary["diagnoses"]],
+        diagnoses=[
+            (d, d["charts"] and charts_png(d["charts"], list(result.summary["assumptions"])))
+            for d in result.summary["diagnoses"]
+        ],
     )
     return {"figure.png": figure, "report.html": report}

@@ -1,13 +1,13 @@
 """Figures 2.1 to 2.4 and 2.7 to 2.14 of Nagy's thesis: bursts and their control."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ...core.charts import Chart, Curve, chart, curve
 from ...spaces.bursts import exceedance, tail_slope
-from ..diagnosis import Chart, chart, curve
 from ..published import Claim, Estimate, PublishedFigure, Results, charted, exponent, samples
 from . import NAGY, study
 
@@ -26,11 +26,13 @@ METHOD = (
 )
 
 
+def _against_first(rows: Iterable[tuple[str, Any, Any]]) -> list[Curve]:
+    return [curve(*row, "line" if number else "main") for number, row in enumerate(rows)]
+
+
 def exceedance_chart(peaks: Mapping[str, Any]) -> Chart:
-    curves = [
-        curve(arm, np.sort(own), exceedance(own, np.sort(own))) for arm, own in peaks.items() if len(own)
-    ]
-    return chart("peak v", "P(v), the share of bursts that reach it", curves, "y")
+    rows = ((arm, np.sort(own), exceedance(own, np.sort(own))) for arm, own in peaks.items() if len(own))
+    return chart("peak v", "P(v), the share that reach v", _against_first(rows), "y")
 
 
 def _study(size: str, arms: Any, **changes: Any) -> dict[str, Any]:
@@ -67,7 +69,9 @@ def _cut(arm: str, results: Results, other: str = "free") -> Estimate:
 
 def _highest(results: Results, *arms: str) -> Chart:
     courses = [(arm, *samples(results["run"], "max_amplitude", arm)) for arm in arms]
-    return chart("time", "top of |u|", [curve(arm, times, values[0]) for arm, times, values in courses])
+    return chart(
+        "time", "top of |u|", _against_first((arm, times, values[0]) for arm, times, values in courses)
+    )
 
 
 def _one_burst(size: str) -> dict[str, Any]:
@@ -92,7 +96,9 @@ def _one_burst(size: str) -> dict[str, Any]:
 
 
 def _plot_free(results: Results, figure: "Figure") -> None:
-    history = chart("time from the peak", "|u| at the burst's place", [curve("free", *results["history"])])
+    history = chart(
+        "time from the peak", "|u| at the burst's place", [curve("free", *results["history"], style="main")]
+    )
     charted(lambda _: [history, history, _highest(results, "free"), _pooled(results, "free")])(
         results, figure
     )

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ...agents.neighbourhoods import FIRST_DEGREES
+from ...core.charts import Chart, chart, curve
 from ...meanfield.scale_free import PowerLaw
-from ..diagnosis import Chart, chart, curve
 from ..published import Claim, Estimate, PublishedFigure, Results, along, charted
 from . import study
 

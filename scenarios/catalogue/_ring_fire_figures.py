@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from ...core.charts import Chart, chart, curve
 from ...meanfield.ring_fire import distance
 from ...meanfield.solvers import solve
-from ..diagnosis import Chart, chart, curve
 from ..published import Claim, Estimate, PublishedFigure, Results, charted, exponent, late_mean, samples
 from . import NAGY, study
 

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...agents.budworm import Budworm, BudwormParameters
+from ...agents.budworm import Budworm
 from ...meanfield.budworm import theories
 from ..measures import TimeMean, Trajectory
 from ..model_system import ModelSystem
@@ -19,10 +19,9 @@ SOURCE = "The insect outbreak model, as a problem set on complex systems works i
 
 
 def scenario() -> Scenario:
-    system = ModelSystem(
+    system = ModelSystem.of(
+        Budworm,
         name="budworm",
-        model=Budworm,
-        params=BudwormParameters(),
         theories=theories,
         measures=[TimeMean("x"), Trajectory("x")],
     )

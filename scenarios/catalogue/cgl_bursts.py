@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ...agents.cgl_bursts import AMPLITUDES, BurstParameters, CGLBursts
+from ...agents.cgl_bursts import AMPLITUDES, CGLBursts
+from ...core.charts import Diagnosis, chart, curve
 from ...meanfield.cgl import theories
 from ...spaces.bursts import exceedance, tail_slope
-from ..diagnosis import Diagnosis, chart, curve
-from ..measures import TimeMean
+from ..measures import Exceedance, TimeMean
 from ..model_system import ModelSystem
 from ..run import Run
 from ..scenario import Scenario
@@ -21,12 +21,11 @@ Arms = Mapping[str, Sequence[Run]]
 
 
 def scenario() -> Scenario:
-    system = ModelSystem(
+    system = ModelSystem.of(
+        CGLBursts,
         name="cgl-bursts",
-        model=CGLBursts,
-        params=BurstParameters(),
         theories=theories,
-        measures=[TimeMean(name) for name in ("mean_power", "mean_amplitude", "max_amplitude", "kurtosis")],
+        measures=[TimeMean("mean_power"), Exceedance("max_amplitude"), TimeMean("kurtosis")],
         diagnose=_diagnose,
     )
     controls = {"free": "none", "controlled": "forecast", "everywhere": "everywhere"}

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ...agents.ring_fire import RingFire, RingParameters
+from ...agents.ring_fire import RingFire
+from ...core.charts import Diagnosis, chart, curve
 from ...meanfield.ring_fire import distance, theories
-from ..diagnosis import Diagnosis, chart, curve
 from ..measures import Distribution, TimeMean, Trajectory
 from ..model_system import ModelSystem
 from ..run import Run
@@ -17,10 +17,9 @@ from ._ring_fire_figures import FIGURES as FIGURES
 
 
 def scenario() -> Scenario:
-    system = ModelSystem(
+    system = ModelSystem.of(
+        RingFire,
         name="ring-fire",
-        model=RingFire,
-        params=RingParameters(),
         theories=theories,
         measures=[TimeMean("empty"), Distribution("clusters"), Trajectory("empty")],
         main_theory="order-1",

@@ -13,7 +13,9 @@ X, Y = np.indices((64, 64)) * 7.5 / 64
 def before_a_burst(**keys):
     """A field whose first burst comes between t = 0.1 and 0.2."""
     model = CGLBursts(**{"side": 7.5, "points": 64, "every": 0.1, "until": 0.2, "limit": 2, "rng": 1} | keys)
-    model.start_from({"values": 0.7 + 0.03 * (np.cos(2 * np.pi * X / 7.5) + 0.2 * np.cos(2 * np.pi * Y / 7.5))})
+    model.start_from(
+        {"values": 0.9 + 0.02 * np.cos(2 * np.pi * X / 7.5) + 0.0002 * np.cos(2 * np.pi * Y / 7.5)}
+    )
     return model
 
 
@@ -48,7 +50,7 @@ def test_sensors_recover_a_smooth_field_exactly(sensors):
 def test_noise_is_relative_to_the_field():
     model = before_a_burst(noise=0.3)
     assert np.mean(abs(model.estimate() - model.field.values) ** 2) == pytest.approx(
-        2 * 0.09 * 0.49, rel=0.05
+        2 * 0.09 * 0.81, rel=0.05
     )
 
 

@@ -1,14 +1,14 @@
-"""Why a theory holds or fails: a few sentences and charts, as plain data that a summary can store."""
+"""Charts as plain data, which a summary can store and `viz` can draw."""
 
 from collections.abc import Sequence
-from typing import Any, Literal, TypedDict
+from typing import Any, TypedDict
 
 import numpy as np
 
 
 class Curve(TypedDict):
-    """`style` is 'line' or 'points'. An `x` of texts makes categories. Labels that are the same up to
-    a colon share a colour.
+    """`style` is 'line', 'main' (the line that others are set against), 'points' or, for thousands, 'dots'.
+    An `x` of texts makes categories.
     """
 
     label: str
@@ -28,12 +28,14 @@ class Chart(TypedDict):
 
 
 class Diagnosis(TypedDict):
+    """Why a theory holds or fails."""
+
     title: str
     text: str
     charts: list[Chart]
 
 
-def curve(label: str, x: Any, y: Any, style: Literal["line", "points"] = "line") -> Curve:
+def curve(label: str, x: Any, y: Any, style: str = "line") -> Curve:
     return Curve(label=label, x=np.asarray(x).tolist(), y=np.asarray(y, float).tolist(), style=style)
 
 

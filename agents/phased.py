@@ -1,0 +1,60 @@
+"""The base of models in discrete time, where a step is a few phases."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..core.errors import InputError, quote
+from .model import Event
+from .written import WrittenModel
+
+
+class PhasedModel(WrittenModel):
+    """The agent's `hooks` are the phases, in order. Everyone finishes a phase before anyone starts the
+    next.
+    """
+
+    usual_step = 1
+
+    @classmethod
+    def require_times(cls, every: float | None, until: float | None) -> None:
+        for name, value in {"every": every, "until": until}.items():
+            if value and value != math.floor(value):
+                raise InputError(f"{name} = {value:g} is not allowed: time moves in whole steps. Round it.")
+
+    def _advance(self, end: float) -> bool:
+        lived = self._alive()
+        for time in range(round(self.t), round(end)):
+            if self.engine == "mesa":
+                self.t = float(time)
+                for phase in self.stock_agent.hooks:
+                    self._prepare(phase)
+                    self.agents.do(phase)
+            else:
+                self._step()
+            if lived and not (lived := self._alive()):
+                self.events += [Event(time + 1.0, "extinction", name) for name in self.mortal]
+        return lived or self.agent_class is not self.stock_agent or not self._still()
+
+    def _prepare(self, phase: str) -> None:
+        """Work out what agents may ask about in this phase."""
+
+    def _step(self) -> None:
+        """All phases, compiled."""
+        raise NotImplementedError
+
+    def _alive(self) -> bool:
+        raise NotImplementedError
+
+    def _still(self) -> bool:
+        """After an extinction, whether the observables have stopped changing."""
+        return True
+
+    def write_whole(self, name: str, array: np.ndarray, index: int, value: Any, top: int) -> None:
+        """How an agent changes its entry in one of the model's arrays."""
+        if value not in range(top + 1):
+            raise InputError(
+                f"An agent's {name} cannot be {quote(value)}. Give a whole number from 0 to {top}."
+            )
+        array[index], self._observation = value, None

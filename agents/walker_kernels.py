@@ -1,0 +1,85 @@
+"""The compiled engine of the walkers."""
+
+import numpy as np
+
+from ..core.compiled import kernel
+from ..core.xoshiro import close_stream, open_stream, random_bits, uniform
+
+_BATCH = 2048  # walkers at a time, which stay in the cache
+
+
+@kernel
+def walk(positions: np.ndarray, side: int, generator: np.ndarray) -> None:
+    """`Walker.move` on the lattice. One random word gives eight digits in base 5."""
+    stream, digits, last = open_stream(generator), np.empty(_BATCH, np.uint8), np.uint16(side - 1)
+    for start in range(0, positions.shape[1], _BATCH):
+        stop = min(start + _BATCH, positions.shape[1])
+        for word in range((stop - start + 7) // 8):
+            bits, stream = random_bits(stream)
+            for place in range(8):
+                bits = (bits & np.uint64(2**61 - 1)) * np.uint64(5)
+                digits[np.uint64(8 * word + place)] = bits >> np.uint64(61)
+        for axis in range(2):
+            row, up, down = positions[axis, start:stop], np.uint8(2 * axis + 1), np.uint8(2 * axis + 2)
+            for n in range(row.size):
+                x = row[n]
+                higher = np.uint16(0) if x == last else np.uint16(x + 1)
+                lower = last if x == 0 else np.uint16(x - 1)
+                row[n] = higher if digits[n] == up else lower if digits[n] == down else x
+    close_stream(generator, stream)
+
+
+@kernel
+def teleport(positions: np.ndarray, side: int, generator: np.ndarray) -> None:
+    stream, flat = open_stream(generator), positions.ravel()
+    for n in range(flat.size):
+        draw, stream = uniform(stream)
+        flat[n] = int(draw * side)
+    close_stream(generator, stream)
+
+
+@kernel
+def infect_on_sites(
+    positions: np.ndarray, counters: np.ndarray, side: int, duration: int, marks: np.ndarray, stamp: int
+) -> None:
+    """`Walker.age` and `Walker.infect`. The healthy mark a spare last site, which saves a branch."""
+    xs, ys, width, spare = positions[0], positions[1], np.uint64(side), np.uint64(marks.size - 1)
+    for n in range(counters.size):
+        counters[n] -= counters[n] > 0
+    for n in range(counters.size):
+        site = xs[n] * width + ys[n]
+        marks[spare + (site - spare) * np.uint64(counters[n] > 0)] = stamp
+    for n in range(counters.size):
+        counters[n] += duration * ((marks[xs[n] * width + ys[n]] == stamp) & (counters[n] == 0))
+
+
+@kernel
+def infect_nearby(
+    positions: np.ndarray, counters: np.ndarray, side: int, radius: float, duration: int
+) -> None:
+    """The same in continuous space. The infected are listed by cell, and cells are at least a contact
+    wide.
+    """
+    dimensions, walkers = positions.shape
+    cells = max(min(int(side / (2 * radius)), int((2 * walkers) ** (1 / dimensions))), 1)
+    scale, heads, nexts = cells / side, np.full(cells**dimensions, -1, np.int32), np.empty(walkers, np.int32)
+    for n in range(walkers):
+        counters[n] -= counters[n] > 0
+        if counters[n]:
+            cell = 0
+            for axis in range(dimensions):
+                cell = cell * cells + min(int(positions[axis, n] * scale), cells - 1)
+            heads[cell], nexts[n] = n, heads[cell]
+    for n in range(walkers):
+        for corner in range(0 if counters[n] else 2**dimensions):  # of the cells around the nearest corner
+            cell = 0
+            for axis in range(dimensions):
+                place = int(positions[axis, n] * scale + 0.5) - ((corner >> axis) & 1)
+                cell = cell * cells + place + cells * ((place < 0) - (place >= cells))
+            other = heads[cell]
+            while other >= 0 and not counters[n]:
+                square = 0.0
+                for axis in range(dimensions):
+                    gap = abs(positions[axis, n] - positions[axis, other])
+                    square += min(gap, side - gap) ** 2
+                counters[n], other = duration * (square <= radius**2), nexts[other]

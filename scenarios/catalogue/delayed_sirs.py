@@ -1,0 +1,28 @@
+"""SIRS with fixed delays, in discrete time, whose cases can fall into step and oscillate."""
+
+from typing import Any
+
+import numpy as np
+
+from ...agents.delayed_sirs import DelayedSIRS
+from ...meanfield.delayed_sirs import DelayedMap
+from ...meanfield.theory import Theory
+from ..measures import TimeMean
+from ..model_system import ModelSystem
+from ..scenario import Scenario
+from ..settings import Settings
+from ._delayed_sirs_figures import FIGURES as FIGURES
+
+REASON = "Finitely many nodes give sigma a floor near 0.01 where the map has 0, so it may be off by 0.015."
+
+
+def _theories(params: Any, network: Any) -> dict[str, Theory | str]:
+    degrees = np.flatnonzero(network.degree_counts)
+    found = DelayedMap(params, degrees.astype(float), network.degree_counts[degrees] / network.nodes)
+    return {"map": found if network.links else "The network has no links."}
+
+
+def scenario() -> Scenario:
+    measures = [TimeMean("I"), TimeMean("sigma", floor=0.015)]
+    system = ModelSystem.of(DelayedSIRS, name="delayed-sirs", theories=_theories, measures=measures)
+    return Scenario(system, Settings(name="delayed-sirs", until=600, tolerance_reason=REASON))
