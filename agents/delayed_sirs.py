@@ -109,7 +109,7 @@ class DelayedSIRS(PhasedModel):
     def _infectious(self) -> np.ndarray:
         return self.counters - np.uint8(1) < self.params.tau_i  # 0 wraps round to 255
 
-    def _step(self) -> None:
+    def _step(self) -> bool:
         p, network, infectious = self.params, self.network, self._infectious()
         sizes, linear = np.arange(network.degree_counts.size), p.contagion == "linear"
         # An annealed partner is infectious with this chance, whoever it is.
@@ -127,9 +127,10 @@ class DelayedSIRS(PhasedModel):
             p.annealed,
             self._generator,
         )
+        return self._alive()
 
     def _alive(self) -> bool:
-        return bool(self._infectious().any())
+        return _any_within(self.counters, self.params.tau_i)
 
     def _still(self) -> bool:
         return not self.counters.any()
@@ -184,7 +185,7 @@ def _step(
             open_nodes[np.uint64(kept)], draws[np.uint64(kept)] = node, draw
             kept += draw < chances[offsets[np.uint64(node + 1)] - offsets[node]]
         for rank in range(kept):
-            prefetch(neighbors, offsets[open_nodes[np.uint64(min(rank + 12, kept - 1))]])
+            prefetch(neighbors, offsets[open_nodes[np.uint64(min(rank + 32, kept - 1))]])
             node = open_nodes[rank]
             first, last = offsets[node], offsets[np.uint64(node + 1)]
             if annealed:
@@ -198,6 +199,14 @@ def _step(
                     sick += infectious[neighbors[np.uint64(arc)]]
                 counters[node] = draws[rank] < chances[np.uint64(sick)]
     close_stream(generator, stream)
+
+
+@kernel
+def _any_within(counters: np.ndarray, top: int) -> bool:
+    for counter in counters:  # noqa: SIM110
+        if 0 < counter <= top:
+            return True
+    return False
 
 
 @kernel

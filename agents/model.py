@@ -98,7 +98,9 @@ class Model(mesa.Model):
     def __setattr__(self, name: str, value: Any) -> None:
         """As in any Mesa model, `model.beta = 0` between steps changes the parameter."""
         own = self.__dict__
-        if name not in own and "datacollector" in own and name in vars(own["_params"]):
+        if name in own:
+            own[name] = value
+        elif "datacollector" in own and name in vars(own["_params"]):
             self.params = self._params.replace(**{name: value})
         else:
             super().__setattr__(name, value)

@@ -21,7 +21,7 @@ from .written import Size
 
 class MothParameters(Parameters):
     beta: Real = Field(default=2.0, ge=0, le=100, description="the mean number of young")
-    alpha: Real = Field(default=0.003, ge=0, le=1, description="the chance that the epidemic strikes a site")
+    alpha: Real = Field(default=0.004, ge=0, le=1, description="the chance that the epidemic strikes a site")
     radius: Whole | None = Field(
         default=None, ge=1, description="how far the young go on a lattice; by default anywhere"
     )
@@ -112,7 +112,7 @@ class Moth(PhasedModel):
     def _make_agents(self) -> None:
         self._add_members(self.network.nodes)
 
-    def _step(self) -> None:
+    def _step(self) -> bool:
         p, nodes = self.params, self.moths.size
         if p.radius:
             grid = self.moths.reshape(math.isqrt(nodes), -1)
@@ -123,6 +123,7 @@ class Moth(PhasedModel):
         _grow(self.moths, -np.expm1(-p.beta * nearby), self._generator)
         struck = self.rng.choice(nodes, self.rng.binomial(nodes, p.alpha), replace=False, shuffle=False)
         _sicken(self.moths, struck, *self.network.adjacency)
+        return self._alive()
 
     def _alive(self) -> bool:
         return bool(np.count_nonzero(self.moths))

@@ -26,22 +26,24 @@ class PhasedModel(WrittenModel):
     def _advance(self, end: float) -> bool:
         lived = self._alive()
         for time in range(round(self.t), round(end)):
-            if self.engine == "mesa":
-                self.t = float(time)
-                for phase in self.stock_agent.hooks:
-                    self._prepare(phase)
-                    self.agents.do(phase)
-            else:
-                self._step()
-            if lived and not (lived := self._alive()):
+            lives = self._step() if self.engine == "compiled" else self._ask_agents(time)
+            if lived and not lives:
                 self.events += [Event(time + 1.0, "extinction", name) for name in self.mortal]
+            lived = lives
         return lived or self.agent_class is not self.stock_agent or not self._still()
+
+    def _ask_agents(self, time: int) -> bool:
+        self.t = float(time)
+        for phase in self.stock_agent.hooks:
+            self._prepare(phase)
+            self.agents.do(phase)
+        return self._alive()
 
     def _prepare(self, phase: str) -> None:
         """Work out what agents may ask about in this phase."""
 
-    def _step(self) -> None:
-        """All phases, compiled."""
+    def _step(self) -> bool:
+        """All phases, compiled. Returns what `_alive` would."""
         raise NotImplementedError
 
     def _alive(self) -> bool:

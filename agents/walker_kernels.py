@@ -41,16 +41,36 @@ def teleport(positions: np.ndarray, side: int, generator: np.ndarray) -> None:
 @kernel
 def infect_on_sites(
     positions: np.ndarray, counters: np.ndarray, side: int, duration: int, marks: np.ndarray, stamp: int
-) -> None:
-    """`Walker.age` and `Walker.infect`. The healthy mark a spare last site, which saves a branch."""
-    xs, ys, width, spare = positions[0], positions[1], np.uint64(side), np.uint64(marks.size - 1)
-    for n in range(counters.size):
-        counters[n] -= counters[n] > 0
-    for n in range(counters.size):
-        site = xs[n] * width + ys[n]
-        marks[spare + (site - spare) * np.uint64(counters[n] > 0)] = stamp
-    for n in range(counters.size):
-        counters[n] += duration * ((marks[xs[n] * width + ys[n]] == stamp) & (counters[n] == 0))
+) -> int:
+    """`Walker.age` and `Walker.infect`. Returns the number infected.
+
+    The healthy mark a spare last site, which saves a branch. Only the loops over `marks` do not vectorise.
+    """
+    sites, met, infected = np.empty(_BATCH, np.uint32), np.empty(_BATCH, np.uint8), 0
+    width, spare, mark, fresh = (
+        np.uint32(side),
+        np.uint32(marks.size - 1),
+        np.uint8(stamp),
+        np.uint8(duration),
+    )
+    for start in range(0, counters.size, _BATCH):
+        own, xs, ys = counters[start : start + _BATCH], positions[0, start:], positions[1, start:]
+        for n in range(own.size):
+            site, left = np.uint32(xs[n] * width + ys[n]), np.uint8(own[n] - (own[n] > 0))
+            own[n], sites[n] = left, site if left else spare
+        for n in range(own.size):
+            marks[sites[n]] = mark
+    for start in range(0, counters.size, _BATCH):
+        own, xs, ys = counters[start : start + _BATCH], positions[0, start:], positions[1, start:]
+        for n in range(own.size):
+            sites[n] = xs[n] * width + ys[n]
+        for n in range(own.size):
+            met[n] = marks[sites[n]]
+        for n in range(own.size):
+            left = own[n]
+            own[n] = left = fresh if (left == 0) & (met[n] == mark) else left
+            infected += left > 0
+    return infected
 
 
 @kernel

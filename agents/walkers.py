@@ -167,25 +167,30 @@ class WalkerSIS(PhasedModel):
                 places, p.radius if p.continuous else 0.5, return_length=True
             )
 
-    def _step(self) -> None:
+    def _step(self) -> bool:
         p = self.params
         if p.continuous:
             self.positions = (
                 (self.positions + self.rng.normal(0, p.stride, self.positions.shape)) % p.side % p.side
             )
             walker_kernels.infect_nearby(self.positions, self.counters, p.side, p.radius, p.duration)
-            return
+            return self._alive()
         if (stamp := self._stamp % 255 + 1) == 1:  # marks of earlier steps need clearing only now
             self._marks[:] = 0
         self._stamp, move = stamp, walker_kernels.walk if p.movement == "lattice" else walker_kernels.teleport
         move(self.positions, p.side, self._generator)
-        walker_kernels.infect_on_sites(self.positions, self.counters, p.side, p.duration, self._marks, stamp)
+        return (
+            walker_kernels.infect_on_sites(
+                self.positions, self.counters, p.side, p.duration, self._marks, stamp
+            )
+            > 0
+        )
 
     def _alive(self) -> bool:
         return bool(np.count_nonzero(self.counters))
 
     def _observe(self) -> Observation:
-        return {"I": np.count_nonzero(self.counters) / self.counters.size}
+        return {"I": int(np.count_nonzero(self.counters)) / self.counters.size}
 
     def census(self) -> Observation:
         counts = [np.count_nonzero(self.counters == c) for c in range(self.params.duration + 1)]

@@ -63,7 +63,7 @@ class VectorisedMoth(Vectorised):
         occupied = np.flatnonzero(self.rng.random(self.state.size) < -np.expm1(-2 * self.state.mean()))
         count, labels = sparse.csgraph.connected_components(self.links[occupied][:, occupied], directed=False)
         struck = np.zeros(count, bool)
-        struck[labels[self.rng.random(occupied.size) < 0.003]] = True
+        struck[labels[self.rng.random(occupied.size) < 0.004]] = True
         self.state = np.zeros_like(self.state)
         self.state[occupied[~struck[labels]]] = 1
 

@@ -103,7 +103,7 @@ def spread_columns(first: int, last: int, u: np.ndarray, factors: np.ndarray) ->
     """The linear flow, once the rows are transformed."""
     block = u[:, first:last]
     c2c(block, block, np.array([0]), True, 1.0, 1)
-    reals, imaginaries = factors.real[first:last].copy(), factors.imag[first:last].copy()
+    reals, imaginaries = np.real(factors[first:last]).copy(), np.imag(factors[first:last]).copy()
     for i in range(len(u)):
         parts, c, d = u[i, first:last].view(np.float64), factors[i].real, factors[i].imag
         for j in range(reals.size):

@@ -20,7 +20,7 @@ EXPONENTS = [2, 2.5, 3, 4, 5, 6]
 NONLINEAR = {"contagion": "nonlinear"}
 
 
-def _map(exponent: float | None = None, **parameters: Any) -> DelayedMap:
+def _map(exponent: float | None = None, /, **parameters: Any) -> DelayedMap:
     """On degree 10, or on a power law from 10 to 100."""
     weights = DEGREES**-exponent if exponent else np.ones(1)
     return DelayedMap(DelayedParameters(**parameters), DEGREES[: weights.size], weights / weights.sum())
