@@ -29,6 +29,8 @@ if TYPE_CHECKING:
     from .scenarios.storage import read as read
     from .spaces.network import Network as Network
     from .spaces.sources import read_network as read_network
+    from .viz.app.components import Explorer as Explorer
+    from .viz.app.components import SpaceView as SpaceView
 
 # Names load on first use, because Mesa and numba take seconds to import.
 _EXPORTS = {
@@ -57,6 +59,7 @@ _EXPORTS = {
     "scenarios.storage": ["read"],
     "spaces.network": ["Network"],
     "spaces.sources": ["read_network"],
+    "viz.app.components": ["Explorer", "SpaceView"],
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
 

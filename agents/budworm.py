@@ -61,7 +61,7 @@ class Budworm(WrittenModel):
 
     @classmethod
     def size(cls, params: Any, nodes: int) -> Size:
-        return Size(params.omega, 2 * params.r * params.k * params.omega, 0)
+        return Size((1 + 2 * params.r) * max(params.k, params.x0) * params.omega, 0)
 
     @classmethod
     def require(cls, params: Any, nodes: int) -> None:

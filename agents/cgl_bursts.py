@@ -118,9 +118,9 @@ class CGLBursts(WrittenModel):
 
     @classmethod
     def size(cls, params: Any, nodes: int) -> Size:
-        return Size(
-            params.points**2, params.points**2 * 100 / params.theta, 3 * BYTES_PER_POINT * params.points**2
-        )
+        p = params
+        steps = max(25 * max(abs(p.R), 1), 3 * abs(p.alpha) * p.R / max(p.gamma, 0.01)) / p.theta
+        return Size(3 * steps * max(p.points, 32) ** 2, 3 * BYTES_PER_POINT * p.points**2)
 
     def _build(self) -> None:
         self.field = CGLField.random(self.params.points, self.rng, **self.params.equation)

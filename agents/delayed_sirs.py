@@ -94,7 +94,7 @@ class DelayedSIRS(PhasedModel):
 
     @classmethod
     def size(cls, params: Any, nodes: int) -> Size:
-        return Size(nodes, nodes, 30 * nodes, 1 / nodes)
+        return Size(nodes, 30 * nodes, 1 / nodes)
 
     def _build(self) -> None:
         p, nodes = self.params, self.network.nodes

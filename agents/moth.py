@@ -92,7 +92,7 @@ class Moth(PhasedModel):
 
     @classmethod
     def size(cls, params: Any, nodes: int) -> Size:
-        return Size(nodes, nodes, 25 * nodes, 1 / nodes)
+        return Size(nodes, 25 * nodes, 1 / nodes)
 
     @classmethod
     def require_network(cls, params: Any, network: Any) -> None:

@@ -133,7 +133,7 @@ class RingFire(WrittenModel):
 
     @classmethod
     def size(cls, params: Any, nodes: int) -> Size:
-        return Size(params.sites, params.sites * (1 + params.gamma), 20 * params.sites, 1 / params.sites)
+        return Size(params.sites * (1 + params.gamma), 20 * params.sites, 1 / params.sites)
 
     def _build(self) -> None:
         p, self.firings, self._touched = self.params, 0, []

@@ -139,7 +139,6 @@ class WalkerSIS(PhasedModel):
         walkers = params.walkers
         return Size(
             walkers,
-            walkers,
             90 * walkers if params.continuous else 20 * walkers + params.side**2,
             1 / walkers,
         )

@@ -17,7 +17,6 @@ class Size(NamedTuple):
     individual adds to an observable.
     """
 
-    individuals: float
     events: float
     bytes: float
     resolution: float = 0

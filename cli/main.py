@@ -8,6 +8,7 @@ from typing import NoReturn
 import typer
 
 from ..core.errors import InputError
+from . import app as page
 from . import bifurcate, browse, network, reproduce, run, sweep
 from .output import printable
 
@@ -28,6 +29,7 @@ for command in (
     sweep.sweep,
     bifurcate.bifurcate,
     reproduce.reproduce,
+    page.app,
 ):
     app.command()(command)
 

@@ -1,7 +1,6 @@
 """The decorator for numba kernels: cached per user, never stale, and announced when they compile."""
 
 import hashlib
-import os
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -13,6 +12,7 @@ from llvmlite import ir
 from numba.core import cgutils, config, event
 from numba.extending import intrinsic
 
+from .digests import cache_home
 from .progress import note
 
 _PACKAGE = Path(__file__).resolve().parents[1]
@@ -27,8 +27,7 @@ def _cache_folder() -> str:
         for path in sorted((_PACKAGE / layer).rglob("*.py")):
             if b"@kernel" in (source := path.read_bytes()):
                 digest.update(source)
-    home = _CONFIG.CACHE_DIR or os.environ.get("XDG_CACHE_HOME") or Path("~/.cache").expanduser()
-    return str(Path(home, "micromacro", digest.hexdigest()[:16]))
+    return str(Path(_CONFIG.CACHE_DIR or cache_home(), "micromacro", digest.hexdigest()[:16]))
 
 
 def kernel(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:

@@ -1,6 +1,7 @@
 """Short texts that tell whether data or a user's code is still the same."""
 
 import hashlib
+import os
 import sys
 import sysconfig
 from collections.abc import Iterable, Iterator, Mapping
@@ -84,3 +85,8 @@ def _function_parts(function: FunctionType) -> Iterator[Any]:
     for value in (function.__globals__[name] for name in names if name in function.__globals__):
         own = isinstance(value, ModuleType) and is_users(value.__name__)
         yield [vars(value)[name] for name in names if name in vars(value)] if own else value
+
+
+def cache_home() -> Path:
+    """Where this user's programs keep what they can make again."""
+    return Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache").expanduser()

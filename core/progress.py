@@ -14,10 +14,20 @@ def note(text: str) -> None:
 
 
 @contextmanager
-def progress_bar(
-    description: str, total: float, show: bool | None = None
-) -> Iterator[Callable[[float], Any]]:
-    """A function that advances a bar. By default it shows in terminals and notebooks, for work that lasts."""
+def progress_bar(description: str, total: float, show: Any = None) -> Iterator[Callable[[float], Any]]:
+    """A function that advances a bar. By default it shows in terminals and notebooks, for work that lasts.
+
+    If `show` is a function, it is called with the description and the share that is done, in place of a bar.
+    """
+    if callable(show):
+        done = 0.0
+
+        def advance(part: float) -> None:
+            nonlocal done
+            show(description, (done := done + part) / total)
+
+        yield advance
+        return
     watched = sys.stderr.isatty() or "ipykernel" in sys.modules
     with tqdm(
         desc=description,

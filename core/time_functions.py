@@ -11,6 +11,8 @@ from pydantic import PlainSerializer
 from .errors import InputError, quote, unknown
 from .rates import ARITHMETIC, FUNCTIONS, MAX_LENGTH, Rate
 
+MAX_RATE = 200
+
 _ON_ARRAYS = ARITHMETIC | {name: getattr(np, name) for name in FUNCTIONS} | {"^": np.power, "/": np.divide}
 _SAVED = re.compile(r"<function .*>")
 
@@ -61,9 +63,9 @@ def rates_at(name: str, parameters: Mapping[str, Any], times: np.ndarray) -> np.
             rates = np.zeros(times.size) + formula.evaluate(known, _ON_ARRAYS)
     else:
         rates = np.array([function(time) for time in times.tolist()], float)
-    if (bad := ~((rates >= 0) & (rates < np.inf))).any():
+    if (bad := ~((rates >= 0) & (rates <= MAX_RATE))).any():
         raise InputError(
             f"{name} = {quote(_saved(function))} is {rates[bad][0]:g} at t = {times[bad][0]:g}. "
-            "A rate must be finite and at least 0: change the function."
+            f"It must stay from 0 to {MAX_RATE}: change the function."
         )
     return rates

@@ -92,7 +92,7 @@ def invariant_density(theory: Map, steps: int, start: Start) -> Picture:
     span = values.min() - 1e-9 * (1 + abs(values.min())), values.max() + 1e-9 * (1 + abs(values.max()))
     heights, edges = np.histogram(values, 100, span, density=True)
     return Picture(
-        chart(name, "invariant density", [curve("one orbit", (edges[1:] + edges[:-1]) / 2, heights)])
+        chart(name, "invariant density", [curve("one orbit", (edges[1:] + edges[:-1]) / 2, heights, "main")])
     )
 
 
@@ -106,7 +106,7 @@ def cobweb(theory: Map, steps: int, start: Start) -> Picture:
     step, (name, values) = _function(theory), _whole_orbit(theory, steps, start, 0)
     bounded = np.isfinite(theory.bounds).all()
     grid = np.linspace(*(theory.bounds if bounded else (min(values.min(), 0), 1.2 * values.max())), 500)
-    path = curve("orbit", values.repeat(2)[:-1], values.repeat(2)[1:])
+    path = curve("orbit", values.repeat(2)[:-1], values.repeat(2)[1:], "main")
     curves = [curve("map", grid, step(grid)), curve("no change", grid, grid), path]
     return Picture(chart(name, f"next {name}", curves))
 

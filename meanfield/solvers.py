@@ -1,5 +1,6 @@
 """Solve any flow or map on a grid of times. A failure is reported with the part that was solved."""
 
+import math
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -14,7 +15,7 @@ from .theory import Flow, Map, Theory
 
 _SLACK = 1e-6  # how far past its bounds rounding may take a state
 _DENSE_LIMIT = 300
-_MAX_STEPS = 2_000_000
+_PATIENCE = 300_000
 
 
 @dataclass(frozen=True)
@@ -26,36 +27,43 @@ class Solution:
     caution: str = ""
 
 
-class _Stalled(Exception):
-    pass
+class Stalled(Exception):
+    """Its text completes 'The solution ...'."""
 
 
 def solve(theory: Theory, state: np.ndarray, times: np.ndarray) -> Solution:
     """Follow `theory` from `state` at `times[0]`."""
     first = theory.observe(state)
     series = {name: np.full((times.size, *np.shape(value)), np.nan) for name, value in first.items()}
-    low, high = theory.bounds
     solved, failure, caution = 0, None, ""
     with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore", category=UserWarning):
         try:
-            for reached in _states(theory, state, times):
-                if not np.isfinite(reached).all():
-                    raise _Stalled("is no longer finite")
-                if reached.min() < low - _SLACK or reached.max() > high + _SLACK:
-                    raise _Stalled(f"leaves its valid range, {low:g} to {high:g},")
+            for reached in states(theory, state, times):
                 for name, value in theory.observe(reached).items():
                     series[name][solved] = value
                 caution = caution or theory.caution(reached)
                 solved += 1
-        except _Stalled as reason:
+        except Stalled as reason:
             failure = f"The solution {reason} by t = {times[solved]:g}."
     return Solution(series, failure, caution)
 
 
-def _states(theory: Theory, state: np.ndarray, times: np.ndarray) -> Iterator[np.ndarray]:
-    if isinstance(theory, Map):
-        return _iterate(theory, state, times)
-    return _integrate(theory, state, times) if isinstance(theory, Flow) else repeat(state, times.size)
+def states(
+    theory: Theory, state: np.ndarray, times: np.ndarray, patience: int = _PATIENCE
+) -> Iterator[np.ndarray]:
+    """The state at each time, solved only when it is asked for. A flow may take `patience` steps for each."""
+    if isinstance(theory, Flow):
+        path = _integrate(theory, state, times, patience)
+    else:
+        path = _iterate(theory, state, times) if isinstance(theory, Map) else repeat(state, times.size)
+    low, high = theory.bounds
+    for reached in path:
+        least, most = reached.min(), reached.max()
+        if not math.isfinite(most - least):
+            raise Stalled("is no longer finite")
+        if least < low - _SLACK or most > high + _SLACK:
+            raise Stalled(f"leaves its valid range, {low:g} to {high:g},")
+        yield reached
 
 
 def _iterate(theory: Map, state: np.ndarray, times: np.ndarray) -> Iterator[np.ndarray]:
@@ -84,18 +92,14 @@ def _solver(theory: Flow, state: np.ndarray, times: np.ndarray) -> Any:
     return LSODA(*problem, **options)
 
 
-def _integrate(theory: Flow, state: np.ndarray, times: np.ndarray) -> Iterator[np.ndarray]:
+def _integrate(theory: Flow, state: np.ndarray, times: np.ndarray, patience: int) -> Iterator[np.ndarray]:
     yield state
-    solver = _solver(theory, state, times)
-    done = 1
-    for _ in range(_MAX_STEPS):
+    solver, done, steps = _solver(theory, state, times), 1, 0
+    while done < times.size:
         solver.step()
-        if solver.status == "failed" or not np.isfinite(solver.y).all():
-            break
+        if (steps := steps + 1) > patience or solver.status == "failed" or not np.isfinite(solver.y).all():
+            raise Stalled("blows up or stalls the solver")
         if solver.t >= times[done]:
             passed = int(np.searchsorted(times, solver.t, side="right"))
             yield from map(solver.dense_output(), times[done:passed])
-            done = passed
-            if done == times.size:
-                return
-    raise _Stalled("blows up or stalls the solver")
+            done, steps = passed, 0

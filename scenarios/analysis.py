@@ -23,7 +23,7 @@ from .verdicts import Standard
 _PACKAGES = ("micromacro", "mesa", "numba", "numpy", "scipy")
 
 
-def analyse(runner: Runner, runs: Runs, reused: int, progress: bool | None) -> Result:
+def analyse(runner: Runner, runs: Runs, reused: int, progress: Any) -> Result:
     """The theories' solutions are added to `runs`, from which the result's series are read on demand."""
     study, summary, measures = runner.study, _provenance(runner), runner.measures()
     summary |= {

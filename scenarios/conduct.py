@@ -32,7 +32,7 @@ class Execution(Parameters):
 
     jobs: Whole | None = Field(default=None, ge=1, le=1024, description="the number of processes")
     cluster: Any = None
-    progress: bool | None = None
+    progress: bool | Callable[[str, float], Any] | None = None
     overwrite: bool = False
 
 

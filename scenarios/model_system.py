@@ -83,6 +83,12 @@ class ModelSystem(NetworkedSystem):
     def footprint(self) -> float:
         return super().footprint() + self.model.size(self.params, self.extent()[0]).bytes
 
+    def pace(self) -> float:
+        return self.model.size(self.params, self.extent()[0]).events
+
+    def live_keys(self) -> list[str]:
+        return [key for key in super().live_keys() if key not in self.model.structural]
+
     def check(self, settings: Settings) -> None:
         super().check(settings)
         for name, value in self.params:
@@ -91,8 +97,8 @@ class ModelSystem(NetworkedSystem):
             if name in self.model.structural:
                 raise InputError(f"No state can be carried to another value of {name}. Drop hysteresis.")
         self.model.require_times(settings.every, settings.until)
-        self.model.require(self.params, nodes := self.extent()[0])
-        if (events := self.model.size(self.params, nodes).events * settings.until) > MAX_EVENTS:
+        self.model.require(self.params, self.extent()[0])
+        if (events := self.pace() * settings.until) > MAX_EVENTS:
             raise InputError(
                 f"A run until t = {settings.until:g} can take {events:.0e} events; the limit is "
                 f"{MAX_EVENTS:.0e}. Lower 'until' or the model's size."

@@ -139,6 +139,12 @@ class RuleSystem(NetworkedSystem):
         """Rewiring keeps a copy of the links and a hash set of them."""
         return 2.5 if self.rules.rewires else 1
 
+    def pace(self) -> float:
+        places, rates = self.extent(), self.rules.rates(dict(self.params))
+        return sum(
+            rate * places[len(rule.before) - 1] for rule, rate in zip(self.rules.rules, rates, strict=True)
+        )
+
     def check(self, settings: Settings) -> None:
         super().check(settings)
         until, nodes = settings.until, self.extent()[0]

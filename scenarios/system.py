@@ -104,6 +104,14 @@ class System(ABC):
         """Roughly the bytes that one run takes."""
         return 0
 
+    def pace(self) -> float:
+        """Roughly the most events in a unit of time."""
+        return 0
+
+    def live_keys(self) -> list[str]:
+        """The parameters that can change during a run."""
+        return list(type(self.params).model_fields)
+
     def loaded(self) -> Self:
         """The system with its files read, so that it depends on nothing outside."""
         return self

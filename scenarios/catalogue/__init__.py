@@ -1,14 +1,25 @@
 """The built-in scenarios, one module each.
 
 A module's docstring describes it, `scenario()` builds it, and `FIGURES` lists its published figures, if any.
+`DEMO` says how the app shows it.
 """
 
 import ast
 from importlib import import_module, resources
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
+FIRST = "network-sis"
+"""The one that the app opens if none is named."""
 NAGY = "V. Nagy, doctoral thesis (University of Maryland, 2009), figures"
+
+
+class Demo(NamedTuple):
+    """What to try, the `changes` that suit a live view, and its `speed` in samples a second."""
+
+    hints: tuple[str, ...] = ()
+    changes: dict[str, Any] = {}
+    speed: int = 30
 
 
 def descriptions() -> dict[str, str]:

@@ -11,11 +11,22 @@ from ..model_system import ModelSystem
 from ..published import Claim, Estimate, PublishedFigure, Results
 from ..scenario import Scenario
 from ..settings import Settings
+from . import Demo
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 SOURCE = "The insect outbreak model, as a problem set on complex systems works it out."
+
+
+DEMO = Demo(
+    hints=(
+        "Lower r to 0.3 and raise it again, slowly. The outbreak ends and starts at different values.",
+        "Draw the bifurcations in r to see why.",
+        "At r = 0.45 and omega = 10, chance alone switches between the two states.",
+    ),
+    changes={"every": 0.1},
+)
 
 
 def scenario() -> Scenario:

@@ -14,10 +14,21 @@ from ..model_system import ModelSystem
 from ..run import Run
 from ..scenario import Scenario
 from ..settings import Settings
+from . import Demo
 from ._cgl_bursts_figures import FIGURES as FIGURES
 from ._cgl_bursts_figures import TRANSIENT, exceedance_chart
 
 Arms = Mapping[str, Sequence[Run]]
+
+
+DEMO = Demo(
+    hints=(
+        "Switch control to none and watch max_amplitude: the high bursts come back.",
+        "Lower the limit to 1.5 to see more discs, and what they add to the expense.",
+        "Set sensors to 8, and then 4: too few cannot forecast.",
+    ),
+    changes={"every": 0.01},
+)
 
 
 def scenario() -> Scenario:

@@ -11,6 +11,7 @@ from ..measures import TimeMean
 from ..model_system import ModelSystem
 from ..scenario import Scenario
 from ..settings import Settings
+from . import Demo
 from ._delayed_sirs_figures import FIGURES as FIGURES
 
 REASON = "Finitely many nodes give sigma a floor near 0.01 where the map has 0, so it may be off by 0.015."
@@ -20,6 +21,16 @@ def _theories(params: Any, network: Any) -> dict[str, Theory | str]:
     degrees = np.flatnonzero(network.degree_counts)
     found = DelayedMap(params, degrees.astype(float), network.degree_counts[degrees] / network.nodes)
     return {"map": found if network.links else "The network has no links."}
+
+
+DEMO = Demo(
+    hints=(
+        "Switch annealed on: the map is then exact.",
+        "Raise mu above 0.8, and the cases fall into step. The map does so at 0.66.",
+    ),
+    changes={"network.nodes": 10000},
+    speed=10,
+)
 
 
 def scenario() -> Scenario:

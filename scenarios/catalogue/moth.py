@@ -17,11 +17,22 @@ from ..model_system import ModelSystem
 from ..published import Claim, Estimate, PublishedFigure, Results, charted, samples
 from ..scenario import Scenario
 from ..settings import Settings
-from . import study
+from . import Demo, study
 
 
 def _theories(params: Any, network: Any) -> dict[str, Theory | str]:
     return theories(params, network.degree_counts, torus_side(network))
+
+
+DEMO = Demo(
+    hints=(
+        "The agents lie on finite-alpha, and leave limit near its peak.",
+        "Raise alpha to 0.06: the chaos goes.",
+        "Choose a lattice, and then set radius to 5.",
+    ),
+    changes={"network.nodes": 90000},
+    speed=10,
+)
 
 
 def scenario() -> Scenario:
@@ -81,7 +92,9 @@ def _return_charts(results: Results) -> list[Chart]:
         (result.summary["figures"]["density"], result.scenario.params.alpha) for result in results.values()
     ]
     return [
-        own[n] | {"up": f"{own[n]['up']}, at alpha = {alpha:.2g}"} for n in (0, 1) for own, alpha in titled
+        own[n] | {"up": f"{'next ' * (not n)}density, at alpha = {alpha:.2g}"}
+        for n in (0, 1)
+        for own, alpha in titled
     ]
 
 

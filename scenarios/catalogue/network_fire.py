@@ -2,7 +2,16 @@
 
 from ..loading import define
 from ..scenario import Scenario
+from . import Demo
 from ._network_fire_figures import FIGURES as FIGURES
+
+DEMO = Demo(
+    hints=(
+        "Raise g to 0.1: lightning breaks up the clusters of fires, and every theory comes closer.",
+        "Choose a lattice and h = 2 to watch the fire fronts.",
+    ),
+    changes={"network.nodes": 10000, "every": 0.2},
+)
 
 
 def scenario() -> Scenario:

@@ -2,6 +2,15 @@
 
 from ..loading import define
 from ..scenario import Scenario
+from . import Demo
+
+DEMO = Demo(
+    hints=(
+        "Lower q to 0.03, and watch the damped waves of infection.",
+        "Choose a lattice and raise p to 1: the infection moves in fronts, which no theory here knows.",
+    ),
+    changes={"every": 0.1},
+)
 
 
 def scenario() -> Scenario:

@@ -8,9 +8,20 @@ from ..loading import define
 from ..published import Claim, Estimate, PublishedFigure, Results
 from ..result import Result
 from ..scenario import Scenario
+from . import Demo
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+
+DEMO = Demo(
+    hints=(
+        "Lower beta slowly towards 0.1. The agents lose the infection before mean-field does.",
+        "Choose a barabasi-albert network and beta = 0.3. Only the theories that know the degrees follow.",
+        "Choose a lattice: with its many short loops, every theory is too high.",
+    ),
+    changes={"every": 0.05},
+)
 
 
 def scenario() -> Scenario:

@@ -13,7 +13,16 @@ from ..model_system import ModelSystem
 from ..run import Run
 from ..scenario import Scenario
 from ..settings import Settings
+from . import Demo
 from ._ring_fire_figures import FIGURES as FIGURES
+
+DEMO = Demo(
+    hints=(
+        "Compare the tails of the three orders with the agents' cluster sizes.",
+        "Set amplitude to 0.5 and move the frequency: the forest resonates.",
+    ),
+    changes={"every": 0.05},
+)
 
 
 def scenario() -> Scenario:

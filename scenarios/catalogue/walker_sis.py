@@ -15,7 +15,14 @@ from ..published import Claim, Estimate, PublishedFigure, Results, along, charte
 from ..run import Run
 from ..scenario import Scenario
 from ..settings import Settings
-from . import study
+from . import Demo, study
+
+DEMO = Demo(
+    hints=(
+        "Set movement to teleport: now well-mixed is right.",
+        "Lower walkers to 1,300. Most maps say that the infection lasts, and it dies.",
+    ),
+)
 
 
 def scenario() -> Scenario:
@@ -81,7 +88,14 @@ DECAY = 0.4505  # of directed percolation in two dimensions
 def _threshold_studies(size: str) -> dict[str, Scenario]:
     side, until = {"quick": (500, 4000), "paper": (1000, 12_800)}[size]
     crowds = {"walkers": [round(density * side**2) for density in DENSITIES]}
-    keys = {"infected": side**2 // 20, "until": until, "every": 20, "replicates": 6, "theories": []}
+    keys = {
+        "walkers": side**2,
+        "infected": side**2 // 20,
+        "until": until,
+        "every": 20,
+        "replicates": 6,
+        "theories": [],
+    }
     return {"sweep": study("walker-sis", side=side, vary=crowds, **keys)}
 
 

@@ -35,10 +35,12 @@ _PARSERS = {
 }
 
 
-def read_file(options: ReadOptions) -> Network:
-    """Read the file that `options` names. Its content decides the format, since extensions often mislead."""
-    path = Path(options.file).expanduser()
-    data = read_bytes(path, MAX_FILE_BYTES)
+def read_file(options: ReadOptions, data: bytes | None = None) -> Network:
+    """Read the file that `options` names, or `data` in its place. The content decides the format, since
+    extensions often mislead.
+    """
+    path = Path(options.file).expanduser() if data is None else Path(options.file)
+    data = read_bytes(path, MAX_FILE_BYTES) if data is None else data
     notes: list[str] = []
     try:
         network = _read(data, options, notes)

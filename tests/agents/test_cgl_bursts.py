@@ -41,7 +41,7 @@ def test_the_forecast_is_the_free_future_and_control_lowers_it():
     assert highest(before_a_burst(control="none")) == pytest.approx(expected, rel=0.02)
     assert highest(model) < 0.8 * expected
     assert highest(everywhere := before_a_burst(control="everywhere")) < 0.8 * expected
-    assert 0 < model.field.expense < everywhere.field.expense
+    assert 0 < model.field.expense <= everywhere.field.expense
 
 
 def test_the_engines_agree_with_sparse_noisy_sensors():

@@ -1,0 +1,83 @@
+"""A server of the page and a Chromium to visit it, for tests and benchmarks."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from contextlib import contextmanager
+
+from playwright.sync_api import sync_playwright
+
+CHROMIUM = os.environ.get("MICROMACRO_CHROMIUM") or next(
+    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+)
+_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-gpu"]
+
+
+@contextmanager
+def serving(*arguments, **environment):
+    """The process, with its address as `url`."""
+    command = [sys.executable, "-m", "micromacro", "app", "--port", "0", "--no-open", *map(str, arguments)]
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, text=True, env=os.environ | environment
+    ) as process:
+        try:
+            process.url = re.search(r"http://\S+", process.stdout.readline())[0]
+            yield process
+        finally:
+            process.kill()
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=_QUIET)
+
+
+class Visitor:
+    """One page in a browser context of its own. `troubles` lists console errors and outside requests."""
+
+    def __init__(self, browser, url, size=(1366, 768), ready=".mm-space figcaption:not(:empty)"):
+        self.page = browser.new_context(viewport={"width": size[0], "height": size[1]}).new_page()
+        self.page.set_default_timeout(120_000)
+        self.troubles, home = [], url.partition("#")[0]
+        self.page.on("console", lambda line: line.type == "error" and self.troubles.append(line.text))
+        self.page.on("pageerror", lambda error: self.troubles.append(str(error)))
+        self.page.on(
+            "request", lambda r: r.url.startswith((home, "blob:", "data:")) or self.troubles.append(r.url)
+        )
+        self.page.goto(url)
+        self.page.wait_for_selector(ready)
+
+    def read(self, expression):
+        """A property of the page's own object."""
+        return self.page.evaluate(f"document.querySelector('.mm-page').page.{expression}")
+
+    def until(self, condition):
+        self.page.wait_for_function(f"(page => {condition})(document.querySelector('.mm-page').page)")
+
+    def settle(self):
+        self.until("!page.busy && !page.queue.length")
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).click()
+
+    def enter(self, label, value):
+        field = self.page.get_by_label(label, exact=True)
+        if field.evaluate("node => node.tagName") == "SELECT":
+            field.select_option(value)
+        else:
+            field.fill(str(value))
+            field.blur()
+        self.settle()
+
+    def text(self, name):
+        return self.page.locator(f"[data-name={name}]").inner_text()
+
+    def play(self, frames):
+        goal = self.read("frames") + frames
+        self.press("Play")
+        self.until(f"page.frames >= {goal}")
+        self.press("Pause")
+        self.settle()

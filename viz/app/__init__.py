@@ -1,0 +1,1 @@
+"""The live page: one widget, served by Solara or shown in Jupyter."""

@@ -1,0 +1,63 @@
+"""A scenario's controls, from its declarations. A visitor can set these keys and no others."""
+
+from typing import Any, Literal, get_args, get_origin
+
+from pydantic.fields import FieldInfo
+
+from ...core.parameters import allowed
+from ...scenarios.system import System
+from ...spaces.generators import KINDS, Generator
+
+Control = dict[str, Any]
+
+GIVEN = "as given"
+"""The kind of a network that came from a file."""
+
+
+def controls(system: System, usual: System) -> list[Control]:
+    """Sliders span the `usual` system's values, so that they stay put while one is moved."""
+    live, defaults = system.live_keys(), usual.params.model_dump()
+    found = [
+        _control(name, type(system.params).model_fields[name], value, defaults.get(name))
+        | {"group": "Parameters" if name in live else "These restart the run", "live": name in live}
+        for name, value in system.params.model_dump().items()
+    ]
+    start = {"group": "These restart the run", "live": False}
+    if (initial := getattr(system, "initial", None)) and not initial.named:
+        for state in initial.states:
+            about = {"key": f"initial.{state}", "help": "its share at the start", "kind": "text"}
+            found.append(about | start | {"value": round(initial.shares.get(state, 0), 9)})
+    if network := getattr(system, "network", None):
+        drawn = isinstance(network, Generator)
+        kinds = {"options": [GIVEN] * (not drawn) + list(KINDS), "value": network.kind if drawn else GIVEN}
+        found.append({"key": "network.kind", "help": "the kind of network", "kind": "choice"} | kinds | start)
+        for name, field in type(network).model_fields.items() if drawn else ():
+            found.append(_control(f"network.{name}", field, getattr(network, name), None) | start)
+    return sorted(found, key=lambda control: not control["live"])
+
+
+def _control(key: str, field: FieldInfo, value: Any, usual: Any) -> Control:
+    about = {"key": key, "value": value, "help": "; ".join(filter(None, [field.description, allowed(field)]))}
+    if get_origin(field.annotation) is Literal:
+        return about | {"kind": "choice", "options": list(get_args(field.annotation))}
+    if isinstance(value, bool):
+        return about | {"kind": "switch"}
+    if not isinstance(usual, int | float) or field.default is None:
+        return about | {"kind": "text"}
+    bounds = {
+        name: x
+        for rule in field.metadata
+        for name in ("ge", "gt", "le")
+        if (x := getattr(rule, name, None)) is not None
+    }
+    reach = 2.5 * abs(usual) or 1
+    low = max(bounds.get("ge", bounds.get("gt", -reach)), -reach if usual < 0 else 0)
+    high = float(f"{min(bounds.get('le', reach), reach):.2g}")
+    step = 1 if isinstance(value, int) else float(f"1e{int(f'{high - low:e}'.split('e')[1]) - 2}")
+    return about | {
+        "kind": "slider",
+        "low": low,
+        "high": high,
+        "step": step,
+        "real": isinstance(value, float),
+    }

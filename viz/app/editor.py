@@ -1,0 +1,66 @@
+"""From the text in the rule editor to a scenario, or to an error for each line."""
+
+from typing import Any
+
+from ...core.errors import InputError
+from ...core.rules import Rule, RuleSet
+from ...scenarios.loading import define
+from ...scenarios.scenario import Scenario
+from . import limits
+
+EXAMPLE = "S + I -> I + I @ beta\nI -> S @ gamma"
+_MAX_CHARACTERS = 10_000
+
+
+class BadRules(InputError):
+    """`lines` has a message for each faulty line, by its number from 0."""
+
+    def __init__(self, lines: dict[int, str]) -> None:
+        super().__init__(next(iter(lines.values())))
+        self.lines = lines
+
+
+def from_text(text: str, earlier: Scenario) -> Scenario:
+    """Parameters, the initial state and the network carry over where they fit. A new parameter starts at
+    1.
+    """
+    if len(text) > _MAX_CHARACTERS:
+        raise InputError(
+            f"The rules have {len(text):,} characters; the limit is {_MAX_CHARACTERS:,}. Use fewer."
+        )
+    lines = {n: rule for n, line in enumerate(text.split("\n")) if (rule := line.partition("#")[0].strip())}
+    errors = {}
+    for number, line in lines.items():
+        try:
+            Rule.parse(line)
+        except InputError as error:
+            errors[number] = str(error)
+    if errors:
+        raise BadRules(errors)
+    try:
+        return _scenario(RuleSet.parse(list(lines.values())), earlier)
+    except InputError as error:
+        raise BadRules(
+            {next((n for n, line in lines.items() if line in str(error)), 0): str(error)}
+        ) from None
+
+
+def _scenario(rules: RuleSet, earlier: Scenario) -> Scenario:
+    if len(rules.rules) > limits.RULES or len(rules.states) > limits.STATES:
+        raise InputError(f"The page takes {limits.RULES} rules on {limits.STATES} states. Use fewer.")
+    system: Any = earlier.system
+    known = dict(earlier.params) if hasattr(system, "rules") else {}
+    names = dict.fromkeys(name for rule in rules.rules for name in rule.rate.names)
+    first = next(state for state in rules.states if state != rules.headline)
+    initial = {first: 0.9, rules.headline: 0.1}
+    if known and set(system.rules.states) == set(rules.states):
+        initial = system.initial.document()
+    return define(
+        name="your-rules",
+        description="Your own rules, beside the theories that follow from them.",
+        rules=[rule.text for rule in rules.rules],
+        parameters={name: known.get(name, 1) for name in names},
+        initial=initial,
+        network=system.network or {"kind": "erdos-renyi"},
+        **earlier.settings.model_dump(include={"until"} if known else set()),
+    )

@@ -1,0 +1,120 @@
+// Draws a model's space. `scene.kind` names the method, and `parts` are the arrays that scenes.py sends.
+
+class SceneView {
+  constructor(figure) {
+    this.canvas = element("canvas", { role: "img", ariaLabel: "The model's space" });
+    this.key = element("div", { className: "mm-legend" });
+    this.caption = element("figcaption");
+    figure.append(this.canvas, this.key, this.caption);
+    this.canvas.view = this;
+    this.clear();
+  }
+
+  clear() {
+    this.scene = this.layout = this.bitmap = this.links = null;
+  }
+
+  show(scene, parts) {
+    if (JSON.stringify(scene.key) !== JSON.stringify(this.scene?.key)) {
+      const entry = ([label, color]) => element("span", {}, element("i", { style: `background: ${color}` }), label);
+      this.key.replaceChildren(...scene.key.map(entry));
+    }
+    setText(this.caption, `${scene.caption}.`);
+    this.scene = scene;
+    this.colors = scene.palette ?? scene.key.map(([, color]) => color);
+    this.codes = parts[0] && typed(Uint8Array, parts[0]);
+    const pairs = parts[1] && typed(Uint16Array, parts[1]);
+    if (scene.kind === "dots") this.places = pairs;
+    if (scene.kind === "image" || scene.kind === "strip") this.paint(scene.kind === "strip");
+    if (scene.kind === "network" && pairs) {
+      const moved = this.links && pairs.some((end, index) => end !== this.links[index]);
+      this.links = pairs;
+      this.layout ??= new Layout(this.codes.length, pairs);
+      if (moved) this.layout.relax(pairs, 0.4);
+    }
+    this.draw();
+  }
+
+  /** Puts the codes in the bitmap: all of it, or a new row at the foot of a strip. */
+  paint(scrolls) {
+    const width = scrolls ? this.codes.length : Math.round(Math.sqrt(this.codes.length));
+    this.bitmap ??= element("canvas", { width, height: scrolls ? 240 : width });
+    const pen = this.bitmap.getContext("2d");
+    const image = pen.createImageData(width, this.codes.length / width);
+    const words = this.colors.map((color) => 0xff000000 | parseInt(color.slice(1).match(/../g).reverse().join(""), 16));
+    const pixels = new Uint32Array(image.data.buffer);
+    for (let n = 0; n < pixels.length; n++) pixels[n] = words[this.codes[n]];
+    if (scrolls) pen.drawImage(this.bitmap, 0, -1);
+    pen.putImageData(image, 0, this.bitmap.height - image.height);
+  }
+
+  draw() {
+    if (!this.scene) return;
+    const { pen, width } = surface(this.canvas);
+    this[this.scene.kind](pen, width);
+  }
+
+  strip(pen, size) {
+    pen.imageSmoothingEnabled = Boolean(this.scene.palette) || this.bitmap.width > size;
+    pen.drawImage(this.bitmap, 0, 0, size, size);
+  }
+
+  image(pen, size) {
+    this.strip(pen, size);
+    pen.beginPath();
+    for (const [x, y, radius] of this.scene.discs ?? []) {
+      for (const i of [-1, 0, 1]) for (const j of [-1, 0, 1]) {  // the space is periodic
+        pen.moveTo((x + i + radius) * size, (y + j) * size);
+        pen.arc((x + i) * size, (y + j) * size, radius * size, 0, 2 * Math.PI);
+      }
+    }
+    for (const [x, y] of this.scene.marks ?? []) {
+      pen.moveTo(x * size - 4, y * size); pen.lineTo(x * size + 4, y * size);
+      pen.moveTo(x * size, y * size - 4); pen.lineTo(x * size, y * size + 4);
+    }
+    Object.assign(pen, { strokeStyle: "#8fdcff", lineWidth: 1.8 }).stroke();
+  }
+
+  dots(pen, size) {
+    const { codes, places } = this;
+    const [width, scale] = [Math.min(Math.max((0.85 * size) / this.scene.side, 2), 14), size / 65535];
+    this.colors.forEach((color, code) => {
+      pen.fillStyle = color;
+      for (let n = 0; n < codes.length; n++) {
+        if (codes[n] === code) pen.fillRect(places[2 * n] * scale - width / 2, places[2 * n + 1] * scale - width / 2, width, width);
+      }
+    });
+  }
+
+  crowd(pen, size) {
+    const radius = size / (this.scene.count > 2000 ? 400 : 110);
+    const place = (n) => (0.02 + 0.96 * (Math.abs(Math.sin(n) * 43758.5453) % 1)) * size;
+    pen.beginPath();
+    for (let n = 1; n <= this.scene.count; n++) disc(pen, place(12.9898 * n), place(78.233 * n), radius);
+    Object.assign(pen, { fillStyle: this.colors[0] }).fill();
+  }
+
+  network(pen, size) {
+    const { codes, links } = this;
+    const radius = Math.min((0.19 * size) / Math.sqrt(codes.length), 11);
+    const [x, y] = this.layout.fitted(size, radius + 6);
+    Object.assign(pen, { strokeStyle: `rgba(40, 40, 40, ${Math.min(0.35, 15 / Math.sqrt(links.length + 1) - 0.05)})`, lineWidth: 0.7 });
+    for (let end = 0; end < links.length; end += 2) {  // one by one is faster than as a single path
+      pen.beginPath();
+      pen.moveTo(x[links[end]], y[links[end]]);
+      pen.lineTo(x[links[end + 1]], y[links[end + 1]]);
+      pen.stroke();
+    }
+    this.colors.forEach((color, code) => {
+      pen.beginPath();
+      codes.forEach((own, n) => own === code && disc(pen, x[n], y[n], radius));
+      Object.assign(pen, { fillStyle: color, strokeStyle: "#0006" }).fill();
+      pen.stroke();
+    });
+  }
+}
+
+function disc(pen, x, y, radius) {
+  pen.moveTo(x + radius, y);
+  pen.arc(x, y, radius, 0, 2 * Math.PI);
+}

@@ -1,0 +1,139 @@
+"""From a model's snapshot to what a canvas draws. The kind of picture follows from the snapshot's type."""
+
+from functools import singledispatchmethod
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import to_hex
+
+from ...agents.cgl_bursts import FieldSnapshot
+from ...agents.ring_fire import RingSnapshot
+from ...agents.rule_model import NetworkSnapshot
+from ...agents.walkers import WalkerSnapshot
+from ...spaces.generators import torus_side
+from ...spaces.network import Network
+
+Scene = tuple[dict[str, Any], list[np.ndarray]]
+
+MAX_NODES, MAX_LINKS, MAX_DOTS, MAX_SITES, MAX_PIXELS = 600, 12_000, 20_000, 480, 256
+
+_BLUE, _RED, _GREEN, _PALE = "#56B4E9", "#D55E00", "#009E73", "#e3e0d8"
+_OTHERS = (_BLUE, _GREEN, "#F0E442", "#CC79A7", "#0072B2", "#E69F00", "#000000")
+_RAMP = [to_hex(color) for color in colormaps["magma"](np.linspace(0, 1, 64))]
+_TOP = 4.0  # the amplitude at the end of the ramp
+
+
+def _sampled(shown: int, total: int, what: str) -> str:
+    return f"A sample: {shown:,} of {total:,} {what}" if shown < total else f"All {total:,} {what}"
+
+
+class Painter:
+    """It keeps the sample of a network's nodes, so that the picture stays put."""
+
+    def __init__(self, model: Any) -> None:
+        self.rules = getattr(model, "rules", None)
+        self._network: Any = None
+        self._side: int | None = None
+        self._nodes: Any = None
+
+    def resend(self) -> None:
+        """Put the links in the next scene even if they have not changed."""
+        self._network = None
+
+    @singledispatchmethod
+    def scene(self, snapshot: Any) -> Scene:
+        """A bare count: so many dots."""
+        caption = _sampled(min(snapshot, MAX_DOTS), snapshot, "individuals") + ", whose places mean nothing"
+        return {
+            "kind": "crowd",
+            "count": min(snapshot, MAX_DOTS),
+            "key": [["individual", _RED]],
+            "caption": caption,
+        }, []
+
+    @scene.register
+    def _(self, snapshot: WalkerSnapshot) -> Scene:
+        places, on_sites = snapshot.positions[:MAX_DOTS, :2], snapshot.positions.dtype.kind == "u"
+        caption = _sampled(len(places), snapshot.infected.size, "walkers")
+        about = {"kind": "dots", "side": snapshot.side, "key": [["susceptible", _BLUE], ["infected", _RED]]}
+        about["caption"] = caption + ", seen from above" * (snapshot.positions.shape[1] == 3)
+        scaled = ((places + 0.5 * on_sites) * (65535 / snapshot.side)).astype(np.uint16)
+        return about, [snapshot.infected[:MAX_DOTS].astype(np.uint8), scaled]
+
+    @scene.register
+    def _(self, snapshot: RingSnapshot) -> Scene:
+        row = snapshot.trees[:MAX_SITES].astype(np.uint8)
+        caption = _sampled(row.size, snapshot.trees.size, "sites") + ". Time runs downwards"
+        return {"kind": "strip", "key": [["empty", "#fbf7ee"], ["tree", "#00795a"]], "caption": caption}, [
+            row
+        ]
+
+    @scene.register
+    def _(self, snapshot: FieldSnapshot) -> Scene:
+        stride = -(-len(snapshot.amplitude) // MAX_PIXELS)
+        levels = np.sqrt(np.minimum(snapshot.amplitude[::stride, ::stride].T / _TOP, 1)) * (len(_RAMP) - 1)
+        key = [
+            [f"|u| = {level:g}", _RAMP[int(np.sqrt(level / _TOP) * (len(_RAMP) - 1))]]
+            for level in (0.2, 1, 2, _TOP)
+        ]
+        about = {
+            "kind": "image",
+            "palette": _RAMP,
+            "key": key,
+            "discs": (snapshot.discs / snapshot.side).round(4).tolist(),
+            "marks": (snapshot.sensors / snapshot.side).round(4).tolist()
+            if len(snapshot.sensors) <= 1024
+            else [],
+            "caption": "Circles are controlled discs"
+            + ", and crosses sensors" * (0 < len(snapshot.sensors) <= 1024),
+        }
+        return about, [levels.astype(np.uint8)]
+
+    @scene.register
+    def _(self, snapshot: NetworkSnapshot) -> Scene:
+        network, about = snapshot.network, {"key": self._key(snapshot.states)}
+        if self._side is None and self._nodes is None:
+            moves = getattr(self.rules, "rewires", False)
+            self._side = None if moves else torus_side(network)
+            self._nodes = None if self._side else _ball(network)
+        changed, self._network = network is not self._network, network
+        if self._side:
+            return about | {"kind": "image", "caption": _sampled(*[network.nodes] * 2, "nodes")}, [
+                snapshot.codes
+            ]
+        about |= {"kind": "network", "caption": _sampled(self._nodes.size, network.nodes, "nodes")}
+        if not changed:
+            return about, [snapshot.codes[self._nodes]]
+        places = np.full(network.nodes, MAX_NODES, np.uint16)
+        places[self._nodes] = np.arange(self._nodes.size)
+        links = (ends := places[network.ends])[ends.max(axis=1, initial=0) < MAX_NODES]
+        return about, [snapshot.codes[self._nodes], links]
+
+    def _key(self, states: tuple[str, ...]) -> list[list[str]]:
+        """The state that matters most is red, and one that means 'empty' is pale."""
+        meanings, colors = getattr(self.rules, "meanings", ()) or states, iter(_OTHERS * 5)
+        hot = getattr(self.rules, "headline", states[1])
+        spelled = getattr(self.rules, "spelled", str)
+        return [
+            [spelled(state), _RED if state == hot else _PALE if meaning == "empty" else next(colors)]
+            for state, meaning in zip(states, meanings, strict=True)
+        ]
+
+
+def _ball(network: Network) -> np.ndarray:
+    """All nodes, or those nearest to the first. A dense network gets fewer, so that all their links fit."""
+    density = min(network.mean_degree / max(network.nodes - 1, 1), 1)
+    room = min(MAX_NODES, int((2 * MAX_LINKS / max(density, 1e-9)) ** 0.5))
+    if network.nodes <= room:
+        return np.arange(network.nodes)
+    found: dict[int, None] = {}
+    for root in range(network.nodes):
+        queue = [root] * (root not in found)
+        for node in queue:
+            if len(found) == room:
+                return np.array(list(found))
+            if node not in found:
+                found[node] = None
+                queue += network.neighbors(node)[:12].tolist()
+    return np.array(list(found))

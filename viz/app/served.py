@@ -1,0 +1,18 @@
+"""What Solara's server shows."""
+
+from typing import Any
+
+import solara
+
+from . import server
+from .components import Explorer
+
+
+@solara.component
+def Page() -> Any:
+    return Explorer(server.first, owns_address=True)
+
+
+@solara.component
+def Layout(children: Any = ()) -> Any:
+    return solara.Div(children=children)

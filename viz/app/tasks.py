@@ -1,0 +1,107 @@
+"""The work that a page has done in a process of its own. Run as a module, it is that process."""
+
+import io
+import os
+import pickle
+import sys
+import tempfile
+import threading
+import time
+import warnings
+import zipfile
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import Any
+
+import psutil
+
+from ...core.charts import curve
+from ...core.errors import InputError
+from ...scenarios import diagrams, display, findings
+from ...scenarios.conduct import Execution, conduct
+from ...scenarios.scenario import Scenario
+from ...spaces.network import Network, room_for
+from ...spaces.readers import read_file
+from ...spaces.readers.options import ReadOptions
+from . import limits
+
+Progress = Callable[[str, float], Any]
+
+
+def zipped(files: Mapping[str, bytes]) -> bytes:
+    with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return file.getvalue()
+
+
+def verdict(progress: Progress, scenario: Scenario) -> tuple[dict[str, Any], bytes]:
+    """What to show, and the result folder as a zip file."""
+    result = conduct(scenario, Execution(jobs=1, progress=progress))
+    progress("Writing the report", 1)
+    with tempfile.TemporaryDirectory() as folder:
+        archive = zipped({path.name: path.read_bytes() for path in result.save(folder).iterdir()})
+    return {
+        "heading": f"{scenario.name}: {findings.heading(result)}",
+        "findings": findings.findings(result),
+        "remarks": [*(own["text"] for own in result.summary["diagnoses"]), *findings.cautions(result)],
+        "tables": [[list(table.columns), *table.to_numpy().tolist()] for _, table in display.tables(result)],
+    }, archive
+
+
+def diagram(progress: Progress, scenario: Scenario, theory: str, key: str, span: str) -> dict[str, Any]:
+    progress("Following the steady states", 0)
+    name, chosen = diagrams.chosen_theory(scenario, theory or None)
+    found, parts = chosen.bifurcate({key: span}), []
+    for branch in found.branches:
+        changes = [n for n in range(1, branch.stable.size) if branch.stable[n] != branch.stable[n - 1]]
+        for first, last in zip([0, *changes], [*changes, branch.stable.size], strict=True):
+            label, x = (
+                "stable" if branch.stable[first] else "unstable",
+                branch.parameters[key][first : last + 1],
+            )
+            parts.append({o: curve(label, x, y[first : last + 1]) for o, y in branch.observables.items()})
+    about = {"theory": name, "key": key, "range": found.ranges[key], "parts": parts}
+    return about | {"points": found.document()["special_points"], "failures": found.failures}
+
+
+def network(progress: Progress, options: ReadOptions, data: bytes) -> Network:
+    progress("Reading the network", 0)
+    found = read_file(options, data)
+    if room_for(found.nodes, found.links) > limits.MODEL_BYTES:
+        raise InputError(f"{options.file} has {found}, which is too large for the page. Use the command.")
+    return found
+
+
+def _serve() -> None:
+    replies, last = os.fdopen(os.dup(1), "wb"), ("", 0.0)
+    os.dup2(2, 1)  # whatever is printed must not get among the replies
+
+    def reply(*message: Any) -> None:
+        pickle.dump(message, replies)
+        replies.flush()
+
+    def progress(description: str, share: float) -> None:
+        nonlocal last
+        if description != last[0] or time.monotonic() > last[1] + 0.2:
+            last = description, time.monotonic()
+            reply("progress", (description, share))
+
+    work, arguments = pickle.load(sys.stdin.buffer)
+    # The pipe closes if the server ends.
+    threading.Thread(target=lambda: (os.read(0, 1), os._exit(1)), daemon=True).start()
+    with suppress(AttributeError, OSError):  # not every system has these
+        os.nice(10)
+        process: Any = psutil.Process()
+        process.rlimit(psutil.RLIMIT_AS, (process.memory_info().vms + int(limits.JOB_BYTES),) * 2)
+    warnings.simplefilter("ignore")
+    try:
+        reply("done", work(progress, *arguments))
+    except InputError as error:
+        reply("error", str(error))
+    except MemoryError:
+        reply("error", "That needs more memory than the page allows. Use something smaller.")
+
+
+if __name__ == "__main__":
+    _serve()

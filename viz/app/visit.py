@@ -1,0 +1,246 @@
+"""One visitor's page, as the server sees it: requests come in, and replies go out."""
+
+import logging
+import re
+import threading
+import time
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...core.errors import InputError, quote, unknown
+from ...meanfield.theory import SteadyState, Theory
+from ...scenarios import catalogue
+from ...scenarios.scenario import Scenario
+from ...spaces.readers.options import ReadOptions
+from ...spaces.sources import GivenNetwork
+from ..style import theory_styles
+from . import limits, tasks
+from .choice import Choice
+from .controls import controls
+from .editor import EXAMPLE, BadRules
+from .jobs import Job
+from .live import Live
+from .scenes import Painter
+
+_FRAME_SECONDS = 0.025
+_MAX_STEPS = 200  # in one frame
+_MAX_SIZES = 2000  # of a distribution that is drawn
+_LOG = logging.getLogger(__name__)
+
+
+class Visit:
+    """A request names one of the methods `do_...`. `send` takes a reply and a list of byte strings."""
+
+    def __init__(self, first: str | Scenario, send: Callable[[dict[str, Any], list[Any]], Any]) -> None:
+        self._own = {} if isinstance(first, str) else {first.name: first}
+        self._first, self._send = first if isinstance(first, str) else first.name, send
+        self._lock, self._archive = threading.RLock(), b""
+        self._job: Job | None = None
+        self.choice: Any = None
+        self.live: Any = None
+
+    def handle(self, request: Mapping[str, Any], buffers: Sequence[Any] = ()) -> None:
+        """Each request ends with the reply 'done', so the page knows when to send the next."""
+        keywords = {key: value for key, value in request.items() if key != "do"}
+        self._guarded(lambda: getattr(self, f"do_{request['do']}")(*buffers, **keywords), request.get("do"))
+        self._reply("done")
+
+    def _guarded(self, work: Callable[[], Any], request: Any) -> None:
+        try:
+            with self._lock:
+                work()
+        except BadRules as error:
+            self._reply("bad rules", lines=error.lines)
+        except InputError as error:
+            self._reply("error", text=str(error), request=request)
+        except Exception:
+            _LOG.exception("A request of the page failed.")
+            self._reply("error", text="That did not work. Press Reset, or reload the page.", request=request)
+
+    def _reply(self, kind: str, *buffers: Any, **content: Any) -> None:
+        self._send(
+            {"is": kind} | content,
+            [part.tobytes() if isinstance(part, np.ndarray) else part for part in buffers],
+        )
+
+    def close(self) -> None:
+        self._stop_job()
+        with self._lock:
+            if self.live:
+                self.live.model.discard()
+            self.live = self.choice = self._painter = None
+
+    def do_open(self, link: Mapping[str, Any]) -> None:
+        """A link that cannot be followed leaves the present run, or else the first scenario."""
+        try:
+            choice = Choice.named(str(link.get("scenario", self._first)), self._own)
+            choice = choice.with_rules(str(link["rules"])) if link.get("rules") else choice
+            values = {key[4:]: x for key, x in list(link.items())[:100] if key.startswith("set.")}
+            self._begin(
+                choice.with_values(values | ({"seed": link["seed"]} if "seed" in link else {})), fresh=True
+            )
+        except InputError as error:
+            if not self.live:
+                self._begin(Choice.named(self._first, self._own), fresh=True)
+            raise InputError(str(error)) from None
+
+    def do_reset(self) -> None:
+        self._begin(self.choice)
+
+    def do_rules(self, text: str) -> None:
+        self._begin(self.choice.with_rules(text), fresh=True)
+
+    def do_set(self, key: str, value: Any) -> None:
+        choice = self.choice.with_value(key, value).checked()
+        if key not in choice.scenario.system.live_keys():
+            return self._begin(choice)
+        arms = self.live.arms
+        self.live.retune(choice.scenario)
+        self.choice = choice
+        self._describe(restarted=arms != self.live.arms)
+
+    def do_align(self) -> None:
+        self.live.start_theories()
+
+    def _begin(self, choice: Choice, fresh: bool = False) -> None:
+        """Nothing changes unless the new run can be built."""
+        earlier, self.live = self.live, Live(choice.checked().scenario, self.live)
+        self.choice = choice
+        if earlier:
+            earlier.model.discard()
+        if fresh:
+            self.do_cancel()
+        self._describe(restarted=True, fresh=fresh)
+
+    def _describe(self, restarted: bool, fresh: bool = False) -> None:
+        choice, live = self.choice, self.live
+        system, facts = choice.scenario.system, choice.scenario.facts()
+        styles = theory_styles(live.arms[1:])
+        dynamic = [arm for arm, f in live.followers.items() if not isinstance(f.theory, SteadyState)]
+        self._reply(
+            "setup", restarted=restarted, fresh=fresh, link=choice.link(), speed=choice.demo.speed,
+            scenarios=list(dict.fromkeys([*self._own, *catalogue.descriptions()])),
+            description=choice.scenario.settings.description, hints=choice.demo.hints, rules=facts["Rules"],
+            editable=choice.rules or ("\n".join(facts["Rules"]) if hasattr(system, "rules") else EXAMPLE),
+            network=live.setup.facts().get("Network", []), controls=controls(system, choice.usual.system),
+            arms=live.arms, styles={arm: [s["color"], s["linestyle"][1]] for arm, s in styles.items()},
+            dynamic=sorted(dynamic, key=lambda arm: arm != live.setup.main_theory),
+            numbers=live.numbers, units=dict(live.setup.observables), headline=live.headline,
+            distribution=next(iter(live.setup.distributions), None), maps=live.maps() if live.chaotic else None,
+            every=live.model.every, replicates=choice.scenario.settings.replicates, limits=limits.STATED,
+            uploadBytes=limits.UPLOAD_BYTES,
+        )  # fmt: skip
+        if restarted:
+            self._painter: Any = Painter(live.model)
+            self._frame(1)
+
+    def do_step(self, count: int) -> None:
+        """At least one step, and more while the frame has time."""
+        deadline, done = time.perf_counter() + _FRAME_SECONDS, 0
+        while done == 0 or (done < min(count, _MAX_STEPS) and time.perf_counter() < deadline):
+            self.live.step()
+            done += 1
+        self._frame(done)
+
+    def _frame(self, count: int) -> None:
+        live = self.live
+        scene, parts = self._painter.scene(live.model.snapshot())
+        sizes = [
+            live.now.get(arm, {}).get(name, ())[:_MAX_SIZES]
+            for name in live.setup.distributions[:1]
+            for arm in live.arms
+        ]
+        remarks = [f"{arm}: {text}" for arm, text in live.remarks.items()] + [live.model.caution] * bool(
+            live.model.caution
+        )
+        arrays = live.table(count), np.concatenate([[], *sizes]).astype(np.float32), *parts
+        self._reply(
+            "frame",
+            *arrays,
+            t=live.model.t,
+            count=count,
+            sizes=list(map(len, sizes)),
+            scene=scene,
+            remarks=remarks,
+        )
+
+    def do_equations(self, arm: str) -> None:
+        offered = self.choice.scenario.chosen_theories(self.live.setup)
+        if arm not in offered:
+            raise unknown("theory", arm, offered)
+        if isinstance(theory := offered[arm], Theory):
+            self._reply(
+                "equations", about=theory.assumption, text=theory.equations(), latex=theory.equations(True)
+            )
+        else:
+            self._reply("equations", about=f"It is left out. {theory}", text="", latex="")
+
+    def do_download(self, what: str) -> None:
+        scenario = self.choice.study()
+        files = {"scenario.toml": scenario.to_toml().encode()} | scenario.system.attachments()
+        if what == "scenario":
+            ending, content = (
+                (".zip", tasks.zipped(files)) if len(files) > 1 else (".toml", files["scenario.toml"])
+            )
+        else:
+            ending, content = (
+                ("-result.zip", self._archive) if what == "result" else (".csv", self.live.csv().encode())
+            )
+        self._reply("file", content, name=re.sub(r"[^\w-]+", "-", scenario.name) + ending)
+
+    def do_verdict(self, replicates: Any) -> None:
+        def show(found: tuple[dict[str, Any], bytes]) -> None:
+            self._archive = found[1]
+            self._reply("verdict", **found[0])
+
+        self._start("verdict", tasks.verdict, [self.choice.study().set(replicates=replicates)], show)
+
+    def do_diagram(self, theory: str, key: str, low: Any, high: Any) -> None:
+        arguments = [self.choice.study(), str(theory), str(key), f"{low}:{high}"]
+        self._start("diagram", tasks.diagram, arguments, lambda found: self._reply("diagram", **found))
+
+    def do_upload(self, data: Any = b"", *, name: str, options: str) -> None:
+        if len(data) > limits.UPLOAD_BYTES:
+            raise InputError(
+                f"The file is over the limit of {limits.UPLOAD_BYTES / 1e6:g} MB. Use a smaller one."
+            )
+        if not self.choice.scenario.system.network:
+            raise InputError("This scenario has no network. Choose another, or run your own rules first.")
+        stray, *words = re.split(r"(?:^|\s)--([a-z-]+)[ =]", options[:300].strip())
+        if stray:
+            raise InputError(
+                f"The options {quote(options)} are not understood. Write them like --columns 1,2."
+            )
+        keys: Any = {key.replace("-", "_"): x.strip() for key, x in zip(words[::2], words[1::2], strict=True)}
+        reading = ReadOptions(**keys | {"file": name[-100:]})  # the name only labels the bytes
+
+        def use(network: Any) -> None:
+            self._begin(self.choice.with_network(GivenNetwork(network, reading.file)))
+
+        self._start("upload", tasks.network, [reading, bytes(data)], use)
+
+    def _start(
+        self, request: str, work: Callable[..., Any], arguments: list[Any], then: Callable[[Any], Any]
+    ) -> None:
+        def report(kind: str, content: Any) -> None:
+            if kind == "progress":
+                return self._reply("progress", text=content[0], share=content[1])
+            self._reply("progress", text="", share=0)
+            if kind == "error":
+                return self._reply("error", text=content, request=request)
+            self._guarded(partial(then, content), request)
+
+        self._stop_job()
+        self._job = Job(work, arguments, report)
+
+    def _stop_job(self) -> None:
+        if self._job:
+            self._job.cancel()
+        self._job = None
+
+    def do_cancel(self) -> None:
+        self._stop_job()
+        self._reply("progress", text="", share=0)
