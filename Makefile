@@ -12,7 +12,7 @@ demo: $(VENV)/.installed
 	$(BIN)/micromacro run examples/flu.toml
 
 test: $(VENV)/.with-test
-	$(BIN)/pytest -q --numprocesses $(JOBS) --dist worksteal
+	$(BIN)/pytest -q --numprocesses $(JOBS) --dist loadgroup
 
 validate: $(VENV)/.with-test
 	$(BIN)/pytest -q --numprocesses $(JOBS) --dist worksteal -m validation

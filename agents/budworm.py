@@ -58,6 +58,7 @@ class Budworm(WrittenModel):
         "Each dies of crowding at rate r x/k, and of predation at rate x/(1 + x^2).",
     )
     units = {"x": "insects over omega"}
+    structural = ("x0",)
 
     @classmethod
     def size(cls, params: Any, nodes: int) -> Size:

@@ -58,11 +58,11 @@ class RuleModel(Model):
         until: float | None = None,
         rng: Any = None,
         params: Parameters | None = None,
-        **parameters: Any,
+        **kwargs: Any,
     ) -> None:
-        if "seed" in parameters:
+        if "seed" in kwargs:
             raise InputError("seed= is not a keyword of a model. Pass the seed as rng=.")
-        params = declare(parameters) if params is None else params.replace(**parameters)
+        params = declare(kwargs) if params is None else params.replace(**kwargs)
         super().__init__(params, agent, engine, every, until, rng)
         self.rules = RuleSet.parse(rules)
         self._set_rates(params)

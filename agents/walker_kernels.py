@@ -70,7 +70,7 @@ def infect_on_sites(
             left = own[n]
             own[n] = left = fresh if (left == 0) & (met[n] == mark) else left
             infected += left > 0
-    return infected
+    return int(infected)
 
 
 @kernel

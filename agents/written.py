@@ -23,7 +23,9 @@ class Size(NamedTuple):
 
 
 class WrittenModel(Model):
-    """It takes its parameters as flat keywords. A subclass makes its state in `_build`."""
+    """It takes its parameters as flat keywords, which SolaraViz accepts only under the name `kwargs`.
+
+    A subclass makes its state in `_build`."""
 
     declaration: ClassVar[type[Parameters]]
     rules: ClassVar[tuple[str, ...]]
@@ -44,9 +46,9 @@ class WrittenModel(Model):
 
     def __init__(
         self, *, network: Any = None, agent: type | None = None, engine: str = "auto", every: float = 1.0,
-        until: float | None = None, rng: Any = None, params: Parameters | None = None, **parameters: Any,
+        until: float | None = None, rng: Any = None, params: Parameters | None = None, **kwargs: Any,
     ) -> None:  # fmt: skip
-        params = params.replace(**parameters) if params else self.declaration(**parameters)
+        params = params.replace(**kwargs) if params else self.declaration(**kwargs)
         super().__init__(params, agent, engine, every, until, rng)
         self.require_times(self.every, self.until)
         if self.default_network:

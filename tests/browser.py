@@ -3,9 +3,11 @@
 import os
 import re
 import shutil
+import socket
 import subprocess
 import sys
-from contextlib import contextmanager
+import time
+from contextlib import contextmanager, suppress
 
 from playwright.sync_api import sync_playwright
 
@@ -81,3 +83,41 @@ class Visitor:
         self.until(f"page.frames >= {goal}")
         self.press("Pause")
         self.settle()
+
+
+@contextmanager
+def stock_solara(script):
+    """The address of `solara run` on a script. Mesa's SolaraViz needs more front-end files than our page."""
+    from micromacro.viz.app import assets
+
+    assets.fill()
+    for package in ("@widgetti/vue-grid-layout@2.3.13-alpha.2", "font-awesome@4.5.0", "mermaid@10.8.0"):
+        if not assets.is_whole(package):
+            assets._through_npm(package)
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    command = [
+        sys.executable,
+        "-m",
+        "solara",
+        "run",
+        str(script),
+        "--production",
+        "--no-open",
+        f"--port={port}",
+    ]
+    environment = {
+        "HOST": "127.0.0.1",
+        "SOLARA_ASSETS_PROXY_CACHE_DIR": str(assets.folder()),
+        "SOLARA_ASSETS_CDN": f"http://127.0.0.1:{port}/nothing/",
+        "SOLARA_TELEMETRY_MIXPANEL_ENABLE": "false",
+    }
+    with subprocess.Popen(command, env=os.environ | environment, stdout=subprocess.DEVNULL) as process:
+        try:
+            while process.poll() is None:
+                with suppress(OSError), socket.create_connection(("127.0.0.1", port)):
+                    break
+                time.sleep(0.2)
+            yield f"http://127.0.0.1:{port}/"
+        finally:
+            process.kill()

@@ -24,6 +24,7 @@ def blocks(language):
 
 @pytest.mark.filterwarnings("ignore:The theories assume")
 @pytest.mark.parametrize("code", blocks("python"))
+@pytest.mark.filterwarnings("ignore:.*outran the grid")
 def test_python_runs_and_its_results_hold_numbers(code):
     exec(code, names := {"__name__": "__main__"})
     pyplot.close("all")

@@ -10,10 +10,10 @@ FIGURES = [*_adaptive_sirs_theory.FIGURES, *_adaptive_sirs_agents.FIGURES]
 DEMO = Demo(
     hints=(
         "Watch the healthy and the infected draw apart as links move.",
-        "Lower p in small steps to 0.002. The infection lasts where a fresh start would die.",
+        "Lower p in small steps to 0.0018. The infection lasts where a fresh start would die.",
         "Draw the bifurcations in p, and follow the agents along the upper branch.",
     ),
-    changes={"network.nodes": 576, "every": 5},
+    changes={"network.nodes": 576, "q": 0.0064, "every": 5},
 )
 
 

@@ -16,9 +16,9 @@ if TYPE_CHECKING:
 
 DEMO = Demo(
     hints=(
-        "Lower beta slowly towards 0.1. The agents lose the infection before mean-field does.",
-        "Choose a barabasi-albert network and beta = 0.3. Only the theories that know the degrees follow.",
-        "Choose a lattice: with its many short loops, every theory is too high.",
+        "Lower beta slowly towards the threshold, 0.1. The theories part most there.",
+        "Choose a barabasi-albert network and beta = 0.3. The hubs keep it alive, which pair misses.",
+        "Choose a lattice and beta = 0.5: with its many short loops, every theory is too high.",
     ),
     changes={"every": 0.05},
 )

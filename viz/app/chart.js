@@ -11,8 +11,8 @@ function ticks(low, high, count) {
 function span(lists) {
   let top = 1e-9;
   for (const list of lists) for (const value of list) if (value > top) top = value;
-  const unit = 10 ** Math.floor(Math.log10(top)) / 2;
-  return [0, Math.ceil((1.03 * top) / unit) * unit];
+  const unit = 10 ** Math.floor(Math.log10(top)) / 5;
+  return [0, Math.ceil(top / unit) * unit];
 }
 
 /** With `log`, `yRange` is in powers of ten. */

@@ -33,7 +33,8 @@ def controls(system: System, usual: System) -> list[Control]:
         found.append({"key": "network.kind", "help": "the kind of network", "kind": "choice"} | kinds | start)
         for name, field in type(network).model_fields.items() if drawn else ():
             found.append(_control(f"network.{name}", field, getattr(network, name), None) | start)
-    return sorted(found, key=lambda control: not control["live"])
+    inherited = [key for base in type(system.params).__bases__ for key in getattr(base, "model_fields", ())]
+    return sorted(found, key=lambda control: (not control["live"], control["key"] in inherited))
 
 
 def _control(key: str, field: FieldInfo, value: Any, usual: Any) -> Control:

@@ -39,7 +39,9 @@ class Follower:
 
 
 class Live:
-    """`remarks` says, by arm, why a theory is not shown. `samples` has the time and each arm's numbers."""
+    """`remarks` says, by arm, why a theory is no longer followed. `samples` has the time and each arm's
+    numbers.
+    """
 
     def __init__(self, scenario: Scenario, earlier: "Live | None" = None) -> None:
         settings: Any = scenario.settings
@@ -65,7 +67,7 @@ class Live:
         """From the agents' present state, unless an earlier state is `carried` and still fits."""
         census, offered = self.model.census(), self.scenario.chosen_theories(self.setup)
         self.arms = [AGENTS, *offered]
-        self.remarks = {arm: reason for arm, reason in offered.items() if isinstance(reason, str)}
+        self.remarks: dict[str, str] = {}
         self.followers = {}
         for arm, theory in offered.items():
             if isinstance(theory, str):

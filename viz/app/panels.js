@@ -22,7 +22,7 @@ function controlRow({ key, kind, help, live, options, low, high, step }, change)
   if (kind === "choice") setOptions(input, options);
   if (kind === "switch") input.type = "checkbox";
   input.onchange = () => change(kind === "switch" ? input.checked : input.value.trim());
-  const row = element("label", { className: "mm-control", title: help }, element("span", {}, key.replace("network.", "network ")), input);
+  const row = element("label", { className: "mm-control", title: help }, element("span", {}, key.replace("network.kind", "network").replace("network.", "")), input);
   if (kind === "slider") {
     const slider = element("input", { type: "range", min: low, max: high, step, ariaLabel: `slider of ${key}` });
     slider.oninput = () => {

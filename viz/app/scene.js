@@ -12,6 +12,7 @@ class SceneView {
 
   clear() {
     this.scene = this.layout = this.bitmap = this.links = null;
+    this.rows = 0;
   }
 
   show(scene, parts) {
@@ -44,8 +45,8 @@ class SceneView {
     const words = this.colors.map((color) => 0xff000000 | parseInt(color.slice(1).match(/../g).reverse().join(""), 16));
     const pixels = new Uint32Array(image.data.buffer);
     for (let n = 0; n < pixels.length; n++) pixels[n] = words[this.codes[n]];
-    if (scrolls) pen.drawImage(this.bitmap, 0, -1);
-    pen.putImageData(image, 0, this.bitmap.height - image.height);
+    if (scrolls && this.rows >= this.bitmap.height) pen.drawImage(this.bitmap, 0, -1);
+    pen.putImageData(image, 0, Math.min(this.rows++, this.bitmap.height - image.height));
   }
 
   draw() {

@@ -99,7 +99,7 @@ class Painter:
             self._nodes = None if self._side else _ball(network)
         changed, self._network = network is not self._network, network
         if self._side:
-            return about | {"kind": "image", "caption": _sampled(*[network.nodes] * 2, "nodes")}, [
+            return about | {"kind": "image", "caption": _sampled(network.nodes, network.nodes, "nodes")}, [
                 snapshot.codes
             ]
         about |= {"kind": "network", "caption": _sampled(self._nodes.size, network.nodes, "nodes")}

@@ -11,16 +11,15 @@ from typing import Any
 import numpy as np
 
 from ...core.errors import InputError, quote, unknown
-from ...meanfield.theory import SteadyState, Theory
+from ...meanfield.theory import Theory
 from ...scenarios import catalogue
 from ...scenarios.scenario import Scenario
 from ...spaces.readers.options import ReadOptions
 from ...spaces.sources import GivenNetwork
-from ..style import theory_styles
 from . import limits, tasks
 from .choice import Choice
-from .controls import controls
-from .editor import EXAMPLE, BadRules
+from .description import description
+from .editor import BadRules
 from .jobs import Job
 from .live import Live
 from .scenes import Painter
@@ -117,22 +116,14 @@ class Visit:
 
     def _describe(self, restarted: bool, fresh: bool = False) -> None:
         choice, live = self.choice, self.live
-        system, facts = choice.scenario.system, choice.scenario.facts()
-        styles = theory_styles(live.arms[1:])
-        dynamic = [arm for arm, f in live.followers.items() if not isinstance(f.theory, SteadyState)]
         self._reply(
-            "setup", restarted=restarted, fresh=fresh, link=choice.link(), speed=choice.demo.speed,
+            "setup",
+            restarted=restarted,
+            fresh=fresh,
+            link=choice.link(),
             scenarios=list(dict.fromkeys([*self._own, *catalogue.descriptions()])),
-            description=choice.scenario.settings.description, hints=choice.demo.hints, rules=facts["Rules"],
-            editable=choice.rules or ("\n".join(facts["Rules"]) if hasattr(system, "rules") else EXAMPLE),
-            network=live.setup.facts().get("Network", []), controls=controls(system, choice.usual.system),
-            arms=live.arms, styles={arm: [s["color"], s["linestyle"][1]] for arm, s in styles.items()},
-            dynamic=sorted(dynamic, key=lambda arm: arm != live.setup.main_theory),
-            numbers=live.numbers, units=dict(live.setup.observables), headline=live.headline,
-            distribution=next(iter(live.setup.distributions), None), maps=live.maps() if live.chaotic else None,
-            every=live.model.every, replicates=choice.scenario.settings.replicates, limits=limits.STATED,
-            uploadBytes=limits.UPLOAD_BYTES,
-        )  # fmt: skip
+            **description(choice, live),
+        )
         if restarted:
             self._painter: Any = Painter(live.model)
             self._frame(1)

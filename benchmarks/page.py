@@ -1,0 +1,105 @@
+"""Frames a second in Chromium at 10,000 agents with a live chart: our page beside Mesa's stock SolaraViz."""
+
+import statistics
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+from harness import header, ratio, row
+
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
+from browser import Visitor, chromium, serving, stock_solara
+
+STOCK = """
+import mesa
+from mesa.discrete_space import CellAgent, OrthogonalVonNeumannGrid
+from mesa.visualization import SolaraViz, make_plot_component, make_space_component
+from mesa.visualization.components import AgentPortrayalStyle
+
+class Walker(CellAgent):
+    def step(self):
+        self.cell = self.cell.neighborhood.select_random_cell()
+        self.ill = self.random.random() < 0.9 and any(other.ill for other in self.cell.agents)
+
+class Walkers(mesa.Model):
+    def __init__(self):
+        super().__init__(rng=1)
+        self.grid = OrthogonalVonNeumannGrid((100, 100), torus=True, random=self.random)
+        for number, walker in enumerate(Walker.create_agents(self, 10_000)):
+            walker.cell, walker.ill = self.grid.all_cells.select_random_cell(), number < 100
+        self.datacollector = mesa.DataCollector({"I": lambda model: sum(a.ill for a in model.agents)})
+        self.datacollector.collect(self)
+
+    def step(self):
+        self.agents.do("step")
+        self.datacollector.collect(self)
+
+space = make_space_component(lambda a: AgentPortrayalStyle(color="red" if a.ill else "blue", size=2))
+page = SolaraViz(Walkers(), components=[space, make_plot_component("I")], play_interval=1)
+"""
+COUNT_IMAGES = """() => {
+    window.drawn = 0;
+    const count = changes => (window.drawn += changes.filter(c => c.target.tagName == "IMG").length / 2);
+    new MutationObserver(count).observe(document.body, {subtree: true, attributeFilter: ["src"]});
+}"""
+LINK = "#scenario=walker-sis&set.walkers=10000"
+
+
+def frame_rate(visitor: Visitor, read: Any, seconds: float) -> float:
+    before, start = read(), time.perf_counter()
+    visitor.page.wait_for_timeout(1000 * seconds)
+    return (read() - before) / (time.perf_counter() - start)
+
+
+def ours(browser: Any, url: str) -> float:
+    visitor = Visitor(browser, url + LINK)
+    visitor.page.get_by_label("Speed").fill("4")
+    visitor.press("Play")
+    rate = frame_rate(visitor, lambda: visitor.read("frames"), 10)
+    visitor.page.context.close()
+    return rate
+
+
+def stock(browser: Any, script: Path) -> float:
+    with stock_solara(script) as url:
+        visitor = Visitor(browser, url, ready="img.widget-image")
+        visitor.page.evaluate(COUNT_IMAGES)
+        visitor.press("\u25b6")
+        rate = frame_rate(visitor, lambda: visitor.page.evaluate("drawn"), 25)
+        visitor.page.context.close()
+    return rate
+
+
+def crowd(browser: Any, url: str) -> tuple[float, float]:
+    """Ten visitors play at once: the median frame rate, and the longest wait for a parameter to be taken."""
+    visitors = [Visitor(browser, f"{url}#scenario=network-sis") for _ in range(10)]
+    for visitor in visitors:
+        visitor.read("play(true)")
+    rates = [frame_rate(own, lambda own=own: own.read("frames"), 2) for own in visitors]
+    wait = """async page => {
+        const start = performance.now();
+        page.change("beta", "0.3");
+        while (page.plots.value("beta") != 0.3) await new Promise(done => setTimeout(done, 5));
+        return performance.now() - start;
+    }"""
+    waits = [own.page.evaluate(f"({wait})(document.querySelector('.mm-page').page)") for own in visitors]
+    return statistics.median(rates), max(waits)
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder, serving("walker-sis") as server, chromium() as browser:
+        (script := Path(folder, "stock.py")).write_text(STOCK)
+        fast, slow = zip(
+            *[(ours(browser, server.url), stock(browser, script)) for _ in range(3)], strict=True
+        )
+        header("our frames a second", "SolaraViz's", "ratio", "target")
+        row(*(f"{statistics.median(own):.3g}" for own in (fast, slow)), ratio(fast, slow), "25 or more")
+        print()
+        header("ten visitors: frames a second each", "longest wait for a change, ms")
+        row(*(f"{value:.0f}" for value in crowd(browser, server.url)))
+
+
+if __name__ == "__main__":
+    main()
