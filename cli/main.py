@@ -9,7 +9,7 @@ import typer
 
 from ..core.errors import InputError
 from . import app as page
-from . import bifurcate, browse, network, reproduce, run, sweep
+from . import bifurcate, browse, network, reproduce, run, sweep, teach
 from .output import printable
 
 app = typer.Typer(
@@ -30,6 +30,8 @@ for command in (
     bifurcate.bifurcate,
     reproduce.reproduce,
     page.app,
+    teach.assign,
+    teach.grade,
 ):
     app.command()(command)
 

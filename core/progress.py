@@ -1,6 +1,7 @@
 """What a waiting user sees on standard error: notes and a progress bar."""
 
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -13,12 +14,30 @@ def note(text: str) -> None:
     tqdm.write(text, file=sys.stderr)
 
 
+def _speaker() -> Callable[[str, float], None]:
+    last = time.monotonic()
+
+    def speak(description: str, share: float) -> None:
+        nonlocal last
+        if time.monotonic() > last + 5:
+            last = time.monotonic()
+            note(f"{description}: {share:.0%}")
+
+    return speak
+
+
 @contextmanager
-def progress_bar(description: str, total: float, show: Any = None) -> Iterator[Callable[[float], Any]]:
+def progress_bar(
+    description: str, total: float, show: Any = None, spoken: bool = False
+) -> Iterator[Callable[[float], Any]]:
     """A function that advances a bar. By default it shows in terminals and notebooks, for work that lasts.
 
     If `show` is a function, it is called with the description and the share that is done, in place of a bar.
+    If `spoken`, a log that shows no bar gets a line now and then.
     """
+    watched = sys.stderr.isatty() or "ipykernel" in sys.modules
+    if spoken and not watched:
+        show = _speaker()
     if callable(show):
         done = 0.0
 
@@ -28,7 +47,6 @@ def progress_bar(description: str, total: float, show: Any = None) -> Iterator[C
 
         yield advance
         return
-    watched = sys.stderr.isatty() or "ipykernel" in sys.modules
     with tqdm(
         desc=description,
         total=total,

@@ -47,12 +47,12 @@ def require_plain(kind: str, name: object) -> None:
         raise InputError(f"{quote(name)} cannot name {kind}. Use printable text that starts with a letter.")
 
 
-def write_table(table: pd.DataFrame, path: Path) -> None:
+def write_table(table: pd.DataFrame, path: Path, encoding: str = "utf-8") -> None:
     """Text that looks like a formula gets a spreadsheet's apostrophe."""
     guarded = table.copy()
     for column in table.select_dtypes(exclude=["number", "bool"]):
         guarded[column] = ["'" + x if isinstance(x, str) and _FORMULA.match(x) else x for x in table[column]]
-    guarded.to_csv(path, index=False, lineterminator="\n")
+    guarded.to_csv(path, index=False, lineterminator="\n", encoding=encoding)
 
 
 def read_table(text: str) -> pd.DataFrame:

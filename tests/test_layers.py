@@ -17,7 +17,8 @@ BELOW = {
     "meanfield": {"core"},
     "scenarios": {"core", "spaces", "agents", "meanfield"},
     "viz": {"core", "spaces", "agents", "meanfield", "scenarios"},
-    "cli": {"core", "spaces", "agents", "meanfield", "scenarios", "viz"},
+    "assignments": {"core", "spaces", "agents", "meanfield", "scenarios", "viz"},
+    "cli": {"core", "spaces", "agents", "meanfield", "scenarios", "viz", "assignments"},
 }
 
 

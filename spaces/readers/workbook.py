@@ -14,7 +14,7 @@ from .text_table import text_table
 
 
 def workbook_table(data: bytes, options: ReadOptions, notes: list[str]) -> Table:
-    sheets = _sheets(data, options.skip_rows or 0)
+    sheets = read_sheets(data, options.skip_rows or 0)
     name = options.sheet or _choose_sheet(sheets)
     if name not in sheets:
         raise unknown("sheet", name, sheets)
@@ -28,7 +28,7 @@ def workbook_table(data: bytes, options: ReadOptions, notes: list[str]) -> Table
     return Table(lambda: iter(rows))
 
 
-def _sheets(data: bytes, skipped: int) -> dict[str, list[Row]]:
+def read_sheets(data: bytes, skipped: int) -> dict[str, list[Row]]:
     import openpyxl
 
     sheets = {}

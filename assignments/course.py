@@ -1,0 +1,176 @@
+"""The folder of one assignment for one class. `students` is to hand out, and `private` is the lecturer's."""
+
+import json
+import re
+import secrets
+import unicodedata
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ..core.digests import short_digest
+from ..core.errors import InputError, listing, plural, quote
+from ..core.progress import progress_bar
+from ..core.text import read_bytes
+from ..scenarios.folders import contents, explained, require_writable
+from .notebooks import notebook
+from .questions import Number
+from .roster import Roster
+from .source import Source
+from .variants import Dealer, digest, shared_answers
+
+FORMAT = 1
+STUDENTS, PRIVATE, KEY_FILE = "students", "private", "assignment.json"
+
+_RESERVED = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)  # on Windows
+
+
+def read_course(folder: Path) -> dict[str, Any]:
+    """The questions, and each student's variant with its answers."""
+    if not (path := folder / PRIVATE / KEY_FILE).exists():
+        raise InputError(f"{folder} has no {PRIVATE}/{KEY_FILE}. Give the folder that `assign` made.")
+    try:
+        course = json.loads(read_bytes(path, 500_000_000))
+        if course["format"] > FORMAT:
+            raise InputError(f"{path} was written by a later version. Upgrade micromacro.")
+        return {
+            key: course[key] for key in ("format", "assignment", "key", "secret", "questions", "students")
+        }
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{path} is damaged ({error}). Restore it from a copy.") from None
+
+
+def assign(source: Source, roster: Roster, folder: Path, secret_file: Path | None) -> list[str]:
+    """Make the notebooks, and say what was done. Students who already have a variant keep it."""
+    require_writable(folder)
+    if strangers := set(contents(folder)) - {STUDENTS, PRIVATE} if not (folder / PRIVATE).is_dir() else ():
+        raise InputError(
+            f"{folder} holds other files ({listing(sorted(strangers), 3)}). Choose a new folder."
+        )
+    earlier = read_course(folder) if (folder / PRIVATE / KEY_FILE).exists() else None
+    secret_file = secret_file or folder / PRIVATE / "secret"
+    secret = _secret(secret_file, folder, needed=bool(earlier))
+    course = _continued(earlier, source, secret, folder)
+    entries = course["students"]
+    new = sorted(
+        (s for s in roster.students if s not in entries), key=lambda s: digest(secret, source.name, s)
+    )
+    dealer, taken = (
+        Dealer(source, secret, entries.values()),
+        {entry["folder"].lower() for entry in entries.values()},
+    )
+    with progress_bar("Working out the answers", len(new), spoken=True) as advance:
+        for student in new:
+            entries[student] = dealer.deal(student) | {"folder": _folder_name(student, taken)}
+            advance(1)
+    gone = [student for student in entries if student not in roster.students]
+    course["students"] = {
+        s: entries[s] | {"name": name, "enrolled": True} for s, name in roster.students.items()
+    }
+    course["students"] |= {student: entries[student] | {"enrolled": False} for student in gone}
+    with explained(folder):
+        (folder / PRIVATE).mkdir(mode=0o700, parents=True, exist_ok=True)
+        if not secret_file.exists():
+            secret_file.parent.mkdir(parents=True, exist_ok=True)
+            secret_file.touch(0o600)
+            secret_file.write_bytes(secret + b"\n")
+        edited = _write(source, course, folder)
+    return _account(course, len(new), gone, edited, folder)
+
+
+def _secret(path: Path, folder: Path, needed: bool) -> bytes:
+    if (folder / STUDENTS).resolve() in path.resolve().parents:
+        raise InputError(f"The secret {path} would lie among the students' folders. Keep it elsewhere.")
+    if not (path.exists() or needed):
+        return secrets.token_hex(32).encode()
+    if len(secret := read_bytes(path, 10_000).strip()) < 16:
+        raise InputError(
+            f"The secret in {path} has under 16 characters. Give a longer one, or a file that is new."
+        )
+    return secret
+
+
+def _continued(earlier: dict[str, Any] | None, source: Source, secret: bytes, folder: Path) -> dict[str, Any]:
+    about = {"assignment": source.name, "key": source.digest, "secret": digest(secret, "", "")[:8].hex()}
+    for key, value in about.items():
+        if earlier and earlier[key] != value:
+            raise InputError(
+                f"{folder} was made with another {key}, so its notebooks would no longer match their "
+                f"answers. "
+                "Choose a new folder" + ", or give the same --secret as before" * (key == "secret") + "."
+            )
+    questions = {
+        name: {
+            "points": own.points,
+            "marked": "number" if isinstance(own, Number) else "written",
+            "hint": getattr(own, "hint", ""),
+        }
+        for name, own in source.questions.items()
+    }
+    return (
+        {"format": FORMAT}
+        | about
+        | {"questions": questions, "students": earlier["students"] if earlier else {}}
+    )
+
+
+def _folder_name(student: str, taken: set[str]) -> str:
+    """The id if it is safe on every system, and else its safe part with a digest."""
+    plain = unicodedata.normalize("NFKD", student).encode("ascii", "ignore").decode()
+    name = re.sub(r"[^A-Za-z0-9_]+", "-", plain)[:40].strip("-")
+    if name != student or _RESERVED.fullmatch(name) or name.lower() in taken:
+        name = f"{name or 'student'}-{short_digest(student.encode())[:8]}"
+    taken.add(name.lower())
+    return name
+
+
+def _write(source: Source, course: dict[str, Any], folder: Path) -> list[str]:
+    """Returns the students whose notebooks were left alone, because someone has worked in them."""
+    edited = []
+    with progress_bar("Writing the notebooks", len(course["students"]), spoken=True) as advance:
+        for student, entry in course["students"].items():
+            path = folder / STUDENTS / entry["folder"] / f"{source.name}.ipynb"
+            text = notebook(source, student, entry, solved=False)
+            if path.exists() and short_digest(path.read_bytes()) not in (
+                entry.get("written"),
+                short_digest(text.encode()),
+            ):
+                edited.append(student)
+            elif entry["enrolled"]:
+                entry["written"] = _put(path, text)
+            _put(
+                folder / PRIVATE / "solutions" / f"{entry['folder']}.ipynb",
+                notebook(source, student, entry, solved=True),
+            )
+            advance(1)
+    _put(folder / PRIVATE / KEY_FILE, json.dumps(course, indent=1))
+    return edited
+
+
+def _put(path: Path, text: str) -> str:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    (partial := path.with_name(".partial")).write_bytes(text.encode())
+    partial.replace(path)
+    return short_digest(text.encode())
+
+
+def _account(
+    course: Mapping[str, Any], new: int, gone: list[str], edited: list[str], folder: Path
+) -> list[str]:
+    enrolled = [entry for entry in course["students"].values() if entry["enrolled"]]
+    lines = [
+        f"{course['assignment']}: {plural(len(enrolled), 'student')}, of whom {new:,} got a new variant."
+    ]
+    if shared := [f"{name} ({count:,})" for name, count in shared_answers(enrolled).items() if count]:
+        lines.append(f"So many students have an answer within the tolerance of another's: {listing(shared)}.")
+    if gone:
+        lines.append(
+            f"No longer on the roster, and not graded: {listing(map(quote, gone))}. Their folders stay."
+        )
+    if edited:
+        lines.append(
+            f"Left as they are, since they were edited: the notebooks of {listing(map(quote, edited))}."
+        )
+    return [*lines, f"Hand out the folders in {folder / STUDENTS}. Keep {folder / PRIVATE} to yourself."]

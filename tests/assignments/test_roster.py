@@ -1,0 +1,62 @@
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+import micromacro as mm
+from micromacro.assignments.roster import read_roster
+
+CLASS = {"007": "Zoë Ä", "7": "NA"}
+
+
+def read(content, **options):
+    Path("class.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
+    return read_roster(Path("class.csv"), **options)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "id,name\n007,Zoë Ä\n7,NA\n",
+        "Kurs 12, Winter\r\n\r\nVorname;Nachname;Matrikelnummer\r\nZoë;Ä;007\r\nNA;;7\r\n".encode("cp1252"),
+        'Student\tID\tSIS User ID\n    Points Possible\t\t\nZoë Ä\t91\t="007"\nNA\t92\t7\n'.encode("utf-16"),
+        "\ufeffsep=;\nFirst name;Last name;ID number;Username\nZoë;Ä;;007\nNA;;;7\nNA;;;7\n",
+        "Student ID,Full name\n007,Zoë Ä\n7,NA\n\nExported by the registry\n",
+    ],
+)
+def test_exports(content):
+    assert read(content).students == CLASS
+
+
+def test_a_workbook_with_a_title_and_formatted_zeros():
+    book = openpyxl.Workbook()
+    for row in (["Class list"], [], [None, "Name", "Student no."], [None, "Zoë Ä", 7], [None, "NA", 7.0]):
+        book.active.append(row)
+    book.active["C4"].number_format = "000"
+    book.create_sheet("Notes").append(["nothing"])
+    book.save("class.xlsx")
+    assert read_roster(Path("class.xlsx")).students == CLASS
+
+
+def test_without_a_known_header():
+    assert list(read("s1\ns2\n").students) == ["s1", "s2"]
+    assert list(read("a,x\nb,y\n", id_column="2").students) == ["x", "y"]
+    assert list(read("Kennung;Ort\nx;1\n", id_column="kennung").students) == ["x"]
+    assert "line 3 ('B')" in read("id,name\n1,A\n,B\n").notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "empty"),
+        ("Kennung\ns1\n", "--id-column HEADING"),
+        ("id,name\n", "lists 0 students"),
+        ("id,name\n1,A\n1,B\n", "also that of 'A'"),
+        ("id\n1.23E+11\n", "rounded by a spreadsheet"),
+        ("name,id\nA, B,1\n", "more cells than the header"),
+        ('id,name\n1,"A\n2,B\n', "never closed"),
+    ],
+)
+def test_refusals(content, message):
+    with pytest.raises(mm.InputError, match=message):
+        read(content)
