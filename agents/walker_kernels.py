@@ -58,8 +58,8 @@ def infect_on_sites(
         for n in range(own.size):
             site, left = np.uint32(xs[n] * width + ys[n]), np.uint8(own[n] - (own[n] > 0))
             own[n], sites[n] = left, site if left else spare
-        for n in range(own.size):
-            marks[sites[n]] = mark
+        for site in sites[: own.size]:
+            marks[site] = mark
     for start in range(0, counters.size, _BATCH):
         own, xs, ys = counters[start : start + _BATCH], positions[0, start:], positions[1, start:]
         for n in range(own.size):

@@ -1,4 +1,4 @@
-// The page. It sends one request at a time and asks for a frame only once the last is drawn, so nothing piles up.
+// The page. It sends one request at a time and asks for a frame only once the last has come, so nothing piles up.
 
 const SPEEDS = [1, 3, 10, 30, 100, 300, 3000];  // samples a second
 
@@ -84,7 +84,7 @@ class Page {
     Object.assign(this, { playing, owed: 1, clock: performance.now() });
     setText(this.parts.play, playing ? "Pause" : "Play");
     cancelAnimationFrame(this.animation);
-    if (playing) this.tick();
+    if (playing) this.tick(); else this.draw();
   }
 
   tick() {
@@ -95,6 +95,7 @@ class Page {
       this.ask({ do: "step", count: Math.floor(this.owed) }, [], true);
       this.owed %= 1;
     }
+    if (this.undrawn) this.draw();  // while the server works on the next
     this.animation = requestAnimationFrame(() => this.tick());
   }
 
@@ -180,6 +181,14 @@ class Page {
     setText(this.parts.remarks, frame.remarks.join(" "));
     this.space.show(frame.scene, scene);
     this.plots.add(frame, typed(Float32Array, table), typed(Float32Array, sizes));
+    this.undrawn = true;
+    if (!this.playing) this.draw();
+  }
+
+  draw() {
+    this.undrawn = false;
+    this.space.draw();
+    this.plots.draw();
   }
 }
 
@@ -190,7 +199,7 @@ export default {
     const page = new Page(model, root);
     const receive = (reply, buffers) => page.receive(reply, buffers);
     const follow = () => page.ownsAddress && page.follow();
-    const resizing = new ResizeObserver(() => (page.space.draw(), page.plots.draw()));
+    const resizing = new ResizeObserver(() => page.draw());
     resizing.observe(page.parts.course);
     model.on("msg:custom", receive);
     window.addEventListener("hashchange", follow);

@@ -41,7 +41,6 @@ class Plots {
     this.history.splice(0, this.history.length - WINDOW);
     let offset = 0;
     this.sizes = frame.sizes.map((length) => sizes.subarray(offset, (offset += length)));
-    this.draw();
   }
 
   /** The arms that are not hidden, the agents last so that they lie on top. */

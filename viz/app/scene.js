@@ -33,7 +33,11 @@ class SceneView {
       this.layout ??= new Layout(this.codes.length, pairs);
       if (moved) this.layout.relax(pairs, 0.4);
     }
-    this.draw();
+  }
+
+  /** The colours as pixels. */
+  words() {
+    return this.colors.map((color) => 0xff000000 | parseInt(color.slice(1).match(/../g).reverse().join(""), 16));
   }
 
   /** Puts the codes in the bitmap: all of it, or a new row at the foot of a strip. */
@@ -42,7 +46,7 @@ class SceneView {
     this.bitmap ??= element("canvas", { width, height: scrolls ? 240 : width });
     const pen = this.bitmap.getContext("2d");
     const image = pen.createImageData(width, this.codes.length / width);
-    const words = this.colors.map((color) => 0xff000000 | parseInt(color.slice(1).match(/../g).reverse().join(""), 16));
+    const words = this.words();
     const pixels = new Uint32Array(image.data.buffer);
     for (let n = 0; n < pixels.length; n++) pixels[n] = words[this.codes[n]];
     if (scrolls && this.rows >= this.bitmap.height) pen.drawImage(this.bitmap, 0, -1);
@@ -76,15 +80,24 @@ class SceneView {
     Object.assign(pen, { strokeStyle: "#8fdcff", lineWidth: 1.8 }).stroke();
   }
 
+  /** Straight into pixels, which is several times as fast as a rectangle for each. */
   dots(pen, size) {
     const { codes, places } = this;
-    const [width, scale] = [Math.min(Math.max((0.85 * size) / this.scene.side, 2), 14), size / 65535];
-    this.colors.forEach((color, code) => {
-      pen.fillStyle = color;
+    const width = Math.min(Math.max(Math.floor(500 / this.scene.side), 2), 14);
+    const pixels = Math.min(Math.max(width * this.scene.side, 300), 600);
+    this.bitmap ??= element("canvas", { width: pixels, height: pixels });
+    const image = new ImageData(pixels, pixels);
+    const [cells, scale] = [new Uint32Array(image.data.buffer), pixels / 65535];
+    this.words().forEach((word, code) => {
       for (let n = 0; n < codes.length; n++) {
-        if (codes[n] === code) pen.fillRect(places[2 * n] * scale - width / 2, places[2 * n + 1] * scale - width / 2, width, width);
+        if (codes[n] !== code) continue;
+        const corner = (place) => Math.min(Math.max(Math.round(place * scale - width / 2), 0), pixels - width);
+        const first = corner(places[2 * n + 1]) * pixels + corner(places[2 * n]);
+        for (let row = 0; row < width; row++) for (let x = 0; x < width; x++) cells[first + row * pixels + x] = word;
       }
     });
+    this.bitmap.getContext("2d").putImageData(image, 0, 0);
+    this.strip(pen, size);
   }
 
   crowd(pen, size) {

@@ -44,12 +44,14 @@ def configure() -> None:
 def _listening(host: str, port: int) -> socket.socket:
     try:
         family, *_, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
-        return socket.create_server(address[:2], family=family)  # pyright: ignore[reportArgumentType]
+        listener = socket.create_server(address[:2], family=family)  # pyright: ignore[reportArgumentType]
     except (OSError, UnicodeError) as error:
         raise InputError(
             f"The page cannot be served at {quote(host)}, port {port} ({getattr(error, 'strerror', error)}). "
             "Choose another --host or --port."
         ) from None
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or each frame waits 40 ms
+    return listener
 
 
 def serve(source: str | None, options: Options, open_browser: bool) -> None:

@@ -9,6 +9,7 @@ export default {
       const frame = model.get("frame");
       if (frame.model !== shown.model || frame.t < shown.t) view.clear();
       view.show((shown = frame).scene, frame.parts);
+      view.draw();
     };
     const resizing = new ResizeObserver(() => view.draw());
     el.append(figure);

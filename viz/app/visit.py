@@ -24,7 +24,7 @@ from .jobs import Job
 from .live import Live
 from .scenes import Painter
 
-_FRAME_SECONDS = 0.025
+_FRAME_SECONDS = 0.008
 _MAX_STEPS = 200  # in one frame
 _MAX_SIZES = 2000  # of a distribution that is drawn
 _LOG = logging.getLogger(__name__)
