@@ -54,6 +54,7 @@ def assign(source: Source, roster: Roster, folder: Path, secret_file: Path | Non
     secret = _secret(secret_file, folder, needed=bool(earlier))
     course = _continued(earlier, source, secret, folder)
     entries = course["students"]
+    _refuse_respelt(entries, roster)
     new = sorted(
         (s for s in roster.students if s not in entries), key=lambda s: digest(secret, source.name, s)
     )
@@ -114,6 +115,17 @@ def _continued(earlier: dict[str, Any] | None, source: Source, secret: bytes, fo
         | about
         | {"questions": questions, "students": earlier["students"] if earlier else {}}
     )
+
+
+def _refuse_respelt(entries: Mapping[str, Any], roster: Roster) -> None:
+    """A spreadsheet drops leading zeros. The student would get a second variant, and lose the first."""
+    gone = {s.lstrip("0").casefold(): s for s in entries if s not in roster.students}
+    for student in roster.students:
+        if student not in entries and (before := gone.get(student.lstrip("0").casefold())):
+            raise InputError(
+                f"The id {quote(student)} was {quote(before)} on an earlier roster, and would get another "
+                "variant. Write the ids as before, or choose a new folder."
+            )
 
 
 def _folder_name(student: str, taken: set[str]) -> str:

@@ -76,8 +76,8 @@ def _graded(course: Mapping[str, Any], student: str, files: list[Submission], el
     file = max(readable, key=lambda file: (own(file), str(file.content.get("saved"))))
     if len(readable) > 1:
         notes.append(
-            f"There are {len(readable)} files: {listing((quote(f.path, 200) for f in readable), 5)}. The "
-            f"one saved last is marked."
+            f"There are {len(readable)} files: {listing((quote(f.path, 200) for f in readable), 5)}. Of "
+            f"those made for this student, if any, the one saved last is marked."
         )
     if not own(file):
         other = file.content["student"]
@@ -94,5 +94,6 @@ def _graded(course: Mapping[str, Any], student: str, files: list[Submission], el
         )
     if garbled := [name for name in marks if name in answers and not math.isfinite(as_number(answers[name]))]:
         notes.append(f"These answers are not numbers: {listing(garbled)}.")
-    notes += ["The file holds no answers."] * (not answers)
+    if not answers or (marks and not marks.keys() & answers.keys()):
+        notes.append(f"The file holds no {'numbers' if answers else 'answers'}.")
     return Grade(student, CHECK if notes else GRADED, notes, file.path, answers, marks)

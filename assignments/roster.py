@@ -19,12 +19,13 @@ MAX_STUDENTS = 20_000
 # Headings without case, accents, spaces or punctuation. The first that is found wins.
 _IDS = (
     "studentid", "studentnumber", "studentno", "idnumber", "sisuserid", "matrikelnummer", "matrikelnr",
-    "matriculationnumber", "numeroetudiant", "orgdefinedid", "id", "sid", "userid", "username", "login",
-    "netid", "email", "emailaddress",
+    "matrnr", "mtknr", "idnummer", "matriculationnumber", "numeroetudiant", "numerodidentification",
+    "orgdefinedid", "id", "sid", "userid", "username", "anmeldename", "benutzername", "login", "netid",
+    "email", "emailaddress", "emailadresse", "adressedecourriel",
 )  # fmt: skip
 _WHOLE_NAMES = ("fullname", "studentname", "name", "student", "nom", "nombre")
 _FIRST_NAMES = ("firstname", "givenname", "forename", "vorname", "prenom")
-_LAST_NAMES = ("lastname", "surname", "familyname", "nachname")
+_LAST_NAMES = ("lastname", "surname", "familyname", "nachname", "nomdefamille")
 _ROUNDED = re.compile(r"\d([.,]\d+)?[eE]\+\d+")
 _TOP = 40  # the rows among which the header is sought
 
@@ -97,9 +98,10 @@ def _header(rows: Sequence[Row], wanted: str | None) -> tuple[int, int] | None:
         columns = [
             headings.index(name) for name in ([_plain(wanted)] if wanted else _IDS) if name in headings
         ]
-        # Some platforms export a column of ids that nobody has filled in.
-        filled = [n for n in columns if any(any(below.cells[n : n + 1]) for below in rows[place + 1 :])]
-        found += [(-sum(map(bool, row.cells)), place, column) for column in (filled or columns)[:1]]
+        # Some platforms export a column of ids that few have filled in, or nobody.
+        counts = {n: sum(any(below.cells[n : n + 1]) for below in rows[place + 1 :]) for n in columns}
+        filled = [n for n in columns if 2 * counts[n] >= max(counts.values())]
+        found += [(-sum(map(bool, row.cells)), place, column) for column in filled[:1]]
     return min(found)[1:] if found else None
 
 
@@ -155,7 +157,7 @@ def _students(header: list[str], rows: Sequence[Row], column: int, note: str) ->
             "".join(cells[column : column + 1]),
             " ".join(cells[n] for n in name_columns if n < len(cells)).strip(),
         )
-        if not student or _is_footer(cells):
+        if not student or _is_footer(cells, student):
             nameless.append(f"{line} ({quote(next(filter(None, cells)), 40)})")
         elif _ROUNDED.fullmatch(student):
             raise InputError(
@@ -185,9 +187,11 @@ def _students(header: list[str], rows: Sequence[Row], column: int, note: str) ->
     )
 
 
-def _is_footer(cells: Sequence[str]) -> bool:
-    """A remark or a total under the list."""
+def _is_footer(cells: Sequence[str], student: str) -> bool:
+    """A remark or a total under the list. But Sum is also a surname, and Brightspace starts ids with #."""
     first, *others = filter(None, cells)
-    return bool(re.fullmatch(r"#.*|totals?:?|sum:?", first, re.IGNORECASE)) or (
-        not others and " " in first and cells[0] == first
-    )
+    if re.fullmatch(r"(totals?|sum|summe|gesamt|anzahl):?", first, re.IGNORECASE):
+        return first == student or len(others) < 2
+    if first.startswith("#"):
+        return not (others and re.fullmatch(r"#\S+", first))
+    return not others and " " in first and cells[0] == first

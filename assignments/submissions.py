@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Mapping
@@ -15,12 +16,16 @@ from .sheet import FORMAT
 
 MAX_BYTES = 1_000_000
 
-_LITTER = re.compile(r"(?:^|/)(?:\.|__MACOSX/|Thumbs\.db$|desktop\.ini$)")
+# Hidden files, and the receipt that Blackboard adds to each attempt.
+_LITTER = re.compile(
+    r"(?:^|/)(?:\.(?!\.?/)|__MACOSX/|Thumbs\.db$|desktop\.ini$)|_attempt_\d{4}(?:-\d\d){5}\.txt$"
+)
+_MOODLE = re.compile(r"([^/]+)_\d+_assignsubmission_")  # the name, and a number that is not the id
 _LONGEST_ID = 6  # in words
 
 
 class Submission(NamedTuple):
-    """`named` are the students whose ids occur in its path. A file with a `fault` has no `content`."""
+    """`named` are the students whom its path names. A file with a `fault` has no `content`."""
 
     path: str
     named: set[str]
@@ -29,18 +34,21 @@ class Submission(NamedTuple):
 
 
 def _words(text: str) -> tuple[str, ...]:
-    return tuple(re.findall(r"[^\W_]+", text.casefold()))
+    return tuple(re.findall(r"[^\W_]+", unicodedata.normalize("NFC", text).casefold()))
 
 
 def read_submissions(place: Path, course: Mapping[str, Any]) -> list[Submission]:
     """From a folder, with all below it, a zip file or a single file."""
     spellings: dict[tuple[str, ...], set[str]] = {}
+    names: dict[frozenset[str], set[str]] = {}
     for student, entry in course["students"].items():
+        names.setdefault(frozenset(_words(entry["name"])), set()).add(student)
         for spelling in (student, entry["folder"]):
             spellings.setdefault(_words(spelling), set()).add(student)
     found = []
     for path, read in _files(place):
-        named = _named(path, course["assignment"], spellings)
+        sender = names.get(frozenset(_words(moodle[1]))) if (moodle := _MOODLE.search(path)) else None
+        named = sender or _named(_MOODLE.sub(r"\1_", path), course["assignment"], spellings)
         try:
             found.append(Submission(path, named, _content(read(), course["assignment"])))
         except (InputError, OSError, RuntimeError, EOFError, zipfile.BadZipFile, zlib.error) as error:
@@ -93,6 +101,8 @@ def _named(path: str, assignment: str, spellings: Mapping[tuple[str, ...], set[s
 
 
 def _content(data: bytes, assignment: str) -> dict[str, Any]:
+    if data.startswith(b"PK\x03\x04"):
+        raise InputError("It is a zip file or an Office document. Unpack any answer file, and grade again.")
     if len(data) > MAX_BYTES:
         raise InputError(f"It is over {MAX_BYTES / 1e6:g} MB, so it is no answer file.")
     try:

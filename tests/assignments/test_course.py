@@ -1,6 +1,7 @@
 import json
 import re
 import shutil
+import zipfile
 from pathlib import Path
 
 import nbformat
@@ -123,6 +124,30 @@ def test_every_trouble_is_a_line_in_the_report(assign, command):
     assert "'=cmd?" in pd.read_csv("course/grades/written.csv")["answer"].tolist()
     assert "0 of 2" in Path("course/grades/feedback/copier1.txt").read_text(encoding="utf-8")
     assert "grades-2" in command("grade", "course", "in").out
+
+
+def test_an_id_that_lost_its_zeros_is_refused(assign):
+    assign("007")
+    assert "was '007'" in assign("7").err and list(entries()) == ["007"]
+
+
+def test_downloads_of_platforms(assign, command):
+    students = ["10001", "lender", "copier", "board", "wordy", "packer"]
+    assign(*students)
+    texts = {student: work(student).read_text() for student in ("lender", "board", "wordy")}
+    attempt = "Week 5_board_attempt_2026-01-31-10-00-00"
+    with zipfile.ZipFile("all.zip", "w") as archive:
+        archive.writestr("name of copier_77_assignsubmission_file/lender-decay.json", texts["lender"])
+        archive.writestr("Unknown_10001_assignsubmission_file/lender-decay.json", texts["lender"])
+        archive.writestr(f"{attempt}.txt", "A receipt")
+        archive.writestr(f"./{attempt}_board-decay.json", texts["board"])
+        archive.writestr("wordy.json", json.dumps(json.loads(texts["wordy"]) | {"answers": {"why": "So."}}))
+        archive.writestr("packer.zip", b"PK\x03\x04")
+    command("grade", "course", "all.zip")
+    book = gradebook()
+    assert book["status"].tolist() == ["missing", "check", "check", "graded", "check", "broken"]
+    assert "made for the student 'lender'" in book["note"]["copier"] and book["score"]["lender"] == "3.0"
+    assert "no numbers" in book["note"]["wordy"] and "Unpack" in book["note"]["packer"]
 
 
 @pytest.mark.parametrize(

@@ -28,6 +28,20 @@ def test_exports(content):
     assert read(content).students == CLASS
 
 
+@pytest.mark.parametrize(
+    ("content", "students"),
+    [
+        ("ID number,Email address\n1,a@u\n,b@u\n,c@u\n", ["a@u", "b@u", "c@u"]),
+        ("OrgDefinedId,Last Name,End-of-Line Indicator\n#007,A,#\n# a remark,x\n", ["#007"]),
+        ("Name;Vorname;Matr.-Nr.\nSum;Li;11\nSumme;;1\n", ["11"]),
+        ("Vorname,Nachname,ID-Nummer,E-Mail-Adresse\nA,B,,a@u\n", ["a@u"]),
+        ("Prénom,Nom de famille,Numéro d'identification\nA,B,1\n", ["1"]),
+    ],
+)
+def test_no_student_is_lost(content, students):
+    assert list(read(content).students) == students
+
+
 def test_a_workbook_with_a_title_and_formatted_zeros():
     book = openpyxl.Workbook()
     for row in (["Class list"], [], [None, "Name", "Student no."], [None, "Zoë Ä", 7], [None, "NA", 7.0]):
