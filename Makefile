@@ -23,8 +23,7 @@ lint: $(VENV)/.with-lint $(VENV)/.with-test
 	$(BIN)/pyright --pythonpath $(BIN)/python
 
 benchmark: $(VENV)/.with-benchmark
-	for script in $(filter-out benchmarks/harness.py,$(wildcard benchmarks/*.py)); do \
-		echo; echo $$script; OPENBLAS_NUM_THREADS=1 $(BIN)/python $$script || exit 1; done
+	$(BIN)/python benchmarks/write_page.py $(ONLY)
 
 $(VENV)/.installed: pyproject.toml constraints.txt
 	$(if $(PYTHON),,$(error Python 3.11 or newer was not found. Name it, as in: make PYTHON=/path/to/python))

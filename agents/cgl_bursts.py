@@ -109,6 +109,7 @@ class CGLBursts(WrittenModel):
         "mean_power": "mean of |u|^2",
         "max_amplitude": "top |u| since the last sample",
         "kurtosis": "mean |u|^4 over mean_power^2",
+        "gain": "power gained per unit time",
         "dissipation": "power lost per unit time",
         "expense": "mean of 1 - alpha'/alpha",
     }
@@ -169,6 +170,7 @@ class CGLBursts(WrittenModel):
             "mean_power": power,
             "max_amplitude": self._highest,
             "kurtosis": square / power / power if square else 1.0,
+            "gain": 2 * p.R * power,
             "dissipation": 2 * (p.gamma * square + p.mu * self.field.mean_square_gradient()),
             "expense": self._expense,
         }

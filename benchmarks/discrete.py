@@ -1,4 +1,8 @@
-"""The models in discrete time, beside an idiomatic Mesa grid and vectorised numpy and scipy."""
+"""Discrete time
+
+Whole steps per CPU second, with the observables collected. The Mesa rival is an idiomatic grid model, and
+the others are vectorised numpy and scipy. The memory is that of a whole `run` of two replicates.
+"""
 
 import subprocess
 import sys

@@ -1,4 +1,9 @@
-"""A step of the Ginzburg-Landau field at 512 x 512, beside a bare FFT pair, plain numpy and py-pde."""
+"""The Ginzburg-Landau field
+
+A whole step at 512 x 512, with step control and burst detection, in the chaotic state. The numpy stepper
+merges its half steps and detects nothing. py-pde runs a smooth case on 128 points with Runge-Kutta, compiled
+beforehand, and our step is the longest with no more error.
+"""
 
 import time
 from collections.abc import Callable

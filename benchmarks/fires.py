@@ -1,4 +1,9 @@
-"""The forest fires: the ring's two engines, the cost of its second-order theory, and a large network."""
+"""Forest fires
+
+Trees grown and fires per CPU second on the ring, at gamma 0.005 and sampled once per time unit: 1e6 sites
+compiled, and 1e5 on the `mesa` engine. The product in `order-2` is triangular, which halves it. The last
+table is `network-fire` with four replicates and all theories.
+"""
 
 import time
 from functools import partial

@@ -1,4 +1,7 @@
-"""Each sparse generator at 1e6 nodes, beside networkx's at 3e5. A ratio of 1 or more meets the target."""
+"""Generators beside networkx
+
+Ours at 1e6 nodes, neighbour lists included, against networkx at 3e5. The target is a ratio of 1.
+"""
 
 import statistics
 from collections.abc import Callable

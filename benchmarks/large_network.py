@@ -1,4 +1,7 @@
-"""Peak memory of a whole `micromacro run` on 1e7 nodes and 5e7 links. The target is 4 GB."""
+"""A large network
+
+A whole `micromacro run` on 1e7 nodes and 5e7 links, with two replicates until t = 10.
+"""
 
 import resource
 import subprocess

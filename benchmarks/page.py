@@ -1,4 +1,8 @@
-"""Frames a second in Chromium at 10,000 agents with a live chart: our page beside Mesa's stock SolaraViz."""
+"""The live page
+
+Frames a second in headless Chromium, at 10,000 walkers with a live chart, beside Mesa's stock SolaraViz with
+matplotlib. Our page also steps seven theories. The server and all the browser's pages share the two cores.
+"""
 
 import statistics
 import sys

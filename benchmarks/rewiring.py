@@ -1,4 +1,8 @@
-"""Events per CPU second of endemic adaptive SIRS, beside EoN's fast_SIS on a fixed graph."""
+"""Rewiring
+
+Events per CPU second of `adaptive-sirs` at its defaults, in the endemic state, sampled every 100 time units.
+EoN runs `fast_SIS` on the fixed starting graph, at beta 0.1 and gamma 1.
+"""
 
 import statistics
 from functools import partial

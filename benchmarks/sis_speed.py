@@ -1,6 +1,9 @@
-"""State changes per CPU second of SIS on 1e5 nodes, beside EoN's fast_SIS on the same graph.
+"""SIS beside EoN
 
-Ours is timed from building the Mesa model to its last step, with all observables collected each time unit.
+State changes per CPU second on one Erdős-Rényi graph of 1e5 nodes and mean degree 10, at gamma = 1. Our time
+includes building the Mesa model and collecting node and link shares once per time unit. EoN's `fast_SIS`
+records every event, which we do not. Neither includes building the graph. Near the threshold about 40% of
+our time goes to sampling, so a larger `every` is faster still.
 """
 
 import statistics

@@ -1,4 +1,8 @@
-"""What a sweep costs beyond its runs, in wall time, with its folder, tables, figure and report."""
+"""Sweeps
+
+Whole sweeps of SIS by the wall clock, from starting the workers to writing the report. The ratio is the
+second's time for each run over the first's. `make validate` checks that memory does not grow with the runs.
+"""
 
 import statistics
 import tempfile

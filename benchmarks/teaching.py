@@ -1,4 +1,8 @@
-"""How assigning and grading grow with the class, and how often a correct simulated answer is marked wrong."""
+"""Teaching
+
+CPU seconds to assign and to grade. For the marking errors, keys and answers are drawn again and again from a
+pool of real replicates, at the worse end of the variants' range.
+"""
 
 import json
 import tempfile
@@ -40,7 +44,7 @@ def wrongly_marked(name: str) -> float:
     for value in span:
         calls: list[tuple[list[float], int]] = []
         Simulated.from_samples = lambda samples, replicates, calls=calls: calls.append((samples, replicates))
-        while sum(len(samples) for samples, _ in calls) < 400:
+        while sum(len(samples) for samples, _ in calls) < 240:
             source.functions["simulated"](**{parameter: value}, seed=2 * len(calls))
         Simulated.from_samples = original
         pool, (first, replicates) = np.concatenate([samples for samples, _ in calls]), calls[0]

@@ -9,7 +9,7 @@ from scipy import stats
 from ..core.compiled import kernel
 
 _MAX_SIDE = 750
-_ADDITIONS = 2e7  # of sites, over all random orders
+_ADDITIONS, _LEAST_ORDERS = 4e6, 36  # of sites, over all random orders
 _GRID = np.linspace(0, 1, 2001)
 
 
@@ -40,7 +40,7 @@ def on_torus(q: float, alpha: float, side: int) -> float:
 def _table(side: int, alpha: float) -> np.ndarray:
     """Newman and Ziff (2001): average over orders of occupation, then over a binomial count of sites."""
     sites, rng = side**2, np.random.default_rng(0)
-    orders, sizes = min(round(_ADDITIONS / sites), 2000), np.arange(sites + 1)
+    orders, sizes = min(max(round(_ADDITIONS / sites), _LEAST_ORDERS), 2000), np.arange(sites + 1)
     weights, left = sizes * (1 - alpha) ** sizes, np.zeros(sites + 1)
     for _ in range(orders):
         _occupy(rng.permutation(sites), side, weights, alpha == 0, left)

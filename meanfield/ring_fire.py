@@ -6,7 +6,7 @@ truncation. A merger past it burns at once, so no site is lost. (Nagy 2009, chap
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from scipy.linalg import blas
@@ -32,6 +32,10 @@ class Hierarchy(Flow):
     @cached_property
     def sizes(self) -> np.ndarray:
         return np.arange(self.params.largest + 1.0)
+
+    def at(self, **values: float) -> Self:
+        """The truncation stays, so that the state keeps its size."""
+        return super().at(**{"truncation": self.params.largest} | values)
 
     def _table(self, state: np.ndarray) -> np.ndarray:
         return state.reshape((self.sizes.size,) * self.order)

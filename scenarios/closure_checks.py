@@ -40,9 +40,15 @@ def _ratio(counted: np.ndarray, expected: np.ndarray) -> np.ndarray:
     return np.divide(counted, expected, out=np.full(counted.shape, np.nan), where=known)
 
 
-def _strongest(ratios: np.ndarray, places: Any) -> list[Any]:
-    """Of `places`, those with a ratio, the furthest from 1 first."""
-    return sorted((at for at in places if ratios[at] > 0), key=lambda at: -abs(np.log(ratios[at])))
+def _departure(counted: np.ndarray, expected: np.ndarray) -> np.ndarray:
+    """The logarithm of the ratio, in size, less what chance could give."""
+    noise = 5 / np.sqrt(np.maximum(np.maximum(counted, expected), 1))
+    return np.abs(np.log(_ratio(counted, expected))) - noise
+
+
+def _strongest(departures: np.ndarray, places: Any) -> list[Any]:
+    """Of `places`, those with a ratio, the surest departure first."""
+    return sorted((at for at in places if np.isfinite(departures[at])), key=lambda at: -departures[at])
 
 
 def _how_often(ratio: Any) -> str:
@@ -54,12 +60,16 @@ def _how_often(ratio: Any) -> str:
 def _neighbours(rules: RuleSet, drivers: list[tuple[int, int]], counts: Any) -> Diagnosis | None:
     around, names = counts["around"].sum(axis=0), rules.states
     ratios, mixed = _ratio(around, counts["independent"].sum(axis=0)), _ratio(around, counts["mixed"])
-    if not (ranked := _strongest(ratios, rules.links.values())):
+    sure = _departure(around, counts["independent"].sum(axis=0))
+    if not (ranked := _strongest(sure, rules.links.values())):
         return None
     (a, b), spelled = ranked[0], [rules.spelled(state) for state in names]
-    felt = _strongest(ratios, drivers)[:1]
-    if abs(ratios[a, b] - 1) < _NOTABLE:
-        text = f"Neighbours are independent to within {_NOTABLE:.0%}, as mean-field and degree assume."
+    felt = _strongest(sure, drivers)[:1]
+    if sure[a, b] < _NOTABLE:
+        text = (
+            f"Neighbours are independent to within {_NOTABLE:.0%} and chance, as mean-field and degree "
+            f"assume."
+        )
     else:
         kind = f"{rules.meanings[a]}s" if rules.meanings else f"nodes in {names[a]}"
         kind = f"neighbouring {kind}" if a == b else f"links between {names[a]} and {names[b]}"
@@ -68,7 +78,7 @@ def _neighbours(rules: RuleSet, drivers: list[tuple[int, int]], counts: Any) -> 
             f"departure is {kind}: a neighbour of {spelled[a]} is {spelled[b]} {_how_often(ratios[a, b])} "
             f"by chance ({around[a, b] / around[a].sum():.1%} of them)."
         )
-        for c, d in felt * ({a, b} != set(*felt)):
+        for c, d in (at for at in felt if set(at) != {a, b} and sure[at] >= _NOTABLE):
             text += (
                 f" The rules feel that {spelled[c]} meets {spelled[d]} {_how_often(ratios[c, d])} by chance."
             )
@@ -93,10 +103,11 @@ def _triples(rules: RuleSet, drivers: list[tuple[int, int]], counts: Any, closur
     """Only the triples that the equations close: a node, a neighbour that changes it, and any other."""
     tables = {"pair": closure * counts["paired"]} | {"degree-pair": counts["paired by degree"]}
     ratios = {arm: _ratio(counts["triples"], table) for arm, table in tables.items()}
+    sure = {arm: _departure(counts["triples"], table) for arm, table in tables.items()}
     if rules.rewires:
-        del ratios["degree-pair"]
+        del sure["degree-pair"]
     used = [(a, b, c) for a, b in drivers for c in range(len(rules.states))]
-    ranked = {arm: order for arm, table in ratios.items() if (order := _strongest(table, used))}
+    ranked = {arm: order for arm, table in sure.items() if (order := _strongest(table, used))}
     if not ranked:
         return None
 
@@ -104,8 +115,8 @@ def _triples(rules: RuleSet, drivers: list[tuple[int, int]], counts: Any, closur
         return "-".join(rules.states[at[place]] for place in (2, 0, 1))
 
     sentences = [
-        f"The triples that {arm} needs are within {_NOTABLE:.0%} of its closure."
-        if abs(ratios[arm][worst] - 1) < _NOTABLE
+        f"The triples that {arm} needs are within {_NOTABLE:.0%} and chance of its closure."
+        if sure[arm][worst] < _NOTABLE
         else f"The triple {name(worst)} occurs {_how_often(ratios[arm][worst])} {arm} assumes."
         for arm, (worst, *_) in ranked.items()
     ]

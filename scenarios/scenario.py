@@ -60,10 +60,10 @@ class Scenario:
             ours["vary"] = self._axes(system, ours["vary"])
         elif self.settings.vary:  # a key that is set no longer varies
             ours["vary"] = {key: x for key, x in self.settings.vary.items() if key not in table} or None
-        if "arms" in ours:
-            ours["arms"] = self._arms(system, ours["arms"])
-        elif self.settings.arms:
-            ours["arms"] = _without([*table, *(ours.get("vary") or ())], self.settings.arms)
+        if arms := self._arms(system, ours["arms"]) if "arms" in ours else self.settings.arms:
+            anew = isinstance(ours.get("arms"), Mapping)
+            arms = arms if anew else _without([*table, *(ours.get("vary") or ())], arms)
+        ours["arms"] = arms
         return Scenario(system, self.settings.replace(**ours))
 
     def _arms(self, system: System, arms: Any) -> dict[str, dict[str, Any]] | None:
@@ -139,7 +139,7 @@ class Scenario:
         return Scenario(system, self.settings)
 
     def model(self, rng: Any = None, **changes: Any) -> Any:
-        """A Mesa model to step yourself. With a seed and no `rng`, it is always the first replicate."""
+        """A Mesa model to step yourself. With a seed and no `rng`, it is always the same one."""
         scenario = self.set(changes)
         system, settings = scenario.system.loaded(), scenario.settings
         system.check(settings)

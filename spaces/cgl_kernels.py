@@ -152,16 +152,21 @@ def summits(
     least = level * math.exp(-2 * abs(R) * pending[middle])
     for i in range(size):
         for j in range(size if tops[i] >= least else 0):
-            if layer[i, j] >= least and layer[i, j] >= _around(layer, i, j):
+            if layer[i, j] >= least and _is_top(layer, i, j):
                 own = flowed(layer[i, j], R, gamma, pending[middle])
-                before, after = (middle + 2) % 3, (middle + 1) % 3
-                if (
-                    own >= level
-                    and own > flowed(_around(powers[before], i, j), R, gamma, pending[before])
-                    and own >= flowed(_around(powers[after], i, j), R, gamma, pending[after])
-                ):
+                before = flowed(_around(powers[(middle + 2) % 3], i, j), R, gamma, pending[(middle + 2) % 3])
+                after = flowed(_around(powers[(middle + 1) % 3], i, j), R, gamma, pending[(middle + 1) % 3])
+                # In a steady field, rounding alone would make maxima.
+                if own >= level and before < own >= after and own > min(before, after) * (1 + 2e-6):
                     found.append((i, j, math.sqrt(own)))
     return found
+
+
+@kernel
+def _is_top(layer: np.ndarray, i: int, j: int) -> bool:
+    """Of equal neighbours only the first counts, so a plateau has no top."""
+    earlier = max(layer[i - 1, j - 1], layer[i - 1, j], layer[i - 1, j + 1 - len(layer)], layer[i, j - 1])
+    return earlier < layer[i, j] >= _around(layer, i, j)
 
 
 @kernel

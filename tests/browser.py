@@ -18,9 +18,9 @@ _QUIET = ["--disable-background-networking", "--disable-component-update", "--di
 
 
 @contextmanager
-def serving(*arguments, **environment):
+def serving(*arguments, python=sys.executable, **environment):
     """The process, with its address as `url`."""
-    command = [sys.executable, "-m", "micromacro", "app", "--port", "0", "--no-open", *map(str, arguments)]
+    command = [python, "-m", "micromacro", "app", "--port", "0", "--no-open", *map(str, arguments)]
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, text=True, env=os.environ | environment
     ) as process:
@@ -121,3 +121,9 @@ def stock_solara(script):
             yield f"http://127.0.0.1:{port}/"
         finally:
             process.kill()
+
+
+if __name__ == "__main__":  # tries the page of the Python that is named
+    with serving(python=sys.argv[1]) as server, chromium() as browser:
+        (visitor := Visitor(browser, server.url)).play(5)
+        assert visitor.troubles == []

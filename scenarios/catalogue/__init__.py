@@ -20,6 +20,8 @@ class Demo(NamedTuple):
     hints: tuple[str, ...] = ()
     changes: dict[str, Any] = {}
     speed: int = 30
+    diagram: tuple[str, float, float] | None = None
+    """The parameter and range to offer for a bifurcation diagram, if not the first slider's."""
 
 
 def descriptions() -> dict[str, str]:

@@ -22,6 +22,7 @@ Arms = Mapping[str, Sequence[Run]]
 
 
 DEMO = Demo(
+    diagram=("R", 0.1, 2),
     hints=(
         "Switch control to none and watch max_amplitude: the high bursts come back.",
         "Lower the limit to 1.5 to see more discs, and what they add to the expense.",
@@ -47,7 +48,7 @@ def scenario() -> Scenario:
 def _diagnose(params: Any, arms: Arms, solutions: Mapping[str, Run]) -> list[Diagnosis]:
     times = next(iter(arms.values()))[0].times
     start = min(TRANSIENT, times[-1] / 2)
-    return [_bursts(arms, start), _balance(params, arms, start)]
+    return [_bursts(arms, start), _balance(arms, start)]
 
 
 def _late(runs: Sequence[Run], name: str, start: float) -> np.ndarray:
@@ -80,13 +81,13 @@ def _bursts(arms: Arms, start: float) -> Diagnosis:
     return Diagnosis(title="How high are the bursts?", text=" ".join(sentences), charts=charts)
 
 
-def _balance(params: Any, arms: Arms, start: float) -> Diagnosis:
+def _balance(arms: Arms, start: float) -> Diagnosis:
     curves = []
     for arm, runs in arms.items():
         times, power = runs[0].times[runs[0].times > start], _late(runs, "mean_power", start)
         # What the field has stored since then was gained but not yet lost.
         stored = (power - power[0]) / runs[0].times[1]
-        gained = 2 * params.R * power.cumsum() - stored
+        gained = _late(runs, "gain", start).cumsum() - stored
         lost = _late(runs, "dissipation", start).cumsum()
         curves.append(
             curve(arm, times, np.divide(lost, gained, out=np.full(times.size, np.nan), where=gained != 0))

@@ -25,6 +25,7 @@ def _theories(params: Any, network: Any) -> dict[str, Theory | str]:
 
 
 DEMO = Demo(
+    diagram=("beta", 0.8, 2.5),
     hints=(
         "The agents lie on finite-alpha, and leave limit near its peak.",
         "Raise alpha to 0.06: the chaos goes.",

@@ -17,11 +17,12 @@ from . import Demo
 from ._ring_fire_figures import FIGURES as FIGURES
 
 DEMO = Demo(
+    diagram=("gamma", 0.04, 0.2),
     hints=(
         "Compare the tails of the three orders with the agents' cluster sizes.",
         "Set amplitude to 0.5 and move the frequency: the forest resonates.",
     ),
-    changes={"every": 0.05},
+    changes={"truncation": 55, "every": 0.05},
 )
 
 

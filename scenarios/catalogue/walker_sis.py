@@ -18,6 +18,7 @@ from ..settings import Settings
 from . import Demo, study
 
 DEMO = Demo(
+    diagram=("walkers", 500, 5000),
     hints=(
         "Set movement to teleport: now well-mixed is right.",
         "Lower walkers to 1,300. Most maps say that the infection lasts, and it dies.",
@@ -36,9 +37,16 @@ def scenario() -> Scenario:
 def _contact(params: Any, arms: Mapping[str, Sequence[Run]], solutions: Mapping[str, Run]) -> list[Diagnosis]:
     runs = next(iter(arms.values()))
     times, course = runs[0].times, np.mean([run.series["I"] for run in runs], axis=0)
-    if not course[-1] or params.continuous:
+    level, latest = (course[times >= share * times[-1]].mean() for share in (0.5, 0.75))
+    steady = times[-1] >= 10 * params.duration and abs(latest - level) < 0.01 * level
+    # If nearly all are infected, more contacts change nothing, so no factor is implied.
+    if (
+        params.continuous
+        or not steady
+        or level > 0.97
+        or (factor := Expectation(params).fitted_factor(level)) > 10
+    ):
         return []
-    factor = Expectation(params).fitted_factor(course[times >= times[-1] / 2].mean())
     text = (
         f"Fitted, not predicted: the expectation map's fixed point matches these runs if its contacts are "
         f"scaled by "

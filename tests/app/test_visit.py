@@ -155,3 +155,17 @@ def test_without_npm_the_front_end_comes_through_solara_or_the_error_says_what_t
     monkeypatch.setattr("solara.server.cdn_helper.fetch_from_cdn", str.encode)
     assets.fill()
     assert (assets.folder() / "requirejs@2.3.6/require.js").read_text().endswith("requirejs@2.3.6/require.js")
+
+
+def test_the_link_holds_keys_that_others_have_moved():
+    page = Page("network-fire")
+    edits = (
+        ("initial.F", 0.2),
+        ("initial.T", 0.5),
+        ("initial.F", 0.1),
+        ("network.kind", "lattice"),
+        ("network.kind", "watts-strogatz"),
+    )
+    for key, value in edits:
+        assert not page.ask("set", key=key, value=value)
+    assert Page(**page.replies["setup"]["link"]).replies["frame"] == page.replies["frame"]

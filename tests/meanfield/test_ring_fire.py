@@ -56,3 +56,8 @@ def test_a_truncation_that_matters_warns_and_one_that_cannot_fit_is_refused():
 def test_the_distance_runs_from_0_to_1():
     empty, alternating, full = [1, 0, 0], [0, 0.5, 0], [0, 0, 0]
     assert distance(np.array([empty, alternating, full]), np.array(empty)) == pytest.approx([0, 0.5, 1])
+
+
+def test_the_steady_state_can_be_followed_in_gamma():
+    (branch,) = mm.load("ring-fire").theories["order-1"].bifurcate(gamma=(0.05, 0.08)).branches
+    assert branch.observables["empty"].min() == pytest.approx(0.334372, abs=1e-4)

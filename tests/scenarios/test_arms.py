@@ -33,6 +33,7 @@ def test_choosing_arms_and_setting_what_they_differ_in():
     bursts = mm.load("cgl-bursts")
     assert list(bursts.set(arms="controlled,free").settings.arms) == ["controlled", "free"]
     assert bursts.set(control="none").settings.arms is None
+    assert bursts.set(arms=["free"], control="everywhere").settings.arms is None
     assert DECAY.set(gamma=3).settings.arms == ARMS
 
 

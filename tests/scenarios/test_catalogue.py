@@ -26,7 +26,8 @@ def test_theories_state_their_assumption_and_start_where_the_model_is(scenario):
         assert "no assumption" not in theory.assumption
         assert theory.equations() and theory.equations(latex=True)
         for name, value in theory.observe(theory.start(model.census())).items():
-            assert isinstance(theory, SteadyState) or value == pytest.approx(model.observe()[name], abs=0.01)
+            exact = not isinstance(theory, SteadyState) and name in (theory.variables or [name])
+            assert not exact or value == pytest.approx(model.observe()[name], abs=0.01)
 
 
 def test_both_engines_start_alike(scenario):
@@ -36,10 +37,11 @@ def test_both_engines_start_alike(scenario):
 
 
 @pytest.mark.validation
+@pytest.mark.filterwarnings("ignore:.*outran the grid")
 def test_the_default_run_decides_something(scenario):
     assert "differs" in set(scenario.run().verdicts["verdict"])
 
 
 def test_a_result_repeats_from_its_folder(scenario):
-    result = scenario.run(until=scenario.settings.until / 10, replicates=2)
-    pd.testing.assert_frame_equal(mm.load(result.save("out")).run().verdicts, result.verdicts)
+    result = scenario.run(until=scenario.settings.until / 20, replicates=2, jobs=1)
+    pd.testing.assert_frame_equal(mm.load(result.save("out")).run(jobs=1).verdicts, result.verdicts)

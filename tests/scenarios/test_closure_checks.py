@@ -34,3 +34,9 @@ def test_counts_on_a_path_that_is_known_by_hand():
     assert counts["around"].sum(axis=0).tolist() == [[0, 3], [3, 0]]
     assert counts["independent"].sum(axis=0).tolist() == [[1.5, 1.5], [1.5, 1.5]]
     assert (counts["triples"][0, 1, 1], counts["triples"][1, 0, 0], counts["triples"].sum()) == (2, 2, 4)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_noise_is_not_taken_for_a_correlation(seed):
+    result = mm.load("network-fire").set({"network.nodes": 400}).run(h=0, seed=seed, theories=[])
+    assert "independent to within" in result.summary["diagnoses"][0]["text"]

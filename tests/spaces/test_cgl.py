@@ -146,3 +146,7 @@ def test_merging_and_statistics():
     assert merged(maxima, 0, 1, 15) == maxima[1:]
     assert exceedance([0.5, 1, 2.5, 3, 4], 3) == 0.5
     assert tail_slope([1, 2.5, 3.5]) == 1
+
+
+def test_a_flat_field_has_no_bursts():
+    assert after(CGLField.random(16, 1, side=1).values, 4, side=1, R=2.5, theta=0.2).bursts(1) == []

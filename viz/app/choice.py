@@ -24,6 +24,7 @@ class Choice:
     demo: Demo
     usual: Scenario
     scenario: Scenario
+    every: float | None = None
     rules: str = ""
     changes: Mapping[str, Any] = field(default_factory=dict)
 
@@ -37,31 +38,46 @@ class Choice:
             scenario = load(name).set(demo.changes)
         else:
             raise unknown("scenario", name, [*own, *catalogue.descriptions()])
-        return cls(name, demo, scenario := _watchable(scenario), scenario)
+        every = scenario.settings.every if name in own else None
+        return cls(name, demo, scenario := _watchable(scenario), scenario, every)
 
     def with_rules(self, text: str) -> Self:
         scenario = _watchable(from_text(text, self.scenario).set(seed=self.scenario.settings.seed))
-        kept = {c["key"]: c["value"] for c in controls(scenario.system, scenario.system)}
-        changes = {
-            key: x for key, x in kept.items() if x not in (None, GIVEN) and not key.startswith("initial.")
+        own = replace(self, demo=Demo(), usual=scenario, scenario=scenario, rules=text, every=None)
+        return replace(own, changes=own._values(""))
+
+    def _values(self, prefix: str) -> dict[str, Any]:
+        found = controls(self.scenario.system, self.usual.system)
+        return {
+            c["key"]: c["value"]
+            for c in found
+            if c["key"].startswith(prefix) and c["value"] not in (None, GIVEN)
         }
-        return replace(self, demo=Demo(), usual=scenario, scenario=scenario, rules=text, changes=changes)
 
     def with_value(self, key: str, value: Any) -> Self:
-        keys = [control["key"] for control in controls(self.scenario.system, self.usual.system)]
-        if key not in (*keys, "seed"):
-            raise unknown("key", key, [*keys, "seed"])
-        if (
-            not isinstance(value, str | int | float)
-            or len(str(value)) > _MAX_VALUE
-            or (key, value) == ("seed", "")
-        ):
-            raise InputError(f"{key} = {quote(value)} is not allowed. Give a number or a short text.")
-        scenario = self.scenario.set({key: None if value == "" else value})
-        # Keys that a new kind of network lacks are dropped, and the latest change comes last.
-        keys = [control["key"] for control in controls(scenario.system, self.usual.system)]
-        changes = {k: x for k, x in self.changes.items() if k in keys and k != key} | {key: value}
-        return replace(self, scenario=scenario, changes={k: x for k, x in changes.items() if k != "seed"})
+        return self._with({key: value})
+
+    def _with(self, values: Mapping[str, Any]) -> Self:
+        keys = [*(control["key"] for control in controls(self.scenario.system, self.usual.system)), "seed"]
+        for key, value in values.items():
+            if key not in keys:
+                raise unknown("key", key, keys)
+            if (
+                not isinstance(value, str | int | float)
+                or len(str(value)) > _MAX_VALUE
+                or (key, value) == ("seed", "")
+            ):
+                raise InputError(f"{key} = {quote(value)} is not allowed. Give a number or a short text.")
+        own = replace(
+            self, scenario=self.scenario.set({key: None if x == "" else x for key, x in values.items()})
+        )
+        changes = {key: x for key, x in {**self.changes, **values}.items() if key != "seed"}
+        # A dotted key can change the others under its prefix, so the link gets them all.
+        for prefix in {key.partition(".")[0] + "." for key in values if "." in key}:
+            changes = {key: x for key, x in changes.items() if not key.startswith(prefix)} | own._values(
+                prefix
+            )
+        return replace(own, changes=changes)
 
     def with_network(self, network: Any) -> Self:
         changes = {key: x for key, x in self.changes.items() if not key.startswith("network.")}
@@ -69,7 +85,8 @@ class Choice:
 
     def with_values(self, values: Mapping[str, Any]) -> Self:
         """One by one. A value that does not fit yet is tried again once the others are in."""
-        choice, waiting = self, dict(values)
+        shares = {key: x for key, x in values.items() if key.startswith("initial.")}
+        choice, waiting = self._with(shares), {key: x for key, x in values.items() if key not in shares}
         while waiting:
             errors = {}
             for key, value in waiting.items():
@@ -96,7 +113,7 @@ class Choice:
 
     def study(self) -> Scenario:
         """The scenario to download or to run in replicates: sampled as usual, not for the eye."""
-        return self.scenario.set(every=None)
+        return self.scenario.set(every=self.every)
 
 
 def _watchable(scenario: Scenario) -> Scenario:

@@ -26,7 +26,7 @@ def controls(system: System, usual: System) -> list[Control]:
     if (initial := getattr(system, "initial", None)) and not initial.named:
         for state in initial.states:
             about = {"key": f"initial.{state}", "help": "its share at the start", "kind": "text"}
-            found.append(about | start | {"value": round(initial.shares.get(state, 0), 9)})
+            found.append(about | start | {"value": round(initial.shares.get(state, 0), 12)})
     if network := getattr(system, "network", None):
         drawn = isinstance(network, Generator)
         kinds = {"options": [GIVEN] * (not drawn) + list(KINDS), "value": network.kind if drawn else GIVEN}

@@ -18,6 +18,7 @@ def description(choice: Choice, live: Live) -> dict[str, Any]:
         "description": scenario.settings.description,
         "hints": choice.demo.hints,
         "speed": choice.demo.speed,
+        "diagram": choice.demo.diagram,
         "rules": rules,
         "editable": choice.rules or ("\n".join(rules) if hasattr(scenario.system, "rules") else EXAMPLE),
         "network": setup.facts().get("Network", []),

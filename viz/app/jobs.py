@@ -7,6 +7,7 @@ import pickle
 import subprocess
 import sys
 import threading
+from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
@@ -15,7 +16,8 @@ import cloudpickle
 
 from . import limits, tasks
 
-_SLOTS = threading.BoundedSemaphore(limits.JOBS)
+# Each kind of work has its own, so that long verdicts do not hold up an upload.
+_SLOTS: dict[Any, Any] = defaultdict(lambda: threading.BoundedSemaphore(limits.JOBS))
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
 
 
@@ -27,6 +29,7 @@ class Job:
     def __init__(self, work: Callable[..., Any], arguments: Any, report: Callable[[str, Any], Any]) -> None:
         self._report, self._cancelled = report, threading.Event()
         self._process: Any = None
+        self._slots = _SLOTS[work]
         threading.Thread(target=self._run, args=[cloudpickle.dumps((work, arguments))], daemon=True).start()
 
     def cancel(self) -> None:
@@ -39,14 +42,14 @@ class Job:
             self._report(kind, content)
 
     def _run(self, request: bytes) -> None:
-        while not _SLOTS.acquire(timeout=0.5):
+        while not self._slots.acquire(timeout=0.5):
             if self._cancelled.is_set():
                 return
             self._tell("progress", ("Waiting for other visitors' work", 0))
         try:
             last = self._outcome(request)
         finally:
-            _SLOTS.release()
+            self._slots.release()
         self._tell(*last)
 
     def _outcome(self, request: bytes) -> tuple[str, Any]:

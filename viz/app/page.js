@@ -101,7 +101,9 @@ class Page {
 
   suggestRange() {
     const control = this.setup.controls.find(({ key }) => key === this.parts.branchKey.value);
-    [this.parts.low.value, this.parts.high.value] = control ? [control.low, control.high].map(short) : ["", ""];
+    const [key, ...offered] = this.setup.diagram ?? [];
+    const range = control && (control.key === key ? offered : [control.low, control.high]);
+    [this.parts.low.value, this.parts.high.value] = range ? range.map(short) : ["", ""];
   }
 
   receive(reply, buffers) {
@@ -162,7 +164,7 @@ class Page {
     showList(parts.hints, setup.hints);
     showList(parts.rules, setup.rules, (rule) => (rule.includes("@") ? element("code", {}, rule) : rule));
     showFaults(parts.faults, {});
-    setOptions(parts.branchKey, setup.controls.filter((control) => control.real).map(({ key }) => key), "");
+    setOptions(parts.branchKey, setup.controls.filter(({ kind }) => kind === "slider").map(({ key }) => key), setup.diagram?.[0] ?? "");
     this.suggestRange();
     setText(parts.limits, setup.limits);
     [parts.text.value, parts.replicates.value, parts.getResult.hidden] = [setup.editable, setup.replicates, true];

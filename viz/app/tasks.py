@@ -19,7 +19,7 @@ from ...core.charts import curve
 from ...core.errors import InputError
 from ...scenarios import diagrams, display, findings
 from ...scenarios.conduct import Execution, conduct
-from ...scenarios.scenario import Scenario
+from ...scenarios.scenario import Scenario, described
 from ...spaces.network import Network, room_for
 from ...spaces.readers import read_file
 from ...spaces.readers.options import ReadOptions
@@ -43,6 +43,7 @@ def verdict(progress: Progress, scenario: Scenario) -> tuple[dict[str, Any], byt
         archive = zipped({path.name: path.read_bytes() for path in result.save(folder).iterdir()})
     return {
         "heading": f"{scenario.name}: {findings.heading(result)}",
+        "values": "At " + described(scenario.params.model_dump(exclude_none=True)) + ".",
         "findings": findings.findings(result),
         "remarks": [*(own["text"] for own in result.summary["diagnoses"]), *findings.cautions(result)],
         "tables": [[list(table.columns), *table.to_numpy().tolist()] for _, table in display.tables(result)],

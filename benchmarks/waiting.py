@@ -1,0 +1,65 @@
+"""What a user waits for
+
+The wall time of `micromacro run network-sis`, first with an empty cache of kernels. Then the CPU time of a
+warm run at 1e6 nodes, with mean degree 10, beta 0.3, until 50, every 1 and two replicates. The simulation is
+the time in the engine, and the rest is building, observing, theories and output.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from harness import header, ratio, row
+
+import micromacro as mm
+from micromacro.agents.compiled_engine import CompiledEngine
+
+
+def command_seconds(cache: str) -> float:
+    start = time.perf_counter()
+    command = [
+        sys.executable,
+        "-m",
+        "micromacro",
+        "run",
+        "network-sis",
+        "--overwrite",
+        "--out",
+        f"{cache}/out",
+    ]
+    subprocess.run(command, check=True, capture_output=True, env=os.environ | {"NUMBA_CACHE_DIR": cache})
+    return time.perf_counter() - start
+
+
+def shares(folder: Path) -> tuple[float, float]:
+    advance, simulating = CompiledEngine.advance, 0.0
+
+    def timed(engine: CompiledEngine, start: float, end: float) -> bool:
+        nonlocal simulating
+        simulating -= time.process_time()
+        alive = advance(engine, start, end)
+        simulating += time.process_time()
+        return alive
+
+    CompiledEngine.advance, start = timed, time.process_time()
+    scenario = mm.load("network-sis").set({"network.nodes": 10**6}, beta=0.3)
+    scenario.run(50, every=1, replicates=2, seed=1).save(folder, overwrite=True)
+    CompiledEngine.advance = advance
+    return time.process_time() - start - simulating, simulating
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as cache:
+        header("first run, s", "warm run, s")
+        row(*(f"{command_seconds(cache):.1f}" for _ in range(2)))
+        rest, simulating = zip(*[shares(Path(cache, "large")) for _ in range(4)][1:], strict=True)
+    print()
+    header("the rest, s", "the simulation, s", "ratio", "target")
+    row(f"{sorted(rest)[1]:.1f}", f"{sorted(simulating)[1]:.1f}", ratio(rest, simulating), "below 1")
+
+
+if __name__ == "__main__":
+    main()
