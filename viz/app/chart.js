@@ -41,7 +41,8 @@ function drawChart(canvas, { across, up, xRange, yRange, curves, log = false }) 
   pen.fillText(across, (box.left + box.right) / 2, height - 0.7 * em);
   pen.save();
   pen.rotate(-Math.PI / 2);
-  pen.fillText(up, -(box.top + box.bottom) / 2, 0.7 * em, height);
+  const fits = pen.measureText(up).width < box.bottom + box.top;
+  pen.fillText(fits ? up : up.split(" (")[0], -(box.top + box.bottom) / 2, 0.7 * em);
   pen.restore();
 
   pen.save();
