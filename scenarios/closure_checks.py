@@ -115,7 +115,8 @@ def _triples(rules: RuleSet, drivers: list[tuple[int, int]], counts: Any, closur
         return "-".join(rules.states[at[place]] for place in (2, 0, 1))
 
     sentences = [
-        f"The triples that {arm} needs are within {_NOTABLE:.0%} and chance of its closure."
+        f"The triples that {arm} needs are within {_NOTABLE:.0%} of its closure, as far as the counts can "
+        f"tell."
         if sure[arm][worst] < _NOTABLE
         else f"The triple {name(worst)} occurs {_how_often(ratios[arm][worst])} {arm} assumes."
         for arm, (worst, *_) in ranked.items()
