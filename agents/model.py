@@ -44,6 +44,11 @@ def sampling_time(step: int, every: float) -> float:
     return float(f"{step * every:.14g}")
 
 
+def own_keywords(keywords: dict[str, Any]) -> dict[str, Any]:
+    """Without the empty `scenario` of Mesa's own, which its SolaraViz passes on a reset."""
+    return {key: x for key, x in keywords.items() if not type(x).__module__.startswith("mesa.")}
+
+
 def _report(name: str, model: "Model") -> Any:
     return (model._observation or model.observe())[name]
 

@@ -16,7 +16,7 @@ from ..spaces.sources import as_source
 from .compiled_engine import CompiledEngine
 from .initial import Initial
 from .mesa_engine import MesaEngine
-from .model import Event, Model, Observation, State
+from .model import Event, Model, Observation, State, own_keywords
 from .neighbourhoods import count_neighbourhoods
 from .node import Node
 from .population import Population
@@ -62,6 +62,7 @@ class RuleModel(Model):
     ) -> None:
         if "seed" in kwargs:
             raise InputError("seed= is not a keyword of a model. Pass the seed as rng=.")
+        kwargs = own_keywords(kwargs)
         params = declare(kwargs) if params is None else params.replace(**kwargs)
         super().__init__(params, agent, engine, every, until, rng)
         self.rules = RuleSet.parse(rules)

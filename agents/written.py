@@ -9,7 +9,7 @@ from ..core.parameters import Parameters
 from ..core.seeds import derive_seed
 from ..core.xoshiro import new_generator
 from ..spaces.sources import as_source
-from .model import Model
+from .model import Model, own_keywords
 
 
 class Size(NamedTuple):
@@ -48,6 +48,7 @@ class WrittenModel(Model):
         self, *, network: Any = None, agent: type | None = None, engine: str = "auto", every: float = 1.0,
         until: float | None = None, rng: Any = None, params: Parameters | None = None, **kwargs: Any,
     ) -> None:  # fmt: skip
+        kwargs = own_keywords(kwargs)
         params = params.replace(**kwargs) if params else self.declaration(**kwargs)
         super().__init__(params, agent, engine, every, until, rng)
         self.require_times(self.every, self.until)

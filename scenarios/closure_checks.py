@@ -66,10 +66,7 @@ def _neighbours(rules: RuleSet, drivers: list[tuple[int, int]], counts: Any) -> 
     (a, b), spelled = ranked[0], [rules.spelled(state) for state in names]
     felt = _strongest(sure, drivers)[:1]
     if sure[a, b] < _NOTABLE:
-        text = (
-            f"Neighbours are independent to within {_NOTABLE:.0%} and chance, as mean-field and degree "
-            f"assume."
-        )
+        text = f"Neighbours are independent to within {_NOTABLE:.0%}, as far as the counts can tell."
     else:
         kind = f"{rules.meanings[a]}s" if rules.meanings else f"nodes in {names[a]}"
         kind = f"neighbouring {kind}" if a == b else f"links between {names[a]} and {names[b]}"

@@ -216,6 +216,6 @@ def test_a_space_in_mesas_solara_viz(browser):
             before = drawn()
             visitor.press(button)
             visitor.page.wait_for_function(
-                "old => document.querySelector('.mm-space canvas').toDataURL() != old", arg=before
+                "old => (document.querySelector('.mm-space canvas')?.toDataURL() ?? old) != old", arg=before
             )
         assert visitor.troubles == []
