@@ -25,7 +25,10 @@ class WalkerPairs(Map):
         near, line = np.arange(side // 2 + 1), np.zeros((side // 2 + 1,) * 2)
         for step in (1, -1):
             np.add.at(line, (near, np.minimum((near + step) % side, -(near + step) % side)), 1)
-        once = sparse.csr_array(sparse.eye_array(near.size**2) + sparse.kronsum(line, line)) / 5
+        once = (
+            sparse.csr_array(sparse.eye_array(near.size**2) + sparse.kronsum(sparse.coo_array(line), line))
+            / 5
+        )
         return once @ once
 
     def start(self, census: Mapping[str, Any]) -> np.ndarray:
