@@ -76,7 +76,7 @@ class EarlyTime(Expectation):
 
     def start(self, census: Mapping[str, Any]) -> np.ndarray:
         """The second variable counts down the early steps, as a share of L."""
-        fresh = census["counters"][-1] >= census["I"] if "counters" in census else True
+        fresh = "counters" not in census or not census["counters"][1:-1].any()
         return np.array([census["I"], fresh * (1 - 1 / self.params.duration)])
 
     def advance(self, state: np.ndarray) -> Any:

@@ -27,6 +27,8 @@ def test_reference_values(walkers, expected):
 
 
 def test_the_early_time_map_and_the_ode():
+    result = mm.load("walker-sis").run(14, walkers=2000, replicates=10, seed=1, theories="early-time")
+    assert 2000 * result.curves("I", "early-time")["value"].iloc[-1] == pytest.approx(568.69, abs=0.01)
     assert course("early-time", 2000, 14)[13:] == pytest.approx([546.74, 568.69], abs=0.01)
     assert course("ode", 2000)[-1] == pytest.approx(2000 - 10_000 / (0.8 * 14))
 
