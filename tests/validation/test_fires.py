@@ -75,5 +75,7 @@ def test_fires_on_networks(kind, G, expected, errors):
 
 
 def test_fires_on_four_nodes_match_the_master_equation():
-    fire = mm.load("network-fire").set(network=mm.Network(4, PAW), g=0.1, p=0.5, theories=[])
+    fire = mm.load("network-fire").set(
+        network=mm.Network(4, PAW), g=0.1, p=0.5, initial={"T": 1}, theories=[]
+    )
     assert_within(late_mean(fire.run(until=20_000, every=4, seed=1), "F"), 0.107845, 0)
