@@ -61,7 +61,7 @@ def ours(browser: Any, url: str) -> float:
     visitor = Visitor(browser, url + LINK)
     visitor.page.get_by_label("Speed").fill("4")
     visitor.press("Play")
-    rate = frame_rate(visitor, lambda: visitor.read("frames"), 10)
+    rate = frame_rate(visitor, lambda: visitor.read("frames"), 6)
     visitor.page.context.close()
     return rate
 
@@ -71,7 +71,7 @@ def stock(browser: Any, script: Path) -> float:
         visitor = Visitor(browser, url, ready="img.widget-image")
         visitor.page.evaluate(COUNT_IMAGES)
         visitor.press("\u25b6")
-        rate = frame_rate(visitor, lambda: visitor.page.evaluate("drawn"), 25)
+        rate = frame_rate(visitor, lambda: visitor.page.evaluate("drawn"), 12)
         visitor.page.context.close()
     return rate
 

@@ -55,10 +55,10 @@ def wrongly_marked(name: str) -> float:
 
 
 def main() -> None:
-    seconds("network-fire", 1)
-    header("students of network-fire", "assigning, s", "grading, s")
+    seconds("budworm", 1)
+    header("students of budworm", "assigning, s", "grading, s")
     for students in (30, 300):
-        row(students, *(f"{own:.3g}" for own in seconds("network-fire", students)))
+        row(students, *(f"{own:.3g}" for own in seconds("budworm", students)))
     print()
     header("assignment", "assigning, s for each student", "correct answers marked wrong", "target")
     for name in built_in():
