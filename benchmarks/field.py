@@ -3,6 +3,7 @@
 A whole step at 512 x 512, with step control and burst detection, in the chaotic state. The numpy stepper
 merges its half steps and detects nothing. py-pde runs a smooth case on 128 points with Runge-Kutta, compiled
 beforehand, and our step is the longest with no more error.
+The FFTs are nearly three quarters of our step, which bounds what tuning can gain.
 """
 
 import time

@@ -60,10 +60,10 @@ def main() -> None:
     for students in (30, 300):
         row(students, *(f"{own:.3g}" for own in seconds("budworm", students)))
     print()
-    header("assignment", "assigning, s for each student", "correct answers marked wrong", "target")
+    header("assignment", "correct answers marked wrong", "target")
     for name in built_in():
         wrong = wrongly_marked(name)
-        row(name, f"{seconds(name, 4)[0] / 4:.2g}", f"{wrong:.1g}", "below 0.001")
+        row(name, f"{wrong:.1g}", "below 0.001")
 
 
 if __name__ == "__main__":
