@@ -10,6 +10,7 @@ import pandas as pd
 from ..core.errors import InputError, listing, unknown
 from ..core.progress import note
 from . import catalogue
+from .catalogue import figures
 from .conduct import Execution, conduct
 from .display import number, span
 from .folders import Occupied, contents, require_writable
@@ -33,8 +34,8 @@ class Reproduction(NamedTuple):
 
 def published_figures(scenario: str | None = None) -> list[PublishedFigure]:
     """Those of one scenario, the one of that name, or all."""
-    own = {name: getattr(catalogue.module(name), "FIGURES", []) for name in catalogue.descriptions()}
-    every = [figure for figures in own.values() for figure in figures]
+    own = {name: figures.of(name) for name in catalogue.descriptions()}
+    every = [figure for listed in own.values() for figure in listed]
     choices = own | {figure.name: [figure] for figure in every}
     if scenario is not None and scenario not in choices:
         raise unknown("scenario or figure", scenario, choices)
@@ -49,21 +50,21 @@ def reproduce(scenario: str | None, size: str, folder: Path, how: Execution) -> 
     """Each study gets a result folder of its own, from which it resumes."""
     if size not in SIZES:
         raise unknown("size", size, SIZES)
-    figures = published_figures(scenario)
+    chosen = published_figures(scenario)
     require_writable(folder)
     ours = {*GALLERY_FILES, *(figure.name + end for figure in published_figures() for end in ("", ".png"))}
     # A gallery has its figures' folders. Without them, an index.html is someone else's.
     present = set(contents(folder))
     if strangers := sorted(present - ours if present - set(GALLERY_FILES) else present):
         raise Occupied(f"{folder} holds other files ({listing(strangers, 3)}). Choose a new or empty folder.")
-    for figure in figures if size == "paper" else ():
+    for figure in chosen if size == "paper" else ():
         if figure.paper_minutes:
             note(
                 f"{figure.name} takes about {figure.paper_minutes:g} CPU minutes at paper size, shared "
                 f"among the jobs."
             )
     done = []
-    for figure in figures:
+    for figure in chosen:
         note(f"Reproducing {figure.name} at {size} size.")
         results = {
             name: conduct(study, how, folder / figure.name / name)

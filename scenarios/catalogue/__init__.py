@@ -1,7 +1,6 @@
 """The built-in scenarios, one module each.
 
-A module's docstring describes it, `scenario()` builds it, and `FIGURES` lists its published figures, if any.
-`DEMO` says how the app shows it.
+A module's docstring describes it, `scenario()` builds it, and `DEMO` says how the app shows it.
 """
 
 import ast
@@ -11,7 +10,6 @@ from typing import Any, NamedTuple
 
 FIRST = "network-sis"
 """The one that the app opens if none is named."""
-NAGY = "V. Nagy, doctoral thesis (University of Maryland, 2009), figures"
 
 
 class Demo(NamedTuple):
@@ -36,11 +34,6 @@ def descriptions() -> dict[str, str]:
 
 def module(name: str) -> ModuleType:
     return import_module(f".{name.replace('-', '_')}", __name__)
-
-
-def study(name: str, /, **changes: Any) -> Any:
-    """A scenario as a published figure runs it: seeded, with four replicates unless it says otherwise."""
-    return module(name).scenario().set({"name": name, "seed": 1, "replicates": 4} | changes)
 
 
 def _first_line(source: str) -> str:

@@ -2,10 +2,7 @@
 
 from ..loading import define
 from ..scenario import Scenario
-from . import Demo, _adaptive_sirs_agents, _adaptive_sirs_theory
-
-FIGURES = [*_adaptive_sirs_theory.FIGURES, *_adaptive_sirs_agents.FIGURES]
-
+from . import Demo
 
 DEMO = Demo(
     hints=(

@@ -1,12 +1,12 @@
 """Bursts in a Ginzburg-Landau field, with sensors and controllers that forecast and suppress them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from ...agents.cgl_bursts import AMPLITUDES, CGLBursts
-from ...core.charts import Diagnosis, chart, curve
+from ...core.charts import Chart, Curve, Diagnosis, chart, curve
 from ...meanfield.cgl import theories
 from ...spaces.bursts import exceedance, tail_slope
 from ..measures import Exceedance, TimeMean
@@ -15,10 +15,10 @@ from ..run import Run
 from ..scenario import Scenario
 from ..settings import Settings
 from . import Demo
-from ._cgl_bursts_figures import FIGURES as FIGURES
-from ._cgl_bursts_figures import TRANSIENT, exceedance_chart
 
 Arms = Mapping[str, Sequence[Run]]
+
+TRANSIENT = 5.0
 
 
 DEMO = Demo(
@@ -49,6 +49,15 @@ def _diagnose(params: Any, arms: Arms, solutions: Mapping[str, Run]) -> list[Dia
     times = next(iter(arms.values()))[0].times
     start = min(TRANSIENT, times[-1] / 2)
     return [_bursts(arms, start), _balance(arms, start)]
+
+
+def against_first(rows: Iterable[tuple[str, Any, Any]]) -> list[Curve]:
+    return [curve(*row, "line" if number else "main") for number, row in enumerate(rows)]
+
+
+def exceedance_chart(peaks: Mapping[str, Any]) -> Chart:
+    rows = ((arm, np.sort(own), exceedance(own, np.sort(own))) for arm, own in peaks.items() if len(own))
+    return chart("peak v", "P(v), the share that reach v", against_first(rows), "y")
 
 
 def _late(runs: Sequence[Run], name: str, start: float) -> np.ndarray:

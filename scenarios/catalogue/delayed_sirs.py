@@ -12,7 +12,6 @@ from ..model_system import ModelSystem
 from ..scenario import Scenario
 from ..settings import Settings
 from . import Demo
-from ._delayed_sirs_figures import FIGURES as FIGURES
 
 REASON = "Finitely many nodes give sigma a floor near 0.01 where the map has 0, so it may be off by 0.015."
 

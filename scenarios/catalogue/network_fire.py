@@ -3,7 +3,6 @@
 from ..loading import define
 from ..scenario import Scenario
 from . import Demo
-from ._network_fire_figures import FIGURES as FIGURES
 
 DEMO = Demo(
     hints=(

@@ -14,7 +14,6 @@ from ..run import Run
 from ..scenario import Scenario
 from ..settings import Settings
 from . import Demo
-from ._ring_fire_figures import FIGURES as FIGURES
 
 DEMO = Demo(
     diagram=("gamma", 0.04, 0.2),

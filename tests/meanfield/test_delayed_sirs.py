@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import micromacro as mm
 from micromacro.meanfield.bifurcation import bifurcate
 from micromacro.meanfield.delayed_sirs import schur_stable
-from micromacro.scenarios.catalogue._delayed_sirs_figures import _map
+from micromacro.scenarios.catalogue.figures.delayed_sirs import delayed_map
 
 NONE = np.nan
 
@@ -35,7 +35,7 @@ NONE = np.nan
     ],
 )
 def test_onsets(contagion, tau_i, delays, exact, printed):
-    maps = [_map(contagion=contagion, tau_i=tau_i, tau_r=tau_r) for tau_r in delays]
+    maps = [delayed_map(contagion=contagion, tau_i=tau_i, tau_r=tau_r) for tau_r in delays]
     assert [theory.onset() for theory in maps] == pytest.approx(exact, abs=1e-5, nan_ok=True)
     assert [theory.printed_onset() for theory in maps] == pytest.approx(printed, abs=6e-4)
 
@@ -43,7 +43,7 @@ def test_onsets(contagion, tau_i, delays, exact, printed):
 @pytest.mark.validation
 @pytest.mark.parametrize(("exponent", "onset"), [(6, 0.312), (4, 0.418), (3, 0.741), (2.5, NONE), (2, NONE)])
 def test_onsets_on_power_laws(exponent, onset):
-    assert _map(exponent, contagion="nonlinear", tau_r=2).onset() == pytest.approx(
+    assert delayed_map(exponent, contagion="nonlinear", tau_r=2).onset() == pytest.approx(
         onset, abs=1e-3, nan_ok=True
     )
 
@@ -70,9 +70,9 @@ def test_the_command(command):
 
 
 def test_fixed_points():
-    maps = _map(mu=0.4), _map(mu=0.08, tau_i=2, tau_r=8, contagion="nonlinear")
+    maps = delayed_map(mu=0.4), delayed_map(mu=0.08, tau_i=2, tau_r=8, contagion="nonlinear")
     assert [m.observe(m.fixed_point())["I"] for m in maps] == pytest.approx([0.13636, 0.07174], abs=1e-5)
-    theory = _map(3, mu=0.1, contagion="nonlinear")
+    theory = delayed_map(3, mu=0.1, contagion="nonlinear")
     assert theory.advance(theory.fixed_point()) == pytest.approx(theory.fixed_point(), abs=1e-14)
 
 

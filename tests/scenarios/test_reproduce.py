@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import micromacro as mm
-from micromacro.scenarios.catalogue.network_sis import thresholds
+from micromacro.scenarios.catalogue.figures.network_sis import thresholds
 from micromacro.scenarios.published import SIZES, Claim, Estimate
 from micromacro.scenarios.reproduction import published_figures
 

@@ -5,7 +5,7 @@ from references import assert_within
 
 import micromacro as mm
 from micromacro.meanfield.ring_fire import distance
-from micromacro.scenarios.catalogue._network_fire_figures import NETWORKS
+from micromacro.scenarios.catalogue.figures.network_fire import NETWORKS
 from micromacro.scenarios.published import late_mean, samples
 
 pytestmark = pytest.mark.validation
@@ -43,7 +43,7 @@ def test_the_rings_early_course():
 
 
 def test_the_driven_rings_amplitudes():
-    from micromacro.scenarios.catalogue._ring_fire_figures import _resonance
+    from micromacro.scenarios.catalogue.figures.ring_fire_driven import _resonance
 
     waves = _resonance("quick")["waves"]
     assert [abs(waves[w][1]) for w in (1, 1.15, 1.3, 1.45)] == pytest.approx(

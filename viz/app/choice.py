@@ -34,7 +34,7 @@ class Choice:
         if name in own:
             scenario, demo = own[name], Demo()
         elif name in catalogue.descriptions():
-            demo = getattr(catalogue.module(name), "DEMO", Demo())
+            demo = catalogue.module(name).DEMO
             scenario = load(name).set(demo.changes)
         else:
             raise unknown("scenario", name, [*own, *catalogue.descriptions()])

@@ -1,84 +1,19 @@
-"""Shaw and Schwartz's figures 1.3 and 1.7 to 1.10: fluctuations, lags, lifetimes and degrees in the network.
+"""Shaw and Schwartz's figures 1.7 to 1.10: lags, lifetimes and degrees in the network.
 
 A cold start near the onset can kill the epidemic, so each study approaches its values in small steps.
 """
 
-from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import signal, stats
 
-from ..published import Claim, Estimate, PublishedFigure, Results
-from ..scenario import Scenario
-from ._adaptive_sirs_theory import SOURCE, study
+from ...published import Claim, Estimate, PublishedFigure, Results
+from ...scenario import Scenario
+from .adaptive_sirs import SOURCE, STYLES, settled, sized, straightest
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-STYLES = [("#D55E00", "o"), ("#0072B2", "s"), ("#009E73", "^")]
-
-
-def settled(result: Any, observable: str, key: str) -> Any:
-    """A row for each value of `key` and replicate, and a column for each time after the first quarter."""
-    table = result.curves(observable).pivot(index=[key, "replicate"], columns="time", values="value")
-    return table.loc[:, table.columns >= table.columns[-1] / 4]
-
-
-def straightest(x: Any, y: Any, transform: Any) -> tuple[float, Any]:
-    """The onset below `x` that makes `y` most linear in `transform(x - onset)`, and the fit."""
-    if len(x) < 3:  # too few replicates lived or died, which leaves the claim inconclusive
-        return np.nan, SimpleNamespace(slope=np.nan, intercept=np.nan, rvalue=np.nan)
-    onsets = np.min(x) - np.geomspace(0.002, 0.9, 200) * np.min(x)
-    fits: list[Any] = [stats.linregress(transform(np.asarray(x) - onset), y) for onset in onsets]
-    best = int(np.argmax([abs(fit.rvalue) for fit in fits]))
-    return float(onsets[best]), fits[best]
-
-
-APPROACHES = {
-    0.0016: [0.0015, 0.0016, 0.0018, 0.002, 0.0025, 0.003, 0.004],
-    1: [0.0008, 0.0009, 0.001, 0.0012, 0.0016, 0.0025, 0.004],
-}
-
-
-def _fluctuation_studies(size: str) -> dict[str, Scenario]:
-    sizes = {"quick": (10_000, 8000, 4), "paper": (10_000, 500_000, 4)}[size]
-    shared = {"every": sizes[1] / 400, "hysteresis": "down", "theories": []}
-    return {f"q-{q}": study(*sizes, q=q, vary={"p": values}, **shared) for q, values in APPROACHES.items()}
-
-
-def _fluctuations(results: Results, q: float) -> Any:
-    """sd / mean of I for each p (rows) and replicate, as far down as the replicate lived."""
-    infected = settled(results[f"q-{q}"], "I", "p")
-    lived = (infected.iloc[:, -1] > 0).unstack()[::-1].cummin()[::-1]
-    return (infected.std(axis=1) / infected.mean(axis=1)).unstack().where(lived)
-
-
-def _exponent(results: Results, q: float) -> Estimate:
-    own = [column.dropna() for _, column in _fluctuations(results, q).items()]
-    return Estimate.from_replicates(
-        [straightest(c.index, np.log(c), np.log)[1].slope for c in own if len(c) > 3]
-    )
-
-
-def _fluctuation_ratio(results: Results) -> Estimate:
-    sirs, sis = (_fluctuations(results, q).max() for q in APPROACHES)
-    return Estimate.from_replicates(sirs / sis)
-
-
-def _plot_fluctuations(results: Results, figure: "Figure") -> None:
-    plain, scaled = figure.subplots(1, 2)
-    for q, (color, marker) in zip(APPROACHES, STYLES, strict=False):
-        sizes = _fluctuations(results, q).mean(axis=1).dropna()
-        onset, fit = straightest(sizes.index, np.log(sizes), np.log)
-        distance = sizes.index.to_numpy() - onset
-        plain.plot(sizes, marker=marker, color=color, label=f"q = {q}")
-        scaled.loglog(distance, sizes, marker, color=color, label=f"q = {q}: slope {fit.slope:.2f}")
-        scaled.loglog(distance, np.exp(fit.intercept) * distance**fit.slope, color=color)
-    for ax, across in ((plain, "p"), (scaled, "p less the fitted onset")):
-        ax.set(xlabel=across, ylabel="sd / mean of I")
-        ax.legend(frameon=False)
-    plain.locator_params("x", nbins=4)
 
 
 LAG_W = {
@@ -91,7 +26,7 @@ LAG_W = {
 def _lag_studies(size: str) -> dict[str, Scenario]:
     sizes = {"quick": (10_000, 10_000, 4), "paper": (10_000, 40_000, 8)}[size]
     shared = {"p": 0.0065, "every": 10, "hysteresis": "up", "theories": []}
-    return {f"q-{q}": study(*sizes, q=q, vary={"w": [0, *values]}, **shared) for q, values in LAG_W.items()}
+    return {f"q-{q}": sized(*sizes, q=q, vary={"w": [0, *values]}, **shared) for q, values in LAG_W.items()}
 
 
 def _infected_and_exposed(results: Results, q: float) -> tuple[Any, Any]:
@@ -149,7 +84,7 @@ LIFETIME_P = {
 def _lifetime_studies(size: str) -> dict[str, Scenario]:
     sizes = {"quick": (10_000, 10_000, 12), "paper": (40_000, 100_000, 20)}[size]
     shared = {"every": sizes[1] / 20, "hysteresis": "down", "theories": []}
-    return {f"p-{p}": study(*sizes, vary={"p": [p, 0.0017, 0.0025]}, **shared) for p in LIFETIME_P[size]}
+    return {f"p-{p}": sized(*sizes, vary={"p": [p, 0.0017, 0.0025]}, **shared) for p in LIFETIME_P[size]}
 
 
 def _lifetimes(results: Results) -> dict[float, np.ndarray]:
@@ -198,7 +133,7 @@ FOLLOWED = range(20)
 def _degree_studies(size: str) -> dict[str, Scenario]:
     sizes = {"quick": (10_000, 16_000, 4), "paper": (10_000, 70_000, 4)}[size]
     shared = {"every": 10, "hysteresis": "down", "theories": [], "follow": FOLLOWED}
-    return {"nodes": study(*sizes, vary={"p": [0.002, 0.003]}, **shared)}
+    return {"nodes": sized(*sizes, vary={"p": [0.002, 0.003]}, **shared)}
 
 
 def _histories(results: Results) -> tuple[np.ndarray, np.ndarray]:
@@ -245,21 +180,6 @@ def _plot_degrees(results: Results, figure: "Figure") -> None:
 
 
 FIGURES = [
-    PublishedFigure(
-        name="adaptive-fluctuations",
-        title="Adaptive SIRS: fluctuations near the onset, for SIRS and nearly SIS",
-        source=f"{SOURCE}, figure 1.3. For 'almost an order of magnitude' we accept 5 to 15, and 0.1 for "
-        "exponents.",
-        method="The agents are swept down in p at w = 0.04. As in the source, the onset is the value that "
-        "makes the log-log plot straightest, and the exponent is very sensitive to it.",
-        studies=_fluctuation_studies,
-        plot=_plot_fluctuations,
-        claims=[
-            Claim("the largest fluctuations at q = 0.0016 over those at q = 1", 10, _fluctuation_ratio, 5),
-            Claim("the exponent at q = 0.0016", -0.59, lambda r: _exponent(r, 0.0016), tolerance=0.1),
-            Claim("the exponent at q = 1", -0.51, lambda r: _exponent(r, 1), tolerance=0.1),
-        ],
-    ),
     PublishedFigure(
         name="adaptive-lag",
         title="Adaptive SIRS: infectives lag behind their neighbours",

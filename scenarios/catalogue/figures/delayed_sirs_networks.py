@@ -1,70 +1,14 @@
-"""Figures 4.1 to 4.12 of Nagy's thesis: the delayed SIRS epidemic."""
+"""Figures 4.7 to 4.12 of Nagy's thesis: the delayed epidemic on fixed networks."""
 
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from ...agents.delayed_sirs import DelayedParameters
-from ...core.charts import Chart, chart, curve
-from ...meanfield.delayed_sirs import DelayedMap, schur_stable
-from ..published import Claim, Estimate, PublishedFigure, Results, along, charted
+from ....core.charts import Chart, chart, curve
+from ...published import Claim, Estimate, PublishedFigure, Results, along, charted
 from . import NAGY, study
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-DEGREES = np.arange(10.0, 101)
-DELAYS = [2, 3, 4, 5, 6, 7, 8, 10, 14, 20]
-EXPONENTS = [2, 2.5, 3, 4, 5, 6]
-NONLINEAR = {"contagion": "nonlinear"}
-
-
-def _map(exponent: float | None = None, /, **parameters: Any) -> DelayedMap:
-    """On degree 10, or on a power law from 10 to 100."""
-    weights = DEGREES**-exponent if exponent else np.ones(1)
-    return DelayedMap(DelayedParameters(**parameters), DEGREES[: weights.size], weights / weights.sum())
-
-
-def _stability(size: str) -> dict[str, Any]:
-    families = {"linear": {"tau_i": 4}, "nonlinear": {"tau_i": 2} | NONLINEAR}
-    maps = {name: [_map(tau_r=tau_r, **keys) for tau_r in DELAYS] for name, keys in families.items()}
-    onsets = {
-        name: np.array([(m.threshold(), m.onset(), m.printed_onset()) for m in own])
-        for name, own in maps.items()
-    }
-    return onsets | {"power law": [_map(x, tau_i=4, tau_r=2, **NONLINEAR).onset() for x in EXPONENTS]}
-
-
-def _stability_charts(results: Results) -> list[Chart]:
-    half = np.linspace(1e-4, 0.73, 200)
-    a = np.sin(5 * half) * np.sin(half) / np.sin(2 * half) ** 2
-    b = -np.sin(3 * half) * np.sin(half) / (np.sin(4 * half) * np.sin(2 * half))
-    tangent = b[0] + (np.array([a[0], 0]) - a[0]) * (b[1] - b[0]) / (a[1] - a[0])
-    shown = (a >= 0) & (b > -1.2)
-    border = [curve("oscillation", a[shown], b[shown]), curve("its tangent", [a[0], 0], tangent)]
-    border.append(curve("2a + 4b = 1", [0.5, a[0]], [0, b[0]]))
-    charts = [chart("a", "b, at tau_i = tau_r = 2", border)]
-    for name, tau_i in (("linear", 4), ("nonlinear", 2)):
-        labels = "threshold", "oscillation", "as approximated"
-        curves = [curve(label, DELAYS, values) for label, values in zip(labels, results[name].T, strict=True)]
-        charts.append(chart("tau_r", f"mu, {name} at tau_i = {tau_i}", curves))
-    theory, grid = _map(mu=0.15, tau_i=2, tau_r=8, **NONLINEAR), np.linspace(0, 0.25, 100)
-    response = [curve("f(x)", grid, [theory.response(q) for q in grid]), curve("x", grid, grid)]
-    charts.append(chart("x, the share of infectious link ends", "its steady response", response))
-    onsets = curve("oscillation", EXPONENTS, results["power law"], "points")
-    return [*charts, chart("exponent of the degrees", "mu, at tau_i = 4 and tau_r = 2", [onsets])]
-
-
-def _plot_stability(results: Results, figure: "Figure") -> None:
-    charted(_stability_charts)(results, figure)
-    a, b = np.meshgrid(np.linspace(0, 1.3, 200), np.linspace(-1.2, 0, 200))
-    figure.axes[0].contourf(a, b, schur_stable(a, b, 2, 2), [0.5, 1.5], colors=["0.9"])
-    figure.axes[0].annotate("stable", (0.25, -0.3))
-
-
-def _printed_error(name: str, results: Results) -> Estimate:
-    return Estimate.exact(np.nanmax(abs(results[name][:, 2] / results[name][:, 1] - 1)))
+from .delayed_sirs import NONLINEAR, WORDS, delayed_map
 
 
 def _power_law(exponent: float) -> dict[str, Any]:
@@ -93,7 +37,7 @@ def _level_studies(size: str) -> dict[str, Any]:
 
 
 def _printed_levels(results: Results) -> np.ndarray:
-    theory = _map(4, tau_i=1, tau_r=4, **NONLINEAR)
+    theory = delayed_map(4, tau_i=1, tau_r=4, **NONLINEAR)
     return np.array([theory.at(mu=mu).printed_level() for mu in results["nonlinear"].points["mu"]])
 
 
@@ -165,9 +109,9 @@ def _onsets(result: Any) -> np.ndarray:
 
 def _map_onsets(size: str) -> dict[str, Any]:
     return {
-        "linear map": np.array([_map(tau_r=tau_r).onset() for tau_r in ONSETS["linear"]]),
+        "linear map": np.array([delayed_map(tau_r=tau_r).onset() for tau_r in ONSETS["linear"]]),
         "nonlinear map": np.array(
-            [_map(4, tau_i=2, tau_r=x, **NONLINEAR).onset() for x in ONSETS["nonlinear"]]
+            [delayed_map(4, tau_i=2, tau_r=x, **NONLINEAR).onset() for x in ONSETS["nonlinear"]]
         ),
     }
 
@@ -206,38 +150,11 @@ def _promotion(results: Results) -> Estimate:
     return Estimate.from_replicates(_sigmas(results["exponent"])[:, 0].max(axis=1))
 
 
-_WORDS = "Its claims are in words, and agreement is taken as 10%."
 FIGURES = [
-    PublishedFigure(
-        name="delayed-stability",
-        title="Where the delayed map oscillates",
-        source=f"{NAGY} 4.1 to 4.6. {_WORDS}",
-        method="Schur's test, and the exact eigenvalues at the fixed point. Degrees are 10, or a power law "
-        "from 10 to 100.",
-        compute=_stability,
-        plot=_plot_stability,
-        claims=[
-            Claim(
-                "the worst error of the linear approximation (4.24)",
-                0,
-                partial(_printed_error, "linear"),
-                0.1,
-            ),
-            Claim(
-                "and of the nonlinear one (4.41), at tau_i = 2", 0, partial(_printed_error, "nonlinear"), 0.1
-            ),
-            Claim(
-                "small exponents never oscillate: so many of six",
-                1,
-                lambda r: Estimate.exact(np.isnan(r["power law"]).sum()),
-                beyond=1,
-            ),
-        ],
-    ),
     PublishedFigure(
         name="delayed-levels",
         title="Synchronisation and prevalence on fixed networks",
-        source=f"{NAGY} 4.7, 4.8 and 4.10. {_WORDS}",
+        source=f"{NAGY} 4.7, 4.8 and 4.10. {WORDS}",
         method="Means over the second half of each run, on 15,000 nodes. The claims are about sums over mu.",
         studies=_level_studies,
         plot=charted(_level_charts),
@@ -252,7 +169,7 @@ FIGURES = [
     PublishedFigure(
         name="delayed-onsets",
         title="The onset of oscillation on fixed networks",
-        source=f"{NAGY} 4.9, 4.11 and 4.12. {_WORDS}",
+        source=f"{NAGY} 4.9, 4.11 and 4.12. {WORDS}",
         method=f"The onset is where sigma first rises through {_IN_STEP}, on 15,000 nodes. The source gives "
         f"no smallest degree for 4.12, and ours is 10.",
         studies=_onset_studies,

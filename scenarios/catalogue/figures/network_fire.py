@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ...agents.neighbourhoods import FIRST_DEGREES
-from ...core.charts import Chart, chart, curve
-from ...meanfield.scale_free import PowerLaw
-from ..published import Claim, Estimate, PublishedFigure, Results, along, charted
+from ....agents.neighbourhoods import FIRST_DEGREES
+from ....core.charts import Chart, chart, curve
+from ....meanfield.scale_free import PowerLaw
+from ...published import Claim, Estimate, PublishedFigure, Results, along, charted
 from . import study
 
 SOURCE = "Bancal and Pastor-Satorras, European Physical Journal B 76 (2010), figures"
