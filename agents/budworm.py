@@ -13,6 +13,7 @@ from ..core.xoshiro import close_stream, exponential, open_stream, uniform
 from .agent import Agent
 from .model import Event, Observation, State
 from .rates import checked_rate
+from .snapshots import CrowdSnapshot
 from .written import Size, WrittenModel
 
 RULES = ("birth", "crowding", "predation")
@@ -75,8 +76,8 @@ class Budworm(WrittenModel):
     def _observe(self) -> Observation:
         return {"x": self.insects / self.params.omega}
 
-    def snapshot(self) -> int:
-        return self.insects
+    def snapshot(self) -> CrowdSnapshot:
+        return CrowdSnapshot(self.t, self.insects)
 
     def state(self) -> State:
         return {"insects": np.array([self.insects])}

@@ -1,7 +1,6 @@
 """Sensors and controllers in a Ginzburg-Landau field, which forecast its bursts and suppress them."""
 
 import math
-from dataclasses import dataclass
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -15,6 +14,7 @@ from ..spaces.cgl import BYTES_PER_POINT, CGLField
 from ..spaces.cgl_stepper import Equation
 from .agent import Agent
 from .model import Event, Observation, State, sampling_time
+from .snapshots import FieldSnapshot
 from .written import Size, WrittenModel
 
 CYCLE = 0.1
@@ -57,17 +57,6 @@ class BurstParameters(Equation):
     @property
     def equation(self) -> dict[str, float]:
         return {name: getattr(self, name) for name in Equation.model_fields}
-
-
-@dataclass(frozen=True)
-class FieldSnapshot:
-    """`discs` has a row of x, y and radius for each one that is controlled now."""
-
-    t: float
-    side: float
-    amplitude: np.ndarray
-    sensors: np.ndarray
-    discs: np.ndarray
 
 
 class Sensor(Agent):
@@ -191,12 +180,8 @@ class CGLBursts(WrittenModel):
         p, values = self.params, self.field.values
         count, errors = p.sensors or p.points, np.zeros(1)
         if p.noise:
-            errors = (
-                self.rng.normal(size=(count, count, 2))
-                @ [1, 1j]
-                * p.noise
-                * np.sqrt(np.mean(abs(values) ** 2))
-            )
+            deviates = self.rng.normal(size=(count, count, 2)) @ [1, 1j]
+            errors = deviates * p.noise * np.sqrt(np.mean(abs(values) ** 2))
         if not p.sensors:
             return values + errors
         if self.engine == "mesa":

@@ -11,7 +11,7 @@ from ..core.xoshiro import close_stream, open_stream, uniform
 from .agent import Agent
 from .model import Observation, State
 from .phased import PhasedModel
-from .rule_model import NetworkSnapshot
+from .snapshots import NetworkSnapshot
 from .written import Size
 
 
@@ -159,7 +159,7 @@ class DelayedSIRS(PhasedModel):
 
     def snapshot(self) -> NetworkSnapshot:
         codes = (self.counters > 0).astype(np.uint8) + (self.counters > self.params.tau_i)
-        return NetworkSnapshot(self.t, self.network, ("S", "I", "R"), codes)
+        return NetworkSnapshot(self.t, self.network, ("S", "I", "R"), codes, "I")
 
 
 @kernel

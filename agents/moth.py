@@ -15,7 +15,7 @@ from ..spaces.generators import torus_side
 from .agent import Agent
 from .model import Observation, State
 from .phased import PhasedModel
-from .rule_model import NetworkSnapshot
+from .snapshots import NetworkSnapshot
 from .written import Size
 
 
@@ -99,15 +99,13 @@ class Moth(PhasedModel):
         if params.radius and (torus_side(network) or 0) <= 2 * params.radius:
             raise InputError(
                 f"radius = {params.radius} needs a periodic square lattice with a side above "
-                f"{2 * params.radius}. "
-                "Set network.kind to 'lattice' and network.nodes to a square number, or leave radius out."
+                f"{2 * params.radius}. Set network.kind to 'lattice' and network.nodes to a square number, "
+                "or leave radius out."
             )
 
     def _build(self) -> None:
-        nodes = self.network.nodes
-        self.moths = self.rng.permuted(np.arange(nodes) < round(self.params.occupied * nodes)).astype(
-            np.uint8
-        )
+        occupied = np.arange(nodes := self.network.nodes) < round(self.params.occupied * nodes)
+        self.moths = self.rng.permuted(occupied).astype(np.uint8)
 
     def _make_agents(self) -> None:
         self._add_members(self.network.nodes)
@@ -138,7 +136,7 @@ class Moth(PhasedModel):
         self.moths[:] = state["moths"]
 
     def snapshot(self) -> NetworkSnapshot:
-        return NetworkSnapshot(self.t, self.network, ("empty", "occupied"), self.moths.copy())
+        return NetworkSnapshot(self.t, self.network, ("empty", "occupied"), self.moths.copy(), "occupied")
 
 
 @kernel

@@ -11,9 +11,7 @@ from .written import WrittenModel
 
 
 class PhasedModel(WrittenModel):
-    """The agent's `hooks` are the phases, in order. Everyone finishes a phase before anyone starts the
-    next.
-    """
+    """The agent's `hooks` are the phases, in order. All finish one phase before any starts the next."""
 
     usual_step = 1
 

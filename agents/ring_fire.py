@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -14,6 +13,7 @@ from . import ring_kernels
 from .agent import Agent
 from .model import Observation, State
 from .rates import RateTree, checked_rate
+from .snapshots import RingSnapshot
 from .written import Size, WrittenModel
 
 SINE = "gamma * (1 + amplitude * sin(frequency * t))"
@@ -56,12 +56,6 @@ class RingParameters(Parameters):
         if self.lightning == SINE and not self.varies:  # continuation may step just past gamma = 0
             return np.full(np.size(times), self.gamma)
         return rates_at("lightning", vars(self), np.atleast_1d(np.asarray(times, float)))
-
-
-@dataclass(frozen=True)
-class RingSnapshot:
-    t: float
-    trees: np.ndarray
 
 
 class Cell(Agent):

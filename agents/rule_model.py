@@ -1,7 +1,6 @@
 """Declared rules on a network, as a Mesa model."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,6 @@ from ..core.parameters import Parameters, declare
 from ..core.rules import RuleSet, reachable
 from ..core.seeds import derive_seed
 from ..spaces.adaptive import AdaptiveNetwork
-from ..spaces.network import Network
 from ..spaces.sources import as_source
 from .compiled_engine import CompiledEngine
 from .initial import Initial
@@ -20,18 +18,9 @@ from .model import Event, Model, Observation, State, own_keywords
 from .neighbourhoods import count_neighbourhoods
 from .node import Node
 from .population import Population
+from .snapshots import NetworkSnapshot
 
 _BYTES_PER_LINK = 150  # on the mesa engine
-
-
-@dataclass(frozen=True)
-class NetworkSnapshot:
-    """Node n of `network` is in state `states[codes[n]]` at time `t`."""
-
-    t: float
-    network: Network
-    states: tuple[str, ...]
-    codes: np.ndarray
 
 
 class RuleModel(Model):
@@ -113,7 +102,10 @@ class RuleModel(Model):
         self._observation = None
 
     def snapshot(self) -> NetworkSnapshot:
-        return NetworkSnapshot(self.t, self.network.frozen(), self.rules.states, self.population.codes.copy())
+        rules, network, codes = self.rules, self.network.frozen(), self.population.codes.copy()
+        return NetworkSnapshot(
+            self.t, network, rules.states, codes, rules.headline, rules.meanings, rules.rewires
+        )
 
     def state(self) -> State:
         links = {} if self.network.fixed else {"ends": self.network.ends.copy()}

@@ -77,9 +77,7 @@ def infect_on_sites(
 def infect_nearby(
     positions: np.ndarray, counters: np.ndarray, side: int, radius: float, duration: int
 ) -> None:
-    """The same in continuous space. The infected are listed by cell, and cells are at least a contact
-    wide.
-    """
+    """The same in continuous space. The infected are listed by cells at least a contact wide."""
     dimensions, walkers = positions.shape
     cells = max(min(int(side / (2 * radius)), int((2 * walkers) ** (1 / dimensions))), 1)
     scale, heads, nexts = cells / side, np.full(cells**dimensions, -1, np.int32), np.empty(walkers, np.int32)

@@ -1,7 +1,6 @@
 """An infection without immunity among random walkers, on a lattice or in continuous space."""
 
 import math
-from dataclasses import dataclass
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -14,6 +13,7 @@ from . import walker_kernels
 from .agent import Agent
 from .model import Observation, State
 from .phased import PhasedModel
+from .snapshots import WalkerSnapshot
 from .written import Size
 
 STEPS = np.array([(0, 0), (1, 0), (-1, 0), (0, 1), (0, -1)])
@@ -57,14 +57,6 @@ class WalkerParameters(Parameters):
         """One over the chance that two walkers at random places are in contact."""
         ball = math.pi * self.radius**self.dimensions * (1 if self.dimensions == 2 else 4 / 3)
         return self.side**self.dimensions / (ball if self.continuous else 1)
-
-
-@dataclass(frozen=True)
-class WalkerSnapshot:
-    t: float
-    side: int
-    positions: np.ndarray
-    infected: np.ndarray
 
 
 class Walker(Agent):

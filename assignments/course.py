@@ -97,10 +97,10 @@ def _continued(earlier: dict[str, Any] | None, source: Source, secret: bytes, fo
     about = {"assignment": source.name, "key": source.digest, "secret": digest(secret, "", "")[:8].hex()}
     for key, value in about.items():
         if earlier and earlier[key] != value:
+            remedy = "Choose a new folder" + ", or give the same --secret as before" * (key == "secret")
             raise InputError(
                 f"{folder} was made with another {key}, so its notebooks would no longer match their "
-                f"answers. "
-                "Choose a new folder" + ", or give the same --secret as before" * (key == "secret") + "."
+                f"answers. {remedy}."
             )
     questions = {
         name: {

@@ -42,9 +42,7 @@ class Simulated(NamedTuple):
 
     @classmethod
     def from_samples(cls, samples: Any, replicates: int) -> "Simulated":
-        """From the lecturer's own replicates, for a student's mean of so many: Student's prediction
-        interval.
-        """
+        """Student's prediction interval for a mean of so many replicates, from the lecturer's own."""
         own = np.asarray(samples, float)
         if own.size < 2 or not np.isfinite(own).all():
             raise InputError("A simulated answer needs two samples or more, all finite. Check its measure.")
@@ -53,9 +51,7 @@ class Simulated(NamedTuple):
 
     @classmethod
     def of(cls, scenario: "Scenario", measure: "Measure") -> "Simulated":
-        """For the mean of `measure` over the scenario's replicates. The key's are others, on the same
-        network.
-        """
+        """For the mean of `measure` over the replicates. The key uses others, on the same network."""
         from ..scenarios.run import record, time_grid
 
         settings: Any = (scenario := scenario.resolved()).settings

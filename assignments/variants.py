@@ -1,6 +1,4 @@
-"""Give each student parameters and a seed that follow from the course's secret, and lie far from the
-others'.
-"""
+"""Each student's parameters and seed, which follow from the course's secret and lie far apart."""
 
 import hmac
 import math

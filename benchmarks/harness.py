@@ -1,7 +1,10 @@
 """Side-by-side timing. Rivals take turns, so a machine that speeds up or slows down treats them alike."""
 
 import gc
+import os
 import statistics
+import subprocess
+import sys
 import time
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -49,3 +52,12 @@ def compare(
         ratio(ours, theirs),
         target,
     )
+
+
+def command_seconds(line: str, out: str, **environment: str) -> float:
+    """The wall time of a `micromacro` command that saves into `out`."""
+    start, command = time.perf_counter(), [sys.executable, "-m", "micromacro", *line.split()]
+    subprocess.run(
+        [*command, "--overwrite", "--out", out], check=True, capture_output=True, env=os.environ | environment
+    )
+    return time.perf_counter() - start

@@ -4,12 +4,10 @@ A whole `micromacro run` on 1e7 nodes and 5e7 links, with two replicates until t
 """
 
 import resource
-import subprocess
 import sys
 import tempfile
-import time
 
-from harness import header, row
+from harness import command_seconds, header, row
 
 OPTIONS = (
     "--set network.nodes=1e7 --set network.mean_degree=10 --set beta=0.3 --until 10 --every 1 --replicates 2"
@@ -17,22 +15,11 @@ OPTIONS = (
 
 
 def main() -> None:
-    start = time.perf_counter()
     with tempfile.TemporaryDirectory() as folder:
-        command = [
-            sys.executable,
-            "-m",
-            "micromacro",
-            "run",
-            "network-sis",
-            *OPTIONS.split(),
-            "--out",
-            folder,
-        ]
-        subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+        seconds = command_seconds(f"run network-sis {OPTIONS}", folder)
     peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     header("peak memory, GB", "target", "wall time, s")
-    row(f"{peak / 1e9:.2f}", 4, f"{time.perf_counter() - start:.0f}")
+    row(f"{peak / 1e9:.2f}", 4, f"{seconds:.0f}")
 
 
 if __name__ == "__main__":

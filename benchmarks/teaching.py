@@ -36,9 +36,7 @@ def seconds(name: str, students: int) -> tuple[float, float]:
 
 
 def wrongly_marked(name: str) -> float:
-    """At the worse end of the variants' range. Keys and answers are drawn from one pool of real
-    replicates.
-    """
+    """At the worse end of the variants' range, with keys and answers from one pool of real replicates."""
     source, rng, worst = read_source(name), np.random.default_rng(1), 0.0
     ((parameter, span),), original = source.variants.items(), Simulated.from_samples
     for value in span:

@@ -5,33 +5,14 @@ warm run at 1e6 nodes, with mean degree 10, beta 0.3, until 50, every 1 and two 
 the time in the engine, and the rest is building, observing, theories and output.
 """
 
-import os
-import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
 
-from harness import header, ratio, row
+from harness import command_seconds, header, ratio, row
 
 import micromacro as mm
 from micromacro.agents.compiled_engine import CompiledEngine
-
-
-def command_seconds(cache: str) -> float:
-    start = time.perf_counter()
-    command = [
-        sys.executable,
-        "-m",
-        "micromacro",
-        "run",
-        "network-sis",
-        "--overwrite",
-        "--out",
-        f"{cache}/out",
-    ]
-    subprocess.run(command, check=True, capture_output=True, env=os.environ | {"NUMBA_CACHE_DIR": cache})
-    return time.perf_counter() - start
 
 
 def shares(folder: Path) -> tuple[float, float]:
@@ -54,7 +35,8 @@ def shares(folder: Path) -> tuple[float, float]:
 def main() -> None:
     with tempfile.TemporaryDirectory() as cache:
         header("first run, s", "warm run, s")
-        row(*(f"{command_seconds(cache):.1f}" for _ in range(2)))
+        waits = [command_seconds("run network-sis", f"{cache}/out", NUMBA_CACHE_DIR=cache) for _ in range(2)]
+        row(*(f"{seconds:.1f}" for seconds in waits))
         rest, simulating = zip(*[shares(Path(cache, "large")) for _ in range(4)][1:], strict=True)
     print()
     header("the rest, s", "the simulation, s", "ratio", "target")

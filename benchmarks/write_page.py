@@ -24,16 +24,16 @@ PEERS = ("mesa", "numba", "numpy", "scipy", "networkx", "EoN", "py-pde", "solara
 def introduction() -> str:
     about = Path("/proc/cpuinfo").read_text() if sys.platform == "linux" else ""
     processor = next(iter(re.findall(r"model name\s*: (.*)", about)), platform.processor())
-    return (
-        "# Performance\n\n`make benchmark` runs the scripts in `benchmarks/` and writes this page. Rivals "
-        "take turns, "
-        "on one thread unless stated.\nA ratio is the median over the rounds, with the range in brackets. A "
-        "shared "
-        "machine's speed drifts, so trust the ratios more than the rates.\n\n"
-        f"The machine has {os.cpu_count()} cores of an {processor}, with Python "
-        f"{platform.python_version()},\n"
-        f"{', '.join(f'{name} {version(name)}' for name in PEERS)}.\n"
-    )
+    peers = ", ".join(f"{name} {version(name)}" for name in PEERS)
+    return f"""# Performance
+
+`make benchmark` runs the scripts in `benchmarks/` and writes this page. Rivals take turns, on one thread
+unless stated. A ratio is the median over the rounds, with the range in brackets. A shared machine's speed
+drifts, so trust the ratios more than the rates.
+
+The machine has {os.cpu_count()} cores ({processor}), with Python {platform.python_version()},
+{peers}.
+"""
 
 
 def main(names: list[str]) -> None:
@@ -42,14 +42,9 @@ def main(names: list[str]) -> None:
     about = {
         name: ast.get_docstring(ast.parse((HERE / f"{name}.py").read_text("utf-8"))) or "" for name in SCRIPTS
     }
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
     for name in names or SCRIPTS:
-        command, environment = (
-            [sys.executable, HERE / f"{name}.py"],
-            os.environ | {"OPENBLAS_NUM_THREADS": "1"},
-        )
-        tables = subprocess.run(
-            command, check=True, stdout=subprocess.PIPE, text=True, env=environment
-        ).stdout
+        tables = subprocess.check_output([sys.executable, HERE / f"{name}.py"], text=True, env=environment)
         print(section := f"{about[name]}\n\n{tables}", flush=True)
         sections = {
             own.partition("\n")[0]: own for own in [*PAGE.read_text("utf-8").split("\n## ")[1:], section]

@@ -21,7 +21,6 @@ def app(
     """Watch agents and theories side by side in a browser."""
     from ..viz.app.server import Options, serve
 
-    given: dict[str, Any] = {"host": host, "port": port} | (
-        {} if visitors is None else {"visitors": visitors}
-    )
+    given: dict[str, Any] = {"host": host, "port": port}
+    given |= {} if visitors is None else {"visitors": visitors}
     serve(scenario, Options(**given), open_browser=not no_open)

@@ -1,6 +1,4 @@
-"""The map of the delayed SIRS epidemic for any degree distribution, and its stability (Nagy 2009, chapter
-4).
-"""
+"""The delayed SIRS map for any degree distribution, and its stability (Nagy 2009, chapter 4)."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -57,9 +55,7 @@ class DelayedMap(Map):
         return -np.expm1(self._tries * np.log1p(-min(self.params.mu * reached, 1 - 1e-16)))
 
     def start(self, census: Mapping[str, Any]) -> np.ndarray:
-        """For each degree, the share of its nodes at each counter from 1. Without those, they spread
-        evenly.
-        """
+        """For each degree, the share of its nodes at each counter from 1. By default these are even."""
         if "counters" in census:
             return census["counters"][:, 1:].ravel()
         p = self.params

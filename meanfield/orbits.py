@@ -96,10 +96,15 @@ def invariant_density(theory: Map, steps: int, start: Start) -> Picture:
     )
 
 
+def as_function(theory: Map, steps: int = 1) -> Callable[[Any], np.ndarray]:
+    """So many steps of a map of one variable, from each value in an array."""
+    return np.vectorize(lambda x: theory.after(np.array([x]), steps)[0], otypes=[float])
+
+
 def _function(theory: Map) -> Callable[[Any], np.ndarray]:
     if theory.start(theory.initial(None)).size != 1:
         raise InputError(f"{type(theory).__name__} has several variables, and this needs a map of one.")
-    return np.vectorize(lambda x: theory.after(np.array([x]), 1)[0], otypes=[float])
+    return as_function(theory)
 
 
 def cobweb(theory: Map, steps: int, start: Start) -> Picture:

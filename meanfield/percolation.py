@@ -56,9 +56,7 @@ def _table(side: int, alpha: float) -> np.ndarray:
 
 @kernel
 def _occupy(order: np.ndarray, side: int, weights: np.ndarray, giant_dies: bool, left: np.ndarray) -> None:
-    """Add to `left[n]` the sum of the clusters' `weights` once n sites are occupied. A root holds minus its
-    size.
-    """
+    """Add to `left[n]` the clusters' `weights` once n sites are occupied. A root holds minus its size."""
     empty = order.size
     parents, total, largest = np.full(order.size, empty, np.int32), 0.0, 1
     for count, site in enumerate(order):

@@ -189,9 +189,7 @@ class Map(Theory):
         return cobweb(self, steps, start)
 
     def li_yorke(self, low: float, high: float) -> list[float] | None:
-        """Four points of an orbit in that range that prove a period of three, and so chaos, if any are
-        found.
-        """
+        """Four points of an orbit in that range that prove period three, and so chaos; or None."""
         from .orbits import li_yorke
 
         return li_yorke(self, low, high)

@@ -145,8 +145,7 @@ class FirstEncounter(WalkerTheory, SteadyState):
     formula = (
         "M = b (L + sum over s of e(0) e(1) ... e(s)), and I = L b.\n"
         "e(s) = exp(-(b/V) sum of q(min(j, s)) over j = 1 to L-1), where two walkers stay apart for j steps "
-        "with "
-        "chance q(j).",
+        "with chance q(j).",
         r"M = b \Big(L + \sum_{s \ge 0} e_0 \cdots e_s\Big), \quad "
         r"e_s = \exp\Big(-\frac{b}{V} \sum_{j=1}^{L-1} q_{\min(j,s)}\Big), \quad I = L b",
     )

@@ -9,13 +9,13 @@ from typing import Any
 
 from ..core.progress import progress_bar
 from ..meanfield.theory import Theory
+from .arms import described
 from .comparison import Arms, Comparison, Row
 from .measures import Measure
 from .result import FORMAT, Result, column_of
 from .return_maps import return_map_charts
 from .run import Key, Run, Runs
 from .runner import Runner
-from .scenario import described
 from .series import HEADER, csv_rows
 from .study import Point
 from .verdicts import Standard

@@ -63,9 +63,9 @@ class Comparison:
         minor, major = groups
         died = all(distances[n] >= major[0] for n in self.survivors)
         expected = any(moved(solution) > major[0] / 2 for solution in self.solutions.values())
-        return [n for n, x in distances.items() if x >= major[0]] * bool(
-            died and expected and minor[-1] < major[0] / 4
-        )
+        if not (died and expected and minor[-1] < major[0] / 4):
+            return []
+        return [n for n, x in distances.items() if x >= major[0]]
 
     def _solved(self, arm: str, census: Mapping[str, Any]) -> Run:
         solution = solve(self.theories[arm], self.theories[arm].start(census), self.times)

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from .facts import outline
 from .findings import cautions, findings, heading, interval, short, shown_measures
-from .scenario import outline
 
 if TYPE_CHECKING:
     from .result import Result
@@ -41,9 +41,8 @@ def tables(result: "Result", limit: int = _MAX_ROWS) -> Iterator[tuple[str, pd.D
 def _verdict_table(result: "Result") -> pd.DataFrame:
     cells, other = [], "the arm" if result.summary["arms"][1:] else "theory"
     for row in result.summary["verdicts"]:
-        measure = row["description"].replace(" over t =", ", t =") + f" (worst at {row['at']})" * bool(
-            row["at"]
-        )
+        worst = f" (worst at {row['at']})" if row["at"] else ""
+        measure = row["description"].replace(" over t =", ", t =") + worst
         bias = number(row["bias"], "+#.3g"), span(row["low"], row["high"], "+#.3g")
         cells.append(
             (row["arm"], measure, number(row["agents"]), number(row["theory"]), *bias, row["verdict"])

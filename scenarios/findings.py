@@ -25,18 +25,16 @@ class Finding(NamedTuple):
 
 def heading(result: "Result") -> str:
     summary, settings = result.summary, result.scenario.settings
-    runs = f"{plural(len(result.points), 'point')} of " * bool(settings.vary) + plural(
-        settings.replicates, "replicate"
-    )
+    points = f"{plural(len(result.points), 'point')} of " if settings.vary else ""
+    runs = points + plural(settings.replicates, "replicate")
     return f"{runs} on the {summary['engine']} engine, seed {summary['seed']}"
 
 
 def shown_measures(result: "Result") -> list[str]:
     """The descriptions of the measures to show of a sweep: the first few asked for, or the system's first."""
     rows = result.summary["verdicts"] + result.summary["measures"]
-    return list(dict.fromkeys(row["description"] for row in rows))[
-        : _MENTIONS if result.scenario.settings.measures else 1
-    ]
+    count = _MENTIONS if result.scenario.settings.measures else 1
+    return list(dict.fromkeys(row["description"] for row in rows))[:count]
 
 
 def interval(result: "Result") -> str:
@@ -180,12 +178,10 @@ def cautions(result: "Result") -> list[str]:
         sentences = [
             f"Replicates died out at {_places([row['point'] for row in deaths], result.summary['points'])}."
         ]
-        sentences += [f"At {conditional} of those only the replicates that went on are counted."] * bool(
-            conditional
-        )
-        sentences += ["One that died out began the next point from the initial state."] * bool(
-            settings.hysteresis
-        )
+        if conditional:
+            sentences.append(f"At {conditional} of those only the replicates that went on are counted.")
+        if settings.hysteresis:
+            sentences.append("One that died out began the next point from the initial state.")
         notes.append(" ".join(sentences))
     elif deaths:
         (row,) = deaths
@@ -194,9 +190,8 @@ def cautions(result: "Result") -> list[str]:
         survived = f"{row['survived']} of {plural(row['replicates'], 'replicate')} {fate} ({chance})."
         notes.append(survived + f" The biases are conditional on {row['condition']}." * conditional)
     for row in () if settings.vary else result.summary["measures"]:
-        notes += [f"For {_subject(row)}: {row['note']}"] * bool(
-            row["arm"] == result.reference and row["note"]
-        )
+        if row["arm"] == result.reference and row["note"]:
+            notes.append(f"For {_subject(row)}: {row['note']}")
     return [note for note in notes if note]
 
 

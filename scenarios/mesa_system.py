@@ -14,11 +14,12 @@ from ..core.errors import InputError, listing, quote, unknown
 from ..core.keywords import like
 from ..meanfield.solvers import solve
 from ..meanfield.theory import Flow, Map, Theory
+from .facts import Facts
 from .measures import Distribution, Measure, TimeMean, Trajectory
 from .run import AGENTS, Run, round_step, stacked
 from .series import require_plain
 from .settings import Settings
-from .system import Facts, Setup, System, parameter_table
+from .system import Setup, System, parameter_table
 
 KEYS = ("model", "parameters")
 

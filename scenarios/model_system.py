@@ -9,15 +9,15 @@ from ..agents.model import Model, Observation
 from ..agents.written import WrittenModel
 from ..core.charts import Diagnosis
 from ..core.errors import InputError, listing
-from ..core.parameters import allowed
 from ..core.time_functions import require_code
 from ..meanfield.theory import Theory
 from ..spaces.sources import as_source
+from .facts import Facts, parameter_lines
 from .measures import Measure
 from .networked import NetworkedSetup, NetworkedSystem
 from .run import Run
 from .settings import Settings
-from .system import MAX_EVENTS, Facts, Setup
+from .system import MAX_EVENTS, Setup
 
 KEYS = ("system", "parameters", "network", "agent")
 
@@ -47,22 +47,15 @@ class ModelSystem(NetworkedSystem):
     def document(self) -> dict[str, Any]:
         return {
             "system": self.name,
-            "agent": getattr(self.agent, "__qualname__", self.agent),
+            "agent": self.agent_name,
             "parameters": self.params.model_dump(exclude_none=True),
             "network": self.network and self.network.document(),
         }
 
     def facts(self, varied: Mapping[str, Any]) -> Facts:
-        values, parameters = self.params.model_dump(), []
-        for name, field in type(self.params).model_fields.items():
-            value = (
-                "varies" if name in varied else "is not set" if values[name] is None else f"= {values[name]}"
-            )
-            limits = allowed(field).partition(", ")[2] * bool(field.metadata) or allowed(field)
-            parameters.append(f"{name} {value}  ({field.description}; {limits})")
         return {
             "Rules": list(self.model.rules),
-            "Parameters": parameters,
+            "Parameters": parameter_lines(self.params, varied),
             **super().facts(varied),
             "Observables": [listing(self.model.units)],
         }

@@ -11,7 +11,8 @@ from ..spaces.generators import KINDS, Generator
 from ..spaces.network import Network, require_room, room_for
 from ..spaces.readers.archives import pack_network
 from ..spaces.sources import SAVED_NETWORK, GivenNetwork, NetworkFile, Source, as_source, changed_source
-from .system import Facts, Setup, System
+from .facts import Facts
+from .system import Setup, System
 
 _KEYS = {"kind", *NetworkFile.model_fields, *(key for kind in KINDS.values() for key in kind.model_fields)}
 
@@ -44,15 +45,14 @@ class NetworkedSystem(System):
     def facts(self, varied: Mapping[str, Any]) -> Facts:
         if isinstance(self.network, GivenNetwork) and "network.kind" not in varied:
             return {"Network": [self.network.origin or "given in Python"]}
-        lines = []
-        for kind in varied.get("network.kind", [None]) if self.network else ():  # each kind has its own keys
-            keys = (changed_source(self.network, {"kind": kind}) if kind else self.network).document()  # pyright: ignore
-            lines.append(
-                listing(
-                    [f"{k} = {x}" for k, x in keys.items() if k == "kind" or f"network.{k}" not in varied]
-                )
-            )
-        return {"Network": lines}
+        if not (network := self.network):
+            return {}
+        sources = [changed_source(network, {"kind": kind}) for kind in varied.get("network.kind", ())]
+        hidden = {key.removeprefix("network.") for key in varied if key.startswith("network.")} - {"kind"}
+        tables = (source.document() for source in sources or [network])  # each kind has its own keys
+        return {
+            "Network": [listing(f"{k} = {x}" for k, x in own.items() if k not in hidden) for own in tables]
+        }
 
     def loaded(self) -> Self:
         if not isinstance(self.network, NetworkFile):

@@ -14,7 +14,7 @@ from .catalogue import figures
 from .conduct import Execution, conduct
 from .display import number, span
 from .folders import Occupied, contents, require_writable
-from .published import SIZES, Estimate, PublishedFigure, Results
+from .published import SIZES, Claim, Estimate, PublishedFigure, Results
 from .result import Result
 
 GALLERY_FILES = ("claims.csv", "index.html")
@@ -70,23 +70,23 @@ def reproduce(scenario: str | None, size: str, folder: Path, how: Execution) -> 
             name: conduct(study, how, folder / figure.name / name)
             for name, study in figure.studies(size).items()
         }
-        done.append(Reproduction(figure, size, results, figure.compute(size), []))
-        for claim in figure.claims:
-            estimate = (
-                Estimate(math.nan, math.nan, math.nan)
-                if done[-1].failed
-                else claim.ours({**results, **done[-1].computed})
-            )
-            about = {
-                "figure": figure.name,
-                "size": size,
-                "claim": claim.statement,
-                "published": claim.published,
-            }
-            accepted = dict(zip(("accepted_low", "accepted_high"), claim.accepted, strict=True))
-            found = dict(zip(("ours", "low", "high"), estimate, strict=True))
-            done[-1].claims.append(about | accepted | found | {"verdict": claim.verdict(estimate)})
+        item = Reproduction(figure, size, results, figure.compute(size), [])
+        item.claims.extend(_judged(claim, item) for claim in figure.claims)
+        done.append(item)
     return done
+
+
+def _judged(claim: Claim, item: Reproduction) -> dict[str, Any]:
+    ours = Estimate.exact(math.nan) if item.failed else claim.ours({**item.results, **item.computed})
+    about = {
+        "figure": item.figure.name,
+        "size": item.size,
+        "claim": claim.statement,
+        "published": claim.published,
+    }
+    accepted = dict(zip(("accepted_low", "accepted_high"), claim.accepted, strict=True))
+    found = dict(zip(("ours", "low", "high"), ours, strict=True))
+    return about | accepted | found | {"verdict": claim.verdict(ours)}
 
 
 def claims_table(done: list[Reproduction]) -> pd.DataFrame:
@@ -102,10 +102,6 @@ def claims_table(done: list[Reproduction]) -> pd.DataFrame:
 
 
 def _accepted(low: float, high: float) -> str:
-    return (
-        f"up to {number(high)}"
-        if math.isinf(low)
-        else f"from {number(low)}"
-        if math.isinf(high)
-        else span(low, high)
-    )
+    if math.isinf(low):
+        return f"up to {number(high)}"
+    return f"from {number(low)}" if math.isinf(high) else span(low, high)

@@ -106,13 +106,10 @@ class Result:
         """
         from ..viz.figures import plot
 
-        summary = (
-            self.summary
-            if theories
-            else self.summary | {"assumptions": dict.fromkeys(self.summary["arms"][1:], "")}
-        )
-        shown = self if theories else Result(self.scenario, summary, self.events, self._series_text)
-        return plot(shown, observable, ax)
+        if theories:
+            return plot(self, observable, ax)
+        arms_alone = self.summary | {"assumptions": dict.fromkeys(self.summary["arms"][1:], "")}
+        return plot(Result(self.scenario, arms_alone, self.events, self._series_text), observable, ax)
 
     def save(self, folder: str | PathLike[str], *, overwrite: bool = False) -> Path:
         """Write the result folder: the scenario, the tables, a figure and a report."""

@@ -12,19 +12,20 @@ from ..agents.node import Node
 from ..agents.rule_model import RuleModel
 from ..core.charts import Diagnosis
 from ..core.errors import InputError, listing
-from ..core.parameters import DeclaredParameters, Parameters, Real, allowed, declare
+from ..core.parameters import DeclaredParameters, Parameters, Real, declare
 from ..core.rules import RuleSet
 from ..meanfield.derivation import derive
 from ..meanfield.theory import Theory
 from ..spaces.network import Network
 from ..spaces.sources import as_source
 from .closure_checks import check_closures
+from .facts import Facts, parameter_lines
 from .measures import Measure, TimeMean, Trajectory
 from .networked import NetworkedSetup, NetworkedSystem, take_under
 from .run import Run
 from .series import require_plain
 from .settings import Settings
-from .system import MAX_EVENTS, TAKEN_NAMES, Facts, Setup, parameter_table
+from .system import MAX_EVENTS, TAKEN_NAMES, Setup, parameter_table
 
 KEYS = ("rules", "states", "parameters", "initial", "network", "pair_closure", "follow", "agent")
 
@@ -98,7 +99,7 @@ class RuleSystem(NetworkedSystem):
             "rules": [rule.text for rule in self.rules.rules],
             "pair_closure": self.pair_closure,
             "follow": list(self.follow) or None,
-            "agent": getattr(self.agent, "__qualname__", self.agent),
+            "agent": self.agent_name,
             "parameters": self.params.document(),
             "initial": self.initial.document(),
             "network": self.network and self.network.document(),
@@ -106,24 +107,12 @@ class RuleSystem(NetworkedSystem):
 
     def facts(self, varied: Mapping[str, Any]) -> Facts:
         used = {name for rule in self.rules.rules for name in rule.rate.names}
-        parameters = []
-        for name, field in type(self.params).model_fields.items():
-            about = [
-                field.description,
-                allowed(field).partition(", ")[2],
-                "" if name in used else "in no rule",
-            ]
-            remark = f"  ({'; '.join(filter(None, about))})" if any(about) else ""
-            value = "varies" if name in varied else f"= {getattr(self.params, name):.12g}"
-            parameters.append(f"{name} {value}{remark}")
         initial = [f"{state} = {share:g}" for state, share in self.initial.shares.items()]
         initial += [f"{state} = [{listing(labels, 8)}]" for state, labels in self.initial.named.items()]
         return {
             "Rules": [rule.text for rule in self.rules.rules],
-            "Parameters": parameters,
-            "Initial state": []
-            if any(key.startswith("initial.") for key in varied)
-            else [", ".join(initial)],
+            "Parameters": parameter_lines(self.params, varied, unused=dict(self.params).keys() - used),
+            "Initial state": [", ".join(initial)] * all(not key.startswith("initial.") for key in varied),
             **super().facts(varied),
             "Observables": [listing([*map(self.rules.spelled, self.rules.states), *self.rules.links], 40)],
         }

@@ -2,23 +2,23 @@
 
 import html
 import warnings
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from numbers import Real
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import tomli_w
 
-from ..core.errors import InputError, listing, quote, suggestion, unknown
+from ..core.errors import InputError, listing, quote, unknown
 from ..core.parameters import Parameters
 from ..core.seeds import derive_seed, fresh_seed
 from ..meanfield.theory import Theory
+from .arms import checked_arms, described, without
 from .axes import axis, is_axis
-from .series import require_plain
+from .facts import Facts, outline
 from .settings import Settings
-from .system import Facts, Setup, System
+from .system import Setup, System
 
 if TYPE_CHECKING:
     from .result import Result
@@ -54,44 +54,19 @@ class Scenario:
         for typed, value in {**(changes or {}), **keywords}.items():
             key, is_setting = self._resolve(str(typed))
             (ours if is_setting else table)[key] = value
-        self._require_keys(table)
+        self.system.require_keys(table)
         system = self.system.changed(table) if table else self.system
         if "vary" in ours:
             ours["vary"] = self._axes(system, ours["vary"])
         elif self.settings.vary:  # a key that is set no longer varies
             ours["vary"] = {key: x for key, x in self.settings.vary.items() if key not in table} or None
-        if arms := self._arms(system, ours["arms"]) if "arms" in ours else self.settings.arms:
-            anew = isinstance(ours.get("arms"), Mapping)
-            arms = arms if anew else _without([*table, *(ours.get("vary") or ())], arms)
+        arms = self.settings.arms
+        if "arms" in ours:
+            arms = checked_arms(system, ours["arms"], arms or {})
+        if arms and not isinstance(ours.get("arms"), Mapping):
+            arms = without([*table, *(ours.get("vary") or ())], arms)
         ours["arms"] = arms
         return Scenario(system, self.settings.replace(**ours))
-
-    def _arms(self, system: System, arms: Any) -> dict[str, dict[str, Any]] | None:
-        """From a table of changes, or from names among the present arms."""
-        present = self.settings.arms or {}
-        arms = arms.replace(",", " ").split() if isinstance(arms, str) else arms
-        if present and isinstance(arms, list | tuple):
-            for name in arms:
-                if str(name) not in present:
-                    raise unknown("arm", name, present)
-            arms = {name: present[name] for name in arms}
-        if arms and not (isinstance(arms, Mapping) and all(isinstance(x, Mapping) for x in arms.values())):
-            raise InputError(
-                f"arms = {quote(arms)} is not allowed. Give a table like "
-                "{ usual = {}, careful = { beta = 0.1 } }."
-            )
-        for name, changes in (arms or {}).items():
-            require_plain("an arm", name)
-            for key, value in changes.items():
-                if key in (*system.fixed_keys, *Settings.model_fields) or not isinstance(value, str | Real):
-                    raise InputError(
-                        f"The arm {quote(name)} cannot set {key} = {quote(value)}. Give a number or text "
-                        f"for a "
-                        'parameter, or for a key in quotes, like "network.nodes".'
-                    )
-            self._require_keys(changes)
-            system.changed(changes)
-        return {name: dict(changes) for name, changes in arms.items()} if arms else None
 
     def _resolve(self, typed: str) -> tuple[str, bool]:
         """The key without its prefix, and whether it is a setting."""
@@ -102,17 +77,6 @@ class Scenario:
             )
         key = typed.removeprefix("settings.")
         return (key, True) if key in Settings.model_fields else (typed.removeprefix("parameters."), False)
-
-    def _require_keys(self, typed: Iterable[str]) -> None:
-        keys = self.system.keys()
-        prefixes = tuple(key.partition(".")[0] + "." for key in keys if "." in key)
-        for key in typed:
-            if key not in keys and not key.startswith(prefixes):
-                shown = dict.fromkeys(k.partition(".")[0] + ".KEY" * ("." in k) for k in keys)
-                raise InputError(
-                    f"Unknown key {quote(key)}.{suggestion(key, [*keys, *Settings.model_fields])} "
-                    f"Choose from: {listing([*shown, *Settings.model_fields], 60)}."
-                )
 
     def _axes(self, system: System, vary: Any) -> dict[str, tuple[Any, ...]] | None:
         if not isinstance(vary, Mapping | None):
@@ -127,7 +91,7 @@ class Scenario:
                     f"{key} cannot vary within a sweep. Vary a parameter, or a key like network.nodes or "
                     f"initial.I; or run once for each value of {key}."
                 )
-            self._require_keys([key])
+            system.require_keys([key])
             axes[key] = axis(key, given, lambda value, key=key: system.changed({key: value}))
         return axes or None
 
@@ -235,9 +199,8 @@ class Scenario:
             f"every = {self._every:g}",
             f"replicates = {settings.replicates}",
         ]
-        run += [f"seed = {settings.seed}"] * (settings.seed is not None) + ["hysteresis"] * bool(
-            settings.hysteresis
-        )
+        run += [f"seed = {settings.seed}"] * (settings.seed is not None)
+        run += ["hysteresis"] * bool(settings.hysteresis)
         varied = [f"{key} = {listing(values, 12)}" for key, values in (settings.vary or {}).items()]
         arms = [f"{name}: {described(changes)}" for name, changes in (settings.arms or {}).items()]
         facts = self.system.facts(settings.vary or {}) | {
@@ -253,24 +216,3 @@ class Scenario:
 
     def _repr_html_(self) -> str:
         return f"<pre>{html.escape(repr(self))}</pre>"
-
-
-def _without(keys: Collection[str], arms: Mapping[str, Mapping[str, Any]]) -> dict[str, Any] | None:
-    """A key that all arms set, once it is set or varied itself, no longer tells them apart."""
-    dropped = {key for key in keys if all(key in changes for changes in arms.values())}
-    kept = {name: {k: x for k, x in changes.items() if k not in dropped} for name, changes in arms.items()}
-    return kept if any(kept.values()) or not dropped else None
-
-
-def described(changes: Mapping[str, Any]) -> str:
-    return ", ".join(f"{key} = {value}" for key, value in changes.items()) or "no changes"
-
-
-def outline(facts: Facts) -> list[str]:
-    """Headings in a column at the left, and their lines beside them."""
-    width = max(map(len, facts)) + 2
-    return [
-        f"{'' if row else heading:{width}}{line}"
-        for heading, lines in facts.items()
-        for row, line in enumerate(lines)
-    ]

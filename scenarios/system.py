@@ -1,7 +1,7 @@
 """What a scenario needs from any system, whether its rules are declared or written by hand."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
@@ -10,15 +10,13 @@ import numpy as np
 from ..agents.model import Observation, State
 from ..core.charts import Diagnosis
 from ..core.digests import code_digest
-from ..core.errors import InputError, quote
+from ..core.errors import InputError, listing, quote, suggestion
 from ..core.parameters import Parameters
 from ..meanfield.theory import Theory
+from .facts import Facts
 from .measures import Measure
 from .run import Run, record, round_step
 from .settings import Settings
-
-Facts = dict[str, list[str]]
-"""Lines of description under headings."""
 
 MAX_EVENTS = 1e13
 TAKEN_NAMES = (*Settings.model_fields, "cluster", "jobs", "measure", "out", "overwrite", "progress", "rng")
@@ -74,6 +72,21 @@ class System(ABC):
     @abstractmethod
     def prepare(self, seed: int, earlier: "Setup | None" = None) -> "Setup":
         """Build what all replicates share. What is unchanged since `earlier` need not be built again."""
+
+    def require_keys(self, typed: Iterable[str]) -> None:
+        keys = self.keys()
+        prefixes = tuple(key.partition(".")[0] + "." for key in keys if "." in key)
+        for key in typed:
+            if key not in keys and not key.startswith(prefixes):
+                shown = dict.fromkeys(k.partition(".")[0] + ".KEY" * ("." in k) for k in keys)
+                raise InputError(
+                    f"Unknown key {quote(key)}.{suggestion(key, [*keys, *Settings.model_fields])} "
+                    f"Choose from: {listing([*shown, *Settings.model_fields], 60)}."
+                )
+
+    @property
+    def agent_name(self) -> str | None:
+        return self.agent.__qualname__ if isinstance(self.agent, type) else self.agent
 
     def identity(self) -> Any:
         """The values that seeds follow from."""

@@ -140,8 +140,7 @@ class CGLField:
             self._warned = True
             text = (
                 f"A burst outran the grid: {self.points} points on a side of {self.side:g} resolve peaks up "
-                f"to "
-                f"{self.points / self.side:.3g}, and higher ones are wrong. Use more points."
+                f"to {self.points / self.side:.3g}, and higher ones are wrong. Use more points."
             )
             self.on_warning(text) if self.on_warning else warnings.warn(text, stacklevel=3)
 
@@ -221,8 +220,7 @@ def _checked(values: ArrayLike) -> np.ndarray:
     if grid.dtype.kind not in "iufc" or grid.ndim != 2 or not 4 <= len(grid) == grid.shape[1]:
         raise InputError(
             f"The field's values have shape {grid.shape} and type {grid.dtype}. Give a square array of "
-            f"numbers, "
-            "at least 4 by 4."
+            "numbers, at least 4 by 4."
         )
     if not np.isfinite(grid).all():
         raise InputError("The field's values are not all finite. Replace each NaN and infinity.")

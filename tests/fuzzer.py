@@ -1,5 +1,4 @@
-"""Feed mutated files to each of our parsers, under a memory cap. Anything but a result or an InputError is
-printed.
+"""Feed mutated files to our parsers, under a memory cap. Prints all but a result or an InputError.
 
 Usage: fuzzer.py ROUNDS SEED, in an empty folder.
 """

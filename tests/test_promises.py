@@ -1,9 +1,8 @@
-"""Programs keep working, and stored data opens. Add to the files in `stored`, and never change what they
-hold.
-"""
+"""Programs keep working, and stored data opens. Add to the files in `stored`, and never change them."""
 
 import inspect
 import shutil
+from importlib import import_module
 from pathlib import Path
 
 import pandas as pd
@@ -34,7 +33,25 @@ MEMBERS = {
     "CGLField": "random advance values copy sample gradient change_alpha bursts wrap separation",
     "Simulated": "of from_samples",
     "AnswerSheet": "answer check save",
+    "Diagram": "table plot",
+    "Picture": "table plot",
+    "DelayedMap": "threshold onset multiplier printed_onset printed_level",
+    "Correlated": "rescaled by_degree threshold uncorrelated",
+    "PowerLaw": "level weak_lightning weak_spreading",
 }
+# What the manual and the assignments use from micromacro.meanfield, by module.
+THEORY_NAMES = {
+    "delayed_sirs": "DelayedMap schur_stable",
+    "diagram": "Diagram",
+    "network_fire": "Correlated",
+    "normal_forms": "saddle_node_density saddle_node_fluctuation hopf_density hopf_fluctuation",
+    "orbits": "Picture",
+    "ring_fire": "distance",
+    "scale_free": "PowerLaw kappa",
+    "solvers": "solve",
+}
+# Programs are handed these, and do not call them.
+MADE_BY_US = {"Scenario", "Result", "Diagram", "Picture", "DelayedMap", "Correlated", "PowerLaw"}
 
 
 def arguments(name, thing):
@@ -52,8 +69,12 @@ def arguments(name, thing):
 
 def surface():
     exports = {name: getattr(home, name) for home in (mm, mm.assignments) for name in home.__all__}
+    for module, names in THEORY_NAMES.items():
+        exports |= {
+            name: getattr(import_module(f"micromacro.meanfield.{module}"), name) for name in names.split()
+        }
     for name, thing in (exports | {"CGLField": mm.spaces.CGLField}).items():
-        yield from arguments(name, thing)
+        yield from [name] if name in MADE_BY_US else arguments(name, thing)
         for member in MEMBERS.get(name, "").split():
             yield from arguments(f"{name}.{member}", getattr(thing, member))
     for name, command in typer.main.get_command(app).commands.items():

@@ -46,12 +46,8 @@ def draw_chart(chart: Chart, ax: Axes, arms: Sequence[str] = ()) -> None:
                 "fillstyle": "none",
             }
         elif curve["style"] == "dots":
-            style = style | {
-                "linestyle": "",
-                "marker": ".",
-                "markersize": 3 if len(curve["x"]) < 5000 else 0.5,
-            }
-            style |= {"markeredgewidth": 0}
+            size = 3 if len(curve["x"]) < 5000 else 0.5
+            style = style | {"linestyle": "", "marker": ".", "markersize": size, "markeredgewidth": 0}
         x = [literal(x) if isinstance(x, str) else x for x in curve["x"]]
         ax.plot(x, np.array(curve["y"], float), label=literal(curve["label"]), **style)
     ax.set(xlabel=literal(chart["across"]), ylabel=wrapped(chart["up"]))

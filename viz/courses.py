@@ -12,18 +12,10 @@ from .style import AGENTS_COLOR, BAND_COLOR, TOLERANCE_COLOR, literal, theory_st
 
 def draw_course(result: Result, observable: str, main: Axes, residuals: Axes | None) -> None:
     across, curves = _curves(result, observable)
-    agents, conditional = (
-        curves.pop(result.reference),
-        any(row["conditional"] for row in result.summary["survival"]),
-    )
-    if conditional:
-        agents = agents[
-            [
-                run["replicate"]
-                for run in result.summary["runs"]
-                if run["survived"] and run["arm"] == result.reference
-            ]
-        ]
+    agents = curves.pop(result.reference)
+    if conditional := any(row["conditional"] for row in result.summary["survival"]):
+        own = (run for run in result.summary["runs"] if run["arm"] == result.reference)
+        agents = agents[[run["replicate"] for run in own if run["survived"]]]
     x, mean = agents.index, agents.mean(axis=1)
     counted = plural(agents.shape[1], "replicate") + " that went on" * conditional
     main.plot(

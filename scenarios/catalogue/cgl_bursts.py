@@ -104,8 +104,7 @@ def _balance(arms: Arms, start: float) -> Diagnosis:
     finals = ", ".join(f"{own['y'][-1]:.3g} for {own['label']}" for own in curves)
     text = (
         f"The energy balance is exact: the power lost over that gained must tend to 1. It is {finals}. "
-        f"Brief bursts "
-        "that fall between samples make it noisy."
+        "Brief bursts that fall between samples make it noisy."
     )
     charts = [chart("time", "power lost over gained, so far", curves, level=1)]
     return Diagnosis(title="Does the energy balance?", text=text, charts=charts)

@@ -47,7 +47,6 @@ def _contact(params: Any, arms: Mapping[str, Sequence[Run]], solutions: Mapping[
         return []
     text = (
         f"Fitted, not predicted: the expectation map's fixed point matches these runs if its contacts are "
-        f"scaled by "
-        f"C = {factor:.3g}. Set contact to that to draw the fitted map."
+        f"scaled by C = {factor:.3g}. Set contact to that to draw the fitted map."
     )
     return [Diagnosis(title="How many contacts count?", text=text, charts=[])]

@@ -32,9 +32,7 @@ def browser():
 
 @pytest.fixture(scope="module")
 def url(tmp_path_factory):
-    """The server's first scenario is a file with markup in it. Its way out is a socket that must stay
-    unused.
-    """
+    """Its first scenario is a file with markup in it. Its way out is a socket that must stay unused."""
     path = tmp_path_factory.mktemp("page") / "mine.toml"
     states = {"S": MARKUP, "I": "ill"}
     keys = {"rules": ["S + I -> I + I @ 0.3", "I -> S @ 1"], "initial": {"S": 0.9, "I": 0.1}}

@@ -46,7 +46,7 @@ def test_every_control_can_be_set_and_the_link_restores_the_run(name):
     page = Page(name, seed="7")
     assert page.replies["setup"]["hints"]
     for control in page.replies["setup"]["controls"]:
-        if control["kind"] == "slider" and control["real"]:
+        if control["kind"] == "slider" and isinstance(control["value"], float):
             assert not page.ask(
                 "set", key=control["key"], value=str(control["value"] * 0.9 + control["step"])
             )

@@ -46,9 +46,8 @@ def fill() -> None:
         if not _usable(package):
             raise InputError(
                 f"The page needs the npm package {package}, and neither npm nor Solara's proxy could put it "
-                f"in "
-                f"{folder()}. Start the app once with internet access, or copy that folder from a machine "
-                f"that has."
+                f"in {folder()}. Start the app once with internet access, or copy that folder from a "
+                "machine that has."
             )
 
 

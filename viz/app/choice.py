@@ -8,6 +8,7 @@ from ...core.errors import InputError, quote, unknown
 from ...scenarios import catalogue
 from ...scenarios.catalogue import Demo
 from ...scenarios.loading import load
+from ...scenarios.networked import NetworkedSystem
 from ...scenarios.scenario import Scenario
 from .controls import GIVEN, controls
 from .editor import from_text
@@ -54,10 +55,7 @@ class Choice:
             if c["key"].startswith(prefix) and c["value"] not in (None, GIVEN)
         }
 
-    def with_value(self, key: str, value: Any) -> Self:
-        return self._with({key: value})
-
-    def _with(self, values: Mapping[str, Any]) -> Self:
+    def with_values(self, values: Mapping[str, Any]) -> Self:
         keys = [*(control["key"] for control in controls(self.scenario.system, self.usual.system)), "seed"]
         for key, value in values.items():
             if key not in keys:
@@ -74,24 +72,23 @@ class Choice:
         changes = {key: x for key, x in {**self.changes, **values}.items() if key != "seed"}
         # A dotted key can change the others under its prefix, so the link gets them all.
         for prefix in {key.partition(".")[0] + "." for key in values if "." in key}:
-            changes = {key: x for key, x in changes.items() if not key.startswith(prefix)} | own._values(
-                prefix
-            )
+            changes = {key: x for key, x in changes.items() if not key.startswith(prefix)}
+            changes |= own._values(prefix)
         return replace(own, changes=changes)
 
     def with_network(self, network: Any) -> Self:
         changes = {key: x for key, x in self.changes.items() if not key.startswith("network.")}
         return replace(self, scenario=self.scenario.set(network=network), changes=changes)
 
-    def with_values(self, values: Mapping[str, Any]) -> Self:
+    def with_linked(self, values: Mapping[str, Any]) -> Self:
         """One by one. A value that does not fit yet is tried again once the others are in."""
         shares = {key: x for key, x in values.items() if key.startswith("initial.")}
-        choice, waiting = self._with(shares), {key: x for key, x in values.items() if key not in shares}
+        choice, waiting = self.with_values(shares), {key: x for key, x in values.items() if key not in shares}
         while waiting:
             errors = {}
             for key, value in waiting.items():
                 try:
-                    choice = choice.with_value(key, value)
+                    choice = choice.with_values({key: value})
                 except InputError as error:
                     errors[key] = error
             if len(errors) == len(waiting):
@@ -118,7 +115,7 @@ class Choice:
 
 def _watchable(scenario: Scenario) -> Scenario:
     """With a seed, its files read, and samples close enough to look smooth."""
-    if not hasattr(scenario.system, "network"):
+    if not isinstance(scenario.system, NetworkedSystem):
         raise InputError("The page cannot draw a Mesa model of your own. Use Mesa's SolaraViz for that.")
     settings = scenario.settings
     every = settings.every or scenario.system.usual_step(settings.until / 4)

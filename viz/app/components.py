@@ -44,10 +44,14 @@ def opened(source: str | PathLike[str] | Scenario | None) -> str | Scenario:
 
 
 @solara.component
-def Explorer(scenario: str | PathLike[str] | Scenario | None = None, owns_address: bool = False) -> Any:
-    """The live page. Each rendering has a model of its own. If it `owns_address`, that is kept as its
-    link.
-    """
+def Explorer(scenario: str | PathLike[str] | Scenario | None = None) -> Any:
+    """The live page. Each rendering has a model of its own."""
+    return VisitedPage(scenario, owns_address=False)
+
+
+@solara.component
+def VisitedPage(scenario: str | PathLike[str] | Scenario | None, owns_address: bool) -> Any:
+    """If it `owns_address`, the browser's address is kept as its link."""
     element = PageWidget.element(owns_address=owns_address)  # pyright: ignore[reportAttributeAccessIssue]
 
     def connect() -> Any:
@@ -70,7 +74,7 @@ def SpaceView(model: Any) -> Any:
     from mesa.visualization.utils import update_counter
 
     update_counter.get()
-    painter = solara.use_memo(lambda: Painter(model), [model])
+    painter = solara.use_memo(Painter, [model])
     painter.resend()
     scene, parts = painter.scene(model.snapshot())
     frame = {

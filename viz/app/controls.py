@@ -5,6 +5,8 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic.fields import FieldInfo
 
 from ...core.parameters import allowed
+from ...scenarios.networked import NetworkedSystem
+from ...scenarios.rule_system import RuleSystem
 from ...scenarios.system import System
 from ...spaces.generators import KINDS, Generator
 
@@ -23,11 +25,11 @@ def controls(system: System, usual: System) -> list[Control]:
         for name, value in system.params.model_dump().items()
     ]
     start = {"group": "These restart the run", "live": False}
-    if (initial := getattr(system, "initial", None)) and not initial.named:
+    if isinstance(system, RuleSystem) and not (initial := system.initial).named:
         for state in initial.states:
             about = {"key": f"initial.{state}", "help": "its share at the start", "kind": "text"}
             found.append(about | start | {"value": round(initial.shares.get(state, 0), 12)})
-    if network := getattr(system, "network", None):
+    if isinstance(system, NetworkedSystem) and (network := system.network):
         drawn = isinstance(network, Generator)
         kinds = {"options": [GIVEN] * (not drawn) + list(KINDS), "value": network.kind if drawn else GIVEN}
         found.append({"key": "network.kind", "help": "the kind of network", "kind": "choice"} | kinds | start)
@@ -55,10 +57,4 @@ def _control(key: str, field: FieldInfo, value: Any, usual: Any) -> Control:
     low = max(bounds.get("ge", bounds.get("gt", -reach)), -reach if usual < 0 else 0)
     high = float(f"{min(bounds.get('le', reach), reach):.2g}")
     step = 1 if isinstance(value, int) else float(f"1e{int(f'{high - low:e}'.split('e')[1]) - 2}")
-    return about | {
-        "kind": "slider",
-        "low": low,
-        "high": high,
-        "step": step,
-        "real": isinstance(value, float),
-    }
+    return about | {"kind": "slider", "low": low, "high": high, "step": step}

@@ -3,6 +3,7 @@
 from typing import Any
 
 from ...meanfield.theory import SteadyState
+from ...scenarios.rule_system import RuleSystem
 from ..style import theory_styles
 from . import limits
 from .choice import Choice
@@ -20,7 +21,8 @@ def description(choice: Choice, live: Live) -> dict[str, Any]:
         "speed": choice.demo.speed,
         "diagram": choice.demo.diagram,
         "rules": rules,
-        "editable": choice.rules or ("\n".join(rules) if hasattr(scenario.system, "rules") else EXAMPLE),
+        "editable": choice.rules
+        or ("\n".join(rules) if isinstance(scenario.system, RuleSystem) else EXAMPLE),
         "network": setup.facts().get("Network", []),
         "controls": controls(scenario.system, choice.usual.system),
         "arms": live.arms,

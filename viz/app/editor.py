@@ -5,6 +5,7 @@ from typing import Any
 from ...core.errors import InputError
 from ...core.rules import Rule, RuleSet
 from ...scenarios.loading import define
+from ...scenarios.rule_system import RuleSystem
 from ...scenarios.scenario import Scenario
 from . import limits
 
@@ -21,9 +22,7 @@ class BadRules(InputError):
 
 
 def from_text(text: str, earlier: Scenario) -> Scenario:
-    """Parameters, the initial state and the network carry over where they fit. A new parameter starts at
-    1.
-    """
+    """Parameters, initial state and network carry over where they fit. A new parameter starts at 1."""
     if len(text) > _MAX_CHARACTERS:
         raise InputError(
             f"The rules have {len(text):,} characters; the limit is {_MAX_CHARACTERS:,}. Use fewer."
@@ -49,7 +48,7 @@ def _scenario(rules: RuleSet, earlier: Scenario) -> Scenario:
     if len(rules.rules) > limits.RULES or len(rules.states) > limits.STATES:
         raise InputError(f"The page takes {limits.RULES} rules on {limits.STATES} states. Use fewer.")
     system: Any = earlier.system
-    known = dict(earlier.params) if hasattr(system, "rules") else {}
+    known = dict(earlier.params) if isinstance(system, RuleSystem) else {}
     names = dict.fromkeys(name for rule in rules.rules for name in rule.rate.names)
     first = next(state for state in rules.states if state != rules.headline)
     initial = {first: 0.9, rules.headline: 0.1}

@@ -1,6 +1,4 @@
-"""Background work for a visitor. It runs in another process, so it can be stopped and cannot slow the
-page.
-"""
+"""A visitor's background work, in another process so that it can be stopped and cannot slow the page."""
 
 import os
 import pickle
@@ -22,9 +20,7 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
 
 
 class Job:
-    """Calls `report` with 'progress' any number of times, and then with 'done' or 'error', unless
-    cancelled.
-    """
+    """Calls `report` with 'progress' now and then, and unless cancelled with 'done' or 'error'."""
 
     def __init__(self, work: Callable[..., Any], arguments: Any, report: Callable[[str, Any], Any]) -> None:
         self._report, self._cancelled = report, threading.Event()

@@ -30,7 +30,6 @@ def require_modest(scenario: Scenario) -> None:
     if (events := system.pace() * (settings.every or 1)) > EVENTS_PER_SAMPLE:
         raise InputError(
             f"One step could take {events:.0e} events, and the page allows {EVENTS_PER_SAMPLE:.0e}. Lower "
-            f"the "
-            "rates or the size."
+            "the rates or the size."
         )
     system.check(settings)

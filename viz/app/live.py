@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from ...agents.model import sampling_time
-from ...core.charts import Curve, curve
+from ...core.charts import Curve
 from ...meanfield.solvers import Stalled, states
-from ...meanfield.theory import Map, SteadyState, Theory
+from ...meanfield.theory import SteadyState, Theory
 from ...scenarios.measures import ReturnMap
+from ...scenarios.return_maps import map_graphs
 from ...scenarios.run import AGENTS, Run
 from ...scenarios.scenario import Scenario
 from ...scenarios.series import HEADER, csv_rows
@@ -39,9 +40,7 @@ class Follower:
 
 
 class Live:
-    """`remarks` says, by arm, why a theory is no longer followed. `samples` has the time and each arm's
-    numbers.
-    """
+    """`remarks` says, by arm, why a theory was dropped. `samples` has each time and each arm's numbers."""
 
     def __init__(self, scenario: Scenario, earlier: "Live | None" = None) -> None:
         settings: Any = scenario.settings
@@ -102,9 +101,8 @@ class Live:
         self._sample()
 
     def _sample(self) -> None:
-        self.now = {AGENTS: self.model.observe()} | {
-            a: f.theory.observe(f.state) for a, f in self.followers.items()
-        }
+        theories = {arm: own.theory.observe(own.state) for arm, own in self.followers.items()}
+        self.now = {AGENTS: self.model.observe()} | theories
         values = {
             arm: [float(seen.get(name, math.nan)) for name in self.numbers] for arm, seen in self.now.items()
         }
@@ -117,13 +115,8 @@ class Live:
         return np.array([[values.get(arm, missing) for arm in self.arms] for values in latest], np.float32)
 
     def maps(self) -> list[Curve]:
-        """The graph of each map of the headline alone, if that is how it is judged."""
-        grid, theories = np.linspace(0, 1, 401), {arm: f.theory for arm, f in self.followers.items()}
-        return [
-            curve(arm, grid, [theory.after(np.array([x]), int(self.model.every))[0] for x in grid])
-            for arm, theory in theories.items()
-            if self.chaotic and isinstance(theory, Map) and theory.variables == (self.headline,)
-        ]
+        theories = {arm: follower.theory for arm, follower in self.followers.items()}
+        return map_graphs(theories, self.headline, np.linspace(0, 1, 401), int(self.model.every))
 
     def csv(self) -> str:
         """The samples, as series.csv has them."""

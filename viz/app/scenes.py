@@ -1,16 +1,14 @@
 """From a model's snapshot to what a canvas draws. The kind of picture follows from the snapshot's type."""
 
 from functools import singledispatchmethod
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
-from ...agents.cgl_bursts import FieldSnapshot
-from ...agents.ring_fire import RingSnapshot
-from ...agents.rule_model import NetworkSnapshot
-from ...agents.walkers import WalkerSnapshot
+from ...agents.snapshots import CrowdSnapshot, FieldSnapshot, NetworkSnapshot, RingSnapshot, WalkerSnapshot
 from ...spaces.generators import torus_side
 from ...spaces.network import Network
 
@@ -31,8 +29,7 @@ def _sampled(shown: int, total: int, what: str) -> str:
 class Painter:
     """It keeps the sample of a network's nodes, so that the picture stays put."""
 
-    def __init__(self, model: Any) -> None:
-        self.rules = getattr(model, "rules", None)
+    def __init__(self) -> None:
         self._network: Any = None
         self._side: int | None = None
         self._nodes: Any = None
@@ -43,14 +40,13 @@ class Painter:
 
     @singledispatchmethod
     def scene(self, snapshot: Any) -> Scene:
-        """A bare count: so many dots."""
-        caption = _sampled(min(snapshot, MAX_DOTS), snapshot, "individuals") + ", whose places mean nothing"
-        return {
-            "kind": "crowd",
-            "count": min(snapshot, MAX_DOTS),
-            "key": [["individual", _RED]],
-            "caption": caption,
-        }, []
+        raise TypeError(f"There is no picture for a {type(snapshot).__name__}.")
+
+    @scene.register
+    def _(self, snapshot: CrowdSnapshot) -> Scene:
+        shown = min(snapshot.count, MAX_DOTS)
+        caption = _sampled(shown, snapshot.count, "individuals") + ", whose places mean nothing"
+        return {"kind": "crowd", "count": shown, "key": [["individual", _RED]], "caption": caption}, []
 
     @scene.register
     def _(self, snapshot: WalkerSnapshot) -> Scene:
@@ -65,9 +61,8 @@ class Painter:
     def _(self, snapshot: RingSnapshot) -> Scene:
         row = snapshot.trees[:MAX_SITES].astype(np.uint8)
         caption = _sampled(row.size, snapshot.trees.size, "sites") + ". Time runs downwards"
-        return {"kind": "strip", "key": [["empty", "#fbf7ee"], ["tree", "#00795a"]], "caption": caption}, [
-            row
-        ]
+        key = [["empty", "#fbf7ee"], ["tree", "#00795a"]]
+        return {"kind": "strip", "key": key, "caption": caption}, [row]
 
     @scene.register
     def _(self, snapshot: FieldSnapshot) -> Scene:
@@ -77,31 +72,27 @@ class Painter:
             [f"|u| = {level:g}", _RAMP[int(np.sqrt(level / _TOP) * (len(_RAMP) - 1))]]
             for level in (0.2, 1, 2, _TOP)
         ]
+        marks = (snapshot.sensors / snapshot.side).round(4).tolist() if len(snapshot.sensors) <= 1024 else []
         about = {
             "kind": "image",
             "palette": _RAMP,
             "key": key,
             "discs": (snapshot.discs / snapshot.side).round(4).tolist(),
-            "marks": (snapshot.sensors / snapshot.side).round(4).tolist()
-            if len(snapshot.sensors) <= 1024
-            else [],
-            "caption": "Circles are controlled discs"
-            + ", and crosses sensors" * (0 < len(snapshot.sensors) <= 1024),
+            "marks": marks,
+            "caption": "Circles are controlled discs" + ", and crosses sensors" * bool(marks),
         }
         return about, [levels.astype(np.uint8)]
 
     @scene.register
     def _(self, snapshot: NetworkSnapshot) -> Scene:
-        network, about = snapshot.network, {"key": self._key(snapshot.states)}
+        network, about = snapshot.network, {"key": _key(snapshot)}
         if self._side is None and self._nodes is None:
-            moves = getattr(self.rules, "rewires", False)
-            self._side = None if moves else torus_side(network)
+            self._side = None if snapshot.rewires else torus_side(network)
             self._nodes = None if self._side else _ball(network)
         changed, self._network = network is not self._network, network
         if self._side:
-            return about | {"kind": "image", "caption": _sampled(network.nodes, network.nodes, "nodes")}, [
-                snapshot.codes
-            ]
+            caption = _sampled(network.nodes, network.nodes, "nodes")
+            return about | {"kind": "image", "caption": caption}, [snapshot.codes]
         about |= {"kind": "network", "caption": _sampled(self._nodes.size, network.nodes, "nodes")}
         if not changed:
             return about, [snapshot.codes[self._nodes]]
@@ -110,15 +101,14 @@ class Painter:
         links = (ends := places[network.ends])[ends.max(axis=1, initial=0) < MAX_NODES]
         return about, [snapshot.codes[self._nodes], links]
 
-    def _key(self, states: tuple[str, ...]) -> list[list[str]]:
-        """The state that matters most is red, and one that means 'empty' is pale."""
-        meanings, colors = getattr(self.rules, "meanings", ()) or states, iter(_OTHERS * 5)
-        hot = getattr(self.rules, "headline", states[1])
-        spelled = getattr(self.rules, "spelled", str)
-        return [
-            [spelled(state), _RED if state == hot else _PALE if meaning == "empty" else next(colors)]
-            for state, meaning in zip(states, meanings, strict=True)
-        ]
+
+def _key(snapshot: NetworkSnapshot) -> list[list[str]]:
+    """The state that matters most is red, and one that means 'empty' is pale."""
+    others, key = cycle(_OTHERS), []
+    for state, meaning in zip(snapshot.states, snapshot.meanings or snapshot.states, strict=True):
+        color = _RED if state == snapshot.headline else _PALE if meaning == "empty" else next(others)
+        key.append([f"{state} ({meaning})" if snapshot.meanings else state, color])
+    return key
 
 
 def _ball(network: Network) -> np.ndarray:

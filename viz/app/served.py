@@ -5,12 +5,12 @@ from typing import Any
 import solara
 
 from . import server
-from .components import Explorer
+from .components import VisitedPage
 
 
 @solara.component
 def Page() -> Any:
-    return Explorer(server.first, owns_address=True)
+    return VisitedPage(server.first, owns_address=True)
 
 
 @solara.component

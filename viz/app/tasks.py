@@ -18,8 +18,9 @@ import psutil
 from ...core.charts import curve
 from ...core.errors import InputError
 from ...scenarios import diagrams, display, findings
+from ...scenarios.arms import described
 from ...scenarios.conduct import Execution, conduct
-from ...scenarios.scenario import Scenario, described
+from ...scenarios.scenario import Scenario
 from ...spaces.network import Network, room_for
 from ...spaces.readers import read_file
 from ...spaces.readers.options import ReadOptions

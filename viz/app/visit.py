@@ -78,9 +78,8 @@ class Visit:
             choice = Choice.named(str(link.get("scenario", self._first)), self._own)
             choice = choice.with_rules(str(link["rules"])) if link.get("rules") else choice
             values = {key[4:]: x for key, x in list(link.items())[:100] if key.startswith("set.")}
-            self._begin(
-                choice.with_values(values | ({"seed": link["seed"]} if "seed" in link else {})), fresh=True
-            )
+            values |= {"seed": link["seed"]} if "seed" in link else {}
+            self._begin(choice.with_linked(values), fresh=True)
         except InputError as error:
             if not self.live:
                 self._begin(Choice.named(self._first, self._own), fresh=True)
@@ -93,7 +92,7 @@ class Visit:
         self._begin(self.choice.with_rules(text), fresh=True)
 
     def do_set(self, key: str, value: Any) -> None:
-        choice = self.choice.with_value(key, value).checked()
+        choice = self.choice.with_values({key: value}).checked()
         if key not in choice.scenario.system.live_keys():
             return self._begin(choice)
         arms = self.live.arms
@@ -125,7 +124,7 @@ class Visit:
             **description(choice, live),
         )
         if restarted:
-            self._painter: Any = Painter(live.model)
+            self._painter: Any = Painter()
             self._frame(1)
 
     def do_step(self, count: int) -> None:
@@ -144,9 +143,8 @@ class Visit:
             for name in live.setup.distributions[:1]
             for arm in live.arms
         ]
-        remarks = [f"{arm}: {text}" for arm, text in live.remarks.items()] + [live.model.caution] * bool(
-            live.model.caution
-        )
+        remarks = [f"{arm}: {text}" for arm, text in live.remarks.items()]
+        remarks += filter(None, [live.model.caution])
         arrays = live.table(count), np.concatenate([[], *sizes]).astype(np.float32), *parts
         self._reply(
             "frame",
@@ -172,14 +170,14 @@ class Visit:
     def do_download(self, what: str) -> None:
         scenario = self.choice.study()
         files = {"scenario.toml": scenario.to_toml().encode()} | scenario.system.attachments()
-        if what == "scenario":
-            ending, content = (
-                (".zip", tasks.zipped(files)) if len(files) > 1 else (".toml", files["scenario.toml"])
-            )
+        if what == "result":
+            ending, content = "-result.zip", self._archive
+        elif what != "scenario":
+            ending, content = ".csv", self.live.csv().encode()
+        elif len(files) > 1:
+            ending, content = ".zip", tasks.zipped(files)
         else:
-            ending, content = (
-                ("-result.zip", self._archive) if what == "result" else (".csv", self.live.csv().encode())
-            )
+            ending, content = ".toml", files["scenario.toml"]
         self._reply("file", content, name=re.sub(r"[^\w-]+", "-", scenario.name) + ending)
 
     def do_verdict(self, replicates: Any) -> None:

@@ -1,0 +1,51 @@
+"""A scenario's arms: named changes to its model, which run side by side."""
+
+from collections.abc import Collection, Mapping
+from numbers import Real
+from typing import Any
+
+from ..core.errors import InputError, quote, unknown
+from .series import require_plain
+from .settings import Settings
+from .system import System
+
+ArmChanges = Mapping[str, Mapping[str, Any]]
+
+
+def checked_arms(system: System, arms: Any, present: ArmChanges) -> ArmChanges | None:
+    """From a table of changes, or from names among the `present` arms."""
+    arms = arms.replace(",", " ").split() if isinstance(arms, str) else arms
+    if present and isinstance(arms, list | tuple):
+        for name in arms:
+            if str(name) not in present:
+                raise unknown("arm", name, present)
+        arms = {name: present[name] for name in arms}
+    if not arms:
+        return None
+    if not (isinstance(arms, Mapping) and all(isinstance(x, Mapping) for x in arms.values())):
+        raise InputError(
+            f"arms = {quote(arms)} is not allowed. Give a table like "
+            "{ usual = {}, careful = { beta = 0.1 } }."
+        )
+    for name, changes in arms.items():
+        require_plain("an arm", name)
+        for key, value in changes.items():
+            if key in (*system.fixed_keys, *Settings.model_fields) or not isinstance(value, str | Real):
+                raise InputError(
+                    f"The arm {quote(name)} cannot set {key} = {quote(value)}. Give a number or text for a "
+                    'parameter, or for a key in quotes, like "network.nodes".'
+                )
+        system.require_keys(changes)
+        system.changed(changes)
+    return {name: dict(changes) for name, changes in arms.items()}
+
+
+def without(keys: Collection[str], arms: ArmChanges) -> ArmChanges | None:
+    """A key that all arms set, once it is set or varied itself, no longer tells them apart."""
+    dropped = {key for key in keys if all(key in changes for changes in arms.values())}
+    kept = {name: {k: x for k, x in changes.items() if k not in dropped} for name, changes in arms.items()}
+    return kept if any(kept.values()) or not dropped else None
+
+
+def described(changes: Mapping[str, Any]) -> str:
+    return ", ".join(f"{key} = {value}" for key, value in changes.items()) or "no changes"
