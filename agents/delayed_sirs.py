@@ -127,10 +127,7 @@ class DelayedSIRS(PhasedModel):
             p.annealed,
             self._generator,
         )
-        return self._alive()
-
-    def _alive(self) -> bool:
-        return _any_within(self.counters, self.params.tau_i)
+        return _any_within(self.counters, p.tau_i)
 
     def _still(self) -> bool:
         return not self.counters.any()
@@ -184,21 +181,44 @@ def _step(
             draw, stream = uniform(stream)
             open_nodes[np.uint64(kept)], draws[np.uint64(kept)] = node, draw
             kept += draw < chances[offsets[np.uint64(node + 1)] - offsets[node]]
-        for rank in range(kept):
-            prefetch(neighbors, offsets[open_nodes[np.uint64(min(rank + 32, kept - 1))]])
-            node = open_nodes[rank]
-            first, last = offsets[node], offsets[np.uint64(node + 1)]
-            if annealed:
+        if annealed:
+            for node in open_nodes[:kept]:
                 counters[node] = 1
-            elif linear:
-                place = min(int(draws[rank] / chances[1] * (last - first)), last - first - 1)
-                counters[node] = infectious[neighbors[np.uint64(first + place)]]
-            else:
-                sick = 0
-                for arc in range(first, last):
-                    sick += infectious[neighbors[np.uint64(arc)]]
-                counters[node] = draws[rank] < chances[np.uint64(sick)]
+        elif linear:
+            _look_at_one(open_nodes[:kept], draws, 1 / chances[-1], counters, infectious, offsets, neighbors)
+        else:
+            _look_at_all(open_nodes[:kept], draws, chances, counters, infectious, offsets, neighbors)
     close_stream(generator, stream)
+
+
+@kernel
+def _look_at_one(
+    nodes: np.ndarray, draws: np.ndarray, scale: float, counters: np.ndarray, infectious: np.ndarray,
+    offsets: np.ndarray, neighbors: np.ndarray,
+) -> None:  # fmt: skip
+    """Each array is read in a loop of its own, so that many reads from memory overlap."""
+    found = np.empty(nodes.size, np.int64)
+    for rank in range(nodes.size):
+        first, last = offsets[nodes[rank]], offsets[np.uint64(nodes[rank] + 1)]
+        found[rank] = first + min(int(draws[rank] * scale * (last - first)), last - first - 1)
+        prefetch(neighbors, found[rank])
+    for rank in range(nodes.size):
+        found[rank] = neighbors[np.uint64(found[rank])]
+    for rank in range(nodes.size):
+        counters[nodes[rank]] = infectious[np.uint64(found[rank])]
+
+
+@kernel
+def _look_at_all(
+    nodes: np.ndarray, draws: np.ndarray, chances: np.ndarray, counters: np.ndarray, infectious: np.ndarray,
+    offsets: np.ndarray, neighbors: np.ndarray,
+) -> None:  # fmt: skip
+    for rank in range(nodes.size):
+        prefetch(neighbors, offsets[nodes[np.uint64(min(rank + 32, nodes.size - 1))]])
+        node, sick = nodes[rank], 0
+        for arc in range(offsets[node], offsets[np.uint64(node + 1)]):
+            sick += infectious[neighbors[np.uint64(arc)]]
+        counters[node] = draws[rank] < chances[np.uint64(sick)]
 
 
 @kernel
@@ -219,8 +239,11 @@ def _link_ends(chosen: np.ndarray, offsets: np.ndarray) -> int:
 
 @kernel
 def _histogram(counters: np.ndarray) -> np.ndarray:
-    """Each count is spread over four tallies in turn, so equal counters in a row do not wait on one."""
-    tallies = np.zeros((4, 256), np.int64)
-    for node in range(counters.size):
-        tallies[node & 3, counters[node]] += 1
-    return tallies[0] + tallies[1] + tallies[2] + tallies[3]
+    """Each count is spread over eight tallies in turn, so equal counters in a row do not wait on one."""
+    tallies, whole = np.zeros((256, 8), np.uint32), counters.size // 8 * 8
+    for word in counters[:whole].view(np.uint64):
+        for place in range(8):
+            tallies[(word >> np.uint64(8 * place)) & np.uint64(255), place] += 1
+    for counter in counters[whole:]:
+        tallies[counter, 0] += 1
+    return tallies.sum(axis=1)

@@ -41,7 +41,8 @@ class _Options(Parameters):
 
 def sampling_time(step: int, every: float) -> float:
     """The time after `step` steps, without the rounding dust of 3 * 0.1."""
-    return float(f"{step * every:.14g}")
+    time = float(step * every)
+    return time if time.is_integer() and time < 1e14 else float(f"{time:.14g}")
 
 
 def own_keywords(keywords: dict[str, Any]) -> dict[str, Any]:

@@ -121,10 +121,7 @@ class Moth(PhasedModel):
         _grow(self.moths, -np.expm1(-p.beta * nearby), self._generator)
         struck = self.rng.choice(nodes, self.rng.binomial(nodes, p.alpha), replace=False, shuffle=False)
         _sicken(self.moths, struck, *self.network.adjacency)
-        return self._alive()
-
-    def _alive(self) -> bool:
-        return bool(np.count_nonzero(self.moths))
+        return bool(self.moths.any())
 
     def _observe(self) -> Observation:
         return {"density": np.count_nonzero(self.moths) / self.moths.size}

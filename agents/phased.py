@@ -35,6 +35,7 @@ class PhasedModel(WrittenModel):
         for phase in self.stock_agent.hooks:
             self._prepare(phase)
             self.agents.do(phase)
+        self._observation = None
         return self._alive()
 
     def _prepare(self, phase: str) -> None:
@@ -45,7 +46,7 @@ class PhasedModel(WrittenModel):
         raise NotImplementedError
 
     def _alive(self) -> bool:
-        raise NotImplementedError
+        return any(map(self.observe().get, self.mortal))
 
     def _still(self) -> bool:
         """After an extinction, whether the observables have stopped changing."""

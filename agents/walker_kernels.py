@@ -6,26 +6,27 @@ from ..core.compiled import kernel
 from ..core.xoshiro import close_stream, open_stream, random_bits, uniform
 
 _BATCH = 2048  # walkers at a time, which stay in the cache
+_ONES = np.uint64(0x0101010101010101)
 
 
 @kernel
 def walk(positions: np.ndarray, side: int, generator: np.ndarray) -> None:
-    """`Walker.move` on the lattice. One random word gives eight digits in base 5."""
-    stream, digits, last = open_stream(generator), np.empty(_BATCH, np.uint8), np.uint16(side - 1)
+    """`Walker.move` on the lattice. A random byte below 255 = 5 x 51 chooses one of the five moves."""
+    stream, words, last = open_stream(generator), np.empty(_BATCH // 8, np.uint64), np.uint16(side - 1)
+    draws = words.view(np.uint8)
     for start in range(0, positions.shape[1], _BATCH):
-        stop = min(start + _BATCH, positions.shape[1])
-        for word in range((stop - start + 7) // 8):
+        stop, filled = min(start + _BATCH, positions.shape[1]), 0
+        while 8 * filled < stop - start:
             bits, stream = random_bits(stream)
-            for place in range(8):
-                bits = (bits & np.uint64(2**61 - 1)) * np.uint64(5)
-                digits[np.uint64(8 * word + place)] = bits >> np.uint64(61)
+            words[np.uint64(filled)] = bits
+            filled += (~bits - _ONES) & bits & (_ONES << np.uint64(7)) == 0  # kept unless a byte is 255
         for axis in range(2):
-            row, up, down = positions[axis, start:stop], np.uint8(2 * axis + 1), np.uint8(2 * axis + 2)
+            row, least = positions[axis, start:stop], np.uint8(102 * axis)
             for n in range(row.size):
-                x = row[n]
+                x, draw = row[n], np.uint8(draws[n] - least)
                 higher = np.uint16(0) if x == last else np.uint16(x + 1)
                 lower = last if x == 0 else np.uint16(x - 1)
-                row[n] = higher if digits[n] == up else lower if digits[n] == down else x
+                row[n] = higher if draw < np.uint8(51) else lower if draw < np.uint8(102) else x
     close_stream(generator, stream)
 
 
@@ -41,25 +42,21 @@ def teleport(positions: np.ndarray, side: int, generator: np.ndarray) -> None:
 @kernel
 def infect_on_sites(
     positions: np.ndarray, counters: np.ndarray, side: int, duration: int, marks: np.ndarray, stamp: int
-) -> int:
-    """`Walker.age` and `Walker.infect`. Returns the number infected.
+) -> bool:
+    """`Walker.age` and `Walker.infect`. Returns whether any is infected.
 
     The healthy mark a spare last site, which saves a branch. Only the loops over `marks` do not vectorise.
     """
-    sites, met, infected = np.empty(_BATCH, np.uint32), np.empty(_BATCH, np.uint8), 0
-    width, spare, mark, fresh = (
-        np.uint32(side),
-        np.uint32(marks.size - 1),
-        np.uint8(stamp),
-        np.uint8(duration),
-    )
+    sites, met, infected = np.empty(_BATCH, np.uint32), np.empty(_BATCH, np.uint8), np.uint8(0)
+    width, spare = np.uint32(side), np.uint32(marks.size - 1)
+    mark, fresh = np.uint8(stamp), np.uint8(duration)
     for start in range(0, counters.size, _BATCH):
         own, xs, ys = counters[start : start + _BATCH], positions[0, start:], positions[1, start:]
         for n in range(own.size):
             site, left = np.uint32(xs[n] * width + ys[n]), np.uint8(own[n] - (own[n] > 0))
             own[n], sites[n] = left, site if left else spare
-        for site in sites[: own.size]:
-            marks[site] = mark
+        for n in range(own.size):
+            marks[sites[n]] = mark
     for start in range(0, counters.size, _BATCH):
         own, xs, ys = counters[start : start + _BATCH], positions[0, start:], positions[1, start:]
         for n in range(own.size):
@@ -69,8 +66,8 @@ def infect_on_sites(
         for n in range(own.size):
             left = own[n]
             own[n] = left = fresh if (left == 0) & (met[n] == mark) else left
-            infected += left > 0
-    return int(infected)
+            infected = np.uint8(infected | left)
+    return bool(infected)
 
 
 @kernel

@@ -128,12 +128,8 @@ class WalkerSIS(PhasedModel):
 
     @classmethod
     def size(cls, params: Any, nodes: int) -> Size:
-        walkers = params.walkers
-        return Size(
-            walkers,
-            90 * walkers if params.continuous else 20 * walkers + params.side**2,
-            1 / walkers,
-        )
+        room = 90 * params.walkers if params.continuous else 20 * params.walkers + params.side**2
+        return Size(params.walkers, room, 1 / params.walkers)
 
     def _build(self) -> None:
         p, shape = self.params, (self.params.dimensions, self.params.walkers)
@@ -159,26 +155,17 @@ class WalkerSIS(PhasedModel):
             )
 
     def _step(self) -> bool:
-        p = self.params
+        p, positions, counters = self.params, self.positions, self.counters
         if p.continuous:
-            self.positions = (
-                (self.positions + self.rng.normal(0, p.stride, self.positions.shape)) % p.side % p.side
-            )
-            walker_kernels.infect_nearby(self.positions, self.counters, p.side, p.radius, p.duration)
-            return self._alive()
-        if (stamp := self._stamp % 255 + 1) == 1:  # marks of earlier steps need clearing only now
+            positions[:] = (positions + self.rng.normal(0, p.stride, positions.shape)) % p.side % p.side
+            walker_kernels.infect_nearby(positions, counters, p.side, p.radius, p.duration)
+            return bool(counters.any())
+        self._stamp = stamp = self._stamp % 255 + 1
+        if stamp == 1:  # marks of earlier steps need clearing only now
             self._marks[:] = 0
-        self._stamp, move = stamp, walker_kernels.walk if p.movement == "lattice" else walker_kernels.teleport
-        move(self.positions, p.side, self._generator)
-        return (
-            walker_kernels.infect_on_sites(
-                self.positions, self.counters, p.side, p.duration, self._marks, stamp
-            )
-            > 0
-        )
-
-    def _alive(self) -> bool:
-        return bool(np.count_nonzero(self.counters))
+        move = walker_kernels.walk if p.movement == "lattice" else walker_kernels.teleport
+        move(positions, p.side, self._generator)
+        return walker_kernels.infect_on_sites(positions, counters, p.side, p.duration, self._marks, stamp)
 
     def _observe(self) -> Observation:
         return {"I": int(np.count_nonzero(self.counters)) / self.counters.size}

@@ -9,7 +9,7 @@ from rocket_fft import c2c
 from ..core.compiled import kernel
 
 _DEGREE = 8
-_BLOCK = 32  # rows at a time, which stay in the cache
+_BLOCK = 64  # rows at a time: they stay in the cache, and each transform has a cost to set up
 _fused = partial(kernel, fastmath={"contract"})  # may multiply and add in one instruction
 
 
