@@ -37,6 +37,11 @@ class Hierarchy(Flow):
         """The truncation stays, so that the state keeps its size."""
         return super().at(**{"truncation": self.params.largest} | values)
 
+    def longest_step(self, time: float) -> float:
+        """Runs of the largest clusters decay fastest. The method is stable up to 3.3 over that rate."""
+        (gamma,) = self.params.lightning_at(time)
+        return 3 / (1 + self.order * (1 + abs(gamma) * self.params.largest))
+
     def _table(self, state: np.ndarray) -> np.ndarray:
         return state.reshape((self.sizes.size,) * self.order)
 

@@ -96,6 +96,7 @@ def _integrate(theory: Flow, state: np.ndarray, times: np.ndarray, patience: int
     yield state
     solver, done, steps = _solver(theory, state, times), 1, 0
     while done < times.size:
+        solver.max_step = theory.longest_step(solver.t)
         solver.step()
         if (steps := steps + 1) > patience or solver.status == "failed" or not np.isfinite(solver.y).all():
             raise Stalled("blows up or stalls the solver")

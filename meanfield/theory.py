@@ -127,6 +127,10 @@ class Flow(Theory):
     def derivative(self, time: float, state: np.ndarray) -> Any:
         raise NotImplementedError(f"{type(self).__name__} needs a method derivative(time, state).")
 
+    def longest_step(self, time: float) -> float:
+        """For a flow that is not `stiff`. The control of error overlooks an instability in tiny variables."""
+        return np.inf
+
     def sparse_jacobian(self, time: float, state: np.ndarray) -> Any:
         """The stiff part of the Jacobian: a sparse matrix, or just its diagonal. Only large flows need it."""
         return None

@@ -45,6 +45,13 @@ def test_sites_are_conserved_at_any_truncation(order, gamma, truncation, amplitu
     assert solution.series["clusters"] @ np.arange(1, truncation + 2) == pytest.approx(1, abs=1e-9)
 
 
+def test_the_rarest_clusters_settle_too():
+    """Too long a step makes them swing below 0 well before the solver notices."""
+    tail = solved(2, range(41), gamma=0.05, truncation=120).series["clusters"][30:, -1]
+    assert tail.min() > 0
+    assert tail == pytest.approx(tail[-1], rel=1e-3, abs=0)
+
+
 def test_a_truncation_that_matters_warns_and_one_that_cannot_fit_is_refused():
     ring = mm.load("ring-fire").set(sites=1000, gamma=0.005, until=8, replicates=2)
     with pytest.warns(UserWarning, match="order-1 and order-2: The truncation matters"):
