@@ -28,7 +28,7 @@ def reproduce(
     folder = Path(out).expanduser() if out else Path("results", f"{scenario or 'all'}-figures-{size}")
     how: dict[str, Any] = {"jobs": jobs, "cluster": cluster, "overwrite": overwrite}
     with resumable():
-        done = reproduction.reproduce(scenario, size, folder, Execution(**how))
+        done = reproduction.reproduce(scenario, size, folder, Execution(**how, long=True))
     save_gallery(done, folder)
     say("\n".join(aligned(reproduction.claims_table(done))))
     say(saved_in(folder, "index.html"))

@@ -34,6 +34,8 @@ class Execution(Parameters):
     cluster: Any = None
     progress: bool | Callable[[str, float], Any] | None = None
     overwrite: bool = False
+    long: bool = False
+    """Whether even a single run is worth all cores, unless `jobs` is given."""
 
 
 def conduct(scenario: Scenario, how: Execution, folder: Path | None = None) -> Result:
@@ -98,7 +100,7 @@ def _fill(runs: Runs, runner: Runner, how: Execution, client: Any) -> int:
 
 
 def _carry_out(runner: Runner, tasks: deque[Task], how: Execution, client: Any, advance: Callable) -> Any:
-    large = runner.study.vary or len(runner.study.arms) > 1
+    large = how.long or runner.study.vary or len(runner.study.arms) > 1
     jobs = min(how.jobs or (workers.all_cores(runner) if large else 1), len(tasks))
     if not tasks or (client is None and jobs == 1):
         yield from workers.here(runner, tasks, advance)

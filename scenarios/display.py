@@ -19,7 +19,9 @@ _MAX_ROWS = 60
 
 
 def number(value: float | None, style: str = "#.4g") -> str:
-    return "-" if value is None or math.isnan(value) else format(0 if abs(value) < 1e-12 else value, style)
+    if value is None or math.isnan(value):
+        return "-"
+    return format(0 if abs(value) < 1e-12 else value, style).removesuffix(".")
 
 
 def span(low: float | None, high: float | None, style: str = "#.4g") -> str:

@@ -46,7 +46,7 @@ def draw_chart(chart: Chart, ax: Axes, arms: Sequence[str] = ()) -> None:
                 "fillstyle": "none",
             }
         elif curve["style"] == "dots":
-            size = 3 if len(curve["x"]) < 5000 else 0.5
+            size = 3 if len(curve["x"]) < 5000 else 0.9
             style = style | {"linestyle": "", "marker": ".", "markersize": size, "markeredgewidth": 0}
         x = [literal(x) if isinstance(x, str) else x for x in curve["x"]]
         ax.plot(x, np.array(curve["y"], float), label=literal(curve["label"]), **style)
@@ -57,5 +57,5 @@ def draw_chart(chart: Chart, ax: Axes, arms: Sequence[str] = ()) -> None:
         log_axis(ax, axis)
     if sum(len(x) for x in chart["curves"][0]["x"] if isinstance(x, str)) > 40:
         ax.tick_params("x", rotation=35)
-    for handle in ax.legend(frameon=False, fontsize="small").get_lines():
+    for handle in ax.legend(edgecolor="0.85", fontsize="small").get_lines():
         handle.set_markersize(6)

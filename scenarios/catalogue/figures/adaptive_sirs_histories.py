@@ -66,7 +66,7 @@ def _plot_lags(results: Results, figure: "Figure") -> None:
         )
     lags.set(title="with standard errors", xlabel="w", ylabel="time by which I lags")
     for ax in (course, lags):
-        ax.legend(frameon=False)
+        ax.legend(edgecolor="0.85")
 
 
 def _lag_change(first: tuple[float, float], second: tuple[float, float]) -> Any:

@@ -45,7 +45,7 @@ def _driven_charts(results: Results) -> list[Chart]:
         chart(
             "clusters of size 6, per site",
             "clusters of size 10, per site",
-            [curve(a, s[:, 6], s[:, 10]) for a, s in means.items()],
+            [curve(a, *s[times >= 25][:, [6, 10]].T) for a, s in means.items()],
         ),
     ]
 
