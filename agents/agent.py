@@ -1,5 +1,6 @@
 """The base of every agent: a real `mesa.Agent` that is a view of its model's arrays."""
 
+import inspect
 import warnings
 from difflib import get_close_matches
 from typing import Any, ClassVar
@@ -28,6 +29,8 @@ class Agent(mesa.Agent):
                     f"{cls.__name__}.{method} would never be called. Override one of these instead: "
                     f"{listing(cls.hooks)}."
                 )
+        for hook in set(cls.hooks) & set(vars(cls)):
+            _require_arguments(cls, hook)
         if not set(cls.hooks) & set(vars(cls)):
             methods = [name for name, member in vars(cls).items() if callable(member)]
             for hook in cls.hooks:
@@ -42,3 +45,15 @@ class Agent(mesa.Agent):
 
     def remove(self) -> None:
         raise InputError(f"A {type(self).__name__} cannot leave its model. Change its state instead.")
+
+
+def _require_arguments(agent: type[Agent], hook: str) -> None:
+    """An override must take what the engine passes to the stock method."""
+    stock = next(vars(base)[hook] for base in reversed(agent.__mro__) if hook in vars(base))
+    names, own = list(inspect.signature(stock).parameters), vars(agent)[hook]
+    try:
+        inspect.signature(own if inspect.isfunction(own) else stock).bind(*names)
+    except TypeError:
+        raise InputError(
+            f"{agent.__name__}.{hook} has the wrong arguments. Write: def {hook}({listing(names)})."
+        ) from None

@@ -24,6 +24,7 @@ class PhasedModel(WrittenModel):
     def _advance(self, end: float) -> bool:
         lived = self._alive()
         for time in range(round(self.t), round(end)):
+            self._observation = None
             lives = self._step() if self.engine == "compiled" else self._ask_agents(time)
             if lived and not lives:
                 self.events += [Event(time + 1.0, "extinction", name) for name in self.mortal]
@@ -42,11 +43,11 @@ class PhasedModel(WrittenModel):
         """Work out what agents may ask about in this phase."""
 
     def _step(self) -> bool:
-        """All phases, compiled. Returns what `_alive` would."""
-        raise NotImplementedError
+        """All phases, compiled. Returns `_alive()`, or the same found more quickly."""
+        raise NotImplementedError(f"{type(self).__name__} needs a method _step for the compiled engine.")
 
     def _alive(self) -> bool:
-        return any(map(self.observe().get, self.mortal))
+        return not self.mortal or any(map(self.observe().get, self.mortal))
 
     def _still(self) -> bool:
         """After an extinction, whether the observables have stopped changing."""

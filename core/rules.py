@@ -19,7 +19,7 @@ _FORMS = "Write 'I -> R @ gamma' for a node, or 'S + I -> I + I @ beta' for a li
 _REWIRE = "Write 'S + I -> S + (S|R) @ w rewire': the S moves its link to a random S or R."
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Rule:
     """One node, or the two ends of a link, go from `before` to `after`. Position is identity.
 
@@ -76,6 +76,13 @@ class Rule:
 
     def __str__(self) -> str:
         return self.text
+
+    def __eq__(self, other: object) -> bool:
+        """A rule equals its text, so that an agent can ask `rule == "I -> S @ gamma"`."""
+        return isinstance(other, Rule | str) and self.text == str(other)
+
+    def __hash__(self) -> int:
+        return hash(self.text)
 
     def value(self, parameters: Mapping[str, float]) -> float:
         """The rate as a number, checked."""

@@ -8,9 +8,12 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ..core.errors import InputError, listing, quote
 from ..core.rules import RuleSet
 from . import closures
 from .theory import Flow
+
+_SLACK = 1e-4
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,18 @@ class Derived(Flow):
     def check(self, **values: float) -> None:
         super().check(**values)
         self.rules.rates(dict(self.params) | values)
+
+    def initial(self, start: Mapping[str, Any] | None) -> Mapping[str, Any]:
+        found = super().initial(start)
+        for names in (self.rules.states, self.rules.links):
+            if not (shares := [found[name] for name in names if name in found]):
+                continue
+            if len(shares) < len(names) or abs(sum(shares) - 1) > _SLACK or min(shares) < -_SLACK:
+                raise InputError(
+                    f"start = {quote(start)} is not allowed. Give a share for each of {listing(names)}, "
+                    "so that they sum to 1."
+                )
+        return found
 
     def guesses(self, census: Mapping[str, Any]) -> list[np.ndarray]:
         """Each state's corner if nothing happens there, such as a healthy population, or else near it."""

@@ -35,9 +35,10 @@ class Noise(Parameters):
 
 
 def fluctuate(flow: Flow, options: Noise, start: Mapping[str, Any] | None) -> pd.DataFrame:
-    if (census := start or flow.census) is None:
+    if not (start or flow.census):
         raise InputError("The theory has no initial state. Give one, as in start={'x': 0.5}.")
-    state, seed = flow.start(census).astype(float), fresh_seed() if options.seed is None else options.seed
+    state = flow.start(flow.initial(start)).astype(float)
+    seed = fresh_seed() if options.seed is None else options.seed
     if not options.until / min(options.step, options.every) <= MAX_STEPS:
         raise InputError(
             f"until = {options.until:g} takes over {MAX_STEPS:.0e} steps. Raise the step, or lower it."

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
-from ..core.errors import InputError, unknown
+from ..core.errors import InputError, listing, quote, unknown
 from ..core.parameters import Parameters
 
 if TYPE_CHECKING:
@@ -17,6 +17,19 @@ if TYPE_CHECKING:
 
     from .diagram import Diagram
     from .orbits import Picture
+
+
+class _Table(dict):
+    """Parameters from a dictionary, which can be read as attributes too."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in self:
+            raise AttributeError(f"There is no parameter {name!r}, only {listing(self)}.")
+        return self[name]
+
+
+def _is_finite(value: Any) -> bool:
+    return np.asarray(value).dtype.kind in "iuf" and bool(np.isfinite(value).all())
 
 
 @dataclass(frozen=True)
@@ -33,6 +46,10 @@ class Theory:
     bounds: ClassVar[tuple[float, float]] = (-np.inf, np.inf)
     """The range in which the state means something. A solution that leaves it is flagged, never clipped."""
 
+    def __post_init__(self) -> None:
+        if isinstance(self.params, Mapping):
+            vars(self)["params"] = _Table(self.params)
+
     @property
     def assumption(self) -> str:
         """What the theory takes for granted, in a sentence or two."""
@@ -44,7 +61,10 @@ class Theory:
         """The state that matches what was counted in a model."""
         for name in self.variables:
             if name not in census:
-                raise unknown(f"observable among the variables of {type(self).__name__},", name, census)
+                raise InputError(
+                    f"{type(self).__name__} has the variable {quote(name)}, but there are values only for "
+                    f"{listing(census)}. Make the names match."
+                )
         return np.array([census[name] for name in self.variables], float)
 
     def observe(self, state: np.ndarray) -> dict[str, Any]:
@@ -62,7 +82,19 @@ class Theory:
 
     def initial(self, start: Mapping[str, Any] | None) -> Mapping[str, Any]:
         """The observables to start from: those given, or else the scenario's."""
-        return start or self.census or dict.fromkeys(self.variables, 0.5)
+        if start is None:
+            return self.census or dict.fromkeys(self.variables, 0.5)
+        if not (isinstance(start, Mapping) and all(map(_is_finite, start.values()))):
+            raise InputError(f"start = {quote(start)} is not allowed. Give numbers by name: {{'x': 0.5}}.")
+        known = {**self.census, **self.observe(self.start(self.census))} if self.census else start
+        for name in start:
+            if name not in known:
+                raise unknown("observable in 'start',", name, known)
+        try:
+            self.start(start)
+        except KeyError as error:
+            raise InputError(f"start lacks {error}, which this theory needs. Give it a value.") from None
+        return start
 
     def _with(self, name: str, value: Any) -> Self:
         new, kind = copy(self), type(self)

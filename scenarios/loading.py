@@ -14,7 +14,7 @@ from ..core.text import decode, guess_encoding, read_bytes
 from . import catalogue, mesa_system, model_system, rule_system
 from .scenario import FORMAT, Scenario
 from .settings import Settings
-from .system import System, parameter_table
+from .system import TAKEN_NAMES, System, parameter_table
 
 MAX_FILE_BYTES = 20_000_000
 
@@ -33,7 +33,8 @@ def _from_catalogue(table: Mapping[str, Any]) -> System:
     if (name := str(table["system"])) not in systems:
         raise unknown("system", name, systems)
     network = {"network": table["network"]} if "network" in table else {}
-    return replace(systems[name].changed({**parameter_table(table, ()), **network}), agent=table.get("agent"))
+    changes = {**parameter_table(table, TAKEN_NAMES), **network}
+    return replace(systems[name].changed(changes), agent=table.get("agent"))
 
 
 # The key that marks each form of scenario, with that form's own keys and its parser.

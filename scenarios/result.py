@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from ..core.errors import unknown
 from . import display
 from .scenario import Scenario
 from .series import read_table
@@ -89,6 +90,9 @@ class Result:
     def curves(self, observable: str, arm: str | None = None) -> pd.DataFrame:
         """The rows of `series` for one observable and arm, with the varied values beside them."""
         arm = arm or self.reference
+        for column, name in (("observable", observable), ("arm", arm)):
+            if name not in (known := list(self.series[column].unique())):
+                raise unknown(column, name, known)
         rows: Any = self.series[(self.series["observable"] == observable) & (self.series["arm"] == arm)]
         return rows.merge(self.points, "left", on="point", suffixes=(None, " varied"))
 

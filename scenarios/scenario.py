@@ -117,6 +117,7 @@ class Scenario:
         *,
         replicates: int | None = None,
         seed: int | None = None,
+        measure: Any = None,
         jobs: int | None = None,
         cluster: Any = None,
         progress: bool | None = None,
@@ -125,7 +126,7 @@ class Scenario:
         """Run the agents beside the theories. `changes` are those of `set`, such as `every` or `engine`."""
         from .conduct import Execution, conduct
 
-        given = {"until": until, "replicates": replicates, "seed": seed}
+        given = {"until": until, "replicates": replicates, "seed": seed, "measures": measure}
         scenario = self.set(changes, **{key: value for key, value in given.items() if value is not None})
         return conduct(scenario, Execution(jobs=jobs, cluster=cluster, progress=progress))
 

@@ -36,11 +36,13 @@ MEMBERS = {
     "Diagram": "table plot",
     "Picture": "table plot",
     "DelayedMap": "threshold onset multiplier printed_onset printed_level",
+    "MasterEquation": "stationary_law passage_time extinction_chance quasi_stationary_law",
     "Correlated": "rescaled by_degree threshold uncorrelated",
     "PowerLaw": "level weak_lightning weak_spreading",
 }
 # What the manual and the assignments use from micromacro.meanfield, by module.
 THEORY_NAMES = {
+    "budworm": "MasterEquation",
     "delayed_sirs": "DelayedMap schur_stable",
     "diagram": "Diagram",
     "network_fire": "Correlated",
@@ -51,7 +53,8 @@ THEORY_NAMES = {
     "solvers": "solve",
 }
 # Programs are handed these, and do not call them.
-MADE_BY_US = {"Scenario", "Result", "Diagram", "Picture", "DelayedMap", "Correlated", "PowerLaw"}
+MADE_BY_US = {"Scenario", "Result", "Diagram", "Picture"}
+MADE_BY_US |= {"MasterEquation", "DelayedMap", "Correlated", "PowerLaw"}
 
 
 def arguments(name, thing):

@@ -135,3 +135,17 @@ def test_a_parameter_set_between_steps_takes_effect(engine):
 def test_a_misspelt_hook_gets_a_warning():
     with pytest.warns(UserWarning, match="Did you mean rate"):
         type("Slip", (mm.Node,), {"rates": lambda *_: 0})
+
+
+def test_a_hook_with_the_wrong_arguments_is_refused():
+    with pytest.raises(mm.InputError, match=r"def rate\(self, rule, partner\)"):
+        type("Short", (mm.Insect,), {"rate": lambda self, rule: 1})
+
+
+def test_an_agent_can_know_a_rule_by_its_text():
+    class Recovering(mm.Node):
+        def rate(self, rule, partner):
+            return 100 if rule == "I -> S @ gamma" else 0
+
+    (model := sis(agent=Recovering, every=1)).step()
+    assert model.observe()["I"] == 0

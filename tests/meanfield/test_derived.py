@@ -127,3 +127,22 @@ def test_a_theory_that_cannot_apply_is_left_out_with_the_reason():
     result = mm.load("network-sis").set({"network.mean_degree": 0.5}).run(until=1, replicates=2, seed=1)
     assert set(result.verdicts["arm"]) == {"mean-field", "degree", "degree-pair"}
     assert "pair is left out. Its closure" in repr(result)
+
+
+@pytest.mark.parametrize(
+    ("start", "message"),
+    [
+        ({"S": 0.9, "I": 0.5}, "each of S, I, so that they sum to 1"),
+        ({"S": 0.5, "I": 0.5, "SI": 0.1}, "each of SS, SI, II"),
+        ({"I": 0.5}, "lacks 'S'"),
+        ({"S": 0.5, "i": 0.5}, "Did you mean 'I'"),
+        ({"S": "a", "I": 0.5}, "numbers by name"),
+        ([0.5], "numbers by name"),
+    ],
+)
+def test_a_start_that_is_no_state_is_refused(start, message):
+    pair = mm.load("network-sis").set({"network.nodes": 200}).theories["pair"]
+    with pytest.raises(mm.InputError, match=message):
+        pair.bifurcate(beta=(0.05, 0.3), start=start)
+    with pytest.raises(mm.InputError, match=message):
+        pair.fluctuate(0, until=1, every=1, step=0.1, start=start)

@@ -15,7 +15,7 @@ class Logistic(mm.Map):
     bounds = (0, 1)
 
     def advance(self, state):
-        return self.params["r"] * state * (1 - state)
+        return self.params.r * state * (1 - state)
 
 
 class Henon(mm.Map):

@@ -1,5 +1,7 @@
 """The contract that every scenario in the catalogue keeps."""
 
+import math
+
 import mesa
 import numpy as np
 import pandas as pd
@@ -43,5 +45,5 @@ def test_the_default_run_decides_something(scenario):
 
 
 def test_a_result_repeats_from_its_folder(scenario):
-    result = scenario.run(until=scenario.settings.until / 20, replicates=2, jobs=1)
+    result = scenario.run(until=math.ceil(scenario.settings.until / 20), replicates=2, jobs=1)
     pd.testing.assert_frame_equal(mm.load(result.save("out")).run(jobs=1).verdicts, result.verdicts)

@@ -80,7 +80,7 @@ def test_an_awkward_observable_survives_the_tables():
     [
         ({"parameters": {"chanse": 1}}, "Did you mean 'chance'"),
         ({"parameters": {"label": "=1+1"}}, "cannot name an observable"),
-        ({"parameters": {"label": "living"}}, "variables of Geometric, 'alive'"),
+        ({"parameters": {"label": "living"}}, "Geometric has the variable 'alive'"),
         ({"parameters": {"atoms": [1]}}, "functools.partial"),
         ({"model": lambda: Decay()}, "takes no seed"),
         ({"model": lambda rng: mesa.Model(rng=rng)}, "reports nothing"),

@@ -129,3 +129,10 @@ def test_a_final_size_is_conditional_on_a_major_outbreak():
     assert result.measures["value"][0] == pytest.approx(1 - (1 / 3) ** 3, abs=0.005)
     assert result.verdicts.set_index("arm")["verdict"]["pair"] == "agrees"
     assert "conditional on a major outbreak" in " ".join(repr(result).split())
+
+
+@pytest.mark.parametrize(("names", "meant"), [(["i"], "I"), (["I", "Pair"], "pair")])
+def test_curves_of_an_unknown_name_are_refused(names, meant):
+    result = mm.load("network-sis").set({"network.nodes": 100}).run(1, replicates=2, seed=1, measure="I")
+    with pytest.raises(mm.InputError, match=f"Did you mean '{meant}'"):
+        result.curves(*names)

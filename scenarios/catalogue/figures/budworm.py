@@ -39,7 +39,7 @@ def _plot_cusp(results: Results, figure: "Figure") -> None:
     space.set(xlabel="k", ylabel="r", zlabel="x")
     space.locator_params(nbins=4)
     space.view_init(18, -25)
-    space.set_box_aspect(None, zoom=0.85)
+    space.set_box_aspect(None, zoom=0.85)  # pyright: ignore[reportArgumentType]
     space.legend(frameon=False, fontsize="small", loc="upper left")
 
 
