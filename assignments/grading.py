@@ -42,10 +42,8 @@ def grade(course: Mapping[str, Any], files: Sequence[Submission]) -> tuple[list[
         if owner in students:
             handed_in[owner].append(file)
         else:
-            strays.append(
-                f"{quote(file.path, 200)}: "
-                f"{file.fault or f'The student {quote(owner)} is not on the roster.'}"
-            )
+            fault = file.fault or f"The student {quote(owner)} is not on the roster."
+            strays.append(f"{quote(file.path, 200)}: {fault}")
         if claimed != owner:
             made_for[claimed].append(file.path)
     grades = []

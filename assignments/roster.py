@@ -87,7 +87,7 @@ def _cell(text: str) -> str:
 
 
 def _plain(heading: str) -> str:
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", heading).casefold())
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", heading).casefold().replace(" #", "number"))
 
 
 def _header(rows: Sequence[Row], wanted: str | None) -> tuple[int, int] | None:
@@ -150,13 +150,10 @@ def _students(header: list[str], rows: Sequence[Row], column: int, note: str) ->
             continue
         if header and any(cells[len(header) :]):
             raise InputError(
-                f"Line {line} has more cells than the header. Put quotes around a name with a separator in "
-                f"it."
+                f"Line {line} has more cells than the header. Put quotes around a name with a separator."
             )
-        student, name = (
-            "".join(cells[column : column + 1]),
-            " ".join(cells[n] for n in name_columns if n < len(cells)).strip(),
-        )
+        student = "".join(cells[column : column + 1])
+        name = " ".join(cells[n] for n in name_columns if n < len(cells)).strip()
         if not student or _is_footer(cells, student):
             nameless.append(f"{line} ({quote(next(filter(None, cells)), 40)})")
         elif _ROUNDED.fullmatch(student):
@@ -182,6 +179,9 @@ def _students(header: list[str], rows: Sequence[Row], column: int, note: str) ->
             f"It lists {plural(len(students), 'student')}, and must list 1 to {MAX_STUDENTS:,}. Check the "
             f"column of ids."
         )
+    if all(re.fullmatch(r"\d+\.0", student) for student in students):  # exported as decimal numbers
+        students = {student.removesuffix(".0"): name for student, name in students.items()}
+        notes.append("Dropped the .0 with which every id ends.")
     return Roster(
         students, notes + [f"Left out, having no id: line {listing(nameless, 20)}."] * bool(nameless)
     )

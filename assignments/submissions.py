@@ -52,11 +52,8 @@ def read_submissions(place: Path, course: Mapping[str, Any]) -> list[Submission]
         try:
             found.append(Submission(path, named, _content(read(), course["assignment"])))
         except (InputError, OSError, RuntimeError, EOFError, zipfile.BadZipFile, zlib.error) as error:
-            found.append(
-                Submission(
-                    path, named, {}, str(error) if isinstance(error, InputError) else "It cannot be opened."
-                )
-            )
+            fault = str(error) if isinstance(error, InputError) else "It cannot be opened."
+            found.append(Submission(path, named, {}, fault))
     return found
 
 

@@ -34,6 +34,8 @@ def test_exports(content):
         ("ID number,Email address\n1,a@u\n,b@u\n,c@u\n", ["a@u", "b@u", "c@u"]),
         ("OrgDefinedId,Last Name,End-of-Line Indicator\n#007,A,#\n# a remark,x\n", ["#007"]),
         ("Name;Vorname;Matr.-Nr.\nSum;Li;11\nSumme;;1\n", ["11"]),
+        ("Name,Student #\nA,1001.0\nB,1002.0\n", ["1001", "1002"]),
+        ("Name,ID #\nA,1.0\nB,1.5\n", ["1.0", "1.5"]),
         ("Vorname,Nachname,ID-Nummer,E-Mail-Adresse\nA,B,,a@u\n", ["a@u"]),
         ("Prénom,Nom de famille,Numéro d'identification\nA,B,1\n", ["1"]),
     ],
