@@ -59,10 +59,7 @@ def reproduce(scenario: str | None, size: str, folder: Path, how: Execution) -> 
         raise Occupied(f"{folder} holds other files ({listing(strangers, 3)}). Choose a new or empty folder.")
     for figure in chosen if size == "paper" else ():
         if figure.paper_minutes:
-            note(
-                f"{figure.name} takes about {figure.paper_minutes:g} CPU minutes at paper size, shared "
-                f"among the jobs."
-            )
+            note(f"{figure.name} takes about {figure.paper_minutes:g} CPU minutes at paper size.")
     done = []
     for figure in chosen:
         note(f"Reproducing {figure.name} at {size} size.")

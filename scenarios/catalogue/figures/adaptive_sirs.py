@@ -112,6 +112,7 @@ FIGURES = [
         studies=_onset_studies,
         compute=lambda size: {"diagram": pair().bifurcate(p=(0.001, 0.0042))},
         plot=lambda r, figure: r["diagram"].plot(ax=r["loop"].plot(ax=figure.add_subplot(), theories=False)),
+        paper_minutes=25,
         claims=[
             Claim("stability is lost at a Hopf point, this far above the fold", 0, _hopf_less_fold, beyond=1),
             Claim(
@@ -133,6 +134,7 @@ FIGURES = [
         studies=_hopf_studies,
         compute=_hopf_curve,
         plot=_plot_hopf,
+        paper_minutes=600,
         claims=[
             Claim(
                 "the Hopf w falls from q = 0.1 to 0.2: its change",

@@ -104,6 +104,7 @@ FIGURES = [
         studies=_loop_studies,
         compute=_loop_theory,
         plot=_plot_loop,
+        paper_minutes=16,
         claims=[
             Claim("going up, the outbreak starts at this r", 0.559525, _jump("up"), tolerance=0.028),
             Claim("going down, it ends at this r", 0.383971, _jump("down"), tolerance=0.019),

@@ -175,7 +175,6 @@ FIGURES = [
         studies=_onset_studies,
         compute=_map_onsets,
         plot=charted(_onset_charts),
-        paper_minutes=15,
         claims=[
             Claim("degree 15 is nearer to the map than degree 10, by this factor", 1, _approach, beyond=-1),
             Claim(

@@ -180,7 +180,7 @@ FIGURES = [
         method=f"Secants from G = 0 to {_WEAK_G} and from h = 0 to {_WEAK_H}, summed over the points.",
         studies=_slope_studies,
         plot=charted(_slope_charts),
-        paper_minutes=80,
+        paper_minutes=40,
         claims=[
             Claim("dy/dG over the theory's", 1, partial(_slope_ratio, "lightning"), 0.15),
             Claim("dy/dh over the theory's", 1, partial(_slope_ratio, "spreading"), 0.15),
@@ -194,7 +194,7 @@ FIGURES = [
         studies=partial(_collapse_studies, "ucm"),
         compute=_by_degree,
         plot=charted(_heterogeneous_charts),
-        paper_minutes=150,
+        paper_minutes=50,
         claims=[
             *_collapse_claims("ucm"),
             Claim("P_k(F|F) exceeds the theory more at degree 2 than above 30", 1, _excess_falls, beyond=1),
