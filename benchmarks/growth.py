@@ -1,7 +1,8 @@
 """Ten times the size
 
 The CPU time of a step, and the peak memory of building and stepping a model, at ten times a size over that at
-the size. A ratio above 10 comes from leaving the processor's cache.
+the size. A ratio above 10 comes from leaving the processor's cache. A larger field also holds higher bursts,
+which shorten its solver's steps.
 """
 
 import tracemalloc

@@ -3,7 +3,8 @@
 State changes per CPU second on one Erdős-Rényi graph of 1e5 nodes and mean degree 10, at gamma = 1. Our time
 includes building the Mesa model and collecting node and link shares once per time unit. EoN's `fast_SIS`
 records every event, which we do not. Neither includes building the graph. Near the threshold about 40% of
-our time goes to sampling, so a larger `every` is faster still.
+our time goes to sampling, so a larger `every` is faster still. The endemic case has beta 0.3 and 10% infected
+at first, until t = 10; near the threshold these are 0.101, 0.5% and 200.
 """
 
 import statistics
