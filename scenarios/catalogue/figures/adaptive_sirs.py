@@ -112,7 +112,7 @@ FIGURES = [
         studies=_onset_studies,
         compute=lambda size: {"diagram": pair().bifurcate(p=(0.001, 0.0042))},
         plot=lambda r, figure: r["diagram"].plot(ax=r["loop"].plot(ax=figure.add_subplot(), theories=False)),
-        paper_minutes=25,
+        paper_minutes=16,
         claims=[
             Claim("stability is lost at a Hopf point, this far above the fold", 0, _hopf_less_fold, beyond=1),
             Claim(

@@ -111,7 +111,7 @@ FIGURES = [
         studies=lambda size: arms_study(size, FREE, until={"quick": 60, "paper": 15}[size], replicates=6),
         compute=_one_burst,
         plot=_plot_free,
-        paper_minutes=25,
+        paper_minutes=14,
         claims=[
             Claim("the mean of |u|", 0.3, partial(mean_of, "free", "mean_amplitude"), 0.05),
             Claim("the mean power", 0.13, partial(mean_of, "free", "mean_power"), 0.005),

@@ -107,7 +107,7 @@ FIGURES = [
         method=f"{METHOD} The source's upper limit U is its single largest burst, so the 2% level stands in.",
         studies=lambda size: arms_study(size, CONTROLS),
         plot=charted(_control_charts),
-        paper_minutes=450,
+        paper_minutes=260,
         claims=[
             Claim(
                 "standard control cuts P(3) strongly, to this share", 0.5, partial(_cut, STANDARD), beyond=-1
@@ -130,7 +130,7 @@ FIGURES = [
         method=METHOD,
         studies=_error_studies,
         plot=charted(_error_charts),
-        paper_minutes=470,
+        paper_minutes=300,
         claims=[
             Claim("the expense with 0.9 beta", 3.3e-4, partial(mean_of, "0.9 beta", "expense"), 1e-4),
             Claim("the expense with 1.1 beta", 1.9e-4, partial(mean_of, "1.1 beta", "expense"), 1e-4),
