@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from itertools import repeat
 from typing import Any
@@ -92,15 +93,27 @@ def _solver(theory: Flow, state: np.ndarray, times: np.ndarray) -> Any:
     return LSODA(*problem, **options)
 
 
+@contextmanager
+def _released(solver: Any) -> Iterator[Any]:
+    """scipy 1.17's LSODA never lets go of its work array, so a long sweep would keep one for each point."""
+    try:
+        yield solver
+    finally:
+        with suppress(AttributeError, ValueError):  # another solver, or another scipy
+            solver._lsoda_solver._integrator.rwork.resize(0, refcheck=False)
+
+
 def _integrate(theory: Flow, state: np.ndarray, times: np.ndarray, patience: int) -> Iterator[np.ndarray]:
     yield state
-    solver, done, steps = _solver(theory, state, times), 1, 0
-    while done < times.size:
-        solver.max_step = theory.longest_step(solver.t)
-        solver.step()
-        if (steps := steps + 1) > patience or solver.status == "failed" or not np.isfinite(solver.y).all():
-            raise Stalled("blows up or stalls the solver")
-        if solver.t >= times[done]:
-            passed = int(np.searchsorted(times, solver.t, side="right"))
-            yield from map(solver.dense_output(), times[done:passed])
-            done, steps = passed, 0
+    done, steps = 1, 0
+    with _released(_solver(theory, state, times)) as solver:
+        while done < times.size:
+            solver.max_step = theory.longest_step(solver.t)
+            solver.step()
+            steps += 1
+            if steps > patience or solver.status == "failed" or not np.isfinite(solver.y).all():
+                raise Stalled("blows up or stalls the solver")
+            if solver.t >= times[done]:
+                passed = int(np.searchsorted(times, solver.t, side="right"))
+                yield from map(solver.dense_output(), times[done:passed])
+                done, steps = passed, 0

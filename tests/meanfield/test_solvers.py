@@ -1,3 +1,6 @@
+import gc
+import tracemalloc
+
 import numpy as np
 import pytest
 
@@ -46,3 +49,23 @@ def test_a_map_that_leaves_its_range_is_flagged_and_not_clipped():
     solution = solve(Doubling(None), np.array([0.1]), np.array([0.0, 2, 3, 4]))
     assert solution.series["x"] == pytest.approx([0.1, 0.4, 0.8, np.nan], nan_ok=True)
     assert "leaves its valid range" in solution.failure
+
+
+def test_solving_keeps_no_memory():
+    """A work array for 200 variables has over 300 kB, so ten of them would be 3 MB."""
+
+    class Decay(mm.Flow):
+        def derivative(self, time, state):
+            return -state
+
+        def observe(self, state):
+            return {"x": state[0]}
+
+    tracemalloc.start()
+    for _ in range(10):
+        solution = solve(Decay(None), np.ones(200), np.arange(3.0))
+    gc.collect()
+    kept = tracemalloc.get_traced_memory()[0]
+    tracemalloc.stop()
+    assert solution.series["x"] == pytest.approx(np.exp(-np.arange(3.0)))
+    assert kept < 300_000
