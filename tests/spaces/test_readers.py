@@ -159,7 +159,7 @@ def test_labels_that_differ_only_in_case_stay_apart_with_a_warning():
     [
         (b"", "empty"),
         (b"source,target\n", "no links"),
-        (gzip.compress(b"1 2\n" * 99)[:-9], "damaged"),
+        (gzip.compress(b"1 2\n" * 99, mtime=0)[:-9], "damaged"),
         (b"Ann Lee E1\nAnn Lee E2\nBo Ray E1\n", "put them in quotes"),
         (b",E1,E2,E3\nAnn,1,0,1\nBob,0,1,1\n", "not square"),
         (b"name,friend1,friend2,friend3\na,b,c,d\nb,a,c,e\nc,a,b,e\nd,a,e,b\n", "adjacency-list"),
