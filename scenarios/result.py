@@ -90,10 +90,10 @@ class Result:
     def curves(self, observable: str, arm: str | None = None) -> pd.DataFrame:
         """The rows of `series` for one observable and arm, with the varied values beside them."""
         arm = arm or self.reference
-        for column, name in (("observable", observable), ("arm", arm)):
+        rows: Any = self.series[(self.series["observable"] == observable) & (self.series["arm"] == arm)]
+        for column, name in (("observable", observable), ("arm", arm)) if rows.empty else ():
             if name not in (known := list(self.series[column].unique())):
                 raise unknown(column, name, known)
-        rows: Any = self.series[(self.series["observable"] == observable) & (self.series["arm"] == arm)]
         return rows.merge(self.points, "left", on="point", suffixes=(None, " varied"))
 
     def _table(self, name: str, columns: list[str], numbers: list[str]) -> pd.DataFrame:

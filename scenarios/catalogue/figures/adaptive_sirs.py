@@ -9,6 +9,7 @@ from scipy import stats
 from ...loading import load
 from ...published import Claim, Estimate, PublishedFigure, Results
 from ...scenario import Scenario
+from . import study
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -19,8 +20,8 @@ STYLES = [("#D55E00", "o"), ("#0072B2", "s"), ("#009E73", "^")]
 
 
 def sized(nodes: int, until: float, replicates: int, **changes: Any) -> Scenario:
-    keys = {"network.nodes": nodes, "until": until, "replicates": replicates, "seed": 1, "measures": "I"}
-    return load("adaptive-sirs").set(keys, **changes)
+    keys = {"network.nodes": nodes, "until": until, "replicates": replicates, "measures": "I"}
+    return study("adaptive-sirs", **keys | changes)
 
 
 def pair(**parameters: float) -> Any:

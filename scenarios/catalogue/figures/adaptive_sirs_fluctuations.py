@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ....meanfield.normal_forms import hopf_fluctuation, saddle_node_fluctuation
-from ...published import Claim, Estimate, PublishedFigure, Results
+from ...published import Claim, Estimate, PublishedFigure, Results, exponent
 from ...scenario import Scenario
 from .adaptive_sirs import SOURCE, STYLES, pair, settled, sized, special, straightest
 
@@ -101,7 +101,7 @@ def _noisy(size: str) -> dict[str, Any]:
 
 
 def _slopes(results: Results, q: float) -> np.ndarray:
-    return np.polyfit(np.log(SHORTFALLS), np.log(results["sizes"][SLOPE_Q.index(q)]), 1)[0]
+    return exponent(SHORTFALLS, results["sizes"][SLOPE_Q.index(q)].T)
 
 
 def _plot_noisy(results: Results, figure: "Figure") -> None:
@@ -147,7 +147,7 @@ FIGURES = [
             Claim(
                 "near a saddle-node, a power law: its exponent",
                 -0.75,
-                lambda r: Estimate.exact(np.polyfit(np.log(DISTANCES[4:]), np.log(r["saddle-node"]), 1)[0]),
+                lambda r: Estimate.exact(float(exponent(DISTANCES[4:], r["saddle-node"]))),
                 tolerance=0.01,
             )
         ],
