@@ -3,49 +3,53 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from .core import compatibility
+
 if TYPE_CHECKING:
-    from .agents.budworm import Insect as Insect
-    from .agents.cgl_bursts import Controller as Controller
-    from .agents.delayed_sirs import Person as Person
-    from .agents.moth import Site as Site
-    from .agents.node import Node as Node
-    from .agents.ring_fire import Cell as Cell
-    from .agents.rule_model import RuleModel as RuleModel
-    from .agents.walkers import Walker as Walker
+    from .agents.models.budworm import Insect as Insect
+    from .agents.models.cgl_bursts import Controller as Controller
+    from .agents.models.delayed_sirs import Person as Person
+    from .agents.models.moth import Site as Site
+    from .agents.models.ring_fire import Cell as Cell
+    from .agents.models.walkers import Walker as Walker
+    from .agents.rules.node import Node as Node
+    from .agents.rules.rule_model import RuleModel as RuleModel
     from .core.errors import InputError as InputError
     from .meanfield.theory import Flow as Flow
     from .meanfield.theory import Map as Map
+    from .scenarios.comparison.measures import Distribution as Distribution
+    from .scenarios.comparison.measures import Exceedance as Exceedance
+    from .scenarios.comparison.measures import Lifetime as Lifetime
+    from .scenarios.comparison.measures import Oscillation as Oscillation
+    from .scenarios.comparison.measures import ReturnMap as ReturnMap
+    from .scenarios.comparison.measures import TimeMean as TimeMean
+    from .scenarios.comparison.measures import Trajectory as Trajectory
     from .scenarios.loading import define as define
     from .scenarios.loading import load as load
-    from .scenarios.measures import Distribution as Distribution
-    from .scenarios.measures import Exceedance as Exceedance
-    from .scenarios.measures import Lifetime as Lifetime
-    from .scenarios.measures import Oscillation as Oscillation
-    from .scenarios.measures import ReturnMap as ReturnMap
-    from .scenarios.measures import TimeMean as TimeMean
-    from .scenarios.measures import Trajectory as Trajectory
-    from .scenarios.result import Result as Result
+    from .scenarios.results.files import read as read
+    from .scenarios.results.result import Result as Result
     from .scenarios.scenario import Scenario as Scenario
-    from .scenarios.storage import read as read
-    from .spaces.network import Network as Network
+    from .spaces.networks.network import Network as Network
     from .spaces.sources import read_network as read_network
     from .viz.app.components import Explorer as Explorer
     from .viz.app.components import SpaceView as SpaceView
 
+compatibility.install()
+
 # Names load on first use, because Mesa and numba take seconds to import.
 _EXPORTS = {
-    "agents.budworm": ["Insect"],
-    "agents.cgl_bursts": ["Controller"],
-    "agents.delayed_sirs": ["Person"],
-    "agents.moth": ["Site"],
-    "agents.node": ["Node"],
-    "agents.ring_fire": ["Cell"],
-    "agents.rule_model": ["RuleModel"],
-    "agents.walkers": ["Walker"],
+    "agents.models.budworm": ["Insect"],
+    "agents.models.cgl_bursts": ["Controller"],
+    "agents.models.delayed_sirs": ["Person"],
+    "agents.models.moth": ["Site"],
+    "agents.rules.node": ["Node"],
+    "agents.models.ring_fire": ["Cell"],
+    "agents.rules.rule_model": ["RuleModel"],
+    "agents.models.walkers": ["Walker"],
     "core.errors": ["InputError"],
     "meanfield.theory": ["Flow", "Map"],
     "scenarios.loading": ["define", "load"],
-    "scenarios.measures": [
+    "scenarios.comparison.measures": [
         "Distribution",
         "Exceedance",
         "Lifetime",
@@ -54,10 +58,10 @@ _EXPORTS = {
         "TimeMean",
         "Trajectory",
     ],
-    "scenarios.result": ["Result"],
+    "scenarios.results.result": ["Result"],
     "scenarios.scenario": ["Scenario"],
-    "scenarios.storage": ["read"],
-    "spaces.network": ["Network"],
+    "scenarios.results.files": ["read"],
+    "spaces.networks.network": ["Network"],
     "spaces.sources": ["read_network"],
     "viz.app.components": ["Explorer", "SpaceView"],
 }

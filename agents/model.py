@@ -10,6 +10,7 @@ import mesa
 import numpy as np
 from pydantic import Field
 
+from ..core.compatibility import bind_both_names
 from ..core.errors import InputError, quote
 from ..core.memory import require_memory
 from ..core.parameters import Parameters, Real, Whole
@@ -58,10 +59,14 @@ class Model(mesa.Model):
     """One `step()` advances the simulated time `t` by `every`, and collects the observables.
 
     A subclass builds its state, calls `_begin`, and supplies the methods that raise NotImplementedError.
-    Only `_advance` differs between the engines.
+    Only `advance_to` differs between the engines.
     """
 
     stock_agent: ClassVar[Any]
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        bind_both_names(cls)
 
     def __init__(
         self, params: Parameters, agent: type | None, engine: str, every: float, until: float | None, rng: Any
@@ -93,7 +98,7 @@ class Model(mesa.Model):
 
     @params.setter
     def params(self, params: Parameters) -> None:
-        self._retune(params)
+        self.change_parameters(params)
         self._params = params
 
     def __getattr__(self, name: str) -> Any:
@@ -111,7 +116,7 @@ class Model(mesa.Model):
         else:
             super().__setattr__(name, value)
 
-    def _retune(self, params: Parameters) -> None:
+    def change_parameters(self, params: Parameters) -> None:
         """Prepare to go on with other parameters."""
         raise NotImplementedError
 
@@ -144,7 +149,7 @@ class Model(mesa.Model):
         else:
             self._ticks += 1
         # Mesa 3.3's batch_run reports the sample before the last, so stop a step after absorption.
-        was_absorbed, self.absorbed = self.absorbed, not self._advance(end)
+        was_absorbed, self.absorbed = self.absorbed, not self.advance_to(end)
         self.running = not (was_absorbed and self.absorbed) and (self.until is None or end < self.until)
         self.t = end
         self._observation = None
@@ -167,7 +172,7 @@ class Model(mesa.Model):
     def observe(self) -> Observation:
         """The observables now."""
         if self._observation is None:
-            self._observation = self._observe()
+            self._observation = self.compute_observables()
         return dict(self._observation)
 
     def census(self) -> Observation:
@@ -183,7 +188,7 @@ class Model(mesa.Model):
 
     def start_from(self, state: State) -> None:
         """Before the first step, take over another model's `state()`."""
-        self._restore(state)
+        self.restore_state(state)
         self._observation = None
         self._begin()
 
@@ -191,24 +196,24 @@ class Model(mesa.Model):
         """Free the arrays now. A model refers to itself, so they would wait for the garbage collector."""
         vars(self).clear()
 
-    def _restore(self, state: State) -> None:
+    def restore_state(self, state: State) -> None:
         raise NotImplementedError
 
     def snapshot(self) -> Any:
         """A copy of the state, for drawing."""
         raise NotImplementedError
 
-    def _advance(self, end: float) -> bool:
+    def advance_to(self, end: float) -> bool:
         """Bring the state from `t` to `end`. False once nothing can ever change again."""
         raise NotImplementedError
 
-    def _observe(self) -> Observation:
+    def compute_observables(self) -> Observation:
         raise NotImplementedError
 
-    def _make_agents(self) -> None:
+    def make_agents(self) -> None:
         raise NotImplementedError
 
-    def _add_members(self, count: int, extra_bytes: float = 0, kind: type | None = None) -> None:
+    def add_agents(self, count: int, extra_bytes: float = 0, kind: type | None = None) -> None:
         remedy = "Use a smaller model, or the compiled engine alone."
         require_memory(count * _BYTES_PER_AGENT + extra_bytes, f"Making {count:,} Mesa agents", remedy)
         for _ in range(count):
@@ -223,7 +228,7 @@ class Model(mesa.Model):
     def _ensure_agents(self) -> None:
         if not self._has_agents:
             self._has_agents = True
-            self._make_agents()
+            self.make_agents()
             # Mesa 3.3 numbers agents in a class-level table, which would keep this model alive for ever.
             getattr(mesa.Agent, "_ids", {}).pop(self, None)
 

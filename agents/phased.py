@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from ..core.errors import InputError, quote
+from .hand_written import HandWrittenModel
 from .model import Event
-from .written import WrittenModel
 
 
-class PhasedModel(WrittenModel):
+class PhasedModel(HandWrittenModel):
     """The agent's `hooks` are the phases, in order. All finish one phase before any starts the next."""
 
     usual_step = 1
@@ -21,35 +21,37 @@ class PhasedModel(WrittenModel):
             if value and value != math.floor(value):
                 raise InputError(f"{name} = {value:g} is not allowed: time moves in whole steps. Round it.")
 
-    def _advance(self, end: float) -> bool:
-        lived = self._alive()
+    def advance_to(self, end: float) -> bool:
+        lived = self.is_alive()
         for time in range(round(self.t), round(end)):
             self._observation = None
-            lives = self._step() if self.engine == "compiled" else self._ask_agents(time)
+            lives = self.compiled_step() if self.engine == "compiled" else self._ask_agents(time)
             if lived and not lives:
-                self.events += [Event(time + 1.0, "extinction", name) for name in self.mortal]
+                self.events += [Event(time + 1.0, "extinction", name) for name in self.can_die_out]
             lived = lives
-        return lived or self.agent_class is not self.stock_agent or not self._still()
+        return lived or self.agent_class is not self.stock_agent or not self.is_still()
 
     def _ask_agents(self, time: int) -> bool:
         self.t = float(time)
         for phase in self.stock_agent.hooks:
-            self._prepare(phase)
+            self.prepare_phase(phase)
             self.agents.do(phase)
         self._observation = None
-        return self._alive()
+        return self.is_alive()
 
-    def _prepare(self, phase: str) -> None:
+    def prepare_phase(self, phase: str) -> None:
         """Work out what agents may ask about in this phase."""
 
-    def _step(self) -> bool:
-        """All phases, compiled. Returns `_alive()`, or the same found more quickly."""
-        raise NotImplementedError(f"{type(self).__name__} needs a method _step for the compiled engine.")
+    def compiled_step(self) -> bool:
+        """All phases, compiled. Returns `is_alive()`, or the same found more quickly."""
+        raise NotImplementedError(
+            f"{type(self).__name__} needs a method compiled_step for the compiled engine."
+        )
 
-    def _alive(self) -> bool:
-        return not self.mortal or any(map(self.observe().get, self.mortal))
+    def is_alive(self) -> bool:
+        return not self.can_die_out or any(map(self.observe().get, self.can_die_out))
 
-    def _still(self) -> bool:
+    def is_still(self) -> bool:
         """After an extinction, whether the observables have stopped changing."""
         return True
 

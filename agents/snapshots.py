@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..spaces.network import Network
+from ..spaces.networks.network import Network
 
 
 @dataclass(frozen=True)

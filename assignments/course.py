@@ -10,9 +10,9 @@ from typing import Any
 
 from ..core.digests import short_digest
 from ..core.errors import InputError, listing, plural, quote
+from ..core.folders import contents, explained, require_writable
 from ..core.progress import progress_bar
 from ..core.text import read_bytes
-from ..scenarios.folders import contents, explained, require_writable
 from .notebooks import notebook
 from .questions import Number
 from .roster import Roster

@@ -10,8 +10,8 @@ from typing import Any
 import pandas as pd
 
 from ..core.errors import InputError, plural, quote
-from ..scenarios.folders import contents, require_writable, staged
-from ..scenarios.series import write_table
+from ..core.folders import contents, require_writable, staged
+from ..scenarios.results.series import write_table
 from .grading import Grade, as_number
 
 Course = Mapping[str, Any]

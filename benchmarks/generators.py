@@ -12,7 +12,7 @@ import networkx as nx
 import numpy as np
 from harness import header, rates, ratio, row
 
-from micromacro.spaces.generators import KINDS
+from micromacro.spaces.networks.generators import KINDS
 
 OURS, THEIRS = 1_000_000, 300_000
 

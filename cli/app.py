@@ -19,7 +19,7 @@ def app(
     no_open: Annotated[bool, Option("--no-open", help="Do not open a browser.")] = False,
 ) -> None:
     """Watch agents and theories side by side in a browser."""
-    from ..viz.app.server import Options, serve
+    from ..viz.app.server.serve import Options, serve
 
     given: dict[str, Any] = {"host": host, "port": port}
     given |= {} if visitors is None else {"visitors": visitors}

@@ -33,8 +33,8 @@ def bifurcate(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Follow a theory's steady states through a range, and find its bifurcations."""
-    from ..scenarios import diagrams
-    from ..viz.diagrams import picture
+    from ..scenarios.results import diagrams
+    from ..viz.plots.diagrams import picture
 
     ranges = options.assignments(vary, "--vary", "p=0.001:0.007")
     if agents is not None and len(ranges) != 1:

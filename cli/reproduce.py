@@ -20,10 +20,10 @@ def reproduce(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Reproduce published figures and judge their claims. If it is cut short, the same command resumes."""
-    from ..scenarios import reproduction
-    from ..scenarios.conduct import Execution
-    from ..scenarios.display import aligned
-    from ..viz.gallery import save_gallery
+    from ..scenarios.pipeline import Execution
+    from ..scenarios.published import reproduction
+    from ..scenarios.results.display import aligned
+    from ..viz.reports.gallery import save_gallery
 
     folder = Path(out).expanduser() if out else Path("results", f"{scenario or 'all'}-figures-{size}")
     how: dict[str, Any] = {"jobs": jobs, "cluster": cluster, "overwrite": overwrite}

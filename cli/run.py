@@ -26,8 +26,8 @@ def run(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Run a scenario beside its theories, and save the result."""
-    from ..scenarios.folders import numbered_folders
-    from ..scenarios.storage import require_free
+    from ..core.folders import numbered_folders
+    from ..scenarios.results.files import require_free
 
     chosen = options.scenario_from(
         scenario, changes, network, until=until, every=every, replicates=replicates, seed=seed, engine=engine,

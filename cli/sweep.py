@@ -53,7 +53,7 @@ def sweep(
 
 def carry_out(scenario: "Scenario", out: str | None, **how: Any) -> None:
     """Without `out`, take the first folder under results/ that is free or holds this same study."""
-    from ..scenarios.folders import Occupied, numbered_folders
+    from ..core.folders import Occupied, numbered_folders
 
     for folder in [Path(out).expanduser()] if out else numbered_folders(f"{scenario.name[:50]}-sweep"):
         try:

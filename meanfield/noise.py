@@ -16,7 +16,7 @@ from ..core.errors import InputError
 from ..core.memory import require_memory
 from ..core.parameters import Parameters, Real, Whole
 from ..core.seeds import fresh_seed
-from .derived import Pair
+from .derived.closure import Pair
 from .theory import Flow
 
 MAX_STEPS = 1e10

@@ -12,7 +12,7 @@ from pydantic import Field
 from ..core.charts import Chart, chart, curve
 from ..core.errors import InputError
 from ..core.parameters import Parameters, Whole
-from .bifurcation import checked_ranges
+from .continuation.bifurcation import checked_ranges
 from .solvers import solve
 from .theory import Map
 
@@ -39,7 +39,7 @@ class Picture:
         return pd.concat(parts, ignore_index=True)
 
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":
-        from ..viz.charts import plot_chart
+        from ..viz.plots.charts import plot_chart
 
         return plot_chart(self.chart, ax)
 

@@ -15,7 +15,7 @@ from ..core.parameters import Parameters
 if TYPE_CHECKING:
     import pandas as pd
 
-    from .diagram import Diagram
+    from .continuation.diagram import Diagram
     from .orbits import Picture
 
 
@@ -135,7 +135,7 @@ class Theory:
 
         `start` gives observables from which to search. It also fixes the values of conserved sums.
         """
-        from .bifurcation import bifurcate
+        from .continuation.bifurcation import bifurcate
 
         return bifurcate(self, {**(ranges or {}), **keywords}, start)
 

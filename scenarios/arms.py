@@ -5,9 +5,9 @@ from numbers import Real
 from typing import Any
 
 from ..core.errors import InputError, quote, unknown
-from .series import require_plain
+from .results.series import require_plain
 from .settings import Settings
-from .system import System
+from .systems.system import System
 
 ArmChanges = Mapping[str, Mapping[str, Any]]
 

@@ -8,13 +8,14 @@ from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
-from ..agents.foreign import name_of
+from ..agents.mesa_driver import name_of
 from ..core.errors import InputError, listing, quote, suggestion, unknown
 from ..core.text import decode, guess_encoding, read_bytes
-from . import catalogue, mesa_system, model_system, rule_system
+from . import catalogue
 from .scenario import FORMAT, Scenario
 from .settings import Settings
-from .system import TAKEN_NAMES, System, parameter_table
+from .systems import hand_written_system, mesa_system, rule_system
+from .systems.system import TAKEN_NAMES, System, parameter_table
 
 MAX_FILE_BYTES = 20_000_000
 
@@ -41,7 +42,7 @@ def _from_catalogue(table: Mapping[str, Any]) -> System:
 _FORMS: dict[str, tuple[Sequence[str], Callable[[Any], System]]] = {
     "rules": (rule_system.KEYS, rule_system.RuleSystem.parse),
     "model": (mesa_system.KEYS, mesa_system.MesaSystem.parse),
-    "system": (model_system.KEYS, _from_catalogue),
+    "system": (hand_written_system.KEYS, _from_catalogue),
 }
 
 

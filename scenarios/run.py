@@ -46,7 +46,7 @@ class Run:
 
 
 class Runs(Protocol):
-    """Where a study keeps its runs: a dictionary, or the ledger on disk."""
+    """Where a study keeps its runs: a dictionary, or the run store on disk."""
 
     def __contains__(self, key: Key, /) -> bool: ...
     def __getitem__(self, key: Key, /) -> Run: ...

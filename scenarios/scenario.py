@@ -16,12 +16,12 @@ from ..core.seeds import derive_seed, fresh_seed
 from ..meanfield.theory import Theory
 from .arms import checked_arms, described, without
 from .axes import axis, is_axis
-from .facts import Facts, outline
 from .settings import Settings
-from .system import Setup, System
+from .systems.facts import Facts, outline
+from .systems.system import Setup, System
 
 if TYPE_CHECKING:
-    from .result import Result
+    from .results.result import Result
 
 FORMAT = 1
 
@@ -124,11 +124,11 @@ class Scenario:
         **changes: Any,
     ) -> "Result":
         """Run the agents beside the theories. `changes` are those of `set`, such as `every` or `engine`."""
-        from .conduct import Execution, conduct
+        from .pipeline import Execution, run_study
 
         given = {"until": until, "replicates": replicates, "seed": seed, "measures": measure}
         scenario = self.set(changes, **{key: value for key, value in given.items() if value is not None})
-        return conduct(scenario, Execution(jobs=jobs, cluster=cluster, progress=progress))
+        return run_study(scenario, Execution(jobs=jobs, cluster=cluster, progress=progress))
 
     def sweep(
         self,
@@ -149,7 +149,7 @@ class Scenario:
         is stored in that folder as it finishes, and the same call resumes. `cluster` is a dask client or the
         address of a scheduler.
         """
-        from .conduct import Execution, conduct
+        from .pipeline import Execution, run_study
 
         lists = ("arms", "measures", "theories")
         axes = {
@@ -163,7 +163,7 @@ class Scenario:
                 "A sweep needs something to vary. Give --vary KEY=A,B,C, or in Python KEY=[A, B, C]."
             )
         how = Execution(jobs=jobs, cluster=cluster, progress=progress, overwrite=overwrite)
-        return conduct(scenario, how, None if out is None else Path(out).expanduser())
+        return run_study(scenario, how, None if out is None else Path(out).expanduser())
 
     @property
     def _every(self) -> float:

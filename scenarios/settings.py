@@ -6,8 +6,8 @@ from pydantic import Field, field_validator
 
 from ..core.parameters import Parameters, Real, Whole
 from ..core.seeds import MAX_SEED
-from .measures import Measure, as_measure
-from .verdicts import Standard
+from .comparison.measures import Measure, as_measure
+from .comparison.verdicts import Standard
 
 MAX_REPLICATES = 100_000
 

@@ -3,12 +3,12 @@
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .cgl import CGLField as CGLField
+    from .field.cgl import CGLField as CGLField
 
 
 def __getattr__(name: str) -> Any:
     if name != "CGLField":
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from .cgl import CGLField
+    from .field.cgl import CGLField
 
     return CGLField

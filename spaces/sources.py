@@ -6,8 +6,8 @@ from os import PathLike, fspath
 from typing import Any
 
 from ..core.errors import InputError, quote, unknown
-from .generators import KINDS, Generator
-from .network import Network
+from .networks.generators import KINDS, Generator
+from .networks.network import Network
 from .readers import read_file
 from .readers.options import ReadOptions
 

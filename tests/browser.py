@@ -88,7 +88,7 @@ class Visitor:
 @contextmanager
 def stock_solara(script):
     """The address of `solara run` on a script. Mesa's SolaraViz needs more front-end files than our page."""
-    from micromacro.viz.app import assets
+    from micromacro.viz.app.server import assets
 
     assets.fill()
     for package in ("@widgetti/vue-grid-layout@2.3.13-alpha.2", "font-awesome@4.5.0", "mermaid@10.8.0"):

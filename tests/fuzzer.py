@@ -19,7 +19,7 @@ from micromacro.assignments import gradebook, grading
 from micromacro.assignments.course import read_course
 from micromacro.assignments.roster import read_roster
 from micromacro.assignments.submissions import read_submissions
-from micromacro.core.rules import RuleSet
+from micromacro.core.rules.rule_set import RuleSet
 
 STORED = Path(__file__).parent / "stored" / "format-1"
 PIECES = [

@@ -49,7 +49,10 @@ def test_a_layer_imports_only_those_below_it(layer):
 
 def test_only_the_catalogue_knows_systems_by_name():
     sources = [
-        path for layer in BELOW for path in (ROOT / layer).rglob("*.py") if "catalogue" not in path.parts
+        path
+        for layer in BELOW
+        for path in (ROOT / layer).rglob("*.py")
+        if not {"catalogue", "figures"} & set(path.parts)
     ]
     for path in sources:
         nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))

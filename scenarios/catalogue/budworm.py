@@ -1,11 +1,11 @@
 """An insect outbreak: logistic growth against predation, as an ODE and as births and deaths."""
 
-from ...agents.budworm import Budworm
-from ...meanfield.budworm import theories
-from ..measures import TimeMean, Trajectory
-from ..model_system import ModelSystem
+from ...agents.models.budworm import Budworm
+from ...meanfield.models.budworm import theories
+from ..comparison.measures import TimeMean, Trajectory
 from ..scenario import Scenario
 from ..settings import Settings
+from ..systems.hand_written_system import HandWrittenSystem
 from . import Demo
 
 DEMO = Demo(
@@ -19,7 +19,7 @@ DEMO = Demo(
 
 
 def scenario() -> Scenario:
-    system = ModelSystem.of(
+    system = HandWrittenSystem.of(
         Budworm,
         name="budworm",
         theories=theories,

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from ...agents.cgl_bursts import AMPLITUDES, CGLBursts
+from ...agents.models.cgl_bursts import AMPLITUDES, CGLBursts
 from ...core.charts import Chart, Curve, Diagnosis, chart, curve
-from ...meanfield.cgl import theories
-from ...spaces.bursts import exceedance, tail_slope
-from ..measures import Exceedance, TimeMean
-from ..model_system import ModelSystem
+from ...meanfield.models.cgl import theories
+from ...spaces.field.bursts import exceedance, tail_slope
+from ..comparison.measures import Exceedance, TimeMean
 from ..run import Run
 from ..scenario import Scenario
 from ..settings import Settings
+from ..systems.hand_written_system import HandWrittenSystem
 from . import Demo
 
 Arms = Mapping[str, Sequence[Run]]
@@ -33,7 +33,7 @@ DEMO = Demo(
 
 
 def scenario() -> Scenario:
-    system = ModelSystem.of(
+    system = HandWrittenSystem.of(
         CGLBursts,
         name="cgl-bursts",
         theories=theories,

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from ...agents.delayed_sirs import DelayedSIRS
-from ...meanfield.delayed_sirs import DelayedMap
+from ...agents.models.delayed_sirs import DelayedSIRS
+from ...meanfield.models.delayed_sirs import DelayedMap
 from ...meanfield.theory import Theory
-from ..measures import TimeMean
-from ..model_system import ModelSystem
+from ..comparison.measures import TimeMean
 from ..scenario import Scenario
 from ..settings import Settings
+from ..systems.hand_written_system import HandWrittenSystem
 from . import Demo
 
 REASON = "Finitely many nodes give sigma a floor near 0.01 where the map has 0, so it may be off by 0.015."
@@ -34,5 +34,5 @@ DEMO = Demo(
 
 def scenario() -> Scenario:
     measures = [TimeMean("I"), TimeMean("sigma", floor=0.015)]
-    system = ModelSystem.of(DelayedSIRS, name="delayed-sirs", theories=_theories, measures=measures)
+    system = HandWrittenSystem.of(DelayedSIRS, name="delayed-sirs", theories=_theories, measures=measures)
     return Scenario(system, Settings(name="delayed-sirs", until=600, tolerance_reason=REASON))

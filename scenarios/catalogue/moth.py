@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from ...agents.moth import Moth
-from ...meanfield.moth import theories
+from ...agents.models.moth import Moth
+from ...meanfield.models.moth import theories
 from ...meanfield.theory import Theory
-from ...spaces.generators import torus_side
-from ..measures import ReturnMap
-from ..model_system import ModelSystem
+from ...spaces.networks.generators import torus_side
+from ..comparison.measures import ReturnMap
 from ..scenario import Scenario
 from ..settings import Settings
+from ..systems.hand_written_system import HandWrittenSystem
 from . import Demo
 
 
@@ -30,7 +30,7 @@ DEMO = Demo(
 
 
 def scenario() -> Scenario:
-    system = ModelSystem.of(
+    system = HandWrittenSystem.of(
         Moth, name="moth", theories=_theories, measures=[ReturnMap("density")], main_theory="finite-alpha"
     )
     return Scenario(system, Settings(name="moth", until=200))

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from ...agents.ring_fire import RingFire
+from ...agents.models.ring_fire import RingFire
 from ...core.charts import Diagnosis, chart, curve
-from ...meanfield.ring_fire import distance, theories
-from ..measures import Distribution, TimeMean, Trajectory
-from ..model_system import ModelSystem
+from ...meanfield.models.ring_fire import distance, theories
+from ..comparison.measures import Distribution, TimeMean, Trajectory
 from ..run import Run
 from ..scenario import Scenario
 from ..settings import Settings
+from ..systems.hand_written_system import HandWrittenSystem
 from . import Demo
 
 DEMO = Demo(
@@ -26,7 +26,7 @@ DEMO = Demo(
 
 
 def scenario() -> Scenario:
-    system = ModelSystem.of(
+    system = HandWrittenSystem.of(
         RingFire,
         name="ring-fire",
         theories=theories,

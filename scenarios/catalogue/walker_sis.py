@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from ...agents.walkers import WalkerSIS
+from ...agents.models.walkers import WalkerSIS
 from ...core.charts import Diagnosis
-from ...meanfield.walkers import Expectation, theories
-from ..measures import TimeMean, Trajectory
-from ..model_system import ModelSystem
+from ...meanfield.models.walkers import Expectation, theories
+from ..comparison.measures import TimeMean, Trajectory
 from ..run import Run
 from ..scenario import Scenario
 from ..settings import Settings
+from ..systems.hand_written_system import HandWrittenSystem
 from . import Demo
 
 DEMO = Demo(
@@ -26,7 +26,7 @@ DEMO = Demo(
 
 def scenario() -> Scenario:
     measures = [TimeMean("I"), Trajectory("I")]
-    system = ModelSystem.of(
+    system = HandWrittenSystem.of(
         WalkerSIS, name="walker-sis", theories=theories, measures=measures, diagnose=_contact
     )
     return Scenario(system, Settings(name="walker-sis", until=500))

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ...core.errors import InputError
 from ...core.text import decode, guess_encoding, read_bytes
-from ..network import Network
+from ..networks.network import Network
 from .archives import MAX_FILE_BYTES, load_network, unpack
 from .edge_list import is_adjacency_list, read_adjacency_list, read_edge_list
 from .graph_formats import read_gml, read_matrix_market, read_xml

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...core.errors import InputError, listing
 from ...core.memory import require_memory
-from ..network import Network, require_room
+from ..networks.network import Network, require_room
 
 MAX_FILE_BYTES = 4_000_000_000
 

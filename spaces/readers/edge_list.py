@@ -4,7 +4,7 @@ import re
 from itertools import islice
 
 from ...core.errors import InputError, listing, plural, quote
-from ..network import Network, require_room
+from ..networks.network import Network, require_room
 from .headings import is_total, is_weight
 from .labels import Links
 from .layout import Layout, find_layout, usual_width

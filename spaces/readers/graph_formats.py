@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from ...core.errors import InputError, quote
-from ..network import Network, require_room
+from ..networks.network import Network, require_room
 
 
 def declared_network(

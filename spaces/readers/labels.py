@@ -9,7 +9,7 @@ from itertools import count
 import numpy as np
 
 from ...core.errors import InputError, listing, quote
-from ..network import Network
+from ..networks.network import Network
 from .options import option
 from .table import is_number
 

@@ -4,7 +4,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from ...core.errors import InputError, plural, quote
-from ..network import Network
+from ..networks.network import Network
 from .headings import endpoint_columns, is_attribute, twin_columns
 from .labels import Links
 from .options import option

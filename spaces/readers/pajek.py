@@ -3,7 +3,7 @@
 import re
 
 from ...core.errors import InputError, quote
-from ..network import Network, require_room
+from ..networks.network import Network, require_room
 from .graph_formats import declared_network
 
 _VERTEX = re.compile(r'\S+\s+(?:"([^"]*)"|(\S+))')

@@ -3,8 +3,8 @@
 import pytest
 
 from micromacro.agents.agent import Agent
+from micromacro.agents.hand_written import Size
 from micromacro.agents.phased import PhasedModel
-from micromacro.agents.written import Size
 from micromacro.core.parameters import Parameters
 
 

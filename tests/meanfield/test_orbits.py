@@ -5,7 +5,7 @@ import pytest
 from matplotlib import pyplot
 
 import micromacro as mm
-from micromacro.meanfield.percolation import on_random_graph
+from micromacro.meanfield.models.percolation import on_random_graph
 
 MOTH = mm.load("moth").set({"network.nodes": 10}).theories
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from micromacro.agents.budworm import Budworm
+from micromacro.agents.models.budworm import Budworm
 
 pytestmark = pytest.mark.validation
 

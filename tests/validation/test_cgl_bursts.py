@@ -3,8 +3,8 @@ import pytest
 from references import assert_within
 
 import micromacro as mm
-from micromacro.scenarios.published import samples
-from micromacro.spaces.bursts import exceedance, tail_slope
+from micromacro.scenarios.published.figure import samples
+from micromacro.spaces.field.bursts import exceedance, tail_slope
 
 pytestmark = [pytest.mark.validation, pytest.mark.filterwarnings("ignore:.*outran the grid")]
 

@@ -3,8 +3,8 @@ import pytest
 from references import assert_within
 
 import micromacro as mm
-from micromacro.meanfield.percolation import on_torus
-from micromacro.scenarios.published import late_mean, samples
+from micromacro.meanfield.models.percolation import on_torus
+from micromacro.scenarios.published.figure import late_mean, samples
 
 pytestmark = pytest.mark.validation
 

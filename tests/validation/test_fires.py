@@ -4,9 +4,9 @@ from master_equation import PAW
 from references import assert_within
 
 import micromacro as mm
-from micromacro.meanfield.ring_fire import distance
-from micromacro.scenarios.catalogue.figures.network_fire import NETWORKS
-from micromacro.scenarios.published import late_mean, samples
+from micromacro.meanfield.models.ring_fire import distance
+from micromacro.scenarios.published.figure import late_mean, samples
+from micromacro.scenarios.published.figures.network_fire import NETWORKS
 
 pytestmark = pytest.mark.validation
 
@@ -43,7 +43,7 @@ def test_the_rings_early_course():
 
 
 def test_the_driven_rings_amplitudes():
-    from micromacro.scenarios.catalogue.figures.ring_fire_driven import _resonance
+    from micromacro.scenarios.published.figures.ring_fire_driven import _resonance
 
     waves = _resonance("quick")["waves"]
     assert [abs(waves[w][1]) for w in (1, 1.15, 1.3, 1.45)] == pytest.approx(

@@ -17,7 +17,7 @@ sis = mm.load("network-sis").set(until=2, every=0.1, seed=1)
 scenario, key = {
     "compiled": (sis.set({"network.nodes": 20_000}), "beta"),
     "mesa": (sis.set({"network.nodes": 300}, engine="mesa", every=0.5), "beta"),
-    "foreign": (mm.define(model=VirusOnNetwork, parameters={"num_nodes": 50}, until=5), "recovery_chance"),
+    "own-model": (mm.define(model=VirusOnNetwork, parameters={"num_nodes": 50}, until=5), "recovery_chance"),
 }[sys.argv[1]]
 peaks = []
 for points in (10, 100):
@@ -27,7 +27,7 @@ print(json.dumps([peak * (1 if sys.platform == "darwin" else 1024) for peak in p
 """
 
 
-@pytest.mark.parametrize("case", ["compiled", "mesa", "foreign"])
+@pytest.mark.parametrize("case", ["compiled", "mesa", "own-model"])
 def test_1800_more_runs_take_under_30_megabytes(case):
     """Each model holds 100 kB or more, so keeping them would take at least 180 MB."""
     with started("-c", SCRIPT, case) as process:

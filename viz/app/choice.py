@@ -8,8 +8,8 @@ from ...core.errors import InputError, quote, unknown
 from ...scenarios import catalogue
 from ...scenarios.catalogue import Demo
 from ...scenarios.loading import load
-from ...scenarios.networked import NetworkedSystem
 from ...scenarios.scenario import Scenario
+from ...scenarios.systems.networked import NetworkedSystem
 from .controls import GIVEN, controls
 from .editor import from_text
 from .limits import require_modest

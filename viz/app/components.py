@@ -18,7 +18,9 @@ from .visit import Visit
 
 def _text(*names: str) -> str:
     """A widget is one module, so its scripts are joined."""
-    return "\n".join(resources.files(__package__ or "").joinpath(name).read_text("utf-8") for name in names)
+    return "\n".join(
+        resources.files(__package__ or "").joinpath("static", name).read_text("utf-8") for name in names
+    )
 
 
 class PageWidget(anywidget.AnyWidget):

@@ -5,10 +5,10 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic.fields import FieldInfo
 
 from ...core.parameters import allowed
-from ...scenarios.networked import NetworkedSystem
-from ...scenarios.rule_system import RuleSystem
-from ...scenarios.system import System
-from ...spaces.generators import KINDS, Generator
+from ...scenarios.systems.networked import NetworkedSystem
+from ...scenarios.systems.rule_system import RuleSystem
+from ...scenarios.systems.system import System
+from ...spaces.networks.generators import KINDS, Generator
 
 Control = dict[str, Any]
 

@@ -3,8 +3,8 @@
 from typing import Any
 
 from ...meanfield.theory import SteadyState
-from ...scenarios.rule_system import RuleSystem
-from ..style import theory_styles
+from ...scenarios.systems.rule_system import RuleSystem
+from ..plots.style import theory_styles
 from . import limits
 from .choice import Choice
 from .controls import controls

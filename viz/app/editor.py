@@ -3,10 +3,10 @@
 from typing import Any
 
 from ...core.errors import InputError
-from ...core.rules import Rule, RuleSet
+from ...core.rules.rule_set import Rule, RuleSet
 from ...scenarios.loading import define
-from ...scenarios.rule_system import RuleSystem
 from ...scenarios.scenario import Scenario
+from ...scenarios.systems.rule_system import RuleSystem
 from . import limits
 
 EXAMPLE = "S + I -> I + I @ beta\nI -> S @ gamma"

@@ -11,11 +11,11 @@ from ...agents.model import sampling_time
 from ...core.charts import Curve
 from ...meanfield.solvers import Stalled, states
 from ...meanfield.theory import SteadyState, Theory
-from ...scenarios.measures import ReturnMap
-from ...scenarios.return_maps import map_graphs
+from ...scenarios.comparison.measures import ReturnMap
+from ...scenarios.comparison.return_maps import map_graphs
+from ...scenarios.results.series import HEADER, csv_rows
 from ...scenarios.run import AGENTS, Run
 from ...scenarios.scenario import Scenario
-from ...scenarios.series import HEADER, csv_rows
 from .limits import THEORY_VARIABLES
 
 KEPT = 5000

@@ -9,8 +9,8 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
 from ...agents.snapshots import CrowdSnapshot, FieldSnapshot, NetworkSnapshot, RingSnapshot, WalkerSnapshot
-from ...spaces.generators import torus_side
-from ...spaces.network import Network
+from ...spaces.networks.generators import torus_side
+from ...spaces.networks.network import Network
 
 Scene = tuple[dict[str, Any], list[np.ndarray]]
 

@@ -17,11 +17,11 @@ import psutil
 
 from ...core.charts import curve
 from ...core.errors import InputError
-from ...scenarios import diagrams, display, findings
 from ...scenarios.arms import described
-from ...scenarios.conduct import Execution, conduct
+from ...scenarios.pipeline import Execution, run_study
+from ...scenarios.results import conclusions, diagrams, display
 from ...scenarios.scenario import Scenario
-from ...spaces.network import Network, room_for
+from ...spaces.networks.network import Network, room_for
 from ...spaces.readers import read_file
 from ...spaces.readers.options import ReadOptions
 from . import limits
@@ -38,15 +38,15 @@ def zipped(files: Mapping[str, bytes]) -> bytes:
 
 def verdict(progress: Progress, scenario: Scenario) -> tuple[dict[str, Any], bytes]:
     """What to show, and the result folder as a zip file."""
-    result = conduct(scenario, Execution(jobs=1, progress=progress))
+    result = run_study(scenario, Execution(jobs=1, progress=progress))
     progress("Writing the report", 1)
     with tempfile.TemporaryDirectory() as folder:
         archive = zipped({path.name: path.read_bytes() for path in result.save(folder).iterdir()})
     return {
-        "heading": f"{scenario.name}: {findings.heading(result)}",
+        "heading": f"{scenario.name}: {conclusions.heading(result)}",
         "values": "At " + described(scenario.params.model_dump(exclude_none=True)) + ".",
-        "findings": findings.findings(result),
-        "remarks": [*(own["text"] for own in result.summary["diagnoses"]), *findings.cautions(result)],
+        "conclusions": conclusions.conclusions(result),
+        "remarks": [*(own["text"] for own in result.summary["diagnoses"]), *conclusions.cautions(result)],
         "tables": [[list(table.columns), *table.to_numpy().tolist()] for _, table in display.tables(result)],
     }, archive
 

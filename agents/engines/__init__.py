@@ -1,0 +1,1 @@
+"""What advances a rule model: the `mesa` engine, and the compiled one with its algorithms."""

@@ -1,0 +1,59 @@
+"""The `compiled` engine of a rule model: two exact algorithms, and the choice between them."""
+
+from typing import TYPE_CHECKING
+
+from ...core.errors import unknown
+from .active_list import ActiveList
+from .rewiring import Rewiring
+from .rule_table import RuleTable
+from .thinning import Thinning
+
+if TYPE_CHECKING:
+    from ..rules.rule_model import RuleModel
+
+# Thinning gets through this many proposals while the active list handles one.
+_ACTIVE_LIST_COST = 4
+
+
+class CompiledEngine:
+    """Runs whichever algorithm is cheaper for the present state. Both have the same law.
+
+    The active list needs fixed neighbours, so rules that rewire are always thinned.
+    """
+
+    def __init__(self, model: "RuleModel", algorithm: str) -> None:
+        choices = ("auto", "thinning") if model.rules.rewires else ("auto", "active-list", "thinning")
+        if algorithm not in choices:
+            raise unknown("algorithm", algorithm, choices)
+        self.algorithm = "thinning" if model.rules.rewires else algorithm
+        self.population = model.population
+        table = RuleTable.build(model.rules, [model.rates[rule.text] for rule in model.rules.rules])
+        self.thinning = (Rewiring if model.rules.rewires else Thinning)(self.population, table, model.rng)
+        self.active_list = ActiveList(self.population, table, model.rng)
+        self.proposal_rate = self.active_list.plan()
+        # Long steps are cut into stretches that dwarf the cost of choosing, and let Ctrl-C through.
+        self.budget = 16 * (model.network.nodes + model.network.links) + 100_000
+
+    def advance(self, time: float, end: float) -> bool:
+        """Run from `time` to `end`. False once no rule can fire."""
+        if self.population.touched:
+            self.population.touched.clear()
+            self.active_list.forget()
+            self.thinning.forget()
+            self.proposal_rate = self.active_list.plan()
+        while self.proposal_rate > 0:
+            if time >= end:
+                return True
+            if self._prefers_thinning():
+                time = self.thinning.advance(time, end, self.budget)
+                self.active_list.forget()
+            else:
+                time = self.active_list.advance(time, end, self.budget // _ACTIVE_LIST_COST)
+            self.population.changed()
+            self.proposal_rate = self.active_list.plan()
+        return False
+
+    def _prefers_thinning(self) -> bool:
+        if self.algorithm == "auto":
+            return self.thinning.proposal_rate < _ACTIVE_LIST_COST * self.proposal_rate
+        return self.algorithm == "thinning"

@@ -1,0 +1,67 @@
+"""The `mesa` engine of a rule model: Gillespie's direct method, asking the agents for every rate."""
+
+from collections import defaultdict
+from typing import TYPE_CHECKING
+
+from ...core.rules.rule_set import Rule
+from ..rules.node import Node
+from .agent_rates import RateTree, checked_rate
+
+if TYPE_CHECKING:
+    from ..rules.rule_model import RuleModel
+
+Option = tuple[float, Rule, Node | None]
+
+
+class MesaEngine:
+    """Keeps each node's possible events, and their total rates in a binary tree of sums."""
+
+    def __init__(self, model: "RuleModel") -> None:
+        self.model = model
+        self.rules: dict[tuple[str, ...], list[Rule]] = defaultdict(list)
+        for rule in model.rules.rules:
+            self.rules[rule.before].append(rule)
+        self.leads_links = {before[0] for before in self.rules if len(before) == 2}
+        self.options: list[list[Option]] = [[] for _ in range(model.network.nodes)]
+        self.totals = RateTree(model.network.nodes)
+
+    def advance(self, time: float, end: float) -> bool:
+        """Run from `time` to `end`. False once no rule can fire."""
+        model, touched = self.model, self.model.population.touched
+        # Between steps a program may have changed anything that `rate` reads.
+        touched.clear()
+        for node in model.nodes:
+            self._ask(node)
+        while (total := self.totals.total) > 0 and (time := time + model.rng.exponential(1 / total)) < end:
+            model.t = time
+            node, rule, partner = self._select(model.rng.random() * total)
+            node.fire(rule, partner)
+            model.population.firings += 1
+            stale = {node.index, *touched}
+            for index in touched:
+                stale.update(model.network.neighbors(index).tolist())
+            touched.clear()
+            for index in sorted(stale):
+                self._ask(model.nodes[index])
+        # A user's rate may come back to life, since it can read more than states.
+        return total > 0 or model.agent_class is not Node
+
+    def _ask(self, node: Node) -> None:
+        state = node.state
+        candidates: list[tuple[Rule, Node | None]] = [(rule, None) for rule in self.rules.get((state,), ())]
+        if state in self.leads_links:
+            for partner in node.neighbors:
+                candidates += [(rule, partner) for rule in self.rules.get((state, partner.state), ())]
+        options = [(rate, *event) for event in candidates if (rate := checked_rate(node, *event))]
+        self.options[node.index] = options
+        self.totals[node.index] = sum(option[0] for option in options)
+
+    def _select(self, position: float) -> tuple[Node, Rule, Node | None]:
+        index, position = self.totals.find(position)
+        node = self.model.nodes[index]
+        *earlier, last = self.options[node.index]
+        for rate, rule, partner in earlier:
+            position -= rate
+            if position < 0:
+                return node, rule, partner
+        return node, last[1], last[2]

@@ -1,0 +1,58 @@
+"""A rule set as arrays, so that one family of kernels runs any rules without compiling again."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core.rules.rule_set import RuleSet
+
+
+@dataclass(frozen=True)
+class RuleTable:
+    """What can happen to a link whose ends are in states (a, b). The extra last b stands for a lone node.
+
+    `levels[a, b]` holds running sums of the rates. A number drawn uniformly below some bound falls past k
+    of them and selects `moves[a, b, k]`: the old and the new state of each end. The last k changes nothing.
+    A lone node counts as both ends, and its second move finds the change already made.
+    `targets[a, b, k]` is not 0 for a move that rewires: its bits are the states to rewire to, and it is
+    negative if the second end keeps the link.
+    """
+
+    levels: np.ndarray
+    moves: np.ndarray
+    targets: np.ndarray
+
+    @classmethod
+    def build(cls, rules: RuleSet, rates: Sequence[float]) -> "RuleTable":
+        states = len(rules.states)
+        outcomes: dict[tuple[int, int], dict[tuple[int, ...], float]] = defaultdict(
+            lambda: defaultdict(float)
+        )
+        for rule, rate in zip(rules.rules, rates, strict=True):
+            old, new = ([rules.codes[state] for state in side] for side in (rule.before, rule.after))
+            bits = sum(1 << rules.codes[state] for state in rule.targets)
+            if len(old) == 1:
+                outcomes[old[0], states][new[0], new[0], 0] += rate
+            else:  # a link can be met from either end
+                outcomes[old[0], old[1]][new[0], new[1], bits] += rate
+                outcomes[old[1], old[0]][new[1], new[0], -bits] += rate
+        shape = states, states + 1, max(map(len, outcomes.values())) + 1
+        levels, moves, targets = np.zeros(shape), np.empty((*shape, 4), np.uint8), np.zeros(shape, np.int64)
+        for a, b in np.ndindex(states, states + 1):
+            moves[a, b] = (a, a, a, a) if b == states else (a, a, b, b)
+            for k, ((new_a, new_b, bits), rate) in enumerate(outcomes[a, b].items()):
+                levels[a, b, k:] += rate
+                moves[a, b, k], targets[a, b, k] = (a, new_a, (new_a if b == states else b), new_b), bits
+        return cls(levels, moves, targets)
+
+    @property
+    def node_rates(self) -> np.ndarray:
+        """The total rate at which a node in each state changes by itself."""
+        return self.levels[:, -1, -1]
+
+    @property
+    def link_rates(self) -> np.ndarray:
+        """The total rate at which a link between each two states fires."""
+        return self.levels[:, :-1, -1]

@@ -1,0 +1,117 @@
+"""Block thinning: the exact algorithm for a busy network.
+
+Every node and every link is proposed at the highest rate of its kind, and the table accepts or rejects.
+Proposals do not depend on the state, so they are drawn and fetched in blocks, which overlaps cache misses.
+"""
+
+import numpy as np
+
+from ...core.compiled import kernel, prefetch
+from ...core.xoshiro import Stream, close_stream, new_generator, open_stream, uniform
+from .population import Population
+from .rule_table import RuleTable
+
+_BLOCK = 512
+
+
+class Thinning:
+    def __init__(self, population: Population, table: RuleTable, rng: np.random.Generator) -> None:
+        self.population, self.table, self.rng = population, table, rng
+        self.generator = new_generator(rng)
+        network = population.network
+        self.node_total = float(table.node_rates.max()) * network.nodes
+        self.proposal_rate = self.node_total + float(table.link_rates.max()) * network.links
+
+    def advance(self, start: float, end: float, budget: int) -> float:
+        """Run from `start` towards `end` for about `budget` proposals at most. Returns the time reached."""
+        population = self.population
+        if self.proposal_rate * (end - start) > budget:
+            end = start + budget / self.proposal_rate
+        proposals = self.rng.poisson(self.proposal_rate * (end - start))
+        emptied_by = np.zeros(population.counts.size, np.int64)
+        # Without links, none is ever proposed, but the kernel still fetches the first.
+        ends = population.network.ends if population.network.links else np.zeros((1, 2), np.uint32)
+        population.firings += self._apply(proposals, emptied_by, ends)
+        if emptied_by.any():
+            # Proposal times are sorted uniform numbers, so the few that matter can be drawn afterwards.
+            ranks, which = np.unique(np.append(emptied_by, [0, proposals + 1]), return_inverse=True)
+            clock = np.append(0, np.cumsum(self.rng.gamma(np.diff(ranks))))
+            times = start + (end - start) * clock[which[:-2]] / clock[-1]
+            np.copyto(population.emptied, times, where=emptied_by > 0)
+        return end
+
+    def forget(self) -> None:
+        """Nothing is remembered between calls."""
+
+    def _apply(self, proposals: int, emptied_by: np.ndarray, ends: np.ndarray) -> int:
+        population = self.population
+        return _thin(
+            population.codes, population.counts, emptied_by, ends, self.table.levels, self.table.moves,
+            self.node_total, self.proposal_rate, proposals, self.generator,
+        )  # fmt: skip
+
+
+@kernel
+def propose(
+    stream: Stream, nodes: int, links: int, node_total: float, total: float
+) -> tuple[float, int, bool, Stream]:
+    """A height below the highest rate of its kind, the number of a node or a link, and which of the two."""
+    height, stream = uniform(stream)
+    place, stream = uniform(stream)
+    on_link = height * total >= node_total
+    among = nodes + on_link * (links - nodes)
+    return (height * total - on_link * node_total) / among, int(place * among), on_link, stream
+
+
+@kernel
+def _thin(
+    codes: np.ndarray, counts: np.ndarray, emptied_by: np.ndarray, ends: np.ndarray, levels: np.ndarray,
+    moves: np.ndarray, node_total: float, total: float, proposals: int, generator: np.ndarray,
+) -> int:  # fmt: skip
+    """Apply `Node.fire` for each accepted proposal. `emptied_by` ranks those that empty a state."""
+    stream = open_stream(generator)
+    nodes, links, lone, choices = codes.size, len(ends), counts.size, levels.shape[2]
+    flat_levels, flat_moves = levels.reshape(-1), moves.reshape(-1)
+    heights = np.empty(_BLOCK)
+    firsts, seconds = np.empty(_BLOCK, np.uint32), np.empty(_BLOCK, np.uint32)
+    accepted, ranks = np.empty(_BLOCK, np.uint32), np.empty(_BLOCK, np.uint32)
+    # Unsigned indices spare numba's check for negative ones; arithmetic on flags spares branches.
+    index = np.uint32
+    firings = 0
+    for done in range(0, proposals, _BLOCK):
+        size = min(_BLOCK, proposals - done)
+        for i in range(size):
+            height, place, on_link, stream = propose(stream, nodes, links, node_total, total)
+            heights[i], firsts[i], seconds[i] = height, place, on_link
+            prefetch(ends, 2 * on_link * firsts[i])
+        for i in range(size):
+            on_link = seconds[i]
+            link, node = index(firsts[i] * on_link), firsts[i] * (1 - on_link)
+            firsts[i], seconds[i] = node + on_link * ends[link, 0], node + on_link * ends[link, 1]
+            prefetch(codes, firsts[i])
+            prefetch(codes, seconds[i])
+        changes = 0
+        for i in range(size):
+            first, second = firsts[i], seconds[i]
+            a, b = codes[first], codes[second]
+            cell = (a * (lone + 1) + b + (first == second) * (lone - b)) * choices
+            choice = cell + (heights[i] >= flat_levels[index(cell)])
+            for _ in range(choices - 2):
+                choice += heights[i] >= flat_levels[index(choice)]
+            codes[first], codes[second] = flat_moves[index(4 * choice + 1)], flat_moves[index(4 * choice + 3)]
+            accepted[index(changes)], ranks[index(changes)] = 4 * choice, i
+            changes += choice - cell < choices - 1
+        firings += changes
+        for change in range(changes):
+            move = accepted[change]
+            a, b = flat_moves[move], flat_moves[index(move + 2)]
+            counts[flat_moves[index(move + 1)]] += 1
+            counts[flat_moves[index(move + 3)]] += 1
+            counts[a] -= 1
+            counts[b] -= 1
+            if counts[a] == 0:
+                emptied_by[a] = done + ranks[change] + 1
+            if counts[b] == 0:
+                emptied_by[b] = done + ranks[change] + 1
+    close_stream(generator, stream)
+    return firings

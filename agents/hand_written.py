@@ -1,0 +1,91 @@
+"""The base of models that are written by hand. The class says all that a scenario needs to know."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar, NamedTuple
+
+from ..core.errors import InputError
+from ..core.memory import require_memory
+from ..core.parameters import Parameters
+from ..core.seeds import derive_seed
+from ..core.xoshiro import new_generator
+from ..spaces.sources import as_source
+from .model import Model, own_keywords
+
+
+class Size(NamedTuple):
+    """Roughly what a model takes. `events` are for each unit of time, and `resolution` is what one
+    individual adds to an observable.
+    """
+
+    events: float
+    bytes: float
+    resolution: float = 0
+
+
+class HandWrittenModel(Model):
+    """It takes its parameters as flat keywords, which SolaraViz accepts only under the name `kwargs`.
+
+    A subclass makes its state in `build_state`."""
+
+    declaration: ClassVar[type[Parameters]]
+    rules: ClassVar[tuple[str, ...]]
+    """The rules in words, a line each."""
+    units: ClassVar[Mapping[str, str]]
+    """Each observable with its unit, the most telling first."""
+    distributions: ClassVar[tuple[str, ...]] = ()
+    """The observables whose value is an array."""
+    can_die_out: ClassVar[tuple[str, ...]] = ()
+    """The observables whose chance extinction the theories do not describe."""
+    structural: ClassVar[tuple[str, ...]] = ()
+    """The parameters that cannot change once the model is built."""
+    default_network: ClassVar[Mapping[str, Any] | None] = None
+    usual_step: ClassVar[float | None] = None
+    """The time between a scenario's samples, if it should not follow from the length of the run."""
+    smallest: ClassVar[Mapping[str, Any]] = {}
+    """Keywords for a model that is quick to build and that uses the kernels."""
+
+    def __init__(
+        self, *, network: Any = None, agent: type | None = None, engine: str = "auto", every: float = 1.0,
+        until: float | None = None, rng: Any = None, params: Parameters | None = None, **kwargs: Any,
+    ) -> None:  # fmt: skip
+        kwargs = own_keywords(kwargs)
+        params = params.replace(**kwargs) if params else self.declaration(**kwargs)
+        super().__init__(params, agent, engine, every, until, rng)
+        self.require_times(self.every, self.until)
+        if self.default_network:
+            source = as_source(self.default_network if network is None else network)
+            self.network = source.build(derive_seed(self.seed, "network"))
+        elif network is not None:
+            raise InputError(f"{type(self).__name__} has no network. Leave that keyword out.")
+        self.require(params, self.network.nodes if self.default_network else 0)
+        self.require_network(params, self.network if self.default_network else None)
+        self._generator = new_generator(self.rng)
+        self.build_state()
+        self._begin()
+
+    @classmethod
+    def size(cls, params: Any, nodes: int) -> Size:
+        raise NotImplementedError
+
+    @classmethod
+    def require(cls, params: Any, nodes: int) -> None:
+        """Refuse what cannot be built."""
+        require_memory(cls.size(params, nodes).bytes, "The model", "Make it smaller.")
+
+    @classmethod
+    def require_network(cls, params: Any, network: Any) -> None:
+        """Refuse a network that does not suit the parameters."""
+
+    @classmethod
+    def require_times(cls, every: float | None, until: float | None) -> None:
+        """Refuse times at which the model cannot be sampled."""
+
+    def build_state(self) -> None:
+        raise NotImplementedError
+
+    def change_parameters(self, params: Parameters) -> None:
+        for name in self.structural:
+            if getattr(params, name) != getattr(self.params, name):
+                raise InputError(f"{name} cannot change during a run. Build a new model with that value.")
+        self.require_network(params, self.network if self.default_network else None)
+        self._observation = None

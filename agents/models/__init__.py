@@ -1,0 +1,1 @@
+"""The built-in models that are written by hand, and their kernels."""

@@ -1,0 +1,1 @@
+"""The model that runs declared rules, its agents and its initial state."""

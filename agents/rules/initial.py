@@ -1,0 +1,123 @@
+"""The initial state of a rule model: shares of the nodes, and nodes named by label."""
+
+import math
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...core.errors import InputError, listing, quote, suggestion, unknown
+from ...core.rules.rule_set import RuleSet
+from ...spaces.networks.network import Network
+
+_SLACK = 1e-6
+
+
+@dataclass(frozen=True)
+class Initial:
+    """Named nodes get their state. The others are shared out at random, in exact proportion."""
+
+    states: tuple[str, ...]
+    shares: dict[str, float]
+    named: dict[str, list[str]]
+
+    @classmethod
+    def parse(cls, table: Any, rules: RuleSet) -> "Initial":
+        if isinstance(table, Initial):
+            table = table.document()
+        shares, named = _split(table, rules.states)
+        if named and not shares:
+            shares = {state: 1.0 for state in [s for s in rules.states if s not in named][:1]}
+        if shares and abs((total := math.fsum(shares.values())) - 1) > _SLACK:
+            given = listing(f"{state} = {share:g}" for state, share in shares.items())
+            raise InputError(
+                f"The initial fractions ({given}) sum to {total:.8g}. They must sum to 1: "
+                f"adjust them, or add a missing state from {listing(rules.states)}."
+            )
+        made = {state for rule in rules.rules if not rule.targets for state in rule.after} | {*shares, *named}
+        for rule in rules.rules:
+            for state in rule.before + rule.targets:
+                if state not in made:
+                    raise InputError(
+                        f"Unknown state {quote(state)} in the rule {quote(rule.text)}: no rule makes it and "
+                        f"'initial' does not list it.{suggestion(state, sorted(made))} Correct it or list it."
+                    )
+        return cls(rules.states, shares, named)
+
+    def document(self) -> dict[str, Any]:
+        return self.shares | self.named
+
+    def changed(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        """The table with some states changed. The largest share that was not set takes up the difference."""
+        shares, named = _split(changes, self.states)
+        kept = {state: share for state, share in self.shares.items() if share and state not in changes}
+        if kept:
+            largest = max(kept, key=kept.__getitem__)
+            rest = kept[largest] + 1 - math.fsum([*kept.values(), *shares.values()])
+            if rest > -_SLACK:
+                kept[largest] = max(round(rest, 12), 0.0)
+        return self.document() | kept | shares | named
+
+    def allot(self, network: Network) -> tuple[dict[int, int], np.ndarray]:
+        """The code of each named node, and how many of the other nodes get each state."""
+        placed: dict[int, int] = {}
+        for state, labels in self.named.items():
+            code = self.states.index(state)
+            for label in labels:
+                if placed.setdefault(network.index(label), code) != code:
+                    raise InputError(f"'initial' gives node {quote(label)} two states. List it once.")
+        return placed, self.counts(network.nodes)
+
+    def assign(self, network: Network, rng: np.random.Generator) -> np.ndarray:
+        """Each node's state, as its code."""
+        placed, counts = self.allot(network)
+        codes = np.full(counts.sum(), common := counts.argmax(), np.uint8)
+        counts[common] = 0
+        codes[rng.choice(codes.size, counts.sum(), replace=False)] = np.repeat(np.arange(counts.size), counts)
+        nodes = sorted(placed)
+        return np.insert(codes, [node - rank for rank, node in enumerate(nodes)], [placed[n] for n in nodes])
+
+    def counts(self, nodes: int) -> np.ndarray:
+        """Of `nodes`, how many unnamed ones get each state: in proportion, by largest remainder."""
+        nodes -= len({label for labels in self.named.values() for label in labels})
+        if nodes <= 0:
+            return np.zeros(len(self.states), int)
+        if not self.shares:
+            raise InputError(f"'initial' leaves {nodes:,} nodes without a state. Give one state a fraction.")
+        shares = np.array([self.shares.get(state, 0) for state in self.states])
+        exact = nodes * shares / shares.sum()
+        counts = np.floor(exact).astype(int)
+        counts[np.argsort(counts - exact, kind="stable")[: nodes - counts.sum()]] += 1
+        for state, share, count in zip(self.states, shares, counts, strict=True):
+            if share > 0 and count == 0:
+                raise InputError(
+                    f"initial.{state} = {share:g} of {nodes:,} nodes rounds to no node at all. "
+                    f'Raise it to {1 / nodes:.2g} or more, or name nodes: {state} = ["label"].'
+                )
+        return counts
+
+
+def _split(table: Any, states: tuple[str, ...]) -> tuple[dict[str, float], dict[str, list[str]]]:
+    if not isinstance(table, Mapping) or not table:
+        raise InputError(
+            f"initial = {quote(table)} is not allowed. Give a table like {{ S = 0.9, I = 0.1 }}."
+        )
+    shares, named = {}, {}
+    for state, value in table.items():
+        if state not in states:
+            raise unknown("state in 'initial',", state, states)
+        if isinstance(value, list | tuple | range | np.ndarray):
+            named[state] = [unicodedata.normalize("NFC", str(label)) for label in value]
+            continue
+        try:
+            shares[state] = math.nan if isinstance(value, bool) else float(value)
+        except (TypeError, ValueError, OverflowError):
+            shares[state] = math.nan
+        if not 0 <= shares[state] <= 1:
+            raise InputError(
+                f"initial.{state} = {quote(value)} is not allowed. Give a fraction from 0 to 1, "
+                'or a list of node labels like ["Ann", "Bob"].'
+            )
+    return shares, named

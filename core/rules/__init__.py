@@ -1,0 +1,1 @@
+"""The rule language: its types, its rate expressions and their parser."""

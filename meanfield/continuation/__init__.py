@@ -1,0 +1,1 @@
+"""Steady states, their branches and bifurcation diagrams, for any flow or map."""

@@ -1,0 +1,119 @@
+"""From a theory and one or two ranges of parameters to its bifurcation diagram."""
+
+import math
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ...core.errors import InputError, quote
+from ..theory import Theory
+from . import arclength, loci
+from .branches import Explorer, as_branch, as_point, end_failures, place
+from .diagram import Diagram
+from .steady import SteadyStates
+
+MAX_VARIABLES = 400
+
+# Steady states are sought just inside the ends, since a rate of exactly 0 is often degenerate.
+_PLACES = (0.999, 0.4817, 0.001)
+
+Ranges = dict[str, tuple[float, float]]
+
+
+def bifurcate(theory: Theory, ranges: Mapping[str, Any], start: Mapping[str, Any] | None) -> Diagram:
+    checked = checked_ranges(theory, ranges)
+    guesses = theory.guesses(theory.initial(start))
+    if not 0 < guesses[0].size <= MAX_VARIABLES:
+        raise InputError(
+            f"The theory has {guesses[0].size:,} variables, and continuation takes 1 to {MAX_VARIABLES}. "
+            "Choose another theory."
+        )
+    with np.errstate(all="ignore"):
+        diagram = (_in_one if len(checked) == 1 else _in_two)(theory, checked, guesses)
+    for failure in diagram.failures:
+        warnings.warn(failure, stacklevel=3)
+    return diagram
+
+
+def checked_ranges(theory: Theory, ranges: Mapping[str, Any]) -> Ranges:
+    if len(ranges) not in (1, 2):
+        raise InputError(
+            "Give the range of one parameter or two, as in --vary p=0.001:0.007 or p=(0.001, 0.007)."
+        )
+    checked = {}
+    for name, given in ranges.items():
+        try:
+            low, high = sorted(map(float, given.split(":") if isinstance(given, str) else given))
+        except (TypeError, ValueError):
+            low = high = math.nan
+        if not (low < high and math.isfinite(high - low)):
+            raise InputError(
+                f"{name} = {quote(given)} is not a range. Give two different numbers, START:STOP."
+            )
+        for end in (low, high):
+            theory.check(**{name: end})
+        checked[name] = low, high
+    return checked
+
+
+def _explored(theory: Theory, ranges: Ranges, guesses: list[np.ndarray]) -> Explorer:
+    rough = SteadyStates(theory, ranges, guesses[:1])
+    seeds = [(rough.state(u), at) for guess in guesses for at in _PLACES for u in rough.search(guess, [at])]
+    problem = SteadyStates(theory, ranges, [guesses[0], *(state for state, _ in seeds)])
+    explorer, seen = Explorer(problem), []
+    for u in (problem.coordinates(*seed) for seed in seeds):
+        if not any(np.abs(u - other).max() < 1e-6 for other in seen):
+            seen.append(u)
+            explorer.explore(u)
+    return explorer
+
+
+def _in_one(theory: Theory, ranges: Ranges, guesses: list[np.ndarray]) -> Diagram:
+    explorer = _explored(theory, ranges, guesses)
+    problem = explorer.problem
+    if not explorer.branches:
+        cause = explorer.failures[0] if explorer.failures else "Newton's method did not converge to any."
+        raise InputError(f"No branch of steady states was found. {cause} Try another range, start or theory.")
+    found = sorted(explorer.found, key=lambda point: point.u[-1])
+    points = [as_point(problem, point.kind, point.u, point.frequency) for point in found]
+    return Diagram(ranges, explorer.branches, points, _few(explorer.failures), theory.headline(guesses[0]))
+
+
+def _in_two(theory: Theory, ranges: Ranges, guesses: list[np.ndarray]) -> Diagram:
+    """Find bifurcations along three lines in each direction, and follow each one through the plane."""
+    seeds, failures, explored = [], [], False
+    for along, across in (tuple(ranges), tuple(ranges)[::-1]):
+        for at in _PLACES:
+            low, high = ranges[across]
+            line = _explored(theory.at(**{across: low + at * (high - low)}), {along: ranges[along]}, guesses)
+            failures, explored = failures + line.failures, explored or bool(line.branches)
+            for point in line.found:
+                places = [{along: point.u[-1], across: at}[name] for name in ranges]
+                seeds += [(point.kind, line.problem.state(point.u), places)] * (point.kind in loci.KINDS)
+    if not explored:
+        raise InputError(f"No steady states could be followed. {''.join(failures[:1])} Try other ranges.")
+    problem = SteadyStates(theory, ranges, [guesses[0], *(state for _, state, _ in seeds)])
+    traced: list[tuple[str, list[arclength.Knot]]] = []
+    branches, points = [], []
+    for kind, state, places in seeds:
+        locus, u = loci.Locus(problem, kind), problem.coordinates(state, places)
+        if (start := locus.start(u)) is None:
+            failures.append(
+                f"The curve through the {kind} point at {place(problem, u)} could not be started."
+            )
+        elif not any(
+            kind == other and arclength.passes_through(locus, knots, start.u) for other, knots in traced
+        ):
+            knots, ends = arclength.both_ways(locus, start)
+            traced.append((kind, knots))
+            failures += end_failures(problem, ends)
+            points += [as_point(problem, "cusp", cusp) for cusp in locus.cusps(knots)]
+            branches.append(as_branch(problem, kind, [(k.u, False) for k in arclength.trimmed(locus, knots)]))
+    return Diagram(ranges, branches, points, _few(failures), theory.headline(guesses[0]))
+
+
+def _few(failures: list[str]) -> list[str]:
+    distinct = list(dict.fromkeys(failures))
+    return distinct[:4] + [f"There are {len(distinct) - 4} more such places."] * (len(distinct) > 4)

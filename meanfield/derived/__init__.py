@@ -1,0 +1,1 @@
+"""The theories that follow from a rule set, and the printing of their equations."""

@@ -1,0 +1,1 @@
+"""The theories of the built-in models that are written by hand."""

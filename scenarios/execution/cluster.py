@@ -1,0 +1,108 @@
+"""Carry out a study's tasks on dask.distributed. Only this process touches the disk."""
+
+import logging
+import pickle
+import secrets
+import threading
+import warnings
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
+from importlib.metadata import version
+from queue import Empty, SimpleQueue
+from typing import Any
+
+from ...core.errors import InputError, quote
+from ...core.progress import note
+from ..run import Run
+from .packing import packed
+from .runner import Runner, Task
+from .workers import WORKER_DIED, Finished
+
+_AHEAD = 1000  # tasks handed over at once: enough to keep a growing cluster busy
+_CONNECT_SECONDS = 10
+_RESUME = "Finished runs are kept if the sweep has a folder: run the same command again to resume."
+_on_worker = threading.local()
+
+
+@contextmanager
+def connected(cluster: Any) -> Iterator[Any]:
+    """A client for an address or a cluster object. A client that was passed in stays open."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            "A cluster needs dask.distributed. Install the extra, in a clone: pip install '.[cluster]'"
+        ) from None
+    if isinstance(cluster, Client):
+        yield cluster
+        return
+    try:
+        client = Client(cluster, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError(
+            f"No dask scheduler answers at {quote(cluster)} ({error}). "
+            "Give the address that `dask scheduler` printed, like tcp://HOST:8786."
+        ) from None
+    # A lost connection gets one message of ours, in place of dask's tracebacks.
+    log = logging.getLogger("distributed.client")
+    level = log.level
+    log.setLevel(logging.CRITICAL)
+    try:
+        with client:
+            yield client
+    finally:
+        log.setLevel(level)
+
+
+def on_cluster(runner: Runner, tasks: deque[Task], client: Any) -> Finished:
+    """Dask itself runs a dead worker's tasks again elsewhere."""
+    from distributed import KilledWorker
+
+    name, running = f"micromacro-{secrets.token_hex(8)}", {}
+    finished: SimpleQueue[Any] = SimpleQueue()
+    try:
+        if not (threads := sum(client.nthreads().values())):
+            note("The cluster has no workers yet. Waiting for them.")
+        # As a task's result, and not as scattered data, the study can be restored if its holder dies.
+        with warnings.catch_warnings(action="ignore"):  # dask warns of any large argument
+            study = client.submit(_checked, packed(runner.study), version("micromacro"), key=name)
+        while tasks or running:
+            while tasks and len(running) < _AHEAD + 2 * threads:
+                task = tasks.popleft()
+                future = client.submit(_work, study, name + ":", task, key=(name, *task[:3]))
+                running[future] = task
+                future.add_done_callback(finished.put)
+            future = _next(finished, client)
+            try:
+                run = future.result()
+            except KilledWorker:
+                run = runner.failed(WORKER_DIED)
+            yield running.pop(future), run
+    except (OSError, CancelledError) as error:
+        raise InputError(f"The cluster was lost ({type(error).__name__}). {_RESUME}") from None
+    except ImportError as error:
+        raise InputError(f"A worker lacks code that the study needs ({error}). Install it there.") from None
+    finally:
+        with suppress(Exception):
+            client.cancel(list(running))
+
+
+def _next(finished: SimpleQueue[Any], client: Any) -> Any:
+    while client.status == "running":
+        with suppress(Empty):
+            return finished.get(timeout=1)
+    raise OSError("the scheduler no longer answers")
+
+
+def _checked(study: bytes, expected: str) -> bytes:
+    if (found := version("micromacro")) != expected:
+        raise InputError(f"A worker has micromacro {found}, and this is {expected}. Install the same one.")
+    return study
+
+
+def _work(study: bytes, name: str, task: Task) -> Run:
+    if getattr(_on_worker, "name", None) != name:
+        _on_worker.runner, _on_worker.name = Runner(pickle.loads(study)), name
+    return _on_worker.runner.run(task)

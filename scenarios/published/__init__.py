@@ -1,0 +1,1 @@
+"""Published figures, and the verdicts on their claims."""

@@ -1,0 +1,201 @@
+"""The system of a declared rule set on a network."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+from pydantic import Field, field_validator
+
+from ...agents.rules.initial import Initial
+from ...agents.rules.node import Node
+from ...agents.rules.rule_model import RuleModel
+from ...core.charts import Diagnosis
+from ...core.errors import InputError, listing
+from ...core.parameters import DeclaredParameters, Parameters, Real, declare
+from ...core.rules.rule_set import RuleSet
+from ...meanfield.derived.derivation import derive
+from ...meanfield.theory import Theory
+from ...spaces.networks.network import Network
+from ...spaces.sources import as_source
+from ..comparison.closure_checks import check_closures
+from ..comparison.measures import Measure, TimeMean, Trajectory
+from ..results.series import require_plain
+from ..run import Run
+from ..settings import Settings
+from .facts import Facts, parameter_lines
+from .networked import NetworkedSetup, NetworkedSystem, take_under
+from .system import MAX_EVENTS, TAKEN_NAMES, Setup, parameter_table
+
+KEYS = ("rules", "states", "parameters", "initial", "network", "pair_closure", "follow", "agent")
+
+_MODEL_KEYWORDS = ("algorithm", "params", "rng", "self")
+_EXAMPLES = {
+    "rules": 'rules = ["S + I -> I + I @ beta", "I -> S @ gamma"]',
+    "initial": "initial = { S = 0.9, I = 0.1 }",
+}
+
+
+class _Options(Parameters):
+    pair_closure: Real | None = Field(default=None, ge=0, le=100, description="c in [ABC] = c [AB][BC]/[B]")
+    agent: str | None = None
+    follow: tuple[str, ...] = Field(default=(), max_length=1000, description="up to 1,000 node labels")
+
+    @field_validator("follow", mode="before")
+    @classmethod
+    def _labels(cls, value: Any) -> Any:
+        return [str(label) for label in (value if isinstance(value, list | tuple | range) else [value])]
+
+
+@dataclass(frozen=True, kw_only=True)
+class RuleSystem(NetworkedSystem):
+    params: DeclaredParameters
+    rules: RuleSet
+    initial: Initial
+    pair_closure: float | None = None
+    follow: tuple[str, ...] = ()
+
+    fixed_keys = ("follow", "initial", *NetworkedSystem.fixed_keys)
+
+    def __post_init__(self) -> None:
+        self.rules.rates(dict(self.params))
+
+    @classmethod
+    def parse(cls, table: Mapping[str, Any]) -> "RuleSystem":
+        """From the keys of a scenario file."""
+        for key, example in _EXAMPLES.items():
+            if key not in table:
+                raise InputError(f"The key '{key}' is missing. Add a line like {example}.")
+        parameters = parameter_table(table, reserved=(*TAKEN_NAMES, *KEYS, *_MODEL_KEYWORDS))
+        rules = RuleSet.parse(table["rules"], table.get("states"))
+        options = _Options(**{key: table[key] for key in _Options.model_fields if key in table})
+        return cls(
+            params=declare(parameters),
+            rules=rules,
+            initial=Initial.parse(table["initial"], rules),
+            network=as_source(table.get("network", {"kind": "erdos-renyi"})),
+            **dict(options),
+        )
+
+    def keys(self) -> list[str]:
+        initial = (f"initial.{state}" for state in self.rules.states)
+        return [*super().keys(), "initial", *initial, "pair_closure", "follow"]
+
+    def changed(self, changes: Mapping[str, Any]) -> Self:
+        rest = dict(changes)
+        initial = Initial.parse(rest.pop("initial"), self.rules) if "initial" in rest else self.initial
+        if states := take_under("initial.", rest):
+            initial = Initial.parse(initial.changed(states), self.rules)
+        options = dict(
+            _Options(**{key: rest.pop(key, getattr(self, key)) for key in ("pair_closure", "follow")})
+        )
+        del options["agent"]
+        return replace(super().changed(rest), initial=initial, **options)
+
+    def document(self) -> dict[str, Any]:
+        return {
+            "states": dict(zip(self.rules.states, self.rules.meanings, strict=False))
+            or list(self.rules.states),
+            "rules": [rule.text for rule in self.rules.rules],
+            "pair_closure": self.pair_closure,
+            "follow": list(self.follow) or None,
+            "agent": self.agent_name,
+            "parameters": self.params.document(),
+            "initial": self.initial.document(),
+            "network": self.network and self.network.document(),
+        }
+
+    def facts(self, varied: Mapping[str, Any]) -> Facts:
+        used = {name for rule in self.rules.rules for name in rule.rate.names}
+        initial = [f"{state} = {share:g}" for state, share in self.initial.shares.items()]
+        initial += [f"{state} = [{listing(labels, 8)}]" for state, labels in self.initial.named.items()]
+        return {
+            "Rules": [rule.text for rule in self.rules.rules],
+            "Parameters": parameter_lines(self.params, varied, unused=dict(self.params).keys() - used),
+            "Initial state": [", ".join(initial)] * all(not key.startswith("initial.") for key in varied),
+            **super().facts(varied),
+            "Observables": [listing([*map(self.rules.spelled, self.rules.states), *self.rules.links], 40)],
+        }
+
+    def engine(self, wanted: str) -> str:
+        return RuleModel.choose_engine(wanted, self.agent or Node)
+
+    def identity(self) -> Any:
+        return [super().identity(), self.initial.document(), self.recipe]
+
+    @property
+    def link_cost(self) -> float:
+        """Rewiring keeps a copy of the links and a hash set of them."""
+        return 2.5 if self.rules.rewires else 1
+
+    def pace(self) -> float:
+        places, rates = self.extent(), self.rules.rates(dict(self.params))
+        return sum(
+            rate * places[len(rule.before) - 1] for rule, rate in zip(self.rules.rules, rates, strict=True)
+        )
+
+    def check(self, settings: Settings) -> None:
+        super().check(settings)
+        until, nodes = settings.until, self.extent()[0]
+        self.initial.counts(nodes)
+        slowest = min(filter(None, self.rules.rates(dict(self.params))), default=0)
+        if (events := nodes * slowest * until) > MAX_EVENTS:
+            raise InputError(
+                f"{nodes:,} nodes at rates of {slowest:g} or more until t = {until:g} can take {events:.0e} "
+                f"events; the limit is {MAX_EVENTS:.0e}. Lower 'until', the rates or the number of nodes."
+            )
+
+    def prepare(self, seed: int, earlier: Setup | None = None) -> "RuleSetup":
+        return RuleSetup(self, self.built(seed, earlier))
+
+
+class RuleSetup(NetworkedSetup):
+    main_theory = "pair"
+
+    def __init__(self, system: RuleSystem, network: Network) -> None:
+        system.initial.allot(network)
+        super().__init__(system, network)
+        self.observables = dict.fromkeys(system.rules.states, "share of nodes")
+        self.observables |= dict.fromkeys(system.rules.links, "share of links")
+        codes = ", ".join(f"{code} {state}" for state, code in system.rules.codes.items())
+        for label in system.follow:
+            network.index(label)
+            require_plain("an observable", f"state[{label}]")
+            self.observables |= {f"state[{label}]": codes, f"degree[{label}]": "links"}
+        self.can_die_out = system.rules.spreading
+        self.resolution = 1 / network.nodes
+
+    def model(self, rng: Any, engine: str, every: float, until: float) -> RuleModel:
+        system = self.system
+        return RuleModel(
+            system.rules, self.network, system.initial, params=system.params, follow=system.follow,
+            agent=system.agent, engine=engine, every=every, until=until, rng=rng,
+        )  # fmt: skip
+
+    def theories(self) -> dict[str, Theory | str]:
+        system, degrees = self.system, (self.network.degree_counts, self.network.degree_classes)
+        power_law = getattr(system.network, "power_law", None)
+        return derive(system.rules, system.params, *degrees, system.pair_closure, power_law)
+
+    def census(self) -> dict[str, float]:
+        placed, counts = self.system.initial.allot(self.network)
+        counts = counts + np.bincount(np.fromiter(placed.values(), int), minlength=counts.size)
+        return dict(zip(self.system.rules.states, (counts / counts.sum()).tolist(), strict=True))
+
+    def measures(self) -> list[Measure]:
+        states, main = self.system.rules.states, self.system.rules.headline
+        return [TimeMean(main), *(TimeMean(state) for state in states if state != main), Trajectory(main)]
+
+    def diagnose(self, arms: Mapping[str, Sequence[Run]], solutions: Mapping[str, Run]) -> list[Diagnosis]:
+        return check_closures(self.system.rules, next(iter(arms.values())), self.theories().get("pair"))
+
+    def warm_up(self, engine: str) -> None:
+        ring = {"kind": "lattice", "nodes": 20, "dimensions": 1}
+        rewires = self.system.rules.rewires
+        rules = ["A + B -> B + B @ 1"] + ["A + B -> A + A @ 1 rewire"] * rewires
+        for algorithm in ["thinning"] + ["active-list"] * (not rewires):
+            model = RuleModel(rules, ring, {"B": [0]}, engine=engine, algorithm=algorithm, every=100, rng=0)
+            model.set_state(1, "B")
+            model.census()
+            model.tally()
+            model.step()

@@ -1,0 +1,1 @@
+"""The Ginzburg-Landau field, its stepper and its bursts."""

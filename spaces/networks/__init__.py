@@ -1,0 +1,1 @@
+"""Networks, fixed or rewiring, and their generators."""

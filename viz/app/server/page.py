@@ -1,0 +1,18 @@
+"""What Solara's server shows."""
+
+from typing import Any
+
+import solara
+
+from ..components import VisitedPage
+from . import serve
+
+
+@solara.component
+def Page() -> Any:
+    return VisitedPage(serve.first, owns_address=True)
+
+
+@solara.component
+def Layout(children: Any = ()) -> Any:
+    return solara.Div(children=children)

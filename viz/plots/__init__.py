@@ -1,0 +1,1 @@
+"""The figures of results and of bifurcation diagrams."""

@@ -1,0 +1,61 @@
+"""The charts of a diagnosis."""
+
+from collections.abc import Sequence
+from itertools import cycle
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ...core.charts import Chart
+from ...scenarios.run import AGENTS
+from .style import AGENTS_COLOR, MARKERS, literal, log_axis, theory_styles, tidy, wrapped
+
+
+def draw_charts(charts: Sequence[Chart], figure: Figure, arms: Sequence[str] = ()) -> None:
+    columns = 2 if len(charts) == 4 else min(len(charts), 3)
+    rows = -(-len(charts) // columns)
+    figure.set_size_inches(max(4.8 * columns, 6), 3.6 * rows + 0.2)
+    for number, chart in enumerate(charts, 1):
+        draw_chart(chart, figure.add_subplot(rows, columns, number), arms)
+
+
+def plot_chart(chart: Chart, ax: Axes | None, arms: Sequence[str] = ()) -> Axes:
+    from matplotlib import pyplot
+
+    draw_chart(chart, ax := ax or pyplot.subplots(layout="constrained")[1], arms)
+    return ax
+
+
+def draw_chart(chart: Chart, ax: Axes, arms: Sequence[str] = ()) -> None:
+    """Curves that are named after `arms` keep the styles that those have in other figures."""
+    families = [AGENTS if curve["style"] == "main" else curve["label"] for curve in chart["curves"]]
+    labels = [family for family in families if family != AGENTS]
+    styles = theory_styles(dict.fromkeys([*arms, *labels] if set(arms) & set(labels) else labels))
+    if chart["level"] is not None:
+        ax.axhline(chart["level"], color=AGENTS_COLOR, linewidth=0.6)
+    markers = cycle(MARKERS)
+    for curve, family in zip(chart["curves"], families, strict=True):
+        style = styles.get(family, {"color": AGENTS_COLOR, "linewidth": 1.3})
+        if curve["style"] == "points":
+            size = 7 if len(curve["x"]) < 50 else 3
+            style = style | {
+                "linestyle": "",
+                "marker": next(markers),
+                "markersize": size,
+                "fillstyle": "none",
+            }
+        elif curve["style"] == "dots":
+            size = 3 if len(curve["x"]) < 5000 else 0.9
+            style = style | {"linestyle": "", "marker": ".", "markersize": size, "markeredgewidth": 0}
+        x = [literal(x) if isinstance(x, str) else x for x in curve["x"]]
+        ax.plot(x, np.array(curve["y"], float), label=literal(curve["label"]), **style)
+    ax.set(xlabel=literal(chart["across"]), ylabel=wrapped(chart["up"]))
+    tidy(ax)
+    ax.margins(x=0.06)
+    for axis in chart["log"]:
+        log_axis(ax, axis)
+    if sum(len(x) for x in chart["curves"][0]["x"] if isinstance(x, str)) > 40:
+        ax.tick_params("x", rotation=35)
+    for handle in ax.legend(edgecolor="0.85", fontsize="small").get_lines():
+        handle.set_markersize(6)

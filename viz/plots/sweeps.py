@@ -1,0 +1,97 @@
+"""A measure along a sweep: the agents with their intervals beside each theory, and the biases."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ...scenarios.results.conclusions import interval, short
+from ...scenarios.results.result import Result
+from .style import AGENTS_COLOR, MARKERS, TOLERANCE_COLOR, literal, log_axis, theory_styles, tidy, wrapped
+from .time_series import bias_label
+
+_MARKERS = {"up": "^", "down": "v"}
+
+
+def draw_sweep(result: Result, description: str, main: Axes, residuals: Axes | None) -> None:
+    """The first varied key runs along the x axis. Each direction or other value is a curve."""
+    across, styles = result.points.columns[1], theory_styles(result.summary["assumptions"])
+    values, verdicts = (
+        table[table["description"] == description] for table in (result.measures, result.verdicts)
+    )
+    _draw_agents(result, description, main)
+    for arm, style in styles.items():
+        for number, (_, _, rows) in enumerate(_curves(result, values, arm)):
+            single = {"marker": "_", "markersize": 20} if len(rows) == 1 else {}
+            main.plot(rows[across], rows["value"], label=None if number else literal(arm), **style, **single)
+    if values.empty:  # a curve has no single value to draw, but it has a worst bias
+        _draw_biases(result, verdicts, main, labelled=True)
+        main.set_ylabel(wrapped(f"worst bias of the {description.partition(' over t = ')[0]}"))
+    if residuals is not None:
+        _draw_biases(result, verdicts, residuals, labelled=False)
+        tidy(residuals)
+    (residuals or main).set_xlabel(literal(str(across)))
+    tidy(main)
+    main.margins(x=0.03)
+    if is_geometric(x := np.asarray(result.points[across].unique())):
+        main.set(xlim=(x.min() / 1.15, x.max() * 1.15))
+        log_axis(main, "x")
+
+
+def _draw_agents(result: Result, description: str, ax: Axes) -> None:
+    across, values = result.points.columns[1], result.measures[result.measures["description"] == description]
+    for label, marker, rows in _curves(result, values, result.reference):
+        errors = np.nan_to_num([rows["value"] - rows["low"], rows["high"] - rows["value"]])
+        hollow: Any = {"markerfacecolor": "none", "markersize": 8} if marker == "v" else {"markersize": 4}
+        label = f"{literal(result.reference)}, {label or interval(result)}"
+        ax.errorbar(
+            rows[across], rows["value"], errors, fmt=marker, color=AGENTS_COLOR, label=label, **hollow
+        )
+    ax.set_ylabel(measure_label(result, description))
+
+
+def _draw_biases(result: Result, verdicts: Any, ax: Axes, labelled: bool) -> None:
+    across, banded = result.points.columns[1], False
+    ax.axhline(0, color=AGENTS_COLOR, linewidth=0.6)
+    for arm, style in theory_styles(result.summary["assumptions"]).items():
+        curves = list(_curves(result, verdicts, arm))
+        for _, _, rows in curves:
+            errors = np.nan_to_num([rows["bias"] - rows["low"], rows["high"] - rows["bias"]])
+            ax.errorbar(rows[across], rows["bias"], errors, label=literal(arm) if labelled else None, **style)
+        if len(curves) == 1 and not banded:
+            x, allowed, banded = curves[0][2][across], curves[0][2]["tolerance"], True
+            ax.fill_between(x, -allowed, allowed, color=TOLERANCE_COLOR, linewidth=0, label="tolerance")
+    ax.set_ylabel(bias_label(result))
+
+
+def _curves(result: Result, table: Any, arm: str) -> Iterator[tuple[str, str, Any]]:
+    """The label, marker and rows of each of an arm's curves."""
+    _, across, *others = result.points.columns
+    rows = table[table["arm"] == arm].sort_values(across, kind="stable")
+    groups = rows.groupby(others, sort=False) if others else [((), rows)] * (not rows.empty)
+    for number, (values, part) in enumerate(groups):
+        named: dict[Any, Any] = dict(zip(others, values, strict=True))
+        marker = _MARKERS.get(named.get("direction", ""), MARKERS[number % len(MARKERS)])
+        words = (f"going {x}" if key == "direction" else f"{key} = {short(x)}" for key, x in named.items())
+        yield literal(", ".join(words)), marker, part
+
+
+def measure_label(result: Result, description: str) -> str:
+    rows = result.summary["measures"] + result.summary["verdicts"]
+    row = next((row for row in rows if row["description"] == description), {})
+    unit = result.summary["observables"].get(row["observable"]) if row.get("measure") == "TimeMean" else ""
+    return wrapped(description.partition(" over t = ")[0] + (f" ({unit})" if unit else ""))
+
+
+def is_geometric(values: Any) -> bool:
+    """True for values that lie more evenly on a logarithmic axis, over a factor of 10 or more."""
+    if (
+        len(values) < 3
+        or values.dtype.kind not in "if"
+        or values.min() <= 0
+        or values.max() < 10 * values.min()
+    ):
+        return False
+    steps, ratios = np.diff(np.sort(values)), np.diff(np.log(np.sort(values)))
+    return bool(ratios.std() / ratios.mean() < steps.std() / steps.mean() / 2)

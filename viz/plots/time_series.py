@@ -1,0 +1,71 @@
+"""One observable over time: the replicates' band, each theory, and the residuals."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ...core.errors import plural, unknown
+from ...scenarios.results.result import Result
+from .style import AGENTS_COLOR, BAND_COLOR, TOLERANCE_COLOR, literal, theory_styles, tidy, wrapped
+
+
+def draw_time_series(result: Result, observable: str, main: Axes, residuals: Axes | None) -> None:
+    across, curves = _curves(result, observable)
+    agents = curves.pop(result.reference)
+    if conditional := any(row["conditional"] for row in result.summary["survival"]):
+        own = (run for run in result.summary["runs"] if run["arm"] == result.reference)
+        agents = agents[[run["replicate"] for run in own if run["survived"]]]
+    x, mean = agents.index, agents.mean(axis=1)
+    counted = plural(agents.shape[1], "replicate") + " that went on" * conditional
+    main.plot(
+        x, mean, color=AGENTS_COLOR, linewidth=1.3, label=f"{literal(result.reference)}, mean of {counted}"
+    )
+    low, high = np.quantile(agents, [0.025, 0.975], axis=1)
+    main.fill_between(x, low, high, color=BAND_COLOR, linewidth=0, label="middle 95% of them")
+    styles = theory_styles(result.summary["assumptions"])
+    curves = {arm: curve for arm, curve in curves.items() if arm in styles}
+    for arm, curve in curves.items():
+        main.plot(curve.index, curve.mean(axis=1), label=literal(arm), **styles[arm])
+    main.set_ylabel(axis_label(result, observable))
+    tidy(main)
+    if across == "index" and mean.max() > 1000 * (least := mean[mean > 0].min()):
+        main.set(yscale="log", ylim=(least / 2, 2 * mean.max()))
+    (residuals or main).set_xlabel(across)
+    if residuals is None:
+        return
+    settings = result.scenario.settings
+    allowed = np.maximum(settings.tolerance * mean.abs(), settings.floor)
+    residuals.fill_between(x, -allowed, allowed, color=TOLERANCE_COLOR, linewidth=0, label="tolerance")
+    residuals.axhline(0, color=AGENTS_COLOR, linewidth=0.6)
+    for arm, curve in curves.items():
+        residuals.plot(x, curve.mean(axis=1).reindex(x) - mean, **styles[arm])
+    residuals.set_ylabel(bias_label(result))
+    tidy(residuals)
+
+
+def bias_label(result: Result) -> str:
+    return wrapped(f"{'arm' if result.summary['arms'][1:] else 'theory'} \N{MINUS SIGN} {result.reference}")
+
+
+def axis_label(result: Result, observable: str) -> str:
+    unit = result.summary["observables"].get(observable)
+    return wrapped(f"{observable} ({unit})" if unit else observable)
+
+
+def _curves(result: Result, observable: str) -> tuple[str, dict[str, Any]]:
+    """The name of the x axis, and for each arm a table with a row for each x and a column for each replicate.
+
+    A distribution is drawn against its index, averaged over the second half of the run.
+    """
+    series: Any = result.series
+    rows = series[series["observable"] == observable].fillna({"replicate": 0})
+    if rows.empty:
+        raise unknown("observable", observable, series["observable"].unique())
+    across = "time" if rows["index"].isna().all() else "index"
+    if across == "index":
+        rows = rows[rows["time"] >= rows["time"].max() / 2].astype({"index": int})
+    return across, {
+        arm: part.groupby([across, "replicate"])["value"].mean().unstack(fill_value=0)
+        for arm, part in rows.groupby("arm", sort=False)
+    }

@@ -1,0 +1,45 @@
+"""The self-contained HTML report."""
+
+from base64 import b64encode
+from typing import Any
+
+import jinja2
+
+from ...scenarios.results import conclusions, display
+from ...scenarios.results.result import Result
+from ..plots.figures import charts_png, overview
+
+_MAX_ROWS = 500
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader(__package__ or "", "."),
+    autoescape=True,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    undefined=jinja2.StrictUndefined,
+)
+_TEMPLATES.filters["png"] = lambda data: "data:image/png;base64," + b64encode(data).decode()
+
+
+def render(template: str, **values: Any) -> bytes:
+    return _TEMPLATES.get_template(template).render(values).encode()
+
+
+def pictures(result: Result) -> dict[str, bytes]:
+    """The files of a result folder that are for looking at."""
+    figure = overview(result)
+    report = render(
+        "report.html",
+        summary=result.summary,
+        description=result.scenario.settings.description,
+        heading=conclusions.heading(result),
+        conclusions=conclusions.conclusions(result),
+        cautions=conclusions.cautions(result),
+        standard=conclusions.standard(result),
+        tables=display.tables(result, _MAX_ROWS),
+        figure=figure,
+        diagnoses=[
+            (d, d["charts"] and charts_png(d["charts"], list(result.summary["assumptions"])))
+            for d in result.summary["diagnoses"]
+        ],
+    )
+    return {"figure.png": figure, "report.html": report}
