@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..core.errors import InputError, listing, plural, quote
-from ..core.text import decode, guess_encoding, read_bytes
+from ..core.text import decode, encoding_note, read_bytes
 from ..spaces.readers.archives import unpack
 from ..spaces.readers.table import Row
 from ..spaces.readers.workbook import read_sheets
@@ -37,12 +37,17 @@ class Roster(NamedTuple):
     notes: list[str]
 
 
-def read_roster(path: Path, id_column: str | None = None, sheet: str | None = None) -> Roster:
+def read_roster(
+    path: Path, id_column: str | None = None, sheet: str | None = None, encoding: str | None = None
+) -> Roster:
     data = read_bytes(path, 20_000_000)
     try:
         container, data = unpack(data, [])
-        tables = _sheets(data, sheet) if container == "xlsx" else _tables(decode(data, guess_encoding(data)))
-        return _roster(tables, id_column, sheets=container == "xlsx")
+        if container == "xlsx":
+            return _roster(_sheets(data, sheet), id_column, sheets=True)
+        text, encoding = decode(data, encoding)
+        students, notes = _roster(_tables(text), id_column, sheets=False)
+        return Roster(students, [encoding_note(encoding, "--encoding NAME"), *notes])
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 

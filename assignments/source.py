@@ -13,7 +13,7 @@ import jupytext
 
 from ..core.digests import short_digest
 from ..core.errors import InputError, listing, quote, suggestion
-from ..core.text import decode, guess_encoding, read_bytes
+from ..core.text import decode, read_bytes
 from .blanks import blanked
 from .questions import Number, Simulated, Written
 
@@ -96,7 +96,12 @@ def _path(name: str) -> Path:
 
 
 def source_text(name: str) -> str:
-    return decode(data := read_bytes(_path(name), 20_000_000), guess_encoding(data))
+    path = _path(name)
+    data = read_bytes(path, 20_000_000)
+    try:
+        return decode(data).text
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
 
 
 def read_source(name: str) -> Source:

@@ -11,7 +11,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
 from ..core.errors import InputError, quote
-from ..core.text import decode, guess_encoding
+from ..core.text import decode
 from .sheet import FORMAT
 
 MAX_BYTES = 1_000_000
@@ -103,7 +103,7 @@ def _content(data: bytes, assignment: str) -> dict[str, Any]:
     if len(data) > MAX_BYTES:
         raise InputError(f"It is over {MAX_BYTES / 1e6:g} MB, so it is no answer file.")
     try:
-        content = json.loads(decode(data, guess_encoding(data)))
+        content = json.loads(decode(data).text)
     except (ValueError, RecursionError):
         raise InputError("It is no answer file, or a damaged one.") from None
     if isinstance(content, dict) and "cells" in content:

@@ -24,6 +24,9 @@ def assign(
     source: Annotated[
         bool, Option("--source", help="Print the assignment's source, to read or adapt.")
     ] = False,
+    encoding: Annotated[
+        str | None, text_option("NAME", "The class list's text encoding, such as windows-1250.")
+    ] = None,
 ) -> None:
     """Make a notebook for each student, with parameters of their own."""
     from ..assignments import course
@@ -34,7 +37,7 @@ def assign(
         return print(source_text(name), end="")
     if not (roster and out):
         raise InputError("assign needs a class list and a folder. Add --roster FILE --out DIR.")
-    students = read_roster(Path(roster).expanduser(), id_column, sheet)
+    students = read_roster(Path(roster).expanduser(), id_column, sheet, encoding)
     chosen = read_source(name)
     say("\n".join(students.notes))
     secret_file = Path(secret).expanduser() if secret else None

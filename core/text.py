@@ -1,19 +1,35 @@
 """Read files as people save them: any common encoding, any line end."""
 
-import codecs
+import math
 import re
 import unicodedata
 from pathlib import Path
+from typing import NamedTuple
 
 from .errors import InputError, quote, suggestion
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+# The codecs that are tried, with the names that people know. Of two that fit equally well, as they do for a
+# few short words, the earlier is taken. Windows-1250 is left out: short Western files would be taken for it.
+_ENCODINGS = {
+    "ascii": "UTF-8",
+    "utf_8": "UTF-8",
+    "cp1252": "Windows-1252",
+    "cp1251": "Windows-1251",
+    "utf_16": "UTF-16",
+    "utf_16_le": "UTF-16-LE",
+    "utf_16_be": "UTF-16-BE",
+    "utf_32": "UTF-32",
+    "utf_32_le": "UTF-32-LE",
+    "utf_32_be": "UTF-32-BE",
+}
 _FENCED = re.compile(r"\A\s*```[\w-]*[ \t]*\n(.*)\n```\s*\Z", re.DOTALL)
+
+
+class Decoded(NamedTuple):
+    """A file's text, and the name of the encoding in which it was read."""
+
+    text: str
+    encoding: str
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -31,27 +47,12 @@ def read_bytes(path: Path, limit: int) -> bytes:
         raise InputError(f"{path} cannot be read: {error.strerror}. Check the path and its rights.") from None
 
 
-def guess_encoding(data: bytes) -> str:
-    """The encoding by its byte-order mark, else UTF-16 by its zeros, else UTF-8, else a Western one."""
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    even, odd = data[0:2000:2], data[1:2000:2]
-    if odd.count(0) > len(odd) / 4 > even.count(0):
-        return "utf-16-le"
-    if even.count(0) > len(even) / 4 > odd.count(0):
-        return "utf-16-be"
-    for encoding in ("utf-8", "windows-1252"):
-        try:
-            data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        return encoding
-    return "latin-1"
+def decode(data: bytes, encoding: str | None = None) -> Decoded:
+    """Read `data` in `encoding`, or else in the common encoding that fits it best.
 
-
-def decode(data: bytes, encoding: str) -> str:
-    """Text with plain line ends and composed accents, out of its Markdown fence if it has one."""
+    The text has plain line ends and composed accents, and is out of its Markdown fence if it had one.
+    """
+    encoding = encoding or _best_encoding(data)
     try:
         text = data.decode(encoding)
     except (LookupError, ValueError) as error:
@@ -59,4 +60,34 @@ def decode(data: bytes, encoding: str) -> str:
             f"It cannot be read as {quote(encoding)} ({error}). Name another encoding, or save it as UTF-8."
         ) from None
     text = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-    return unicodedata.normalize("NFC", _FENCED.sub(r"\n\1\n", text))
+    return Decoded(unicodedata.normalize("NFC", _FENCED.sub(r"\n\1\n", text)), encoding)
+
+
+def _best_encoding(data: bytes) -> str:
+    from charset_normalizer import from_bytes  # imported late, since most commands read no file
+
+    codecs = list(_ENCODINGS)
+    matches = from_bytes(
+        data,
+        cp_isolation=codecs,
+        threshold=math.inf,  # a table of names looks messy beside prose, and must not be refused for it
+        steps=16,
+        chunk_size=4096,  # so a file of up to 64 kB is judged whole, and a larger one by samples
+        preemptive_behaviour=False,  # a cell that happens to say "encoding: ..." declares nothing
+    )
+    ranked = [
+        (match.chaos, codecs.index(codec)) for match in matches for codec in match.could_be_from_charset
+    ]
+    if not ranked:
+        raise InputError(
+            "It is not text in UTF-8, UTF-16, UTF-32, Windows-1252 or Windows-1251. Save it as UTF-8."
+        )
+    _, best = min(ranked)
+    return _ENCODINGS[codecs[best]]
+
+
+def encoding_note(encoding: str, option: str) -> str:
+    """The sentence that reports an encoding. `option` says how to name another, where it could be wrong."""
+    if encoding == "UTF-8":
+        return "Encoding: UTF-8."
+    return f"Encoding: {encoding}. If names look wrong, choose another with {option}."

@@ -10,7 +10,7 @@ from typing import Any
 
 from ..agents.mesa_driver import name_of
 from ..core.errors import InputError, listing, quote, suggestion, unknown
-from ..core.text import decode, guess_encoding, read_bytes
+from ..core.text import decode, read_bytes
 from . import catalogue
 from .scenario import FORMAT, Scenario
 from .settings import Settings
@@ -95,7 +95,7 @@ def load(source: str | PathLike[str]) -> Scenario:
         path /= "scenario.toml"
     data = read_bytes(path, MAX_FILE_BYTES)
     try:
-        table = {"name": path.stem} | _parse(decode(data, guess_encoding(data)))
+        table = {"name": path.stem} | _parse(decode(data).text)
         return define(**_anchored(table, path.absolute().parent))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None

@@ -5,7 +5,7 @@ import warnings
 from pathlib import Path
 
 from ...core.errors import InputError
-from ...core.text import decode, guess_encoding, read_bytes
+from ...core.text import decode, encoding_note, read_bytes
 from ..networks.network import Network
 from .archives import MAX_FILE_BYTES, load_network, unpack
 from .edge_list import is_adjacency_list, read_adjacency_list, read_edge_list
@@ -76,14 +76,12 @@ def _read(data: bytes, options: ReadOptions, notes: list[str]) -> Network:
 
 
 def _text(data: bytes, options: ReadOptions, notes: list[str]) -> str:
+    text, encoding = decode(data, options.encoding)
     declared = re.match(rb"<\?xml[^>]*encoding=[\"']([\w-]+)", data)
-    encoding = options.encoding or guess_encoding(data)
-    if not options.encoding and not encoding.startswith("utf"):
-        encoding = declared[1].decode() if declared else encoding
-        notes.append(
-            f"Not UTF-8, so read as {encoding}. If labels look wrong, use {option('encoding', 'NAME')}."
-        )
-    text = decode(data, encoding)
+    # An editor that saves XML as UTF-8 leaves its declaration as it was, so UTF-8 counts for more.
+    if declared and not options.encoding and encoding != "UTF-8":
+        text, encoding = decode(data, declared[1].decode())
+    notes.append(encoding_note(encoding, option("encoding", "NAME")))
     if not text.strip():
         raise InputError("The file is empty. Give a file with one link on each line.")
     if len(re.findall(r"[\x01-\x08\x0e-\x1a]", text[:10_000])) > 2:
