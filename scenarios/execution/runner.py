@@ -11,7 +11,7 @@ from ...agents.model import State
 from ...core.errors import InputError
 from ...core.memory import require_memory
 from ..comparison.measures import Measure
-from ..run import Run, time_grid
+from ..run import Key, Run, time_grid
 from ..scenario import Scenario
 from ..systems.system import Setup
 from .study import Study
@@ -24,6 +24,10 @@ class Task(NamedTuple):
     point: int
     replicate: int
     start: State | None = None
+
+    @property
+    def key(self) -> Key:
+        return self.arm, self.point, self.replicate
 
 
 class Stage(NamedTuple):

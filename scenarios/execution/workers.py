@@ -1,32 +1,27 @@
-"""Carry out a study's tasks in this process, or on a pool of others."""
+"""Carry out a study's tasks in this process, or on a pool of others that may die at any moment."""
 
-import os
-import pickle
-import signal
-import threading
-import time
-from collections import deque
-from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, Future
-from queue import SimpleQueue
-from typing import Any
+from collections import Counter, deque
+from collections.abc import Callable, Generator
+from contextlib import closing
+from multiprocessing.connection import wait
 
 import loky
 
 from ...core.errors import InputError
 from ...core.memory import available_memory
-from ..run import Run
+from ..run import Key, Run
 from .packing import packed
 from .runner import Runner, Task
+from .worker_process import Worker, WorkerDied
 
-Finished = Iterator[tuple[Task, Run]]
+Finished = Generator[tuple[Task, Run], None, None]
 """Each task with its run, as they finish. The caller may add tasks to the queue in between."""
 
 WORKER_DIED = "Its worker process died each time, perhaps for lack of memory."
 
 _WORKER_BYTES = 300e6
-_ENVIRONMENT = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-_runner: Runner
+_MAX_KILLS = 5  # of one run while it runs alone
+_MAX_FAILED_STARTS = 20  # in a row
 
 
 def all_cores(runner: Runner) -> int:
@@ -36,66 +31,77 @@ def all_cores(runner: Runner) -> int:
     return max(min(loky.cpu_count(), int(available_memory() / (_WORKER_BYTES + largest))), 1)
 
 
-def here(runner: Runner, tasks: deque[Task], progress: Callable[[float], Any]) -> Finished:
+def here(runner: Runner, tasks: deque[Task], progress: Callable[[float], object]) -> Finished:
     while tasks:
         task = tasks.popleft()
         yield task, runner.run(task, progress)
 
 
 def on_processes(runner: Runner, tasks: deque[Task], jobs: int) -> Finished:
-    """When a worker dies, the runs that were in flight are tried one by one, so only a guilty one fails."""
+    """A run whose worker dies is put aside, and tried again once it can have all the memory."""
     runner.stage(0).setup.warm_up(runner.study.scenario.system.engine(runner.settings.engine))
     study = packed(runner.study)
     while tasks:
-        suspects: deque[Task] = deque()
-        yield from _until_a_worker_dies(study, tasks, jobs, 2 * jobs, suspects)
-        while suspects:
-            guilty: deque[Task] = deque()
-            yield from _until_a_worker_dies(study, suspects, 1, 1, guilty)
-            if guilty and not runner.study.vary:
-                raise InputError(f"A run failed. {WORKER_DIED} Use fewer jobs or a smaller network.")
-            yield from ((task, runner.failed(WORKER_DIED)) for task in guilty)
-
-
-def _until_a_worker_dies(
-    study: bytes, tasks: deque[Task], jobs: int, ahead: int, lost: deque[Task]
-) -> Finished:
-    pool = loky.ProcessPoolExecutor(jobs, initializer=_start, initargs=(study, os.getpid()), env=_ENVIRONMENT)
-    finished: SimpleQueue[tuple[Task, Future[Run]]] = SimpleQueue()
-    running = 0
-    try:
-        while running or (tasks and not lost):
-            while tasks and not lost and running < ahead:
-                task = tasks.popleft()
-                try:
-                    pool.submit(_work, task).add_done_callback(lambda done, t=task: finished.put((t, done)))
-                    running += 1
-                except BrokenExecutor:
-                    lost.append(task)
-            if running:
-                task, future = finished.get()
-                running -= 1
-                if isinstance(future.exception(), BrokenExecutor):
-                    lost.append(task)
+        put_aside: deque[Task] = deque()
+        with closing(_on_pool(study, tasks, jobs)) as outcomes:
+            for task, outcome in outcomes:
+                if isinstance(outcome, WorkerDied):
+                    put_aside.append(task)
                 else:
-                    yield task, future.result()
+                    yield task, outcome
+        yield from _one_at_a_time(runner, study, put_aside)
+
+
+def _one_at_a_time(runner: Runner, study: bytes, tasks: deque[Task]) -> Finished:
+    """A run that crashes its worker again has failed. A kill may be no fault of the run, so it gets more."""
+    kills: Counter[Key] = Counter()
+    with closing(_on_pool(study, tasks, 1)) as outcomes:
+        for task, outcome in outcomes:
+            if not isinstance(outcome, WorkerDied):
+                yield task, outcome
+                continue
+            kills[task.key] += 1
+            if outcome.killed and kills[task.key] < _MAX_KILLS:
+                tasks.append(task)
+            elif runner.study.vary:
+                yield task, runner.failed(WORKER_DIED)
+            else:
+                raise InputError(f"A run failed. {WORKER_DIED} Use fewer jobs or a smaller network.")
+
+
+def _on_pool(
+    study: bytes, tasks: deque[Task], jobs: int
+) -> Generator[tuple[Task, Run | WorkerDied], None, None]:
+    """A worker that dies is replaced, and the others go on."""
+    workers: list[Worker] = []
+    failed_starts = 0
+    try:
+        while work := len(tasks) + sum(worker.task is not None for worker in workers):
+            while len(workers) < min(jobs, work):
+                workers.append(Worker(study))
+            _hand_out(tasks, workers)
+            ready = wait([worker.connection for worker in workers])
+            for worker in [worker for worker in workers if worker.connection in ready]:
+                try:
+                    finished = worker.receive()
+                    failed_starts = 0
+                except WorkerDied as death:
+                    worker.stop()
+                    workers.remove(worker)
+                    finished = (worker.task, death) if worker.task else None
+                    if not worker.started:
+                        failed_starts += 1
+                if failed_starts >= _MAX_FAILED_STARTS:
+                    raise InputError("The worker processes keep dying as they start. Set jobs to 1.")
+                _hand_out(tasks, workers)  # so that they work while the caller stores this run
+                if finished:
+                    yield finished
     finally:
-        pool.shutdown(kill_workers=True)
+        for worker in workers:
+            worker.stop()
 
 
-def _start(study: bytes, parent: int) -> None:
-    global _runner
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
-    threading.Thread(target=_follow, args=(parent,), daemon=True).start()
-    _runner = Runner(pickle.loads(study))
-
-
-def _follow(parent: int) -> None:
-    """A parent that was killed cannot stop its workers, so they stop themselves."""
-    while os.getppid() == parent:
-        time.sleep(0.5)
-    os._exit(1)
-
-
-def _work(task: Task) -> Run:
-    return _runner.run(task)
+def _hand_out(tasks: deque[Task], workers: list[Worker]) -> None:
+    for worker in workers:
+        if tasks and worker.is_idle:
+            worker.give(tasks.popleft())
