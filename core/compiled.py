@@ -5,41 +5,44 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numba
 from llvmlite import ir
 from numba.core import cgutils, config, event
 from numba.extending import intrinsic
 
-from .digests import cache_home
+from .folders import cache_folder
 from .progress import note
 
 _PACKAGE = Path(__file__).resolve().parents[1]
-_CONFIG: Any = config
+_NUMBA_SETTINGS = config.__dict__  # numba adds its settings to this module at run time
 
 
 @cache
-def _cache_folder() -> str:
+def _kernel_folder() -> str:
     """A folder named after all kernel sources, since numba misses a change to a helper in another file."""
     digest = hashlib.sha256()
     for layer in ("core", "spaces", "agents", "meanfield"):
         for path in sorted((_PACKAGE / layer).rglob("*.py")):
             if b"@kernel" in (source := path.read_bytes()):
                 digest.update(source)
-    return str(Path(_CONFIG.CACHE_DIR or cache_home(), "micromacro", digest.hexdigest()[:16]))
+    chosen = _NUMBA_SETTINGS["CACHE_DIR"]
+    home = Path(chosen, "micromacro") if chosen else cache_folder()
+    return str(home / digest.hexdigest()[:16])
 
 
 def kernel(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
     """Compile `function` on first use. Written `@kernel`."""
-    compiled: Any = numba.njit(nogil=True, error_model="numpy", **options)(function)
-    folder, previous = _cache_folder(), _CONFIG.CACHE_DIR
-    _CONFIG.CACHE_DIR = folder
+    compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    previous = _NUMBA_SETTINGS["CACHE_DIR"]
+    _NUMBA_SETTINGS["CACHE_DIR"] = _kernel_folder()
     try:
-        with suppress(RuntimeError, AttributeError):  # nowhere to write, or NUMBA_DISABLE_JIT
+        # Caching fails if there is nowhere to write, or under NUMBA_DISABLE_JIT. The kernel still runs.
+        with suppress(RuntimeError, AttributeError):
             compiled.enable_caching()
     finally:
-        _CONFIG.CACHE_DIR = previous
+        _NUMBA_SETTINGS["CACHE_DIR"] = previous
     return compiled
 
 
@@ -57,11 +60,13 @@ def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
     return numba.void(array, index), generate
 
 
-prefetch: Any = intrinsic(_prefetch)
+prefetch = cast(Callable[..., None], intrinsic(_prefetch))
 """In a kernel, `prefetch(array, index)` starts to load `array.flat[index]` without waiting."""
 
 
 class _Announcer(event.Listener):
+    """Explains the wait when the first of our kernels compiles."""
+
     announced = False
 
     def on_start(self, event: Any) -> None:

@@ -1,7 +1,6 @@
 """Short texts that tell whether data or a user's code is still the same."""
 
 import hashlib
-import os
 import sys
 import sysconfig
 from collections.abc import Iterable, Iterator, Mapping
@@ -31,11 +30,13 @@ def is_users(module_name: str | None) -> bool:
 
 
 def code_digest(objects: Iterable[Any]) -> str:
-    """It follows the user's classes and functions, those that they name, and their plain data."""
+    """A digest of the user's classes and functions, of those that they name, and of their plain data."""
     return short_digest(repr(_Reader().read(list(objects))).encode())
 
 
 class _Reader:
+    """Turns objects into nested lists of plain values, whose text is the same in every process."""
+
     def __init__(self) -> None:
         self.seen: dict[int, Any] = {}  # the objects are kept, so that no id is used twice
 
@@ -62,10 +63,10 @@ def _parts(item: Any) -> Iterator[Any]:
     elif isinstance(item, MethodType | staticmethod | classmethod | property):
         yield item.fget if isinstance(item, property) else item.__func__
     elif isinstance(item, FunctionType):
-        yield from _function_parts(item) if is_users(item.__module__) else ()
+        if is_users(item.__module__):
+            yield from _function_parts(item)
     elif isinstance(item, type):
-        for base in filter(lambda base: is_users(base.__module__), item.__mro__):
-            yield from ((n, x) for n, x in vars(base).items() if callable(x) or not n.startswith("__"))
+        yield from _class_parts(item)
     elif hasattr(item, "is_multigraph"):
         yield list(item.nodes(data=True)), list(item.edges(data=True))
     elif hasattr(item, "__array__"):
@@ -73,6 +74,14 @@ def _parts(item: Any) -> Iterator[Any]:
         yield array.tolist() if array.dtype == object else short_digest(array.tobytes())
     elif is_users(type(item).__module__):
         yield type(item), getattr(item, "__dict__", None)
+
+
+def _class_parts(cls: type) -> Iterator[tuple[str, object]]:
+    for base in cls.__mro__:
+        if is_users(base.__module__):
+            for name, value in vars(base).items():
+                if callable(value) or not name.startswith("__"):
+                    yield name, value
 
 
 def _function_parts(function: FunctionType) -> Iterator[Any]:
@@ -83,10 +92,7 @@ def _function_parts(function: FunctionType) -> Iterator[Any]:
         codes += [constant for constant in code.co_consts if isinstance(constant, CodeType)]
         names += code.co_names
     for value in (function.__globals__[name] for name in names if name in function.__globals__):
-        own = isinstance(value, ModuleType) and is_users(value.__name__)
-        yield [vars(value)[name] for name in names if name in vars(value)] if own else value
-
-
-def cache_home() -> Path:
-    """Where this user's programs keep what they can make again."""
-    return Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache").expanduser()
+        if isinstance(value, ModuleType) and is_users(value.__name__):
+            yield [vars(value)[name] for name in names if name in vars(value)]
+        else:
+            yield value

@@ -1,4 +1,4 @@
-"""Write a folder whole or not at all, and never over what is there unasked."""
+"""Where files are kept. A folder is written whole or not at all, and never over what is there unasked."""
 
 import os
 import re
@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 
+from platformdirs import user_cache_path
+
 from .errors import InputError
 
 
@@ -16,10 +18,22 @@ class Occupied(InputError):
     """The folder holds something else."""
 
 
+def cache_folder() -> Path:
+    """Where micromacro keeps, for this user, what it can make again."""
+    return user_cache_path("micromacro", appauthor=False)
+
+
 def numbered_folders(name: str) -> Iterator[Path]:
     """results/name, results/name-2 and so on, with the name made safe."""
     slug = re.sub(r"[^a-z0-9]+", "-", name.lower())[:60].strip("-") or "scenario"
-    return (Path("results", slug + f"-{number}" * (number > 1)) for number in count(1))
+    return numbered_paths(Path("results", slug))
+
+
+def numbered_paths(first: Path) -> Iterator[Path]:
+    """`first`, and then the same with -2, -3 and so on."""
+    yield first
+    for number in count(2):
+        yield first.with_name(f"{first.name}-{number}")
 
 
 def require_writable(folder: Path) -> None:
@@ -40,13 +54,14 @@ def contents(folder: Path) -> list[str]:
 
 
 def clear_leftovers(folder: Path) -> None:
-    """Remove what a process that was killed while saving left. Only for the holder of the folder's lock."""
+    """Remove the half-written files of a killed process. The caller must hold the folder's lock."""
     for stage in folder.glob(".partial-" + "[0-9a-f]" * 8):
         shutil.rmtree(stage, ignore_errors=True)
 
 
 @contextmanager
 def explained(folder: Path) -> Iterator[None]:
+    """Turn a failure to write in `folder` into an error that gives the remedy."""
     try:
         yield
     except OSError as error:

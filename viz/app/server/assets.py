@@ -7,8 +7,8 @@ import tempfile
 from contextlib import suppress
 from pathlib import Path
 
-from ....core.digests import cache_home
 from ....core.errors import InputError
+from ....core.folders import cache_folder
 from ....core.progress import note
 
 PACKAGES = {
@@ -24,7 +24,7 @@ PACKAGES = {
 
 
 def folder() -> Path:
-    return cache_home() / "micromacro" / "front-end"
+    return cache_folder() / "front-end"
 
 
 def is_whole(package: str) -> bool:
@@ -37,10 +37,13 @@ def _usable(package: str) -> bool:
 
 
 def fill() -> None:
-    for package in (package for package in PACKAGES if not _usable(package)):
+    """Fetch the packages that the cache lacks."""
+    for package in PACKAGES:
+        if _usable(package):
+            continue
         note(f"Fetching {package} for the page. Later starts reuse it.")
         for fetch in (_through_npm, _through_solara):
-            with suppress(Exception):  # Solara's own errors are bare ones
+            with suppress(Exception):  # Solara raises a plain Exception
                 fetch(package)
                 break
         if not _usable(package):
@@ -52,7 +55,8 @@ def fill() -> None:
 
 
 def _through_npm(package: str) -> None:
-    (target := folder() / package).parent.mkdir(parents=True, exist_ok=True)
+    target = folder() / package
+    target.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=folder()) as scratch:
         command = [
             shutil.which("npm") or "npm",
