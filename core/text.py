@@ -3,6 +3,8 @@
 import math
 import re
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -90,4 +92,15 @@ def encoding_note(encoding: str, option: str) -> str:
     """The sentence that reports an encoding. `option` says how to name another, where it could be wrong."""
     if encoding == "UTF-8":
         return "Encoding: UTF-8."
-    return f"Encoding: {encoding}. If names look wrong, choose another with {option}."
+    return f"Encoding: {encoding}. If the text looks wrong, choose another with {option}."
+
+
+@contextmanager
+def naming_encoding(encoding: str, option: str) -> Iterator[None]:
+    """Add the encoding to an error about the text, unless it is UTF-8, since a wrong one may be the cause."""
+    try:
+        yield
+    except InputError as error:
+        if encoding == "UTF-8":
+            raise
+        raise InputError(f"{error} {encoding_note(encoding, option)}") from None

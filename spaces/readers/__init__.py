@@ -5,7 +5,7 @@ import warnings
 from pathlib import Path
 
 from ...core.errors import InputError
-from ...core.text import decode, encoding_note, read_bytes
+from ...core.text import Decoded, decode, encoding_note, naming_encoding, read_bytes
 from ..networks.network import Network
 from .archives import MAX_FILE_BYTES, load_network, unpack
 from .edge_list import is_adjacency_list, read_adjacency_list, read_edge_list
@@ -33,6 +33,9 @@ _PARSERS = {
     "gexf": read_xml,
     "gml": read_gml,
 }
+# How markup, JSON, DOT and DL start.
+_OTHER_FORMATS = r'<[?!a-z]+[^>\n]*>\s*<|[{\[]\s*["{\[]|(?:strict )?(?:di)?graph\b[^\n]*\{|dl\s+n\s*='
+_TABLE_OPTIONS = ("columns", "separator", "header", "skip_rows", "sheet")
 
 
 def read_file(options: ReadOptions, data: bytes | None = None) -> Network:
@@ -59,34 +62,40 @@ def _read(data: bytes, options: ReadOptions, notes: list[str]) -> Network:
         return load_network(data)
     if container == "xlsx":
         return _read_table(workbook_table(data, options, notes), options, notes)
-    text = _text(data, options, notes)
-    # Blank lines go first, or a pattern could backtrack through them for ever.
-    top = re.sub(r"\s*\n\s*", "\n", text[:20_000].strip())
-    found = (name for name, start in _SIGNATURES.items() if re.match(start, top, re.IGNORECASE))
-    if parser := _PARSERS.get(options.format or next(found, "")):
-        for name in ("columns", "separator", "header", "skip_rows", "sheet"):
-            if getattr(options, name) is not None:
-                raise InputError(f"The option '{name}' is for tables, and this file is not one. Remove it.")
-        return parser(text, notes)
-    if re.match(
-        r'<[?!a-z]+[^>\n]*>\s*<|[{\[]\s*["{\[]|(?:strict )?(?:di)?graph\b[^\n]*\{|dl\s+n\s*=', top, re.I
-    ):
-        raise InputError("It looks like JSON, DOT, DL or markup, which is not read. Export an edge list.")
-    return _read_table(text_table(text, options, notes), options, notes)
+    text, encoding = _decoded(data, options.encoding)
+    encoding_option = option("encoding", "NAME")
+    notes.append(encoding_note(encoding, encoding_option))
+    with naming_encoding(encoding, encoding_option):
+        return _read_text(text, options, notes)
 
 
-def _text(data: bytes, options: ReadOptions, notes: list[str]) -> str:
-    text, encoding = decode(data, options.encoding)
-    declared = re.match(rb"<\?xml[^>]*encoding=[\"']([\w-]+)", data)
-    # An editor that saves XML as UTF-8 leaves its declaration as it was, so UTF-8 counts for more.
-    if declared and not options.encoding and encoding != "UTF-8":
-        text, encoding = decode(data, declared[1].decode())
-    notes.append(encoding_note(encoding, option("encoding", "NAME")))
+def _read_text(text: str, options: ReadOptions, notes: list[str]) -> Network:
     if not text.strip():
         raise InputError("The file is empty. Give a file with one link on each line.")
     if len(re.findall(r"[\x01-\x08\x0e-\x1a]", text[:10_000])) > 2:
         raise InputError("This is a binary file of a kind that is not read. Export an edge list as CSV.")
-    return text
+    # Blank lines go first, or a pattern could backtrack through them for ever.
+    top = re.sub(r"\s*\n\s*", "\n", text[:20_000].strip())
+    found = (name for name, start in _SIGNATURES.items() if re.match(start, top, re.IGNORECASE))
+    if parser := _PARSERS.get(options.format or next(found, "")):
+        misplaced = [name for name in _TABLE_OPTIONS if getattr(options, name) is not None]
+        if misplaced:
+            raise InputError(
+                f"The option '{misplaced[0]}' is for tables, and this file is not one. Remove it."
+            )
+        return parser(text, notes)
+    if re.match(_OTHER_FORMATS, top, re.IGNORECASE):
+        raise InputError("It looks like JSON, DOT, DL or markup, which is not read. Export an edge list.")
+    return _read_table(text_table(text, options, notes), options, notes)
+
+
+def _decoded(data: bytes, encoding: str | None) -> Decoded:
+    decoded = decode(data, encoding)
+    declared = re.match(rb"<\?xml[^>]*encoding=[\"']([\w-]+)", data)
+    # An editor that saves XML as UTF-8 leaves its declaration as it was, so UTF-8 counts for more.
+    if declared and not encoding and decoded.encoding != "UTF-8":
+        return decode(data, declared[1].decode())
+    return decoded
 
 
 def _read_table(table: Table, options: ReadOptions, notes: list[str]) -> Network:

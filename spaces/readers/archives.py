@@ -7,7 +7,8 @@ import json
 import lzma
 import zipfile
 import zlib
-from typing import IO, Any
+from collections.abc import Callable
+from typing import IO
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from ..networks.network import Network, require_room
 MAX_FILE_BYTES = 4_000_000_000
 
 _MEMORY_PER_BYTE = 8
-_COMPRESSED: dict[bytes, tuple[str, Any]] = {
+_COMPRESSED: dict[bytes, tuple[str, Callable[[IO[bytes]], io.BufferedIOBase]]] = {
     b"\x1f\x8b": ("gzip", gzip.open),
     b"BZh91AY": ("bzip2", bz2.open),
     b"\xfd7zXZ": ("xz", lzma.open),
@@ -32,7 +33,7 @@ def unpack(data: bytes, notes: list[str]) -> tuple[str, bytes]:
         for magic, (name, opener) in _COMPRESSED.items():
             if data.startswith(magic):
                 notes.append(f"Decompressed with {name}.")
-                data = _drain(opener(io.BytesIO(data)))
+                data = _read_within_limit(opener(io.BytesIO(data)))
         if data.startswith(b"PK\x03\x04"):
             archive = zipfile.ZipFile(io.BytesIO(data))
             _require_size(sum(member.file_size for member in archive.infolist()))
@@ -57,7 +58,7 @@ def _require_size(size: int) -> None:
     require_memory(size * _MEMORY_PER_BYTE, "Reading it", "Use a smaller file.")
 
 
-def _drain(stream: IO[bytes]) -> bytes:
+def _read_within_limit(stream: io.BufferedIOBase) -> bytes:
     chunks = []
     while chunk := stream.read(1 << 24):
         chunks.append(chunk)

@@ -24,18 +24,20 @@ def read_edge_list(table: Table, options: ReadOptions, notes: list[str]) -> Netw
         notes.append(
             "The file is two-mode, so its columns name different nodes: 'left 1', 'right 1' and so on."
         )
-    (a, b), header, width = layout.columns, layout.header, layout.width
+    a, b = layout.columns
+    header, width = layout.header, layout.width
     heading = cell_at(header, a) or None
-    suspects = _suspect_lines(table, layout)
+    not_links = _lines_without_links(table, layout)
     skipped = []
     for row in islice(table.rows(), layout.start, None):
         cells = row.cells
-        first, second = (
-            (cells[a], cells[b]) if len(cells) > max(a, b) else (cell_at(cells, a), cell_at(cells, b))
-        )
+        if len(cells) > max(a, b):  # the usual case, which is quicker without calls
+            first, second = cells[a], cells[b]
+        else:
+            first, second = cell_at(cells, a), cell_at(cells, b)
         if len(cells) != width and not options.columns:
             _check_width(row, layout, table)
-        if row.line in suspects or (first == heading and cells == header) or not (first or second):
+        if row.line in not_links or (first == heading and cells == header) or not (first or second):
             skipped.append(row.line)
         elif first and second:
             if "#" in (first[0], second[0]):
@@ -59,7 +61,8 @@ def read_edge_list(table: Table, options: ReadOptions, notes: list[str]) -> Netw
 def read_adjacency_list(table: Table, options: ReadOptions, notes: list[str]) -> Network:
     notes.insert(0, "Format: adjacency list.")
     links = Links()
-    for row in islice(table.rows(), bool(options.header), None):
+    start = 1 if options.header else 0
+    for row in islice(table.rows(), start, None):
         first, *neighbors = filter(None, row.cells)
         node, *more = re.split(r":(?:\s+|$)", first, maxsplit=1)
         links.add_node(node)
@@ -78,17 +81,21 @@ def _describe(layout: Layout) -> str:
         heading = cell_at(layout.header, column)
         return quote(heading) if heading else str(column + 1)
 
+    description = f"Took the endpoints from columns {' and '.join(map(name, layout.columns))}."
     others = [column for column in range(layout.width) if column not in layout.columns]
-    weights = any(is_weight(cell_at(layout.header, column)) for column in others)
-    ignored = f" Ignored {listing(map(name, others), 8)}, so {'the' if weights else 'any'} weights too."
-    return (
-        f"Took the endpoints from columns {' and '.join(map(name, layout.columns))}.{ignored * bool(others)}"
-    )
+    if others:
+        weighted = any(is_weight(cell_at(layout.header, column)) for column in others)
+        weights = "the weights" if weighted else "any weights"
+        description += f" Ignored {listing(map(name, others), 8)}, so {weights} too."
+    return description
 
 
 def _refuse_spreadsheet_errors(row: Row, *labels: str) -> None:
-    for label in filter(SPREADSHEET_ERROR.fullmatch, labels):
-        raise InputError(f"Line {row.line} has the spreadsheet error {label} for a label. Correct that cell.")
+    errors = [label for label in labels if SPREADSHEET_ERROR.fullmatch(label)]
+    if errors:
+        raise InputError(
+            f"Line {row.line} has the spreadsheet error {errors[0]} for a label. Correct that cell."
+        )
 
 
 def _check_width(row: Row, layout: Layout, table: Table) -> None:
@@ -98,15 +105,14 @@ def _check_width(row: Row, layout: Layout, table: Table) -> None:
         return
     if not layout.named and layout.columns == (0, 1):
         numbered = is_number(row.cells[0])
-        longer = (
-            row if size > layout.width else next(r for r in table.head if filled(r.cells) >= layout.width)
-        )
+        longer = row
+        if size < layout.width:
+            longer = next(other for other in table.head if filled(other.cells) >= layout.width)
         extras = longer.cells[min(size, layout.width) : filled(longer.cells)]
-        plain_weights = all(is_number(cell) and not (numbered and cell.isdecimal()) for cell in extras)
-        if plain_weights or (
-            size < layout.width and not all(cell.isdecimal() for cell in extras) and not table.spaced
-        ):
-            return
+        if all(is_number(cell) and not (numbered and cell.isdecimal()) for cell in extras):
+            return  # only some rows have a weight
+        if size < layout.width and not table.spaced and not all(cell.isdecimal() for cell in extras):
+            return  # only some rows have a remark
     raise InputError(
         f"Line {row.line} has {size} cells where most have {layout.width}: {quote(row.cells)}. "
         f"Put quotes around labels that contain the separator, or settle it with {option('columns', '1,2')}, "
@@ -114,7 +120,7 @@ def _check_width(row: Row, layout: Layout, table: Table) -> None:
     )
 
 
-def _suspect_lines(table: Table, layout: Layout) -> set[int]:
+def _lines_without_links(table: Table, layout: Layout) -> set[int]:
     """A row of units under the header, and a row of totals at the bottom, hold no link."""
     body = table.head[layout.start :]
     lines = set()

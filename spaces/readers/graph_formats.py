@@ -33,11 +33,10 @@ def declared_network(
 
 
 def _note_ignored(directed: bool, weighted: bool, notes: list[str]) -> None:
-    notes += [
-        f"Ignored the {what} of links."
-        for what, has in (("direction", directed), ("weights", weighted))
-        if has
-    ]
+    if directed:
+        notes.append("Ignored the direction of links.")
+    if weighted:
+        notes.append("Ignored the weights of links.")
 
 
 def read_matrix_market(text: str, notes: list[str]) -> Network:
@@ -55,7 +54,7 @@ def read_matrix_market(text: str, notes: list[str]) -> Network:
                 f"The matrix is {rows} by {columns}, but a network's is square. Give a square one."
             )
         require_room(rows, entries)
-        matrix: Any = sparse.coo_array(matrix_io.mmread(io.BytesIO(data), spmatrix=False))
+        matrix = sparse.coo_array(matrix_io.mmread(io.BytesIO(data), spmatrix=False))
     except InputError:
         raise
     except (ValueError, OverflowError, RuntimeError) as error:
@@ -86,9 +85,8 @@ def read_xml(text: str, notes: list[str]) -> Network:
         nodes[node.get("id")] = node.get("label") or name or node.get("id")
     default = graphs[0].get("edgedefault") or graphs[0].get("defaultedgetype")
     directed = default == "directed" or any(edge.get("type") == "directed" for edge in edges)
-    weighted = root.find("{*}key[@attr.name='weight']") is not None or any(
-        "weight" in e.attrib for e in edges
-    )
+    declares_weights = root.find("{*}key[@attr.name='weight']") is not None
+    weighted = declares_weights or any("weight" in edge.attrib for edge in edges)
     links = ((edge.get("source"), edge.get("target")) for edge in edges)
     return declared_network(nodes, links, directed, weighted, notes)
 
@@ -101,7 +99,7 @@ def read_gml(text: str, notes: list[str]) -> Network:
     plain = re.sub(r"[^\S\n]", " ", text).encode("ascii", "xmlcharrefreplace").decode()
     plain = re.sub(r"\bgraph\s*\[", "graph [ multigraph 1 ", plain, count=1)
     try:
-        graph: Any = networkx.parse_gml(plain, label=None)  # pyright: ignore[reportArgumentType]
+        graph = networkx.parse_gml(plain, label=None)  # pyright: ignore[reportArgumentType]
     except (
         networkx.NetworkXError,
         AttributeError,

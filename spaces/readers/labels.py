@@ -62,14 +62,21 @@ def _plain(labels: list[str], notes: list[str]) -> list[str]:
 
 
 def _refuse_fragments_and_lists(labels: list[str]) -> None:
-    known, otherwise = set(labels), f"If they are whole labels, use {option('labels', 'text')}."
-    cut = [x for x in labels if x.count("(") + x.count("[") != x.count(")") + x.count("]")]
+    known = set(labels)
+    otherwise = f"If they are whole labels, use {option('labels', 'text')}."
+    cut = [
+        label
+        for label in labels
+        if label.count("(") + label.count("[") != label.count(")") + label.count("]")
+    ]
     if len(cut) > len(labels) / 3:
         raise InputError(
             f"Labels like {quote(cut[0])} have half a pair of brackets. Remove the brackets around rows, "
             f"or put quotes around labels. {otherwise}"
         )
-    for label in (x for x in labels if ";" in x or "|" in x or "," in x):
+    for label in labels:
+        if not (";" in label or "|" in label or "," in label):
+            continue
         found = [part.strip() in known for part in re.split(r"[;|,]", label) if part.strip()]
         if len(found) > 1 and not is_number(label) and (all(found) or (any(found) and "," not in label)):
             raise InputError(
@@ -105,6 +112,7 @@ def _respell(labels: list[str], notes: list[str], merge: bool) -> list[str]:
                     f"The labels {quote(label)} and {quote(str(int(value)))} could be one node or two. "
                     f"Settle it with {option('labels', 'numbers')} for one, or --labels text for two."
                 )
-    for label, plain in list(spelled.items())[:1]:
+    if spelled:
+        label, plain = next(iter(spelled.items()))
         notes.append(f"Read labels like {quote(label)} as whole numbers ({plain}).")
     return [spelled.get(label, label) for label in labels]

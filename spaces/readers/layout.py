@@ -45,16 +45,17 @@ def find_layout(table: Table, options: ReadOptions, notes: list[str]) -> Layout:
         notes.append(f"Took line {rows[titles].line} as the header.")
     elif filled(header) != width or not (endpoint_columns(header) or twin_columns(header)):
         header = []
-    body = [row.cells for row in rows[titles + has_header :]]
+    start = titles + 1 if has_header else titles
+    body = [row.cells for row in rows[start:]]
     if not body:
         raise InputError("There is a header but no links below it. Give a file with one link on each line.")
-    width = usual_width(rows[titles + has_header :])
+    width = usual_width(rows[start:])
     if header and filled(header) == width - 1 and _is_counter([cells[0] for cells in body]):
         header = ["", *header] if header[0] else header  # R writes row names without a heading
     columns = _given_columns(options.columns, header, width) if options.columns else _named_columns(header)
     named = columns is not None
     columns = columns or _likely_columns(header, body, width)
-    return Layout(titles + has_header, header, columns, max(width, filled(header)), named)
+    return Layout(start, header, columns, max(width, filled(header)), named)
 
 
 def usual_width(rows: list[Row]) -> int:
@@ -64,8 +65,10 @@ def usual_width(rows: list[Row]) -> int:
 
 def _named_header(rows: list[Row], options: ReadOptions) -> int | None:
     """The index of a row whose cells plainly name the endpoints."""
+    if options.header is False:
+        return None
     wanted = {name.casefold() for name in options.columns or () if not name.isdecimal()}
-    for index, (_, cells) in enumerate(rows[: _MAX_TITLE_ROWS if options.header is not False else 0]):
+    for index, (_, cells) in enumerate(rows[:_MAX_TITLE_ROWS]):
         plain = any(is_node_word(cells[a][:-1]) for a, _ in twin_columns(cells))
         if plain and _twins_are_headings(cells, {cell for row in rows[index + 1 :] for cell in row.cells}):
             return index if index == 0 or filled(rows[index - 1].cells) != filled(cells) else None
@@ -122,7 +125,7 @@ def _has_header(rows: list[Row], table: Table, options: ReadOptions) -> bool:
     words = [cell for cell in first if cell]
     if len(body) > 2 and words == ["0", "1"] and not table.spaced and not below & {"0", "1"}:
         raise _header_or_link(line, words)  # pandas writes this heading over unnamed columns
-    if not body or any(is_number(word) for word in words) or sum(word in below for word in words[:2]):
+    if not body or any(is_number(word) for word in words) or any(word in below for word in words[:2]):
         return False
     for column, cell in enumerate(first):
         values = [value for cells in body if (value := cell_at(cells, column)).casefold() not in _MISSING]
@@ -175,15 +178,12 @@ def _likely_columns(header: list[str], body: list[list[str]], width: int) -> tup
             f"If the file has another separator, name it with {option('separator', 'TEXT')}."
         )
     values = [[cell_at(cells, column) for cells in body] for column in range(min(max(width, 2), 12))]
-    usable = [
-        column
-        for column, cells in enumerate(values)
-        if not (header and is_attribute(cell_at(header, column)))
-        and (
-            width == 2
-            or (any(cells) and sum(bool(_MEASUREMENT.fullmatch(x)) for x in cells) <= len(cells) / 4)
-        )
-    ]
+    usable = []
+    for column, cells in enumerate(values):
+        if header and is_attribute(cell_at(header, column)):
+            continue
+        if width == 2 or _could_be_labels(cells):
+            usable.append(column)
     if len(usable) < 2 or usable[1] != usable[0] + 1 or (usable[0] > 0 and not header and len(usable) > 2):
         raise _ambiguous("It is not clear which two columns hold the endpoints", (0, 1), header)
     if len(usable) == 2:
@@ -195,31 +195,37 @@ def _likely_columns(header: list[str], body: list[list[str]], width: int) -> tup
             f"neighbours, use {option('format', 'adjacency-list')} with --header true; "
             f"else --columns {a + 1},{b + 1}."
         )
-    early, late = _overlap(values[a], values[b]), _overlap(values[b], values[c])
-    if _is_counter(values[a]) and late > 2 * early:
+    first_overlap, next_overlap = _overlap(values[a], values[b]), _overlap(values[b], values[c])
+    if _is_counter(values[a]) and next_overlap > 2 * first_overlap:
         return b, c
     textual = [not all(map(is_number, values[column])) for column in (a, b, c)]
     if textual == [False, True, True] and _is_counter(values[a]):
         return b, c
     if (
-        late > max(2 * early, 0.1)
-        or (_is_counter(values[a]) and late > early)
+        next_overlap > max(2 * first_overlap, 0.1)
+        or (_is_counter(values[a]) and next_overlap > first_overlap)
         or textual == [False, True, True]
     ):
         raise _ambiguous(f"Column {a + 1} looks like a time or an index, not like labels", (b, c), header)
-    if early == 0 and textual[2] and _overlap(values[a], values[c]) > 0:
+    if first_overlap == 0 and textual[2] and _overlap(values[a], values[c]) > 0:
         raise _ambiguous(f"Column {b + 1} looks like a kind of link, not like labels", (a, c), header)
-    if early == 0 and textual[2] and not header:
+    if first_overlap == 0 and textual[2] and not header:
         raise InputError(
             f"Rows like {quote(' '.join(body[0]))} have several cells of text. If labels contain the "
             f"separator, put them in quotes; else choose the endpoints, "
             f"as in {option('columns', f'{a + 1},{b + 1}')}."
         )
-    if header and early == 0:
+    if header and first_overlap == 0:
         raise _ambiguous(
             "No heading names the endpoints, and the first columns share no label", (a, b), header
         )
     return a, b
+
+
+def _could_be_labels(cells: list[str]) -> bool:
+    """False for a column that is empty, or has many decimals, dates or times."""
+    measurements = [cell for cell in cells if _MEASUREMENT.fullmatch(cell)]
+    return any(cells) and len(measurements) <= len(cells) / 4
 
 
 def _overlap(first: list[str], second: list[str]) -> float:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import islice
 from math import isclose
 
-from ...core.errors import listing, quote
+from ...core.errors import listing, plural, quote
 from .headings import is_total
 from .table import Row, Table, cell_at, is_number
 
@@ -36,7 +36,7 @@ def trimmed(table: Table, notes: list[str]) -> Table:
             if spare:
                 notes.append(f"Ignored the columns {listing(quote(header[c]) for c in spare)}.")
             if skipped := table.length - 1 - len(body):
-                notes.append(f"Skipped title, unit or total rows: {skipped}.")
+                notes.append(f"Skipped {plural(skipped, 'row')} of titles, units or totals.")
             return _square(line, body, labels, columns)
     return table
 
@@ -54,7 +54,8 @@ def _holds_totals(body: list[Row], names: dict[str, int]) -> bool:
         return is_total(word)
 
     def entry(row: Row, column: int) -> float:
-        return float(cell.replace(",", ".")) if is_number(cell := cell_at(row.cells, column)) else 0
+        cell = cell_at(row.cells, column)
+        return float(cell.replace(",", ".")) if is_number(cell) else 0
 
     columns = [column for name, column in names.items() if name != _plain(word)]
     return all(isclose(entry(last, c), sum(entry(row, c) for row in others)) for c in columns)

@@ -20,6 +20,14 @@ class _Shape(NamedTuple):
     header: list[str] | None
     row_labels: bool
 
+    @property
+    def first_row(self) -> int:
+        return self.titles + 1 if self.header else self.titles
+
+    @property
+    def first_column(self) -> int:
+        return 1 if self.row_labels else 0
+
 
 def _shape(table: Table) -> _Shape | None:
     """How the table is square, if it is."""
@@ -72,8 +80,8 @@ def is_matrix(table: Table) -> bool:
         return False
     if shape.size > 6:
         return True
-    rows = table.head[shape.titles + bool(header) :]
-    cells = [[cell_at(row.cells, shape.row_labels + j) for j in range(shape.size)] for row in rows]
+    rows = table.head[shape.first_row :]
+    cells = [[cell_at(row.cells, shape.first_column + j) for j in range(shape.size)] for row in rows]
     binary = all(
         cell in ("0", "1", "0.0", "1.0") or cell.casefold() in _WORDS for row in cells for cell in row
     )
@@ -120,7 +128,7 @@ def read_matrix(table: Table, notes: list[str]) -> Network:
     notes.insert(0, f"Format: adjacency matrix, {shape.size} by {shape.size}.")
     if shape.titles:
         notes.append(f"Skipped {plural(shape.titles, 'title row')}.")
-    start = shape.titles + bool(shape.header)
+    start = shape.first_row
     names = [row.cells[0] for row in islice(table.rows(), start, None)] if shape.row_labels else None
     columns = shape.header or names or [str(number) for number in range(1, shape.size + 1)]
     if len(set(columns)) < shape.size or set(names or columns) != set(columns):
@@ -146,13 +154,18 @@ def read_matrix(table: Table, notes: list[str]) -> Network:
 
 
 def _entries(row: Row, shape: _Shape, table: Table) -> list[tuple[int, str]]:
-    cells = row.cells[shape.row_labels :]
+    cells = row.cells[shape.first_column :]
     if filled(cells) > shape.size or (table.spaced and len(cells) != shape.size):
         raise InputError(f"Line {row.line} has {filled(cells)} entries, not {shape.size}. Correct that row.")
-    found = [(column, cell, _is_link(cell)) for column, cell in enumerate(cells) if cell != "0"]
-    for _, cell, is_link in found:
+    entries = []
+    for column, cell in enumerate(cells):
+        if cell == "0":  # most entries are, and this test is quick
+            continue
+        is_link = _is_link(cell)
         if is_link is None:
             raise InputError(
                 f"Line {row.line} has the entry {quote(cell)}. Write a number, with 0 for no link."
             )
-    return [(column, cell) for column, cell, is_link in found if is_link]
+        if is_link:
+            entries.append((column, cell))
+    return entries

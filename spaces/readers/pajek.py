@@ -44,10 +44,13 @@ def read_pajek(text: str, notes: list[str]) -> Network:
                 labels[vertex(words[0])] = named[1] or named[2] or words[0]
         elif section == "*matrix" and len(words) == len(labels) > row:
             ends += [(row, column) for column, word in enumerate(words) if word.strip("0.")]
-            row, directed, weighted = row + 1, True, weighted or not set(words) <= {"0", "1"}
+            row += 1
+            directed = True
+            weighted |= not set(words) <= {"0", "1"}
         elif section in ("*arcs", "*edges") and len(words) > 1:
             ends.append((vertex(words[0]), vertex(words[1])))
-            directed, weighted = directed or section == "*arcs", weighted or len(words) > 2
+            directed |= section == "*arcs"
+            weighted |= len(words) > 2
         elif section.endswith("list"):
             ends += [(vertex(words[0]), vertex(word)) for word in words[1:]]
             directed |= section == "*arcslist"

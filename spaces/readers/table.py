@@ -40,7 +40,8 @@ class Table:
         rows, cells = [], 0
         for row in islice(self.rows(), _HEAD_ROWS):
             rows.append(row)
-            if (cells := cells + len(row.cells)) > _HEAD_CELLS and len(rows) > 50:
+            cells += len(row.cells)
+            if cells > _HEAD_CELLS and len(rows) > 50:
                 break
         return rows
 

@@ -9,9 +9,10 @@ from itertools import islice
 from ...core.errors import InputError, plural, quote
 from .headings import endpoint_columns
 from .options import SEPARATOR_NAMES, ReadOptions, option
+from .separators import COMMON_SEPARATORS, guess_separator
 from .table import NUMBER, SPREADSHEET_ERROR, Row, Table, is_number
 
-_SEPARATORS = ("\t", ";", "|", ",", "->", " -- ", " - ", "::", " ", ":")
+_SEPARATORS = (*COMMON_SEPARATORS, "->", " -- ", " - ", "::", " ", ":")
 _MARKERS = ("#", "%", "//")
 _SAMPLE_LINES = 500
 _REMARK = re.compile(r"^([0-9\s.,;|+-]+\s)#.*|^(\S+\s+\S+)\s+(?:#\s.*|\{.*\}\s*)$")
@@ -32,9 +33,14 @@ def text_table(text: str, options: ReadOptions, notes: list[str]) -> Table:
     def lines() -> Iterator[str]:
         return islice(_lines(text), skipped, None)
 
-    sample = list(islice((x for x in lines() if x.strip() and not _is_comment(x, markers)), _SAMPLE_LINES))
+    data_lines = (line for line in lines() if line.strip() and not _is_comment(line, markers))
+    sample = list(islice(data_lines, _SAMPLE_LINES))
     separator = separator or _find_separator(sample or list(islice(lines(), _SAMPLE_LINES)))
-    comments = [(n, x.strip()) for n, x in enumerate(lines(), skipped + 1) if _is_comment(x, markers)]
+    comments = [
+        (number, line.strip())
+        for number, line in enumerate(lines(), skipped + 1)
+        if _is_comment(line, markers)
+    ]
     table = Table(lambda: _rows(lines(), separator, markers, skipped), spaced=separator == " ")
     first = table.head[0].line if table.head else len(text)
     table.comments = [line for number, line in comments if number < first]
@@ -67,6 +73,7 @@ def _rows(
 ) -> Iterator[Row]:
     numbered = enumerate(lines, skipped + 1)
     for number, line in numbered:
+        # These quick tests spare most lines of a large file the slower ones.
         if "#" in line or "{" in line or "%" in line or markers != _MARKERS or "//" in line:
             if _is_comment(line, markers):
                 continue
@@ -106,22 +113,24 @@ def _quoted_cells(line: str, following: Iterator[str], separator: str, number: i
 
 
 def _find_separator(sample: list[str]) -> str:
-    """The separator that shows a header, else gives even rows, else numbers, else is rarest in text."""
-    scores = {}
-    for separator in _SEPARATORS:
-        try:
-            rows = [row.cells for row in _rows(sample, separator, _MARKERS)]
-        except InputError:
-            rows = [_cells(line, separator) for line in sample]
-        rows = rows or [_cells(line, separator) for line in sample]
-        wide = [cells for cells in rows if len(cells) > 1]
-        if not wide or (separator == "," and _commas_are_decimal(sample)):
-            continue
-        named = any(endpoint_columns(cells) for cells in wide[:30])
-        splits_most = len(wide) > 0.6 * len(rows) or len(rows) - len(wide) <= min(len(wide) - 1, 5)
-        numeric = sum(is_number(cells[0]) and is_number(cells[1]) for cells in wide) > 0.6 * len(wide)
-        scores[separator] = (named, splits_most, numeric and splits_most)
-    return max(scores, key=scores.__getitem__, default=",")
+    tables = {separator: _split_sample(sample, separator) for separator in _SEPARATORS}
+    if _commas_are_decimal(sample):
+        del tables[","]
+    return guess_separator(tables, _names_endpoints)
+
+
+def _split_sample(sample: list[str], separator: str) -> list[Row]:
+    """A wrong separator can make quotes look unclosed. Then the lines are split without regard to them."""
+    try:
+        rows = list(_rows(sample, separator, _MARKERS))
+    except InputError:
+        rows = []
+    return rows or [Row(number, _cells(line, separator)) for number, line in enumerate(sample, 1)]
+
+
+def _names_endpoints(rows: list[Row]) -> bool:
+    split = [row.cells for row in rows if len(row.cells) > 1]
+    return any(endpoint_columns(cells) for cells in split[:30])
 
 
 def _commas_are_decimal(sample: list[str]) -> bool:

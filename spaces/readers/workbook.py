@@ -35,10 +35,11 @@ def read_sheets(data: bytes, skipped: int) -> dict[str, list[Row]]:
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
             for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets:
-                reader: Any = sheet
-                reader.reset_dimensions()  # some programs record a wrong size
+                # Some programs record a wrong size. Only read-only sheets have this method.
+                sheet.reset_dimensions()  # pyright: ignore[reportAttributeAccessIssue]
                 rows = (
-                    Row(n, [_text(cell) for cell in cells]) for n, cells in enumerate(reader.iter_rows(), 1)
+                    Row(line, [_text(cell) for cell in cells])
+                    for line, cells in enumerate(sheet.iter_rows(), 1)
                 )
                 sheets[sheet.title] = [row for row in islice(rows, skipped, None) if any(row.cells)]
     except Exception as error:  # openpyxl has no error class of its own for damaged files

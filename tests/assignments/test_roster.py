@@ -44,6 +44,26 @@ def test_no_student_is_lost(content, students):
     assert list(read(content).students) == students
 
 
+def test_a_cyrillic_roster_gives_the_right_names_and_says_how():
+    roster = read("id;name\r\n1;Иван Петров\r\n2;Ольга Щукина\r\n".encode("cp1251"))
+    assert roster.students == {"1": "Иван Петров", "2": "Ольга Щукина"}
+    assert roster.notes[0].startswith("Encoding: Windows-1251.") and "--encoding NAME" in roster.notes[0]
+
+
+def test_another_encoding_can_be_named():
+    data = "id,name\n1,Łucja Dvořák\n".encode("cp1250")
+    assert read(data, encoding="windows-1250").students == {"1": "Łucja Dvořák"}
+    with pytest.raises(mm.InputError, match="class.csv: It cannot be read as 'utf-8'"):
+        read(data, encoding="utf-8")
+
+
+@pytest.mark.parametrize("separator", [";", "\t", "|"])
+def test_commas_in_names_do_not_pass_for_the_separator(separator):
+    rows = "Lee, Ann;1\nKim, Bo;2\n".replace(";", separator)
+    assert read(f"name{separator}id\n{rows}").students == {"1": "Lee, Ann", "2": "Kim, Bo"}
+    assert list(read(rows, id_column="2").students) == ["1", "2"]
+
+
 def test_a_workbook_with_a_title_and_formatted_zeros():
     book = openpyxl.Workbook()
     for row in (["Class list"], [], [None, "Name", "Student no."], [None, "Zoë Ä", 7], [None, "NA", 7.0]):
@@ -57,6 +77,7 @@ def test_a_workbook_with_a_title_and_formatted_zeros():
 def test_without_a_known_header():
     assert list(read("s1\ns2\n").students) == ["s1", "s2"]
     assert list(read("a,x\nb,y\n", id_column="2").students) == ["x", "y"]
+    assert list(read("Week 5; winter\nAnn|1|a@u\n", id_column="2").students) == ["1"]
     assert list(read("Kennung;Ort\nx;1\n", id_column="kennung").students) == ["x"]
     assert "line 3 ('B')" in read("id,name\n1,A\n,B\n").notes[-1]
 
