@@ -8,23 +8,28 @@ from ..core.errors import InputError
 _SOLUTION = re.compile(r"^( *)### BEGIN SOLUTION\n(.*?)^ *### END SOLUTION$\n?", re.MULTILINE | re.DOTALL)
 _MARK = re.compile(r"(?:begin|end)[ _]*solution", re.IGNORECASE)
 _QUOTES = '"""'
-_WORDS, _CODE = f"{_QUOTES}\n\n{_QUOTES}  # Your words go between the quotes.", "None  # Your code here."
+_BLANK_WORDS = f"{_QUOTES}\n\n{_QUOTES}  # Your words go between the quotes."
+_BLANK_CODE = "None  # Your code here."
 
 
 def unmarked(text: str) -> str:
+    """The cell with its solutions, but without the lines that mark them."""
     return _SOLUTION.sub(r"\2", text).rstrip()
 
 
 def blanked(text: str) -> str:
-    """Without its solutions. It still runs: what they would set and the cell goes on to use is None."""
+    """The cell without its solutions. It still runs, since names that it goes on to use are set to None."""
 
     def blank(match: re.Match[str]) -> str:
-        if match[1]:
-            return f"{match[1]}...  # Your code here.\n"
-        names = [name for name in _assigned(match[2]) if re.search(rf"\b{name}\b", text[match.end() :])]
-        return "".join(
-            f"{name} = {_WORDS if f'{name} = {_QUOTES}' in match[2] else _CODE}\n" for name in names
-        )
+        indent, solution = match.groups()
+        if indent:
+            return f"{indent}...  # Your code here.\n"
+        lines = []
+        for name in _assigned(solution):
+            if re.search(rf"\b{name}\b", text[match.end() :]):
+                in_words = f"{name} = {_QUOTES}" in solution
+                lines.append(f"{name} = {_BLANK_WORDS if in_words else _BLANK_CODE}\n")
+        return "".join(lines)
 
     rest = _SOLUTION.sub(blank, text).rstrip()
     if found := _MARK.search(rest):
@@ -36,13 +41,14 @@ def blanked(text: str) -> str:
 
 
 def _assigned(code: str) -> list[str]:
+    """The names in the targets of the code's top-level assignments, each once."""
     try:
-        nodes = [
-            node
-            for statement in ast.parse(code).body
-            for target in getattr(statement, "targets", ())
-            for node in ast.walk(target)
-        ]
+        statements = ast.parse(code).body
     except SyntaxError:
         return []
-    return list(dict.fromkeys(node.id for node in nodes if isinstance(node, ast.Name)))
+    names = []
+    for statement in statements:
+        if isinstance(statement, ast.Assign | ast.Delete):
+            for target in statement.targets:
+                names += [node.id for node in ast.walk(target) if isinstance(node, ast.Name)]
+    return list(dict.fromkeys(names))

@@ -45,30 +45,27 @@ def read_course(folder: Path) -> dict[str, Any]:
 def assign(source: Source, roster: Roster, folder: Path, secret_file: Path | None) -> list[str]:
     """Make the notebooks, and say what was done. Students who already have a variant keep it."""
     require_writable(folder)
-    if strangers := set(contents(folder)) - {STUDENTS, PRIVATE} if not (folder / PRIVATE).is_dir() else ():
-        raise InputError(
-            f"{folder} holds other files ({listing(sorted(strangers), 3)}). Choose a new folder."
-        )
+    other_files = sorted(set(contents(folder)) - {STUDENTS, PRIVATE})
+    if other_files and not (folder / PRIVATE).is_dir():
+        raise InputError(f"{folder} holds other files ({listing(other_files, 3)}). Choose a new folder.")
     earlier = read_course(folder) if (folder / PRIVATE / KEY_FILE).exists() else None
     secret_file = secret_file or folder / PRIVATE / "secret"
     secret = _secret(secret_file, folder, needed=bool(earlier))
-    course = _continued(earlier, source, secret, folder)
+    course = _course_so_far(earlier, source, secret, folder)
     entries = course["students"]
-    _refuse_respelt(entries, roster)
-    new = sorted(
-        (s for s in roster.students if s not in entries), key=lambda s: digest(secret, source.name, s)
-    )
-    dealer, taken = (
-        Dealer(source, secret, entries.values()),
-        {entry["folder"].lower() for entry in entries.values()},
-    )
+    _refuse_respelled_ids(entries, roster)
+    new = [student for student in roster.students if student not in entries]
+    new.sort(key=lambda student: digest(secret, source.name, student))
+    dealer = Dealer(source, secret, entries.values())
+    taken = {entry["folder"].lower() for entry in entries.values()}
     with progress_bar("Working out the answers", len(new), spoken=True) as advance:
         for student in new:
             entries[student] = dealer.deal(student) | {"folder": _folder_name(student, taken)}
             advance(1)
     gone = [student for student in entries if student not in roster.students]
     course["students"] = {
-        s: entries[s] | {"name": name, "enrolled": True} for s, name in roster.students.items()
+        student: entries[student] | {"name": name, "enrolled": True}
+        for student, name in roster.students.items()
     }
     course["students"] |= {student: entries[student] | {"enrolled": False} for student in gone}
     with explained(folder):
@@ -77,8 +74,8 @@ def assign(source: Source, roster: Roster, folder: Path, secret_file: Path | Non
             secret_file.parent.mkdir(parents=True, exist_ok=True)
             secret_file.touch(0o600)
             secret_file.write_bytes(secret + b"\n")
-        edited = _write(source, course, folder)
-    return _account(course, len(new), gone, edited, folder)
+        edited = _write_notebooks(source, course, folder)
+    return _summary(course, len(new), gone, edited, folder)
 
 
 def _secret(path: Path, folder: Path, needed: bool) -> bytes:
@@ -93,33 +90,35 @@ def _secret(path: Path, folder: Path, needed: bool) -> bytes:
     return secret
 
 
-def _continued(earlier: dict[str, Any] | None, source: Source, secret: bytes, folder: Path) -> dict[str, Any]:
+def _course_so_far(
+    earlier: dict[str, Any] | None, source: Source, secret: bytes, folder: Path
+) -> dict[str, Any]:
+    """The course with the students that it had before, if it was made from the same key and secret."""
     about = {"assignment": source.name, "key": source.digest, "secret": digest(secret, "", "")[:8].hex()}
     for key, value in about.items():
         if earlier and earlier[key] != value:
-            remedy = "Choose a new folder" + ", or give the same --secret as before" * (key == "secret")
+            remedy = "Choose a new folder"
+            if key == "secret":
+                remedy += ", or give the same --secret as before"
             raise InputError(
                 f"{folder} was made with another {key}, so its notebooks would no longer match their "
                 f"answers. {remedy}."
             )
     questions = {
         name: {
-            "points": own.points,
-            "marked": "number" if isinstance(own, Number) else "written",
-            "hint": getattr(own, "hint", ""),
+            "points": question.points,
+            "marked": "number" if isinstance(question, Number) else "written",
+            "hint": getattr(question, "hint", ""),
         }
-        for name, own in source.questions.items()
+        for name, question in source.questions.items()
     }
-    return (
-        {"format": FORMAT}
-        | about
-        | {"questions": questions, "students": earlier["students"] if earlier else {}}
-    )
+    students = earlier["students"] if earlier else {}
+    return {"format": FORMAT, **about, "questions": questions, "students": students}
 
 
-def _refuse_respelt(entries: Mapping[str, Any], roster: Roster) -> None:
+def _refuse_respelled_ids(entries: Mapping[str, Any], roster: Roster) -> None:
     """A spreadsheet drops leading zeros. The student would get a second variant, and lose the first."""
-    gone = {s.lstrip("0").casefold(): s for s in entries if s not in roster.students}
+    gone = {student.lstrip("0").casefold(): student for student in entries if student not in roster.students}
     for student in roster.students:
         if student not in entries and (before := gone.get(student.lstrip("0").casefold())):
             raise InputError(
@@ -138,37 +137,37 @@ def _folder_name(student: str, taken: set[str]) -> str:
     return name
 
 
-def _write(source: Source, course: dict[str, Any], folder: Path) -> list[str]:
-    """Returns the students whose notebooks were left alone, because someone has worked in them."""
+def _write_notebooks(source: Source, course: dict[str, Any], folder: Path) -> list[str]:
+    """Write the notebooks. Return the students whose own were left alone, since they had been edited."""
     edited = []
     with progress_bar("Writing the notebooks", len(course["students"]), spoken=True) as advance:
         for student, entry in course["students"].items():
             path = folder / STUDENTS / entry["folder"] / f"{source.name}.ipynb"
             text = notebook(source, student, entry, solved=False)
-            if path.exists() and short_digest(path.read_bytes()) not in (
-                entry.get("written"),
-                short_digest(text.encode()),
-            ):
+            unedited = (entry.get("written"), short_digest(text.encode()))
+            if path.exists() and short_digest(path.read_bytes()) not in unedited:
                 edited.append(student)
             elif entry["enrolled"]:
-                entry["written"] = _put(path, text)
-            _put(
+                entry["written"] = _save_file(path, text)
+            _save_file(
                 folder / PRIVATE / "solutions" / f"{entry['folder']}.ipynb",
                 notebook(source, student, entry, solved=True),
             )
             advance(1)
-    _put(folder / PRIVATE / KEY_FILE, json.dumps(course, indent=1))
+    _save_file(folder / PRIVATE / KEY_FILE, json.dumps(course, indent=1))
     return edited
 
 
-def _put(path: Path, text: str) -> str:
+def _save_file(path: Path, text: str) -> str:
+    """Write the file whole or not at all, and return its digest."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    (partial := path.with_name(".partial")).write_bytes(text.encode())
+    partial = path.with_name(".partial")
+    partial.write_bytes(text.encode())
     partial.replace(path)
     return short_digest(text.encode())
 
 
-def _account(
+def _summary(
     course: Mapping[str, Any], new: int, gone: list[str], edited: list[str], folder: Path
 ) -> list[str]:
     enrolled = [entry for entry in course["students"].values() if entry["enrolled"]]
@@ -176,13 +175,14 @@ def _account(
         f"{course['assignment']}: {plural(len(enrolled), 'student')}, of whom {new:,} got a new variant."
     ]
     if shared := [f"{name} ({count:,})" for name, count in shared_answers(enrolled).items() if count]:
-        lines.append(f"So many students have an answer within the tolerance of another's: {listing(shared)}.")
+        lines.append(f"Some students have an answer within the tolerance of another's: {listing(shared)}.")
     if gone:
         lines.append(
-            f"No longer on the roster, and not graded: {listing(map(quote, gone))}. Their folders stay."
+            f"These students are no longer on the roster, and are not graded: {listing(map(quote, gone))}. "
+            "Their folders stay."
         )
     if edited:
         lines.append(
-            f"Left as they are, since they were edited: the notebooks of {listing(map(quote, edited))}."
+            f"Someone has edited the notebooks of {listing(map(quote, edited))}, so they stay as they are."
         )
     return [*lines, f"Hand out the folders in {folder / STUDENTS}. Keep {folder / PRIVATE} to yourself."]

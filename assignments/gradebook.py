@@ -3,14 +3,13 @@
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from itertools import count
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from ..core.errors import InputError, plural, quote
-from ..core.folders import contents, require_writable, staged
+from ..core.folders import contents, numbered_paths, require_writable, staged
 from ..scenarios.results.series import write_table
 from .grading import Grade, as_number
 
@@ -19,7 +18,7 @@ Course = Mapping[str, Any]
 
 def free_folder(course_folder: Path, wanted: Path | None) -> Path:
     """Earlier grades are never replaced, since the lecturer may have added marks to them."""
-    numbered = (course_folder / ("grades" + f"-{n}" * (n > 1)) for n in count(1))
+    numbered = numbered_paths(course_folder / "grades")
     folder = wanted or next(path for path in numbered if not path.exists())
     if contents(folder):
         raise InputError(f"{folder} is not empty. Choose a new folder, or leave --out out.")
@@ -46,53 +45,58 @@ def save_grades(course: Course, grades: Sequence[Grade], strays: Sequence[str], 
         (stage / "report.txt").write_text(report(grades, strays) + "\n", encoding="utf-8")
         # The mark at the start lets Excel read accents.
         write_table(_gradebook(course, grades), stage / "gradebook.csv", "utf-8-sig")
-        write_table(_written(course, grades), stage / "written.csv", "utf-8-sig")
+        write_table(_written_answers(course, grades), stage / "written.csv", "utf-8-sig")
 
 
 def _points(course: Course, kind: str) -> dict[str, float]:
-    return {name: own["points"] for name, own in course["questions"].items() if own["marked"] == kind}
+    return {
+        name: question["points"]
+        for name, question in course["questions"].items()
+        if question["marked"] == kind
+    }
 
 
 def _text(answer: Any) -> str:
-    """JSON can hold half of a character, which no file can."""
+    """The answer as text that can be saved. JSON can hold half of a surrogate pair, and UTF-8 cannot."""
     return str(answer).encode(errors="replace").decode().replace("\0", "")
 
 
 def _gradebook(course: Course, grades: Sequence[Grade]) -> pd.DataFrame:
     points = _points(course, "number")
-    return pd.DataFrame(
-        {"id": grade.student, "name": course["students"][grade.student]["name"], "status": grade.status}
-        | {
-            "score": math.nan if grade.marks is None else sum(grade.marks.values()),
-            "out_of": sum(points.values()),
-        }
-        | {f"points.{name}": (grade.marks or {}).get(name, math.nan) for name in points}
-        | {"file": grade.file, "note": " ".join(grade.notes)}
-        for grade in grades
-    )
-
-
-def _written(course: Course, grades: Sequence[Grade]) -> pd.DataFrame:
-    rows = [
-        (
-            name,
-            grade.student,
-            course["students"][grade.student]["name"],
-            _text(grade.answers.get(name, "")),
-            "",
-            points,
+    rows = []
+    for grade in grades:
+        marks = grade.marks or {}
+        rows.append(
+            {
+                "id": grade.student,
+                "name": course["students"][grade.student]["name"],
+                "status": grade.status,
+                "score": math.nan if grade.marks is None else sum(marks.values()),
+                "out_of": sum(points.values()),
+                **{f"points.{question}": marks.get(question, math.nan) for question in points},
+                "file": grade.file,
+                "note": " ".join(grade.notes),
+            }
         )
-        for name, points in _points(course, "written").items()
-        for grade in grades
-        if grade.marks is not None
-    ]
+    return pd.DataFrame(rows)
+
+
+def _written_answers(course: Course, grades: Sequence[Grade]) -> pd.DataFrame:
+    rows = []
+    for question, points in _points(course, "written").items():
+        for grade in grades:
+            if grade.marks is not None:
+                name = course["students"][grade.student]["name"]
+                answer = _text(grade.answers.get(question, ""))
+                rows.append((question, grade.student, name, answer, "", points))
     return pd.DataFrame(rows, columns=["question", "id", "name", "answer", "points", "out_of"])
 
 
 def _feedback(course: Course, grade: Grade) -> str:
-    """It leaves out the lecturer's notes, which can name other students."""
+    """The text for one student. It leaves out the lecturer's notes, which can name other students."""
     entry, points = course["students"][grade.student], _points(course, "number")
-    lines = [f"{course['assignment']}: {' '.join(filter(None, [entry['name'], f'({grade.student})']))}", ""]
+    who = f"{entry['name']} ({grade.student})" if entry["name"] else f"({grade.student})"
+    lines = [f"{course['assignment']}: {who}", ""]
     if grade.marks is None:
         return "\n".join(
             [*lines, "No answer file of yours could be read, so there is no mark yet. Ask your lecturer.\n"]
@@ -106,11 +110,6 @@ def _feedback(course: Course, grade: Grade) -> str:
             f"is right.{hint}"
         )
     total = f"The numbers earn {sum(grade.marks.values()):g} of {sum(points.values()):g} points."
-    return "\n".join(
-        [
-            *lines,
-            "",
-            total + " Your lecturer marks the written answers." * bool(_points(course, "written")),
-            "",
-        ]
-    )
+    if _points(course, "written"):
+        total += " Your lecturer marks the written answers."
+    return "\n".join([*lines, "", total, ""])

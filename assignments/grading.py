@@ -13,7 +13,7 @@ GRADED, CHECK, MISSING, BROKEN = "graded", "check", "missing", "broken"
 
 
 class Grade(NamedTuple):
-    """Without a readable file there are no `marks`, which is not the same as none earned."""
+    """One student's result. Without a readable file `marks` is None, which differs from earning nothing."""
 
     student: str
     status: str
@@ -24,7 +24,7 @@ class Grade(NamedTuple):
 
 
 def as_number(answer: Any) -> float:
-    """NaN if it is none."""
+    """The answer as a number, or NaN if it is not one."""
     try:
         return math.nan if isinstance(answer, bool) else float(answer)
     except (TypeError, ValueError, OverflowError):
@@ -55,29 +55,28 @@ def grade(course: Mapping[str, Any], files: Sequence[Submission]) -> tuple[list[
 
 
 def _graded(course: Mapping[str, Any], student: str, files: list[Submission], elsewhere: list[str]) -> Grade:
-    entry, readable = course["students"][student], [file for file in files if not file.fault]
+    entry = course["students"][student]
+    readable = [file for file in files if not file.fault]
     notes = [
         f"A file made for this student came under another's name: {quote(path, 200)}." for path in elsewhere
     ]
-    # A notebook beside a good answer file is no fault.
-    notes += [
-        f"{quote(f.path, 200)}: {f.fault}"
-        for f in files
-        if f.fault and not (readable and f.path.endswith(".ipynb"))
-    ]
+    for file in files:
+        # A notebook beside a good answer file is no fault.
+        if file.fault and not (readable and file.path.endswith(".ipynb")):
+            notes.append(f"{quote(file.path, 200)}: {file.fault}")
     if not readable:
         return Grade(student, BROKEN if files else MISSING, notes or ["No file was handed in."])
 
-    def own(file: Submission) -> bool:
+    def is_own(file: Submission) -> bool:
         return (file.content["student"], file.content["variant"]) == (student, entry["variant"])
 
-    file = max(readable, key=lambda file: (own(file), str(file.content.get("saved"))))
+    file = max(readable, key=lambda file: (is_own(file), str(file.content.get("saved"))))
     if len(readable) > 1:
         notes.append(
             f"There are {len(readable)} files: {listing((quote(f.path, 200) for f in readable), 5)}. Of "
             f"those made for this student, if any, the one saved last is marked."
         )
-    if not own(file):
+    if not is_own(file):
         other = file.content["student"]
         origin = "another variant" if other == student else f"the student {quote(other)}"
         notes.append(f"The file was made for {origin}. It is marked against this student's own answers.")
@@ -87,9 +86,9 @@ def _graded(course: Mapping[str, Any], student: str, files: list[Submission], el
         )
     answers, marks = file.content["answers"], {}
     for name, (value, tolerance) in entry["keys"].items():
-        marks[name] = course["questions"][name]["points"] * (
-            abs(as_number(answers.get(name)) - value) <= tolerance
-        )
+        points = course["questions"][name]["points"]
+        right = abs(as_number(answers.get(name)) - value) <= tolerance
+        marks[name] = points * (1 if right else 0)
     if garbled := [name for name in marks if name in answers and not math.isfinite(as_number(answers[name]))]:
         notes.append(f"These answers are not numbers: {listing(garbled)}.")
     if not answers or (marks and not marks.keys() & answers.keys()):

@@ -24,7 +24,7 @@ def notebook(source: Source, student: str, entry: Mapping[str, Any], solved: boo
             cells.append(v4.new_code_cell(_own_cell(source, student, entry)))
         elif solved or "solution" not in tags(cell):
             make = v4.new_code_cell if cell.cell_type == "code" else v4.new_markdown_cell
-            cells.append(make((unmarked if solved else blanked)(cell.source)))
+            cells.append(make(unmarked(cell.source) if solved else blanked(cell.source)))
     cells += [v4.new_markdown_cell(_HAND_IN), v4.new_code_cell("sheet.save()")]
     for number, cell in enumerate(cells):
         cell.id = f"cell-{number}"
@@ -33,10 +33,10 @@ def notebook(source: Source, student: str, entry: Mapping[str, Any], solved: boo
 
 def _own_cell(source: Source, student: str, entry: Mapping[str, Any]) -> str:
     values = "".join(f"{name} = {value!r}\n" for name, value in entry["parameters"].items())
-    questions = "".join(
-        f"        {name!r}: {(*own.between, own.hint) if isinstance(own, Number) else None!r},\n"
-        for name, own in source.questions.items()
-    )
+    questions = ""
+    for name, question in source.questions.items():
+        check = (*question.between, question.hint) if isinstance(question, Number) else None
+        questions += f"        {name!r}: {check!r},\n"
     return (
         "# These values are yours alone. Run this cell, and do not change it.\n"
         f"from micromacro.assignments import AnswerSheet\n\n{values}seed = {entry['seed']}\n"

@@ -54,7 +54,9 @@ class Simulated(NamedTuple):
         """For the mean of `measure` over the replicates. The key uses others, on the same network."""
         from ..scenarios.run import record, time_grid
 
-        settings: Any = (scenario := scenario.resolved()).settings
+        scenario = scenario.resolved()
+        settings = scenario.settings
+        assert settings.seed is not None and settings.every is not None  # a resolved scenario has both
         setup, times = scenario.system.prepare(settings.seed), time_grid(settings.until, settings.every)
         samples = []
         for number in range(max(settings.replicates, _LEAST_SAMPLES)):

@@ -22,7 +22,9 @@ class AnswerSheet:
         self, *, assignment: str, student: str, variant: str, file: str, questions: Mapping[str, Any]
     ) -> None:
         self._about = {"format": FORMAT, "assignment": assignment, "student": student, "variant": variant}
-        self._file, self._questions, self._answers = file, questions, {}
+        self._file = file
+        self._questions = questions
+        self._answers: dict[str, str | float] = {}
 
     def answer(self, name: str, value: Any) -> None:
         """Record an answer, and say so if it cannot be right. Recording it again replaces it."""
@@ -42,7 +44,8 @@ class AnswerSheet:
             value = value.item()
         if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
             return f"not recorded, because {quote(value)} is not a single finite number."
-        self._answers[name], (low, high, hint) = float(value), self._questions[name]
+        self._answers[name] = float(value)
+        low, high, hint = self._questions[name]
         if low <= float(value) <= high:
             return f"recorded {value:.6g}. It is plausible, which does not make it right."
         return f"recorded {value:.6g}, but that is too {'low' if value < low else 'high'}. {hint}"

@@ -47,7 +47,7 @@ class Source:
         return self._keys("exact", parameters)
 
     def keys(self, parameters: Mapping[str, Any], seed: int, exact: Keys) -> Keys:
-        """The `exact` ones with the simulated ones."""
+        """The `exact` keys together with the simulated ones."""
         keys = exact | self._keys("simulated", {**parameters, "seed": seed})
         for name, question in self.questions.items():
             if isinstance(question, Number) and name not in keys:
@@ -61,7 +61,8 @@ class Source:
             found = self.functions[function](**arguments) if function in self.functions else {}
             return {name: self._key(name, answer) for name, answer in found.items()}
 
-        return _explained(f"{self.name}, for {listing(f'{k} = {x}' for k, x in arguments.items())},", work)
+        values = listing(f"{name} = {value}" for name, value in arguments.items())
+        return _explained(f"{self.name}, for {values},", work)
 
     def _key(self, name: str, answer: Any) -> tuple[float, float]:
         value, margin = answer if isinstance(answer, Simulated) else (float(answer), 0)
@@ -73,16 +74,16 @@ class Source:
 
 
 def _explained(name: str, work: Callable[[], Any]) -> Any:
+    """Run a lecturer's code, and say in which line of the key it fails if it does."""
     try:
         return work()
     except Exception as error:
         lines = [
             frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == _KEY
         ]
+        where = f" in its line {lines[-1]}" if lines else ""
         kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
-        raise InputError(
-            f"The key of {name} fails{f' in its line {lines[-1]}' if lines else ''}. {kind}{error}"
-        ) from None
+        raise InputError(f"The key of {name} fails{where}. {kind}{error}") from None
 
 
 def _path(name: str) -> Path:
@@ -113,7 +114,8 @@ def read_source(name: str) -> Source:
         raise InputError(
             f"{path} cannot be read as a notebook ({error}). Write it as jupytext Markdown."
         ) from None
-    if len(keys := [cell for cell in cells if "key" in tags(cell)]) != 1:
+    keys = [cell for cell in cells if "key" in tags(cell)]
+    if len(keys) != 1:
         raise InputError(
             f'{path} has {len(keys)} cells tagged key. Start exactly one with ```python tags=["key"].'
         )
@@ -122,7 +124,7 @@ def read_source(name: str) -> Source:
     names: dict[str, Any] = {"__name__": "key"}
     _explained(path.name, lambda: exec(compile(keys[0].source, _KEY, "exec"), names))
     variants, questions = _explained(path.name, lambda: _declared(names))
-    functions = {own: names[own] for own in ("exact", "simulated") if own in names}
+    functions = {function: names[function] for function in ("exact", "simulated") if function in names}
     slug = re.sub(r"[^\w-]+", "-", path.stem)[:60]
     return Source(slug, cells, short_digest(keys[0].source.encode()), variants, questions, functions)
 

@@ -38,7 +38,7 @@ def _words(text: str) -> tuple[str, ...]:
 
 
 def read_submissions(place: Path, course: Mapping[str, Any]) -> list[Submission]:
-    """From a folder, with all below it, a zip file or a single file."""
+    """Read the files in a folder and its subfolders, those in a zip file, or a single file."""
     spellings: dict[tuple[str, ...], set[str]] = {}
     names: dict[frozenset[str], set[str]] = {}
     for student, entry in course["students"].items():
@@ -47,7 +47,8 @@ def read_submissions(place: Path, course: Mapping[str, Any]) -> list[Submission]
             spellings.setdefault(_words(spelling), set()).add(student)
     found = []
     for path, read in _files(place):
-        sender = names.get(frozenset(_words(moodle[1]))) if (moodle := _MOODLE.search(path)) else None
+        moodle = _MOODLE.search(path)
+        sender = names.get(frozenset(_words(moodle[1]))) if moodle else None
         named = sender or _named(_MOODLE.sub(r"\1_", path), course["assignment"], spellings)
         try:
             found.append(Submission(path, named, _content(read(), course["assignment"])))
@@ -58,6 +59,8 @@ def read_submissions(place: Path, course: Mapping[str, Any]) -> list[Submission]
 
 
 def _files(place: Path) -> Iterator[tuple[str, Callable[[], bytes]]]:
+    """Each file's name, and a function that reads it up to just past the size limit."""
+
     def head(opener: Callable[[], Any]) -> bytes:
         with opener() as file:
             return file.read(MAX_BYTES + 1)
@@ -72,13 +75,16 @@ def _files(place: Path) -> Iterator[tuple[str, Callable[[], bytes]]]:
         except (zipfile.BadZipFile, OSError) as error:
             raise InputError(f"{place} cannot be unpacked ({error}). Download it again.") from None
         with archive:
-            files = [
-                (own.filename, partial(archive.open, own)) for own in archive.infolist() if not own.is_dir()
-            ]
-            yield from ((name, partial(head, opener)) for name, opener in files if not _LITTER.search(name))
+            for member in archive.infolist():
+                if not member.is_dir() and not _LITTER.search(member.filename):
+                    yield member.filename, partial(head, partial(archive.open, member))
         return
-    for path in sorted(place.rglob("*")) if place.is_dir() else [place]:
-        name = path.relative_to(place if place.is_dir() else place.parent).as_posix()
+    if place.is_dir():
+        root, paths = place, sorted(place.rglob("*"))
+    else:
+        root, paths = place.parent, [place]
+    for path in paths:
+        name = path.relative_to(root).as_posix()
         if path.is_file() and not _LITTER.search(name):
             yield name.encode(errors="replace").decode(), partial(head, partial(path.open, "rb"))
 

@@ -19,14 +19,20 @@ def digest(secret: bytes, assignment: str, student: str) -> bytes:
     return hmac.digest(secret, f"{assignment}\0{student}".encode(), "sha256")
 
 
+def _first_value(parameters: Mapping[str, float]) -> float:
+    return next(iter(parameters.values()))
+
+
 def _gap(taken: list[float], value: float) -> float:
+    """The distance from `value` to the nearest of the sorted values in `taken`."""
     place = bisect(taken, value)
     return min((abs(value - other) for other in taken[max(place - 1, 0) : place + 1]), default=math.inf)
 
 
 class Dealer:
-    """Of a student's candidates it takes the one whose first parameter is furthest from those dealt so far.
+    """Gives each student a variant that lies far from those of the others.
 
+    Of a student's candidates, it takes the one whose first parameter is furthest from those dealt so far.
     If an exact answer then equals another student's within its tolerance, it tries the next few.
     """
 
@@ -35,10 +41,10 @@ class Dealer:
         self._firsts: list[float] = []
         self._answers: dict[str, list[float]] = defaultdict(list)
         for entry in dealt:
-            self._note(entry)
+            self._remember(entry)
 
-    def _note(self, entry: Mapping[str, Any]) -> None:
-        insort(self._firsts, next(iter(entry["parameters"].values())))
+    def _remember(self, entry: Mapping[str, Any]) -> None:
+        insort(self._firsts, _first_value(entry["parameters"]))
         for name, (value, _) in entry["keys"].items():
             insort(self._answers[name], value)
 
@@ -52,18 +58,18 @@ class Dealer:
             {name: _drawn(rng, *span) for name, span in self.source.variants.items()}
             for _ in range(_CANDIDATES)
         ]
-        candidates.sort(key=lambda own: -_gap(self._firsts, next(iter(own.values()))))
+        candidates.sort(key=lambda candidate: -_gap(self._firsts, _first_value(candidate)))
         tried = []
         for parameters in candidates[:_TRIES]:
-            tried.append((parameters, self.source.exact(parameters)))
-            if not self._clashes(tried[-1][1]):
+            exact = self.source.exact(parameters)
+            tried.append((parameters, exact))
+            if not self._clashes(exact):
                 break
-        parameters, exact = min(tried, key=lambda own: self._clashes(own[1]))
+        parameters, exact = min(tried, key=lambda attempt: self._clashes(attempt[1]))
         seed = int.from_bytes(code[16:20])
         keys = self.source.keys(parameters, seed, exact)
-        self._note(
-            entry := {"variant": code[20:28].hex(), "parameters": parameters, "seed": seed, "keys": keys}
-        )
+        entry = {"variant": code[20:28].hex(), "parameters": parameters, "seed": seed, "keys": keys}
+        self._remember(entry)
         return entry
 
 

@@ -39,6 +39,8 @@ def network(
             json.dumps(size | {"min_degree": smallest, "max_degree": largest, "notes": found.notes}, indent=2)
         )
         return
-    first = listing(found.labels[:6]) + ", ..." * (found.nodes > 6)
+    first = listing(found.labels[:6])
+    if found.nodes > 6:
+        first += ", ..."
     notes = [note for note in found.notes if not note.startswith(WARNING)]  # those went to standard error
     say("\n".join([f"{found} (from {smallest:,} to {largest:,})", f"Labels: {first}", *notes]))

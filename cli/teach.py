@@ -34,7 +34,8 @@ def assign(
     from ..assignments.source import read_source, source_text
 
     if source:
-        return print(source_text(name), end="")
+        print(source_text(name), end="")
+        return
     if not (roster and out):
         raise InputError("assign needs a class list and a folder. Add --roster FILE --out DIR.")
     students = read_roster(Path(roster).expanduser(), id_column, sheet, encoding)
@@ -58,7 +59,8 @@ def grade(
     from ..assignments.course import read_course
     from ..assignments.submissions import read_submissions
 
-    course = read_course(home := Path(folder).expanduser())
+    home = Path(folder).expanduser()
+    course = read_course(home)
     target = gradebook.free_folder(home, Path(out).expanduser() if out else None)
     grades, strays = grading.grade(course, read_submissions(Path(submissions).expanduser(), course))
     gradebook.save_grades(course, grades, strays, target)

@@ -33,9 +33,8 @@ def suggestion(name: object, choices: Iterable[str]) -> str:
     # A dotted key is also found by its last part: 'nodes' suggests 'network.nodes'.
     spellings = {choice.rpartition(".")[2].casefold(): choice for choice in choices}
     spellings |= {choice.casefold(): choice for choice in choices}
-    close = [word for word in spellings if sorted(word) == sorted(typed)] or get_close_matches(
-        typed, spellings, n=1
-    )
+    same_letters = [word for word in spellings if sorted(word) == sorted(typed)]
+    close = same_letters or get_close_matches(typed, spellings, n=1)
     return f" Did you mean {quote(spellings[close[0]])}?" if close else ""
 
 

@@ -14,16 +14,17 @@ def note(text: str) -> None:
     tqdm.write(text, file=sys.stderr)
 
 
-def _speaker() -> Callable[[str, float], None]:
+def _occasional_lines() -> Callable[[str, float], None]:
+    """A function that prints the share that is done, at most once in five seconds."""
     last = time.monotonic()
 
-    def speak(description: str, share: float) -> None:
+    def report(description: str, share: float) -> None:
         nonlocal last
         if time.monotonic() > last + 5:
             last = time.monotonic()
             note(f"{description}: {share:.0%}")
 
-    return speak
+    return report
 
 
 @contextmanager
@@ -37,13 +38,14 @@ def progress_bar(
     """
     watched = sys.stderr.isatty() or "ipykernel" in sys.modules
     if spoken and not watched:
-        show = _speaker()
+        show = _occasional_lines()
     if callable(show):
         done = 0.0
 
         def advance(part: float) -> None:
             nonlocal done
-            show(description, (done := done + part) / total)
+            done += part
+            show(description, done / total)
 
         yield advance
         return

@@ -27,14 +27,15 @@ def merged(maxima: Sequence[Burst], start: float, end: float, side: float) -> li
     """Of `maxima`, in order of time, those from `start` to before `end` with no higher one nearby."""
 
     def highest(index: int) -> bool:
-        own = maxima[index]
-        first = bisect_left(maxima, own.time - MERGING_TIME, key=_TIME)
-        return not any(
-            (other.peak, -place) > (own.peak, -index)
-            and np.hypot(*separation(own.position, other.position, side)) <= MERGING_DISTANCE
-            for place in range(first, bisect_right(maxima, own.time + MERGING_TIME, key=_TIME))
-            for other in [maxima[place]]
-        )
+        burst = maxima[index]
+        first = bisect_left(maxima, burst.time - MERGING_TIME, key=_TIME)
+        last = bisect_right(maxima, burst.time + MERGING_TIME, key=_TIME)
+        for place in range(first, last):
+            other = maxima[place]
+            higher = other.peak > burst.peak or (other.peak == burst.peak and place < index)
+            if higher and np.hypot(*separation(burst.position, other.position, side)) <= MERGING_DISTANCE:
+                return False
+        return True
 
     inside = range(bisect_left(maxima, start, key=_TIME), bisect_left(maxima, end, key=_TIME))
     return [maxima[index] for index in inside if highest(index)]

@@ -58,8 +58,8 @@ class CGLField:
         self.on_warning: Callable[[str], Any] | None = None
         self._maxima: list[Burst] = []
         self._active: list[Patch] = []
-        self._control: Any = None
-        self._spectrum: Any = None
+        self._control: tuple[np.ndarray, np.ndarray, bool] | None = None
+        self._spectrum: np.ndarray | None = None
         self._warned = False
 
     @classmethod
@@ -70,7 +70,8 @@ class CGLField:
         require_memory(BYTES_PER_POINT * int(points) ** 2, "The field", "Use fewer points.")
         k = 2 * np.pi * fft.fftfreq(points, Numerics(**parameters).side / points)
         noise = np.random.default_rng(rng).normal(size=(points, points, 2)) @ [1, 1j]
-        values: Any = fft.ifft2(noise * np.outer(*[np.exp(-(k**2))] * 2))
+        smoothing = np.exp(-(k**2))
+        values = np.asarray(fft.ifft2(noise * np.outer(smoothing, smoothing)))
         return cls(0.3 * values / np.sqrt(np.mean(abs(values) ** 2)), **parameters)
 
     @property
@@ -92,17 +93,21 @@ class CGLField:
 
     @values.setter
     def values(self, values: ArrayLike) -> None:
-        self._stepper, self._spectrum, self._active = Stepper(_checked(values), self.params), None, []
+        self._stepper = Stepper(_checked(values), self.params)
+        self._spectrum = None
+        self._active = []
 
     def copy(self, **changes: Any) -> Self:
         """An independent field that goes on exactly like this one, unless parameters are changed."""
         twin = copy.deepcopy(self, {id(self.on_warning): self.on_warning})
         if changes:
-            twin._stepper, twin._active = Stepper(self.values, self.params.replace(**changes)), []
+            twin._stepper = Stepper(self.values, self.params.replace(**changes))
+            twin._active = []
         return twin
 
     def advance(self, duration: float) -> None:
-        stepper, end = self._stepper, self.t + _Duration(duration=duration).duration
+        stepper = self._stepper
+        end = self.t + _Duration(duration=duration).duration
         self._spectrum = None
         while self.t < end:
             steps = max(math.ceil((end - self.t) / stepper.longest(self.t) - 1e-9), 1)
@@ -116,17 +121,18 @@ class CGLField:
             self.highest = max(self.highest, math.sqrt(stepper.top))
         self._steer(stepper.pending)
         stepper.finish()
-        stepper.longest(self.t)
+        stepper.longest(self.t)  # raises if the last step blew the field up
         self.patches = [patch for patch in self.patches if patch.end >= self.t]
         self._check_resolution()
 
     def _steer(self, duration: float) -> None:
         if active := [patch for patch in self.patches if patch.start <= self.t <= patch.end]:
-            if active != self._active:
+            if self._control is None or active != self._active:
                 self._active, self._control = active, self._painted(active)
             self.expense += self._stepper.steer(duration, *self._control)
 
     def _painted(self, patches: list[Patch]) -> tuple[np.ndarray, np.ndarray, bool]:
+        """The scale and the strength at each grid point, and whether any scale differs from 1."""
         scales, strengths = np.ones((self.points,) * 2), np.zeros((self.points,) * 2)
         grid = np.arange(self.points) * self.side / self.points
         for patch in patches:
@@ -142,7 +148,10 @@ class CGLField:
                 f"A burst outran the grid: {self.points} points on a side of {self.side:g} resolve peaks up "
                 f"to {self.points / self.side:.3g}, and higher ones are wrong. Use more points."
             )
-            self.on_warning(text) if self.on_warning else warnings.warn(text, stacklevel=3)
+            if self.on_warning:
+                self.on_warning(text)
+            else:
+                warnings.warn(text, stacklevel=3)
 
     def change_alpha(
         self, position: ArrayLike = (0, 0), radius: float | None = None, *, scale: float = 1,
@@ -153,10 +162,11 @@ class CGLField:
         Where discs overlap, the one that was added last holds.
         """
         begin = self.t if start is None else start
-        c = _Change(radius=radius, scale=scale, strength=strength, start=begin, end=end)
+        change = _Change(radius=radius, scale=scale, strength=strength, start=begin, end=end)
         x, y = self.wrap(position).reshape(2).tolist()
-        last = math.inf if c.end is None else c.end
-        self.patches.append(Patch((x, y), c.radius or math.inf, c.scale, c.strength, c.start, last))
+        last = math.inf if change.end is None else change.end
+        reach = change.radius or math.inf
+        self.patches.append(Patch((x, y), reach, change.scale, change.strength, change.start, last))
 
     def bursts(self, start: float = 0, end: float = math.inf) -> list[Burst]:
         """The maxima of |u| with no higher one within a distance of 1 and a time of 0.05."""
@@ -177,7 +187,7 @@ class CGLField:
     def spectrum(self) -> np.ndarray:
         """The Fourier coefficients of u."""
         if self._spectrum is None:
-            self._spectrum = fft.fft2(self.values, norm="forward")
+            self._spectrum = np.asarray(fft.fft2(self.values, norm="forward"))
         return self._spectrum
 
     def _waves(self, coordinates: np.ndarray, slope: bool = False) -> np.ndarray:
@@ -188,7 +198,8 @@ class CGLField:
             waves[..., self.points // 2].imag = 0
         return waves
 
-    def _interpolated(self, positions: ArrayLike, along_x: bool, along_y: bool) -> Any:
+    def _interpolated(self, positions: ArrayLike, along_x: bool = False, along_y: bool = False) -> Any:
+        """u at the positions, or its slope along an axis."""
         places = self.wrap(positions)
         return (
             self._waves(places[..., 0], along_x) @ self.spectrum * self._waves(places[..., 1], along_y)
@@ -196,11 +207,13 @@ class CGLField:
 
     def sample(self, positions: ArrayLike) -> Any:
         """u at one position (x, y), or at rows of them, by Fourier interpolation."""
-        return self._interpolated(positions, False, False)
+        return self._interpolated(positions)
 
     def gradient(self, positions: ArrayLike) -> np.ndarray:
         """(du/dx, du/dy) at one position, or at rows of them."""
-        return np.stack([self._interpolated(positions, x, not x) for x in (True, False)], axis=-1)
+        along_x = self._interpolated(positions, along_x=True)
+        along_y = self._interpolated(positions, along_y=True)
+        return np.stack([along_x, along_y], axis=-1)
 
     def sample_grid(self, count: int) -> np.ndarray:
         """u on an even grid with `count` points to a side."""

@@ -12,6 +12,12 @@ _DEGREE = 8
 _BLOCK = 64  # rows at a time: they stay in the cache, and each transform has a cost to set up
 _fused = partial(kernel, fastmath={"contract"})  # may multiply and add in one instruction
 
+LocalFlow = tuple[float, float, float, float]
+"""R, gamma and alpha of u_t = R u - (gamma - i alpha) rho u, where rho = |u|^2, and how long it is followed.
+
+A named tuple would cost a microsecond for each call, which is a tenth of a step on a small grid.
+"""
+
 
 @kernel
 def growth(R: float, duration: float) -> float:
@@ -21,27 +27,21 @@ def growth(R: float, duration: float) -> float:
 
 @kernel
 def flowed(power: float, R: float, gamma: float, duration: float) -> float:
+    """What a rho of `power` becomes under the local flow."""
     return power * math.exp(2 * R * duration) / (1 + gamma * power * growth(R, duration))
 
 
 @_fused
-def react(
-    first: int,
-    last: int,
-    u: np.ndarray,
-    tops: np.ndarray,
-    R: float,
-    gamma: float,
-    alpha: float,
-    duration: float,
-) -> None:
+def react(first: int, last: int, u: np.ndarray, tops: np.ndarray, flow: LocalFlow) -> None:
     """The exact local flow. Rows whose `tops` of rho are low take its binomial series, which vectorises."""
+    R, gamma, alpha, duration = flow
     size, scale, gain = len(u), growth(R, duration), math.exp(R * duration)
     power, term = complex(-gamma / 2, alpha / 2), complex(gain, 0)
     real, imaginary = np.empty(_DEGREE + 1), np.empty(_DEGREE + 1)
     for k in range(_DEGREE + 1):
         real[k], imaginary[k] = term.real, term.imag
         term *= (power - k * gamma) * scale / (k + 1)
+    # With the coefficients in plain variables, the loop over a row keeps them in registers.
     a0, a1, a2, a3, a4, a5, a6, a7, a8 = real
     b0, b1, b2, b3, b4, b5, b6, b7, b8 = imaginary
     reach = 0.3 / ((abs(power) + _DEGREE * gamma) * scale)
@@ -62,16 +62,24 @@ def react(
 
 @kernel
 def steer(
-    u: np.ndarray, tops: np.ndarray, scales: np.ndarray, strengths: np.ndarray, everywhere: bool,
-    R: float, gamma: float, alpha: float, duration: float,
-) -> float:  # fmt: skip
+    u: np.ndarray,
+    tops: np.ndarray,
+    scales: np.ndarray,
+    strengths: np.ndarray,
+    everywhere: bool,
+    flow: LocalFlow,
+) -> float:
     """Turn the phase as a changed alpha would in the next local flow. Returns the sum of 1 - alpha'/alpha.
 
     Unless `everywhere`, the change acts only where |u| is above 1.
     """
-    gain, scale, spent = math.exp(R * duration), gamma * growth(R, duration / 2), 0.0
+    R, gamma, alpha, duration = flow
+    gain, scale = math.exp(R * duration), gamma * growth(R, duration / 2)
+    spent = 0.0
     for i in range(len(u)):
-        for j in range(len(u) if everywhere or tops[i] * gain > 1 else 0):
+        if not (everywhere or tops[i] * gain > 1):
+            continue
+        for j in range(len(u)):
             power = u[i, j].real ** 2 + u[i, j].imag ** 2
             if scales[i, j] != 1 or (power * gain > 1 and strengths[i, j]):
                 power *= gain / (1 + scale * power)
@@ -82,18 +90,9 @@ def steer(
 
 
 @kernel
-def react_and_transform(
-    first: int,
-    last: int,
-    u: np.ndarray,
-    tops: np.ndarray,
-    R: float,
-    gamma: float,
-    alpha: float,
-    duration: float,
-) -> None:
+def react_and_transform(first: int, last: int, u: np.ndarray, tops: np.ndarray, flow: LocalFlow) -> None:
     for start in range(first, last, _BLOCK):
-        react(start, min(start + _BLOCK, last), u, tops, R, gamma, alpha, duration)
+        react(start, min(start + _BLOCK, last), u, tops, flow)
         block = u[start : min(start + _BLOCK, last), : len(u)]
         c2c(block, block, np.array([1]), True, 1.0, 1)
 
@@ -123,7 +122,7 @@ def restore_and_measure(first: int, last: int, u: np.ndarray, powers: np.ndarray
 
 @_fused
 def measure(first: int, last: int, u: np.ndarray, powers: np.ndarray, tops: np.ndarray) -> None:
-    """rho, and its top in each row. As whole numbers the comparison vectorises, and a NaN wins."""
+    """Write rho, and its top in each row. Comparing the bits as integers vectorises, and lets a NaN win."""
     for i in range(first, last):
         parts, power, top = u[i].view(np.float64), powers[i], np.uint32(0)
         for j in range(power.size):
@@ -148,14 +147,18 @@ def summits(
 
     Each of the three layers still lacks its `pending` time of local flow.
     """
-    size, layer, found = powers.shape[1], powers[middle], [(0, 0, 0.0)][:0]
+    size, layer = powers.shape[1], powers[middle]
+    earlier, later = (middle + 2) % 3, (middle + 1) % 3
+    found = [(0, 0, 0.0)][:0]  # an empty list whose type numba knows
     least = level * math.exp(-2 * abs(R) * pending[middle])
     for i in range(size):
-        for j in range(size if tops[i] >= least else 0):
+        if tops[i] < least:
+            continue
+        for j in range(size):
             if layer[i, j] >= least and _is_top(layer, i, j):
                 own = flowed(layer[i, j], R, gamma, pending[middle])
-                before = flowed(_around(powers[(middle + 2) % 3], i, j), R, gamma, pending[(middle + 2) % 3])
-                after = flowed(_around(powers[(middle + 1) % 3], i, j), R, gamma, pending[(middle + 1) % 3])
+                before = flowed(_around(powers[earlier], i, j), R, gamma, pending[earlier])
+                after = flowed(_around(powers[later], i, j), R, gamma, pending[later])
                 # In a steady field, rounding alone would make maxima.
                 if own >= level and before < own >= after and own > min(before, after) * (1 + 2e-6):
                     found.append((i, j, math.sqrt(own)))
@@ -171,6 +174,7 @@ def _is_top(layer: np.ndarray, i: int, j: int) -> bool:
 
 @kernel
 def _around(layer: np.ndarray, i: int, j: int) -> float:
+    """The highest of a point and its eight neighbours. Negative indices wrap around the square."""
     top, size = 0.0, len(layer)
     for row in (i - 1, i, i + 1 - size):
         for column in (j - 1, j, j + 1 - size):

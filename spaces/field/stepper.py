@@ -40,6 +40,7 @@ class Numerics(Equation):
 
 @cache
 def _pool(threads: int, process: int) -> ThreadPoolExecutor:
+    """Each process gets a pool of its own, since threads do not survive a fork."""
     return ThreadPoolExecutor(threads)
 
 
@@ -53,11 +54,12 @@ class Stepper:
         self.numerics, self.size = numerics, len(values)
         self.u = np.zeros((self.size, self.size + _PADDING), complex)
         self.u[:, : self.size] = values
-        self.powers, self.tops = (
-            np.zeros((3, self.size, self.size), np.float32),
-            np.zeros((3, self.size), np.float32),
-        )
-        self.lacking, self.latest, self.pending, self.steps = np.zeros(3), 0, 0.0, 0
+        self.powers = np.zeros((3, self.size, self.size), np.float32)
+        self.tops = np.zeros((3, self.size), np.float32)
+        self.lacking = np.zeros(3)  # what `pending` was when each layer of `powers` was measured
+        self.latest = 0  # the layer that was measured last
+        self.pending = 0.0
+        self.steps = 0
         self.wavenumbers = 2 * np.pi * np.fft.fftfreq(self.size, numerics.side / self.size)
         cores = os.environ.get("OMP_NUM_THREADS", "")
         cores = int(cores) if cores.isdecimal() else os.cpu_count() or 1
@@ -66,7 +68,8 @@ class Stepper:
 
     def _in_parts(self, work: Callable[..., Any], *arguments: Any) -> None:
         if self.threads == 1:
-            return work(0, self.size, *arguments)
+            work(0, self.size, *arguments)
+            return
         own, *others = pairwise(self.size * part // self.threads for part in range(self.threads + 1))
         started = [_pool(len(others), os.getpid()).submit(work, *part, *arguments) for part in others]
         work(*own, *arguments)
@@ -75,26 +78,33 @@ class Stepper:
 
     def measure(self, layer: int, work: Callable[..., Any] = kernels.measure) -> None:
         self._in_parts(work, self.u, self.powers[layer], self.tops[layer])
-        self.latest, self.lacking[layer], self.top = layer, self.pending, float(self.tops[layer].max())
+        self.latest = layer
+        self.lacking[layer] = self.pending
+        self.top = float(self.tops[layer].max())
 
     def longest(self, time: float) -> float:
         """The step that the present field allows."""
-        p = self.numerics
-        cap = p.theta / 25 / max(abs(p.R), 1)
-        step = p.theta / (max(abs(p.alpha), p.gamma) * self.top + 1e-300)
-        if not (math.isfinite(self.top) and (p.step or step > _SHORTEST * cap)):
+        params = self.numerics
+        cap = params.theta / 25 / max(abs(params.R), 1)
+        step = params.theta / (max(abs(params.alpha), params.gamma) * self.top + 1e-300)
+        if not (math.isfinite(self.top) and (params.step or step > _SHORTEST * cap)):
             state = (
                 f"has blown up to |u| = {math.sqrt(self.top):.3g}" if self.top < math.inf else "is not finite"
             )
             raise InputError(f"The field {state} at t = {time:.6g}. Raise gamma or mu, or lower alpha or R.")
-        if abs(p.beta) > 40 * p.mu:  # too little diffusion to damp the modes that resonate with the step
-            unresonant = 3 / (abs(p.beta) * 2 * self.wavenumbers.min() ** 2)
-            step = max(step * 40 * p.mu / abs(p.beta), min(step, unresonant))
-        return p.step or min(cap, step)
+        if (
+            abs(params.beta) > 40 * params.mu
+        ):  # too little diffusion to damp the modes that resonate with the step
+            unresonant = 3 / (abs(params.beta) * 2 * self.wavenumbers.min() ** 2)
+            step = max(step * 40 * params.mu / abs(params.beta), min(step, unresonant))
+        return params.step or min(cap, step)
+
+    def _local_flow(self, duration: float) -> kernels.LocalFlow:
+        numerics = self.numerics
+        return numerics.R, numerics.gamma, numerics.alpha, duration
 
     def _react(self, work: Callable[..., Any], duration: float) -> None:
-        p = self.numerics
-        self._in_parts(work, self.u, self.tops[self.latest], p.R, p.gamma, p.alpha, duration)
+        self._in_parts(work, self.u, self.tops[self.latest], self._local_flow(duration))
 
     def finish(self) -> None:
         """Make up the pending half step."""
@@ -104,20 +114,21 @@ class Stepper:
 
     def steer(self, duration: float, scales: np.ndarray, strengths: np.ndarray, scaled: bool) -> float:
         """Change alpha in the coming local flow. Returns the integral of the mean of 1 - alpha'/alpha."""
-        p, tops = self.numerics, self.tops[self.latest]
-        spent = kernels.steer(self.u, tops, scales, strengths, scaled, p.R, p.gamma, p.alpha, duration)
+        tops = self.tops[self.latest]
+        spent = kernels.steer(self.u, tops, scales, strengths, scaled, self._local_flow(duration))
         return spent * duration / self.size**2
 
     def advance(self, step: float) -> list[tuple[int, int, float]]:
         """Take a step. Returns the grid points and heights of the maxima at the step before."""
-        p, middle = self.numerics, self.latest
-        factors = np.exp(self.wavenumbers**2 * complex(-p.mu * step, -p.beta * step)) / self.size
+        params, middle = self.numerics, self.latest
+        factors = np.exp(self.wavenumbers**2 * complex(-params.mu * step, -params.beta * step)) / self.size
         self._react(kernels.react_and_transform, self.pending + step / 2)
         self._in_parts(kernels.spread_columns, self.u, factors)
-        self.pending, self.steps = step / 2, self.steps + 1
+        self.pending = step / 2
+        self.steps += 1
         self.measure((middle + 1) % 3, kernels.restore_and_measure)
-        if self.steps == 1 or self.top < p.threshold**2 / 2:
+        if self.steps == 1 or self.top < params.threshold**2 / 2:
             return []
         return kernels.summits(
-            self.powers, middle, self.lacking, self.tops[middle], p.threshold**2, p.R, p.gamma
+            self.powers, middle, self.lacking, self.tops[middle], params.threshold**2, params.R, params.gamma
         )

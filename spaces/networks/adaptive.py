@@ -48,7 +48,10 @@ class AdaptiveNetwork(Network):
         """Move the far end of the link from `node` to `old`, so that it leads to `new`."""
         links = self._links
         if old not in links[node] or new == node or new in links[node]:
-            raise ValueError(f"The link {node}-{old} cannot move to {new}: no loops and no double links.")
+            raise ValueError(
+                f"The link {node}-{old} cannot move to {new}. "
+                "It must exist, and must not become a loop or a double link."
+            )
         del links[old][node]
         row = links[node][new] = links[new][node] = links[node].pop(old)
         self.ends[row] = node, new

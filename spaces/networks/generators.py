@@ -221,8 +221,5 @@ def torus_side(network: Network) -> int | None:
     side = math.isqrt(network.nodes)
     if side < 3 or side**2 != network.nodes or network.links != 2 * side**2:
         return None
-    return (
-        side
-        if np.array_equal(Lattice(nodes=side**2, dimensions=2, periodic=True).build(0).ends, network.ends)
-        else None
-    )
+    torus = Lattice(nodes=side**2, dimensions=2, periodic=True).build(0)
+    return side if np.array_equal(torus.ends, network.ends) else None

@@ -1,9 +1,8 @@
 """A hash set of links for kernels. It tells in constant time whether two nodes are linked, at any degree.
 
-Open addressing with linear probing. A slot holds both ends of a link; 0 would be a loop, so it means empty.
+It uses open addressing with linear probing. A slot holds both ends of a link. A key of 0 would be a loop,
+so it marks an empty slot.
 """
-
-from typing import Any
 
 import numpy as np
 
@@ -17,7 +16,7 @@ def new_link_set(ends: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def key_of(a: Any, b: Any) -> np.uint64:
+def key_of(a: int | np.integer, b: int | np.integer) -> np.uint64:
     return np.uint64(min(a, b)) << np.uint64(32) | np.uint64(max(a, b))
 
 

@@ -73,6 +73,7 @@ def preferential_links(nodes: int, attachments: int, rng: np.random.Generator) -
 
 @kernel
 def _attach(stubs: np.ndarray, used: int, count: int, chosen_by: np.ndarray, generator: np.ndarray) -> None:
+    """Add the newcomers' links to `stubs`. A random stub belongs to a node in proportion to its degree."""
     stream = open_stream(generator)
     for node in range(count + 1, chosen_by.size):
         earlier = used
@@ -107,6 +108,7 @@ def matched_stubs(degrees: np.ndarray, rng: np.random.Generator) -> np.ndarray:
 
 @kernel
 def _joinable(offsets: np.ndarray, owners: np.ndarray, mates: np.ndarray, a: int, b: int) -> bool:
+    """Whether a link from `a` to `b` would be neither a loop nor a double link."""
     if offsets[a + 1] - offsets[a] > offsets[b + 1] - offsets[b]:
         a, b = b, a
     linked = a == b
@@ -133,10 +135,9 @@ def _repair(
             other = int(draw * owners.size)
             other_mate = mates[other]
             c, d = owners[other], owners[other_mate]
-            twins = a == b and c == d  # two loops would make a double link
-            if not twins and _joinable(offsets, owners, mates, a, c) & _joinable(
-                offsets, owners, mates, b, d
-            ):
+            if a == b and c == d:  # two loops would make a double link
+                continue
+            if _joinable(offsets, owners, mates, a, c) and _joinable(offsets, owners, mates, b, d):
                 mates[stub], mates[other] = other, stub
                 mates[mate], mates[other_mate] = other_mate, mate
                 if b == a and mate < stub:
