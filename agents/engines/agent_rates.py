@@ -8,7 +8,8 @@ from ...core.errors import InputError, quote
 
 
 def checked_rate(agent: Any, rule: Any, partner: Any) -> float:
-    rate: Any = agent.rate(rule, partner)
+    """The agent's own rate for `rule`, which must be a finite number, 0 or more."""
+    rate = agent.rate(rule, partner)
     if not (isinstance(rate, float | Real) and 0 <= float(rate) < math.inf):
         raise InputError(
             f"{type(agent).__name__}.rate gave {quote(rate)} for {quote(str(rule))} at {agent!r}. "

@@ -1,7 +1,5 @@
 """The states of a network's nodes, and counts of them. Both engines work on this."""
 
-from typing import Any
-
 import numpy as np
 
 from ...core.compiled import kernel, prefetch
@@ -18,13 +16,13 @@ class Population:
     """
 
     def __init__(self, network: Network, codes: np.ndarray, states: int) -> None:
-        self.network: Any = network
+        self.network = network
         self.codes = codes
         self.counts = np.array([np.count_nonzero(codes == code) for code in range(states)], np.int64)
         self.emptied = np.zeros(states)
         self.touched: list[int] = []
         self.firings = 0
-        self._arcs: Any = None
+        self._arcs: np.ndarray | None = None
 
     def assign(self, node: int, code: int, time: float) -> None:
         old = self.codes[node]
@@ -38,7 +36,7 @@ class Population:
             self.changed()
 
     def assign_all(self, codes: np.ndarray) -> None:
-        self.touched.append(0)  # between steps, one is as good as all
+        self.touched.append(0)  # between steps, an engine asks only whether any node was touched
         self.codes[:] = codes
         self.counts[:] = np.bincount(codes, minlength=self.counts.size)
         self.changed()
@@ -52,7 +50,8 @@ class Population:
         if self._arcs is None:
             network = self.network
             counts = self.counts.tolist()
-            if (others := network.nodes - max(counts)) < 0.1 * network.nodes and network.fixed:
+            others = network.nodes - max(counts)
+            if others < 0.1 * network.nodes and network.fixed:
                 self._arcs = np.zeros((self.counts.size, self.counts.size), np.int64)
                 _count_around(counts.index(max(counts)), others, self.codes, *network.adjacency, self._arcs)
             else:
@@ -80,6 +79,7 @@ def _count_around(
 ) -> None:
     """Visit only the `count` nodes outside the `common` state, and get the rest by subtraction."""
     states, few = len(arcs), _nodes_outside(common, count, codes)
+    # Each count is spread over four tallies in turn, so that equal links in a row do not wait on one.
     tallies = np.zeros(4 * states * states, np.int64)
     for rank in range(count):
         soon, later = few[np.uint64(min(rank + 16, count - 1))], few[np.uint64(min(rank + 32, count - 1))]

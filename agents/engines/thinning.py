@@ -13,6 +13,9 @@ from .rule_table import RuleTable
 
 _BLOCK = 512
 
+# An unsigned index spares numba's check for a negative one.
+_index = np.uint32
+
 
 class Thinning:
     def __init__(self, population: Population, table: RuleTable, rng: np.random.Generator) -> None:
@@ -45,10 +48,14 @@ class Thinning:
 
     def _apply(self, proposals: int, emptied_by: np.ndarray, ends: np.ndarray) -> int:
         population = self.population
+        # Arguments are grouped in plain tuples, since numba is slow to type a named one, at every call.
         return _thin(
-            population.codes, population.counts, emptied_by, ends, self.table.levels, self.table.moves,
-            self.node_total, self.proposal_rate, proposals, self.generator,
-        )  # fmt: skip
+            (population.codes, population.counts, emptied_by),
+            ends,
+            (self.table.levels, self.table.moves),
+            (proposals, self.node_total, self.proposal_rate),
+            self.generator,
+        )
 
 
 @kernel
@@ -59,54 +66,70 @@ def propose(
     height, stream = uniform(stream)
     place, stream = uniform(stream)
     on_link = height * total >= node_total
-    among = nodes + on_link * (links - nodes)
+    among = nodes + on_link * (links - nodes)  # arithmetic on the flag spares a branch
     return (height * total - on_link * node_total) / among, int(place * among), on_link, stream
 
 
 @kernel
 def _thin(
-    codes: np.ndarray, counts: np.ndarray, emptied_by: np.ndarray, ends: np.ndarray, levels: np.ndarray,
-    moves: np.ndarray, node_total: float, total: float, proposals: int, generator: np.ndarray,
-) -> int:  # fmt: skip
-    """Apply `Node.fire` for each accepted proposal. `emptied_by` ranks those that empty a state."""
+    node_arrays: tuple, ends: np.ndarray, rule_arrays: tuple, proposal_values: tuple, generator: np.ndarray
+) -> int:
+    """Apply `Node.fire` for each accepted proposal, and return how many there were.
+
+    `emptied_by` gets, for each state, the rank of the last proposal that emptied it.
+    """
+    codes, counts, emptied_by = node_arrays
+    levels, moves = rule_arrays
+    proposals, node_total, total = proposal_values
     stream = open_stream(generator)
     nodes, links, lone, choices = codes.size, len(ends), counts.size, levels.shape[2]
     flat_levels, flat_moves = levels.reshape(-1), moves.reshape(-1)
     heights = np.empty(_BLOCK)
     firsts, seconds = np.empty(_BLOCK, np.uint32), np.empty(_BLOCK, np.uint32)
     accepted, ranks = np.empty(_BLOCK, np.uint32), np.empty(_BLOCK, np.uint32)
-    # Unsigned indices spare numba's check for negative ones; arithmetic on flags spares branches.
-    index = np.uint32
     firings = 0
     for done in range(0, proposals, _BLOCK):
         size = min(_BLOCK, proposals - done)
+
+        # Draw the block, and fetch its links. For now `seconds` only says whether a link was drawn.
         for i in range(size):
             height, place, on_link, stream = propose(stream, nodes, links, node_total, total)
             heights[i], firsts[i], seconds[i] = height, place, on_link
             prefetch(ends, 2 * on_link * firsts[i])
+
+        # Find both ends, and fetch their states. A lone node is both ends. Arithmetic on the flag spares a
+        # branch that could not be predicted.
         for i in range(size):
             on_link = seconds[i]
-            link, node = index(firsts[i] * on_link), firsts[i] * (1 - on_link)
+            link, node = _index(firsts[i] * on_link), firsts[i] * (1 - on_link)
             firsts[i], seconds[i] = node + on_link * ends[link, 0], node + on_link * ends[link, 1]
             prefetch(codes, firsts[i])
             prefetch(codes, seconds[i])
+
+        # Apply the block, also without branches. A rejected proposal writes the old states back, and its
+        # entry in `accepted` is overwritten by the next.
         changes = 0
         for i in range(size):
             first, second = firsts[i], seconds[i]
             a, b = codes[first], codes[second]
             cell = (a * (lone + 1) + b + (first == second) * (lone - b)) * choices
-            choice = cell + (heights[i] >= flat_levels[index(cell)])
+            choice = cell + (heights[i] >= flat_levels[_index(cell)])
             for _ in range(choices - 2):
-                choice += heights[i] >= flat_levels[index(choice)]
-            codes[first], codes[second] = flat_moves[index(4 * choice + 1)], flat_moves[index(4 * choice + 3)]
-            accepted[index(changes)], ranks[index(changes)] = 4 * choice, i
+                choice += heights[i] >= flat_levels[_index(choice)]
+            codes[first], codes[second] = (
+                flat_moves[_index(4 * choice + 1)],
+                flat_moves[_index(4 * choice + 3)],
+            )
+            accepted[_index(changes)], ranks[_index(changes)] = 4 * choice, i
             changes += choice - cell < choices - 1
         firings += changes
+
+        # Keep the counts in a loop of their own, which only the accepted proposals pay for.
         for change in range(changes):
             move = accepted[change]
-            a, b = flat_moves[move], flat_moves[index(move + 2)]
-            counts[flat_moves[index(move + 1)]] += 1
-            counts[flat_moves[index(move + 3)]] += 1
+            a, b = flat_moves[move], flat_moves[_index(move + 2)]
+            counts[flat_moves[_index(move + 1)]] += 1
+            counts[flat_moves[_index(move + 3)]] += 1
             counts[a] -= 1
             counts[b] -= 1
             if counts[a] == 0:

@@ -106,9 +106,8 @@ class Budworm(HandWrittenModel):
             if self.engine == "mesa":
                 time = self._one_event(time, end)
             else:
-                self.insects, time = _run(
-                    self.insects, p.r, p.k, p.omega, p.reflecting, time, end, self._generator
-                )
+                params = p.r, p.k, p.omega, p.reflecting
+                self.insects, time = _run(self.insects, params, time, end, self._generator)
         if before and not self.insects:
             self.events.append(Event(time, "extinction", "x"))
         self._match_agents()
@@ -117,7 +116,10 @@ class Budworm(HandWrittenModel):
     def _one_event(self, time: float, end: float) -> float:
         insects = list(self.agents)
         rates = np.array([checked_rate(insect, rule, None) for insect in insects for rule in RULES], float)
-        if not rates.any() or (time := time + self.rng.exponential(1 / rates.sum())) >= end:
+        if not rates.any():
+            return end
+        time += self.rng.exponential(1 / rates.sum())
+        if time >= end:
             return end
         who, rule = divmod(int(self.rng.choice(rates.size, p=rates / rates.sum())), len(RULES))
         if RULES[rule] == "birth":
@@ -129,17 +131,9 @@ class Budworm(HandWrittenModel):
 
 
 @kernel
-def _run(
-    insects: int,
-    r: float,
-    k: float,
-    omega: float,
-    reflecting: bool,
-    time: float,
-    end: float,
-    generator: np.ndarray,
-) -> tuple[int, float]:
+def _run(insects: int, params: tuple, time: float, end: float, generator: np.ndarray) -> tuple[int, float]:
     """Gillespie's method on the sums of `Insect.rate`. It stops at `end`, extinction or its budget."""
+    r, k, omega, reflecting = params
     stream = open_stream(generator)
     for _ in range(_BUDGET):
         x = insects / omega

@@ -23,7 +23,7 @@ AMPLITUDES = np.arange(0, 4.01, 0.05)
 """The edges of the bins in which |u| is tallied."""
 
 _OVERRUN = 0.002  # a maximum shows only once a later step is lower
-_TERRITORY = 7.5
+_TERRITORY = 7.5  # the side of the square that one controller answers for
 
 
 class BurstParameters(Equation):
@@ -145,10 +145,9 @@ class CGLBursts(HandWrittenModel):
             agent.position = position
 
     def snapshot(self) -> FieldSnapshot:
-        on = [
-            (*p.position, p.radius) for p in self.field.patches if p.start <= self.t and p.radius < math.inf
-        ]
-        places, discs = self._grid(self.params.sensors or 0), np.reshape(on, (-1, 3))
+        active = [patch for patch in self.field.patches if patch.start <= self.t and patch.radius < math.inf]
+        discs = np.reshape([(*patch.position, patch.radius) for patch in active], (-1, 3))
+        places = self._grid(self.params.sensors or 0)
         return FieldSnapshot(self.t, self.params.side, abs(self.field.values), places, discs)
 
     def compute_observables(self) -> Observation:
@@ -186,11 +185,11 @@ class CGLBursts(HandWrittenModel):
             return values + errors
         if self.engine == "mesa":
             pairs = zip(self.members[len(self.controllers) :], np.resize(errors, count**2), strict=True)
-            readings: Any = np.reshape([sensor.read(error) for sensor, error in pairs], (count, count))
+            readings = np.reshape([sensor.read(error) for sensor, error in pairs], (count, count))
         else:
             readings = self.field.sample_grid(count) + errors
         for axis in (0, 1):
-            readings = signal.resample(readings, p.points, axis=axis)
+            readings = np.asarray(signal.resample(readings, p.points, axis=axis))
         return readings
 
     def forecast(self) -> list[Burst]:
@@ -200,7 +199,8 @@ class CGLBursts(HandWrittenModel):
             self.estimate(),
             **p.equation | {"alpha": p.alpha * p.forecast_alpha, "beta": p.beta * p.forecast_beta},
         )
-        model.t, model.patches, model.on_warning = now, list(self.field.patches), str
+        model.t, model.patches = now, list(self.field.patches)
+        model.on_warning = lambda warning: None  # only the real field's warnings matter
         model.advance(2 * CYCLE + _OVERRUN)
         return model.bursts(now + CYCLE, now + 2 * CYCLE)
 
@@ -210,8 +210,9 @@ class CGLBursts(HandWrittenModel):
         while field.t < end - 1e-12:
             if field.t >= sampling_time(self._forecasts, CYCLE) - 1e-12:
                 self._forecasts += 1
-                for burst in self.forecast() if self.params.control == "forecast" else ():
-                    self._hand_over(burst)
+                if self.params.control == "forecast":
+                    for burst in self.forecast():
+                        self._hand_over(burst)
             field.advance(min(sampling_time(self._forecasts, CYCLE), end) - field.t)
         self._highest, self._expense = field.highest, (field.expense - spent) / (end - self.t)
         # A maximum is a burst only if no higher one follows soon.

@@ -14,6 +14,8 @@ from ..model import Observation, State
 from ..phased import PhasedModel
 from ..snapshots import NetworkSnapshot
 
+_BLOCK = 4096  # nodes at a time, which stay in the cache
+
 
 class DelayedParameters(Parameters):
     mu: Real = Field(default=0.4, ge=0, le=1, description="infection probability")
@@ -113,20 +115,12 @@ class DelayedSIRS(PhasedModel):
         p, network, infectious = self.params, self.network, self._infectious()
         sizes, linear = np.arange(network.degree_counts.size), p.contagion == "linear"
         # An annealed partner is infectious with this chance, whoever it is.
-        reached = (
-            _link_ends(infectious, network.adjacency[0]) / max(2 * network.links, 1) if p.annealed else 1
-        )
+        reached = 1
+        if p.annealed:
+            reached = _link_ends(infectious, network.adjacency[0]) / max(2 * network.links, 1)
         chances = 1 - (1 - p.mu * reached) ** (sizes.clip(max=1) if linear else sizes)
-        _step(
-            self.counters,
-            infectious,
-            *network.adjacency,
-            chances,
-            p.cycle,
-            linear,
-            p.annealed,
-            self._generator,
-        )
+        contagion = chances, linear, p.annealed
+        _step(self.counters, infectious, network.adjacency, contagion, p.cycle, self._generator)
         return _any_within(self.counters, p.tau_i)
 
     def is_still(self) -> bool:
@@ -161,42 +155,50 @@ class DelayedSIRS(PhasedModel):
 
 @kernel
 def _step(
-    counters: np.ndarray, infectious: np.ndarray, offsets: np.ndarray, neighbors: np.ndarray,
-    chances: np.ndarray, cycle: int, linear: bool, annealed: bool, generator: np.ndarray,
+    counters: np.ndarray, infectious: np.ndarray, adjacency: tuple, contagion: tuple, cycle: int,
+    generator: np.ndarray,
 ) -> None:  # fmt: skip
     """`Person.meet` and `Person.update`. `chances[m]` is the chance of infection by m infectious partners.
 
     A node first draws against its highest chance, so most never look at their neighbours. Under linear
     contagion it looks at one, at random, which has the same law.
     """
-    stream, open_nodes, draws = open_stream(generator), np.empty(4097, np.uint32), np.empty(4097)
-    for start in range(0, counters.size, 4096):
-        block, found, kept = counters[start : start + 4096], 0, 0
+    chances, linear, annealed = contagion
+    offsets = adjacency[0]
+    stream = open_stream(generator)
+    # Both lists are filled without a branch: each node is written, and the end moves on only if it belongs.
+    candidates, draws = np.empty(_BLOCK + 1, np.uint32), np.empty(_BLOCK + 1)
+    for start in range(0, counters.size, _BLOCK):
+        block, found, kept = counters[start : start + _BLOCK], 0, 0
         for n in range(block.size):
-            open_nodes[np.uint64(found)] = start + n
+            candidates[np.uint64(found)] = start + n
             found += block[n] == 0
         for n in range(block.size):
             block[n] = 0 if block[n] == 0 or block[n] == cycle else block[n] + 1
-        for node in open_nodes[:found]:
+        for node in candidates[:found]:
             draw, stream = uniform(stream)
-            open_nodes[np.uint64(kept)], draws[np.uint64(kept)] = node, draw
+            candidates[np.uint64(kept)], draws[np.uint64(kept)] = node, draw
             kept += draw < chances[offsets[np.uint64(node + 1)] - offsets[node]]
         if annealed:
-            for node in open_nodes[:kept]:
+            for node in candidates[:kept]:
                 counters[node] = 1
         elif linear:
-            _look_at_one(open_nodes[:kept], draws, 1 / chances[-1], counters, infectious, offsets, neighbors)
+            _look_at_one(candidates[:kept], draws, 1 / chances[-1], counters, infectious, adjacency)
         else:
-            _look_at_all(open_nodes[:kept], draws, chances, counters, infectious, offsets, neighbors)
+            _look_at_all(candidates[:kept], draws, chances, counters, infectious, adjacency)
     close_stream(generator, stream)
 
 
 @kernel
 def _look_at_one(
     nodes: np.ndarray, draws: np.ndarray, scale: float, counters: np.ndarray, infectious: np.ndarray,
-    offsets: np.ndarray, neighbors: np.ndarray,
+    adjacency: tuple,
 ) -> None:  # fmt: skip
-    """Each array is read in a loop of its own, so that many reads from memory overlap."""
+    """Infect each node if one random neighbour is infectious. Its draw, times `scale`, chooses which.
+
+    Each array is read in a loop of its own, so that many reads from memory overlap.
+    """
+    offsets, neighbors = adjacency
     found = np.empty(nodes.size, np.int64)
     for rank in range(nodes.size):
         first, last = offsets[nodes[rank]], offsets[np.uint64(nodes[rank] + 1)]
@@ -211,8 +213,10 @@ def _look_at_one(
 @kernel
 def _look_at_all(
     nodes: np.ndarray, draws: np.ndarray, chances: np.ndarray, counters: np.ndarray, infectious: np.ndarray,
-    offsets: np.ndarray, neighbors: np.ndarray,
+    adjacency: tuple,
 ) -> None:  # fmt: skip
+    """Infect each node if its draw is below the chance that its infectious neighbours give."""
+    offsets, neighbors = adjacency
     for rank in range(nodes.size):
         prefetch(neighbors, offsets[nodes[np.uint64(min(rank + 32, nodes.size - 1))]])
         node, sick = nodes[rank], 0

@@ -104,7 +104,8 @@ class Moth(PhasedModel):
             )
 
     def build_state(self) -> None:
-        occupied = np.arange(nodes := self.network.nodes) < round(self.params.occupied * nodes)
+        nodes = self.network.nodes
+        occupied = np.arange(nodes) < round(self.params.occupied * nodes)
         self.moths = self.rng.permuted(occupied).astype(np.uint8)
 
     def make_agents(self) -> None:
@@ -150,8 +151,11 @@ def _grow(moths: np.ndarray, chances: np.ndarray, generator: np.ndarray) -> None
 def _sicken(moths: np.ndarray, struck: np.ndarray, offsets: np.ndarray, neighbors: np.ndarray) -> None:
     """`Site.sicken`, breadth first, so that sites can be fetched before their turn."""
     queue, done, count = np.empty(moths.size + 1, np.uint32), 0, 0
+    # The queue is filled without a branch: each site is written, and the end moves on only if it had a moth.
     for site in struck:
-        queue[count], count, moths[site] = site, count + moths[site], 0
+        queue[count] = site
+        count += moths[site]
+        moths[site] = 0
     while done < count:
         prefetch(offsets, queue[np.uint64(min(done + 16, count - 1))])
         prefetch(neighbors, offsets[queue[np.uint64(min(done + 8, count - 1))]])

@@ -86,9 +86,10 @@ class Cell(Agent):
         found: list[Cell] = [self] if self.tree else []
         cells = self.model.members
         for direction in (-1, 1):
-            index = self.index
-            while 0 < len(found) < len(cells) and cells[index := (index + direction) % len(cells)].tree:
+            index = (self.index + direction) % len(cells)
+            while 0 < len(found) < len(cells) and cells[index].tree:
                 found.append(cells[index])
+                index = (index + direction) % len(cells)
         return found
 
     @property
@@ -130,13 +131,16 @@ class RingFire(HandWrittenModel):
         return Size(params.sites * (1 + params.gamma), 20 * params.sites, 1 / params.sites)
 
     def build_state(self) -> None:
-        p, self.firings, self._touched = self.params, 0, []
+        p = self.params
+        self.firings = 0
+        self._touched: list[int] = []
         self.grown = np.full(p.sites, np.inf)
         trees = np.zeros(p.sites, bool)
         if p.cutoff > 1:
             self.grown = self.rng.exponential(size=p.sites) - _SETTLING
             ring_kernels.strike(self.grown, p.lightning_at(0), -_SETTLING, 0.0, self._generator)
-            sizes = _cluster_sizes(trees := self.grown <= 0)
+            trees = self.grown <= 0
+            sizes = _cluster_sizes(trees)
             # The trees before the first empty site belong to the last cluster.
             trees[trees] = np.roll(np.repeat(sizes < p.cutoff, sizes), int(trees.argmin()))
         self.restore_state({"trees": trees})
@@ -170,8 +174,9 @@ class RingFire(HandWrittenModel):
         if not trees.any():
             return self.observe()
         sizes = _cluster_sizes(trees)
-        sizes = np.repeat(sizes * (sizes <= largest), np.where(sizes > largest, sizes + 1, 1))
-        sizes = np.zeros(trees.size, int) if trees.all() else sizes
+        sizes = np.repeat(np.where(sizes > largest, 0, sizes), np.where(sizes > largest, sizes + 1, 1))
+        if trees.all():
+            sizes = np.zeros(trees.size, int)
         counted = {"clusters": np.bincount(sizes, minlength=largest + 1) / trees.size}
         if largest <= _MAX_PAIR_TABLE:
             pairs = np.bincount(sizes * (largest + 1) + np.roll(sizes, 1), minlength=(largest + 1) ** 2)
@@ -213,14 +218,17 @@ class RingFire(HandWrittenModel):
         for start, stop, rates in self._lightning(end):
             time, peak = start, float(rates.max())
             while (total := growth.total + peak * lightning.total) > 0:
-                if (time := time + self.rng.exponential() / total) >= stop:
+                time += self.rng.exponential() / total
+                if time >= stop:
                     break
                 self.t, position = time, self.rng.random() * total - growth.total
                 now = rates.item(min(int((time - start) / (stop - start) * rates.size), rates.size - 1))
                 if position < 0:
-                    cells[site := growth.find(position + growth.total)[0]].fire("growth", None)
+                    site, _ = growth.find(position + growth.total)
+                    cells[site].fire("growth", None)
                 elif position < now * lightning.total:
-                    cells[site := lightning.find(position / now)[0]].fire("lightning", None)
+                    site, _ = lightning.find(position / now)
+                    cells[site].fire("lightning", None)
                 else:
                     continue
                 self.firings += 1

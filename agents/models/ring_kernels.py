@@ -11,7 +11,10 @@ from ...core.xoshiro import close_stream, exponential, open_stream, uniform
 
 @kernel
 def strike(grown: np.ndarray, rates: np.ndarray, start: float, end: float, generator: np.ndarray) -> int:
-    """Apply `Cell.fire` for each stroke, at `rates` in equal parts of the time. Counts fires and victims."""
+    """Apply `Cell.fire` for each stroke, at `rates` in equal parts of the time.
+
+    Returns the number of fires plus the number of trees burnt.
+    """
     stream, sites, events = open_stream(generator), grown.size, 0
     for part in range(rates.size):
         time = start + (end - start) * part / rates.size

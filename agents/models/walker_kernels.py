@@ -51,21 +51,21 @@ def infect_on_sites(
     width, spare = np.uint32(side), np.uint32(marks.size - 1)
     mark, fresh = np.uint8(stamp), np.uint8(duration)
     for start in range(0, counters.size, _BATCH):
-        own, xs, ys = counters[start : start + _BATCH], positions[0, start:], positions[1, start:]
-        for n in range(own.size):
-            site, left = np.uint32(xs[n] * width + ys[n]), np.uint8(own[n] - (own[n] > 0))
-            own[n], sites[n] = left, site if left else spare
-        for n in range(own.size):
+        batch, xs, ys = counters[start : start + _BATCH], positions[0, start:], positions[1, start:]
+        for n in range(batch.size):
+            site, left = np.uint32(xs[n] * width + ys[n]), np.uint8(batch[n] - (batch[n] > 0))
+            batch[n], sites[n] = left, site if left else spare
+        for n in range(batch.size):
             marks[sites[n]] = mark
     for start in range(0, counters.size, _BATCH):
-        own, xs, ys = counters[start : start + _BATCH], positions[0, start:], positions[1, start:]
-        for n in range(own.size):
+        batch, xs, ys = counters[start : start + _BATCH], positions[0, start:], positions[1, start:]
+        for n in range(batch.size):
             sites[n] = xs[n] * width + ys[n]
-        for n in range(own.size):
+        for n in range(batch.size):
             met[n] = marks[sites[n]]
-        for n in range(own.size):
-            left = own[n]
-            own[n] = left = fresh if (left == 0) & (met[n] == mark) else left
+        for n in range(batch.size):
+            left = batch[n]
+            batch[n] = left = fresh if (left == 0) & (met[n] == mark) else left
             infected = np.uint8(infected | left)
     return bool(infected)
 
@@ -74,7 +74,10 @@ def infect_on_sites(
 def infect_nearby(
     positions: np.ndarray, counters: np.ndarray, side: int, radius: float, duration: int
 ) -> None:
-    """The same in continuous space. The infected are listed by cells at least a contact wide."""
+    """`Walker.age` and `Walker.infect` in continuous space.
+
+    The infected are listed by cell, and a cell is at least as wide as a contact.
+    """
     dimensions, walkers = positions.shape
     cells = max(min(int(side / (2 * radius)), int((2 * walkers) ** (1 / dimensions))), 1)
     scale, heads, nexts = cells / side, np.full(cells**dimensions, -1, np.int32), np.empty(walkers, np.int32)
@@ -86,7 +89,9 @@ def infect_nearby(
                 cell = cell * cells + min(int(positions[axis, n] * scale), cells - 1)
             heads[cell], nexts[n] = n, heads[cell]
     for n in range(walkers):
-        for corner in range(0 if counters[n] else 2**dimensions):  # of the cells around the nearest corner
+        if counters[n]:
+            continue
+        for corner in range(2**dimensions):  # the cells around the nearest corner
             cell = 0
             for axis in range(dimensions):
                 place = int(positions[axis, n] * scale + 0.5) - ((corner >> axis) & 1)

@@ -102,10 +102,8 @@ class Walker(Agent):
     @position.setter
     def position(self, position: Any) -> None:
         p, place = self.model.params, np.asarray(position)
-        if (
-            place.shape != (p.dimensions,)
-            or not (np.isfinite(place) & (p.continuous | (place % 1 == 0))).all()
-        ):
+        allowed = place.shape == (p.dimensions,) and np.isfinite(place).all()
+        if not allowed or (not p.continuous and (place % 1).any()):
             kind = "finite" if p.continuous else "whole"
             raise InputError(f"A walker's position cannot be {position}. Give {p.dimensions} {kind} numbers.")
         self.model.positions[:, self.index] = place % p.side % p.side  # a tiny negative number gives the side

@@ -29,8 +29,11 @@ class Initial:
             table = table.document()
         shares, named = _split(table, rules.states)
         if named and not shares:
-            shares = {state: 1.0 for state in [s for s in rules.states if s not in named][:1]}
-        if shares and abs((total := math.fsum(shares.values())) - 1) > _SLACK:
+            unnamed = [state for state in rules.states if state not in named]
+            if unnamed:
+                shares = {unnamed[0]: 1.0}
+        total = math.fsum(shares.values())
+        if shares and abs(total - 1) > _SLACK:
             given = listing(f"{state} = {share:g}" for state, share in shares.items())
             raise InputError(
                 f"The initial fractions ({given}) sum to {total:.8g}. They must sum to 1: "
@@ -73,7 +76,8 @@ class Initial:
     def assign(self, network: Network, rng: np.random.Generator) -> np.ndarray:
         """Each node's state, as its code."""
         placed, counts = self.allot(network)
-        codes = np.full(counts.sum(), common := counts.argmax(), np.uint8)
+        common = counts.argmax()
+        codes = np.full(counts.sum(), common, np.uint8)
         counts[common] = 0
         codes[rng.choice(codes.size, counts.sum(), replace=False)] = np.repeat(np.arange(counts.size), counts)
         nodes = sorted(placed)

@@ -1,5 +1,7 @@
 """Count what closures make assumptions about: the states around a node, and pairs of them."""
 
+import math
+
 import numpy as np
 
 from ...core.compiled import kernel
@@ -25,8 +27,8 @@ def count_neighbourhoods(population: Population, turn: int) -> Observation:
     bins = np.maximum(np.searchsorted(FIRST_DEGREES, np.arange(network.degree_counts.size), "right") - 1, 0)
     nodes, around = np.zeros((FIRST_DEGREES.size, states)), np.zeros((FIRST_DEGREES.size, states, states))
     triples, forks = np.zeros((states,) * 3), np.zeros_like(nodes)
-    stride = -(-network.nodes // MAX_NODES)
-    _count(population.codes, *network.adjacency, bins, turn % stride, stride, nodes, forks, around, triples)
+    stride = math.ceil(network.nodes / MAX_NODES)
+    _count(population.codes, network.adjacency, bins, turn % stride, stride, (nodes, forks, around, triples))
     ends, arcs = around.sum(axis=2, keepdims=True), around.sum(axis=0)
     chances = around / np.maximum(ends, 1)
     return {
@@ -41,19 +43,21 @@ def count_neighbourhoods(population: Population, turn: int) -> Observation:
 
 @kernel
 def _count(
-    codes: np.ndarray, offsets: np.ndarray, neighbors: np.ndarray, bins: np.ndarray, first: int, stride: int,
-    nodes: np.ndarray, forks: np.ndarray, around: np.ndarray, triples: np.ndarray,
-) -> None:  # fmt: skip
+    codes: np.ndarray, adjacency: tuple, bins: np.ndarray, first: int, stride: int, totals: tuple
+) -> None:
+    """Add each `stride`th node to the totals. `forks` counts the ordered pairs of a node's neighbours."""
+    offsets, neighbors = adjacency
+    nodes, forks, around, triples = totals
     seen = np.zeros(len(triples), np.int64)
     for node in range(first, codes.size, stride):
         a, degree = codes[node], np.int64(offsets[node + 1] - offsets[node])
-        own = bins[degree]
-        nodes[own, a] += 1
-        forks[own, a] += degree * (degree - 1)
+        degree_bin = bins[degree]
+        nodes[degree_bin, a] += 1
+        forks[degree_bin, a] += degree * (degree - 1)
         for arc in range(offsets[node], offsets[node + 1]):
             seen[codes[neighbors[arc]]] += 1
         for b in range(seen.size):
-            around[own, a, b] += seen[b]
+            around[degree_bin, a, b] += seen[b]
             for c in range(seen.size):
                 triples[a, b, c] += seen[b] * (seen[c] - (b == c))
         for b in range(seen.size):

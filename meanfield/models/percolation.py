@@ -18,11 +18,9 @@ def on_random_graph(q: float, alpha: float, degrees: np.ndarray, shares: np.ndar
     if degrees.size == 1 and degrees[0] == 3:
         u = 2 * (1 - q) / (1 + math.sqrt(max((1 - 2 * q) ** 2 + 4 * alpha * q * (1 - q), 0)))
         return q * (1 - alpha) * u**3
-    weights, onward, u = (
-        q * (1 - alpha) * degrees * shares / max(degrees @ shares, 1e-300),
-        (degrees - 1).clip(0),
-        0.0,
-    )
+    weights = q * (1 - alpha) * degrees * shares / max(degrees @ shares, 1e-300)
+    onward = (degrees - 1).clip(0)
+    u = 0.0
     for _ in range(60):
         excess, slope = 1 - q + weights @ u**onward - u, 1 - (weights * onward) @ u ** (onward - 1).clip(0)
         if excess <= 1e-16 or slope <= 0:
@@ -74,4 +72,4 @@ def _occupy(order: np.ndarray, side: int, weights: np.ndarray, giant_dies: bool,
                 size = -parents[root] - parents[other]
                 total += weights[size] - weights[-parents[root]] - weights[-parents[other]]
                 parents[root], parents[other], largest = -size, root, max(largest, size)
-        left[count + 1] += total - largest * giant_dies
+        left[count + 1] += total - largest if giant_dies else total
