@@ -53,7 +53,8 @@ def _orbit(
     """The headline observable, its values, and why they end early if they do."""
     state = theory.start(theory.initial(start))
     solution = solve(theory, state, np.arange(skipped + _Length(steps=steps).steps + 1.0))
-    return (name := theory.headline(state)), solution.series[name][skipped:], solution.failure
+    name = theory.headline(state)
+    return name, solution.series[name][skipped:], solution.failure
 
 
 def _whole_orbit(theory: Map, steps: int, start: Start, skipped: int = _TRANSIENT) -> tuple[str, np.ndarray]:
@@ -67,10 +68,12 @@ def lyapunov(theory: Map, steps: int, start: Start) -> float:
     _whole_orbit(theory, 1, start)
     state, total = theory.after(theory.start(theory.initial(start)), _TRANSIENT), 0.0
     direction = np.full(state.size, state.size**-0.5)
-    for _ in range(steps := _Length(steps=steps).steps):
+    steps = _Length(steps=steps).steps
+    for _ in range(steps):
         nudge = _NUDGE * max(float(np.abs(state).max()), 1)
         beside, state = theory.after(state + nudge * direction, 1), theory.after(state, 1)
-        if (gap := math.sqrt((beside - state) @ (beside - state))) == 0:
+        gap = math.sqrt((beside - state) @ (beside - state))
+        if gap == 0:
             return -math.inf
         total, direction = total + math.log(gap / nudge), (beside - state) / gap
     return total / steps
@@ -108,9 +111,13 @@ def _function(theory: Map) -> Callable[[Any], np.ndarray]:
 
 
 def cobweb(theory: Map, steps: int, start: Start) -> Picture:
-    step, (name, values) = _function(theory), _whole_orbit(theory, steps, start, 0)
-    bounded = np.isfinite(theory.bounds).all()
-    grid = np.linspace(*(theory.bounds if bounded else (min(values.min(), 0), 1.2 * values.max())), 500)
+    step = _function(theory)
+    name, values = _whole_orbit(theory, steps, start, skipped=0)
+    if np.isfinite(theory.bounds).all():
+        low, high = theory.bounds
+    else:
+        low, high = min(values.min(), 0), 1.2 * values.max()
+    grid = np.linspace(low, high, 500)
     path = curve("orbit", values.repeat(2)[:-1], values.repeat(2)[1:], "main")
     curves = [curve("map", grid, step(grid)), curve("no change", grid, grid), path]
     return Picture(chart(name, f"next {name}", curves))
@@ -121,7 +128,9 @@ def li_yorke(theory: Map, low: float, high: float) -> list[float] | None:
     step = _function(theory)
 
     def shortfall(a: np.ndarray) -> np.ndarray:
-        d = step(c := step(b := step(a)))
+        b = step(a)
+        c = step(b)
+        d = step(c)
         return np.where(
             (b - a) * (c - b) > 0, np.sign(b - a) * (d - a) / np.maximum(abs(c - a), 1e-300), np.inf
         )

@@ -31,9 +31,8 @@ def differences(
     function: Callable[[np.ndarray], np.ndarray], u: np.ndarray, step: float, count: int
 ) -> np.ndarray:
     """The derivatives along the first `count` coordinates, as columns, by central differences."""
-    return np.column_stack([function(u + d) - function(u - d) for d in step * np.eye(count, u.size)]) / (
-        2 * step
-    )
+    columns = [function(u + nudge) - function(u - nudge) for nudge in step * np.eye(count, u.size)]
+    return np.column_stack(columns) / (2 * step)
 
 
 def settle(curve: Curve, guess: np.ndarray, heading: np.ndarray) -> Knot | None:
@@ -47,11 +46,9 @@ def settle(curve: Curve, guess: np.ndarray, heading: np.ndarray) -> Knot | None:
             if size < curve.precision:
                 jacobian = curve.jacobian(u)
                 tangent = np.linalg.inv(np.vstack((jacobian, heading)))[:, -1]
-                return (
-                    Knot(u, tangent / np.linalg.norm(tangent), jacobian)
-                    if np.isfinite(tangent).all()
-                    else None
-                )
+                if not np.isfinite(tangent).all():
+                    return None
+                return Knot(u, tangent / np.linalg.norm(tangent), jacobian)
             if not size < last:
                 return None
             last = size
@@ -76,7 +73,8 @@ def follow(curve: Curve, start: Knot) -> tuple[list[Knot], str]:
             or knot.tangent @ last.tangent < _STRAIGHT
             or np.linalg.norm(knot.u - guess) > step / 8
         ):
-            if (step := step / 2) < _SHORTEST:
+            step /= 2
+            if step < _SHORTEST:
                 return knots, "stalled"
             continue
         ahead = start.u - last.u
@@ -114,8 +112,12 @@ def brackets(
         return
     chord = (b.u - a.u) / np.linalg.norm(b.u - a.u)
     # Newton's method fails right on a branch point, so there is a second try beside the middle.
-    tries = (settle(curve, a.u + share * (b.u - a.u), chord) for share in (0.5, 0.4) if halvings)
-    if (middle := next(filter(None, tries), None)) is None:
+    middle = None
+    if halvings:
+        middle = settle(curve, a.u + 0.5 * (b.u - a.u), chord)
+        if middle is None:
+            middle = settle(curve, a.u + 0.4 * (b.u - a.u), chord)
+    if middle is None:
         yield a, b
     else:
         yield from brackets(curve, a, middle, label, halvings - 1)

@@ -88,10 +88,13 @@ def _in_two(theory: Theory, ranges: Ranges, guesses: list[np.ndarray]) -> Diagra
         for at in _PLACES:
             low, high = ranges[across]
             line = _explored(theory.at(**{across: low + at * (high - low)}), {along: ranges[along]}, guesses)
-            failures, explored = failures + line.failures, explored or bool(line.branches)
+            failures += line.failures
+            if line.branches:
+                explored = True
             for point in line.found:
-                places = [{along: point.u[-1], across: at}[name] for name in ranges]
-                seeds += [(point.kind, line.problem.state(point.u), places)] * (point.kind in loci.KINDS)
+                if point.kind in loci.KINDS:
+                    places = [point.u[-1] if name == along else at for name in ranges]
+                    seeds.append((point.kind, line.problem.state(point.u), places))
     if not explored:
         raise InputError(f"No steady states could be followed. {''.join(failures[:1])} Try other ranges.")
     problem = SteadyStates(theory, ranges, [guesses[0], *(state for _, state, _ in seeds)])
@@ -115,5 +118,8 @@ def _in_two(theory: Theory, ranges: Ranges, guesses: list[np.ndarray]) -> Diagra
 
 
 def _few(failures: list[str]) -> list[str]:
+    """The first four distinct failures, and a count of the rest."""
     distinct = list(dict.fromkeys(failures))
-    return distinct[:4] + [f"There are {len(distinct) - 4} more such places."] * (len(distinct) > 4)
+    if len(distinct) <= 4:
+        return distinct
+    return [*distinct[:4], f"There are {len(distinct) - 4} more such places."]

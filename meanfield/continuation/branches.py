@@ -86,9 +86,8 @@ class Explorer:
             return Found("flip", u, a.tangent, None)
         # The bordered Jacobian is regular at a fold, and singular where two branches cross.
         signs = {np.linalg.slogdet(np.vstack((k.jacobian, b.u - a.u)))[0] for k in (a, b)}
-        return Found(
-            "fold" if len(signs) == 1 else "transcritical", u, (b.u - a.u) / np.linalg.norm(b.u - a.u), None
-        )
+        kind = "fold" if len(signs) == 1 else "transcritical"
+        return Found(kind, u, (b.u - a.u) / np.linalg.norm(b.u - a.u), None)
 
     def _switch(self, number: int) -> None:
         """The other branch's tangent lies in the Jacobian's null plane too, so step across ours within it."""
@@ -121,7 +120,8 @@ def as_branch(problem: SteadyStates, kind: str, rows: list[tuple[np.ndarray, boo
     def columns(tables: list[dict[str, float]]) -> dict[str, np.ndarray]:
         return {name: np.array([table[name] for table in tables]) for name in tables[0]}
 
-    parameters, observables = ([read(u) for u, _ in rows] for read in (problem.parameters, problem.observe))
+    parameters = [problem.parameters(u) for u, _ in rows]
+    observables = [problem.observe(u) for u, _ in rows]
     return Branch(kind, columns(parameters), columns(observables), np.array([stable for _, stable in rows]))
 
 
@@ -141,6 +141,5 @@ def end_failures(problem: SteadyStates, ends: list[tuple[Knot, str]]) -> list[st
 def place(problem: SteadyStates, u: np.ndarray) -> str:
     first = list(problem.observe(u).items())[:3]
     observed = ", ".join(f"{name} = {round(value, 9) + 0:.4g}" for name, value in first)
-    return (
-        ", ".join(f"{name} = {value:.6g}" for name, value in problem.parameters(u).items()) + f" ({observed})"
-    )
+    parameters = ", ".join(f"{name} = {value:.6g}" for name, value in problem.parameters(u).items())
+    return f"{parameters} ({observed})"

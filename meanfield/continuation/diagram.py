@@ -48,11 +48,13 @@ class Diagram:
         """A row for each point of each branch."""
         parts = []
         for number, branch in enumerate(self.branches):
-            own: dict[str, Any] = {"branch": number, "kind": branch.kind}
-            own |= {"stable": branch.stable} if branch.kind == "steady" else {}
-            for group, columns in (("parameters", branch.parameters), ("observables", branch.observables)):
-                own |= {f"{group}.{name}" if name in own else name: x for name, x in columns.items()}
-            parts.append(pd.DataFrame(own))
+            columns: dict[str, Any] = {"branch": number, "kind": branch.kind}
+            if branch.kind == "steady":
+                columns["stable"] = branch.stable
+            for group, arrays in (("parameters", branch.parameters), ("observables", branch.observables)):
+                # A name that is taken already gets its group as a prefix.
+                columns |= {f"{group}.{name}" if name in columns else name: x for name, x in arrays.items()}
+            parts.append(pd.DataFrame(columns))
         return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=["branch", "kind"])
 
     def document(self) -> dict[str, Any]:
@@ -72,7 +74,8 @@ class Diagram:
         lines = [f"Branches for {ranges} ({counts})"]
         for point in self.special_points:
             values = point.parameters | {self.headline: round(point.observables[self.headline], 7) + 0}
-            values |= {} if point.frequency is None else {"angular frequency": point.frequency}
+            if point.frequency is not None:
+                values["angular frequency"] = point.frequency
             lines.append(f"  {point.kind:15}" + "  ".join(f"{name} = {x:.6g}" for name, x in values.items()))
         if not self.special_points:
             lines.append("  No special point was found.")

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
@@ -31,7 +30,8 @@ class Locus:
         if self.oscillates:
             return np.array([self._critical_pair(matrix)[0]])
         # The smallest singular value, with the determinant's sign, passes 0 smoothly and cannot overflow.
-        matrix = matrix + 2 * np.eye(len(matrix)) * (self.kind == "flip")
+        if self.kind == "flip":  # a multiplier of -1 is an eigenvalue of -2 for the change in one step
+            matrix = matrix + 2 * np.eye(len(matrix))
         return np.linalg.slogdet(matrix)[0] * np.linalg.svd(matrix, compute_uv=False)[-1:]
 
     def _critical_pair(self, matrix: np.ndarray) -> tuple[float, bool]:
@@ -49,22 +49,28 @@ class Locus:
         return np.vstack((self.problem.jacobian(u), arclength.differences(self._test, u, _STEP, u.size)))
 
     def inside(self, u: np.ndarray) -> bool:
-        """Where the pair turns real, a curve of Hopf points goes on as neutral saddles, which are none."""
+        """Where the pair turns real, a curve of Hopf points goes on as neutral saddles, so it ends there."""
         if not self.problem.inside(u):
             return False
         return not self.oscillates or self._critical_pair(self.problem.linearised(u))[1]
 
     def start(self, u: np.ndarray) -> Knot | None:
         jacobian = self.jacobian(u)
-        return (
-            arclength.settle(self, u, np.linalg.svd(jacobian)[2][-1]) if np.isfinite(jacobian).all() else None
-        )
+        if not np.isfinite(jacobian).all():
+            return None
+        return arclength.settle(self, u, np.linalg.svd(jacobian)[2][-1])
 
     def cusps(self, knots: list[Knot]) -> Iterator[np.ndarray]:
         """At a cusp the curve of folds stands still in the parameter plane, and turns back."""
-        for a, b in pairwise(knots if self.kind == "fold" else ()):
-            heading: Any = a.tangent[-2:]
-            for left, right in arclength.brackets(self, a, b, lambda k, h=heading: k.tangent[-2:] @ h > 0, 6):
-                u = arclength.crossing(left, right, left.tangent[-2:] @ heading, right.tangent[-2:] @ heading)
+        if self.kind != "fold":
+            return
+        for a, b in pairwise(knots):
+            heading = a.tangent[-2:]
+
+            def speed(knot: Knot, heading: np.ndarray = heading) -> float:
+                return float(knot.tangent[-2:] @ heading)
+
+            for left, right in arclength.brackets(self, a, b, lambda knot: speed(knot) > 0, halvings=6):
+                u = arclength.crossing(left, right, speed(left), speed(right))
                 if self.problem.inside(u):
                     yield u

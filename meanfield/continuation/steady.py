@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from ...core.errors import InputError
-from ..theory import Map, Theory
+from ..theory import Flow, Map, Theory
 from .arclength import differences
 
 _STEP = 1e-6
@@ -32,21 +32,21 @@ class SteadyStates:
         self._at = lru_cache(maxsize=16)(lambda places: theory.at(**self._values(places)))
         low, high = theory.bounds
         largest = np.abs(known).max(axis=0)
-        self.scale = (
-            np.full(largest.size, high - low) if np.isfinite(high - low) else largest + (largest == 0)
-        )
+        if np.isfinite(high - low):
+            self.scale = np.full(largest.size, high - low)
+        else:
+            self.scale = np.where(largest == 0, 1.0, largest)
         self.origin = known[0] / self.scale
         self.basis = self._moving_directions()
         self.size = self.basis.shape[1]
 
     def _change(self, state: np.ndarray, places: tuple[float, ...], time: float = 0) -> np.ndarray:
         try:
-            theory: Any = self._at(places)
-            change = (
-                np.atleast_1d(theory.advance(state)) - state
-                if self.discrete
-                else theory.derivative(time, state)
-            )
+            theory = self._at(places)
+            if isinstance(theory, Map):
+                change = np.atleast_1d(theory.advance(state)) - state
+            else:
+                change = cast(Flow, theory).derivative(time, state)
         except InputError:
             raise
         except (ArithmeticError, ValueError):
@@ -58,7 +58,8 @@ class SteadyStates:
         for _ in range(2 * size + 10):
             state = self.scale * (0.8 * self.origin + 0.2 * rng.random(size))
             places = tuple(rng.random(len(self.ranges)).tolist())
-            if np.isfinite(change := self._change(state, places)).all() and change.any():
+            change = self._change(state, places)
+            if np.isfinite(change).all() and change.any():
                 changes.append(change / np.linalg.norm(change))
                 if not np.allclose(change, self._change(state, places, 1.2345), rtol=1e-12, atol=0):
                     raise InputError(
@@ -108,8 +109,12 @@ class SteadyStates:
 
     def spectrum(self, jacobian: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Eigenvalues, or a map's multipliers, and their growth (above 0 if unstable), largest first."""
-        values = np.linalg.eigvals(jacobian[: self.size, : self.size]).astype(complex) + self.discrete
-        growth = np.abs(values) - 1 if self.discrete else np.real(values)
+        values = np.linalg.eigvals(jacobian[: self.size, : self.size]).astype(complex)
+        if self.discrete:
+            values = values + 1  # the Jacobian is that of the change in one step
+            growth = np.abs(values) - 1
+        else:
+            growth = np.real(values)
         order = np.argsort(-growth)
         return values[order], growth[order]
 
@@ -125,9 +130,9 @@ class SteadyStates:
         if not error <= 1e-3 * np.abs(fine).max():
             return "the equations are not smooth there, so its stability is unknown"
         largest, smallest = np.linalg.svd(fine, compute_uv=False)[[0, -1]]
-        return (
-            "it is one of a continuum of steady states" if smallest <= max(1e-9 * largest, 10 * error) else ""
-        )
+        if smallest <= max(1e-9 * largest, 10 * error):
+            return "it is one of a continuum of steady states"
+        return ""
 
     def search(self, guess: np.ndarray, places: Any) -> Iterator[np.ndarray]:
         """Steady states near a guess: where the dynamics lead from it, and where Newton's method does."""

@@ -4,8 +4,9 @@ Numbers in brackets are those of the equations in the paper that the manual cite
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import cast
 
 from scipy.integrate import quad
 from scipy.optimize import brentq
@@ -14,12 +15,12 @@ from scipy.special import hyp2f1, wrightomega
 from ...core.errors import InputError
 
 
-def _root(function: Any) -> float:
+def _root(function: Callable[[float], float]) -> float:
     """The zero of a falling function between 1e-300 and 1, or 0 if it lies below."""
     if function(1e-300) <= 0:
         return 0.0
-    found: Any = brentq(lambda log: function(math.exp(log)), math.log(1e-300), 0, xtol=1e-15)
-    return math.exp(found)
+    log_root = brentq(lambda log: function(math.exp(log)), math.log(1e-300), 0, xtol=1e-15)
+    return math.exp(cast(float, log_root))
 
 
 def kappa(A: float, D: float, c: float) -> float:
@@ -35,7 +36,8 @@ def kappa_series(A: float, D: float, c: float, terms: int = 200) -> float:
         products = (math.prod((n * s - j) * x / (j + 2) for j in range(n - 1)) for n in range(1, terms))
         return 1 + x * math.fsum(products)
 
-    if (z := D * A ** (c - 1)) < c**-c * (1 - c) ** (c - 1):
+    z = D * A ** (c - 1)
+    if z < c**-c * (1 - c) ** (c - 1):
         return A * series(c, z)
     return (D * series(-c / (1 - c), z ** (-1 / (1 - c)))) ** (1 / (1 - c))
 

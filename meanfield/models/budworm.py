@@ -45,13 +45,15 @@ class MasterEquation(Flow):
         """The total rates of birth and of death at each count."""
         p, n = self.params, np.arange(float(self.size))
         births, deaths = p.r * n, p.r * n**2 / (p.k * p.omega) + p.omega * n**2 / (p.omega**2 + n**2)
-        births[-1], deaths[1] = 0, deaths[1] * (not p.reflecting)
+        births[-1] = 0
+        if p.reflecting:
+            deaths[1] = 0
         return births, deaths
 
     @cached_property
     def _generator(self) -> Any:
         births, deaths = self.rates
-        bands: Any = [births[:-1], -births - deaths, deaths[1:]]
+        bands = [births[:-1], -births - deaths, deaths[1:]]
         return sparse.diags_array(bands, offsets=[-1, 0, 1], format="csc")  # pyright: ignore[reportArgumentType]
 
     def start(self, census: Mapping[str, Any]) -> np.ndarray:
@@ -106,11 +108,8 @@ class MasterEquation(Flow):
 
     def quasi_stationary_law(self) -> tuple[np.ndarray, float]:
         """The absorbing variant's long-run law given survival, and the mean time to extinction from it."""
-        deaths, weights, law = (
-            self.at(reflecting=False).rates[1],
-            self._log_weights[1:],
-            self.stationary_law(),
-        )
+        _, deaths = self.at(reflecting=False).rates
+        weights, law = self._log_weights[1:], self.stationary_law()
         for _ in range(10_000):
             # Inverse iteration, as sums of positive terms: the eigenvalue can be far below rounding error.
             beyond = np.log(np.maximum(np.cumsum(law[::-1])[::-1][1:], 1e-300))

@@ -1,9 +1,9 @@
 """The delayed SIRS map for any degree distribution, and its stability (Nagy 2009, chapter 4)."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from scipy.optimize import brentq
@@ -28,7 +28,8 @@ def schur_stable(a: Any, b: Any, tau_i: int, tau_r: int) -> np.ndarray:
     terms, stable = np.array([np.ones(a.shape), *[-a - b] * tau_i, *[-b] * tau_r]), np.ones(a.shape, bool)
     with np.errstate(all="ignore"):
         while len(terms) > 1:
-            stable &= abs(ratio := terms[-1] / terms[0]) < 1
+            ratio = terms[-1] / terms[0]
+            stable &= abs(ratio) < 1
             terms = (terms - ratio * terms[::-1])[:-1]
     return stable
 
@@ -77,16 +78,18 @@ class DelayedMap(Map):
         return float(1 / (self.params.tau_i * self._ends @ self._tries))
 
     def _inflows(self, reached: float) -> np.ndarray:
-        return (chances := self._chances(reached)) / (1 + self.params.cycle * chances)
+        chances = self._chances(reached)
+        return chances / (1 + self.params.cycle * chances)
 
     def response(self, reached: float) -> float:
         """The steady share of infectious link ends, if a link leads to a case with chance `reached`."""
         return float(self.params.tau_i * self._ends @ self._inflows(reached))
 
     def _reached(self) -> float:
-        lasts = self.response(1e-14) > 1e-14
-        found: Any = brentq(lambda q: self.response(q) / q - 1, 1e-14, 1, xtol=1e-16) if lasts else 0.0
-        return found
+        """The steady chance that a link leads to a case. It is 0 if the infection does not last."""
+        if self.response(1e-14) > 1e-14:
+            return cast(float, brentq(lambda q: self.response(q) / q - 1, 1e-14, 1, xtol=1e-16))
+        return 0.0
 
     def fixed_point(self) -> np.ndarray:
         """The endemic state, or the healthy one below the threshold."""
@@ -103,12 +106,12 @@ class DelayedMap(Map):
 
     def multiplier(self) -> complex:
         """The largest eigenvalue at the fixed point. It is stable if that lies within the unit circle."""
-        own, p = self._lumped(), self.params
-        reached, count = own._reached(), own.degrees.size
-        chances = own._chances(reached)
-        slopes = own._tries * p.mu * (1 - chances) / (1 - p.mu * reached) / (1 + p.cycle * chances)
+        lumped, p = self._lumped(), self.params
+        reached, count = lumped._reached(), lumped.degrees.size
+        chances = lumped._chances(reached)
+        slopes = lumped._tries * p.mu * (1 - chances) / (1 - p.mu * reached) / (1 + p.cycle * chances)
         jacobian = np.kron(np.eye(count), np.eye(p.cycle, k=-1))
-        jacobian[:: p.cycle] = np.outer(slopes, np.outer(own._ends, np.arange(p.cycle) < p.tau_i))
+        jacobian[:: p.cycle] = np.outer(slopes, np.outer(lumped._ends, np.arange(p.cycle) < p.tau_i))
         jacobian[:: p.cycle] -= np.diag(chances).repeat(p.cycle, axis=1)
         values = np.linalg.eigvals(jacobian)
         return complex(values[abs(values).argmax()])
@@ -116,14 +119,17 @@ class DelayedMap(Map):
     def _growth(self, mu: float) -> float:
         return abs(self.at(mu=mu).multiplier()) - 1 - _MARGIN
 
-    def _crossings(self, low: float, high: float) -> Any:
+    def _crossings(self, low: float, high: float) -> Iterator[float]:
         """Each mu at which the endemic state gains or loses stability, in order."""
-        if (low := max(low, self.threshold() * (1 + 1e-4))) >= high:
+        low = max(low, self.threshold() * (1 + 1e-4))
+        if low >= high:
             return
-        grid, before = np.geomspace(low, high, _SCAN), self._growth(low)
-        for left, right in pairwise(grid):
-            if before * (before := self._growth(right)) < 0:
-                yield brentq(self._growth, left, right, xtol=1e-9)
+        before = self._growth(low)
+        for left, right in pairwise(np.geomspace(low, high, _SCAN)):
+            after = self._growth(right)
+            if before * after < 0:
+                yield cast(float, brentq(self._growth, left, right, xtol=1e-9))
+            before = after
 
     def onset(self) -> float:
         """mu1, the Neimark-Sacker point at which oscillation starts. NaN if there is none up to 1."""
@@ -149,17 +155,23 @@ class DelayedMap(Map):
         **keywords: Any,
     ) -> Diagram:
         """From the exact fixed point and Jacobian, since differences cannot resolve the hubs' multipliers."""
-        if set(given := {**(ranges or {}), **keywords}) != {"mu"}:
+        given = {**(ranges or {}), **keywords}
+        if set(given) != {"mu"}:
             raise InputError("Only mu has a range here: the delays are whole numbers. Give mu=(START, STOP).")
-        (low, high), least = checked_ranges(self, given)["mu"], self.threshold()
-        points = [SpecialPoint("transcritical", {"mu": least}, self._steady(0))] * (low <= least <= high)
-        for mu in (crossings := list(self._crossings(low, high))):
+        low, high = checked_ranges(self, given)["mu"]
+        least = self.threshold()
+        points = []
+        if low <= least <= high:
+            points.append(SpecialPoint("transcritical", {"mu": least}, self._steady(0)))
+        crossings = list(self._crossings(low, high))
+        for mu in crossings:
             angle = abs(float(np.angle(self.at(mu=mu).multiplier())))
             kind = "flip" if angle > np.pi - 1e-9 else "neimark-sacker"
             points.append(SpecialPoint(kind, {"mu": mu}, self._steady(mu), None if kind == "flip" else angle))
         grid = np.unique([*np.linspace(low, high, 120), *(point.parameters["mu"] for point in points)])
         branches = [self._branch(grid, 0 * grid, grid < least)]
-        if (endemic := grid[grid >= least]).size > 1:
+        endemic = grid[grid >= least]
+        if endemic.size > 1:
             unstable = self._growth(max(low, least * (1 + 1e-4))) > 0
             stable = np.searchsorted(crossings, endemic, "right") % 2 == unstable
             branches.append(self._branch(endemic, endemic, stable))

@@ -4,9 +4,9 @@ A cluster is the run of trees between two empty sites, and may have size 0. Size
 truncation. A merger past it burns at once, so no site is lost. (Nagy 2009, chapter 3.)
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, cast
 
 import numpy as np
 from scipy.linalg import blas
@@ -103,7 +103,9 @@ class FirstOrder(Hierarchy):
         return float(past @ sizes)
 
     def derivative(self, time: float, state: np.ndarray) -> np.ndarray:
-        (gamma,), x, (fitting, past, sizes) = self.params.lightning_at(time), self.sizes, self._mergers(state)
+        (gamma,) = self.params.lightning_at(time)
+        x = self.sizes
+        fitting, past, sizes = self._mergers(state)
         change = fitting - (2 + gamma * x) * state
         change[0] += gamma * (x * (x + 1)) @ state + past @ (sizes + 1)
         return change
@@ -126,12 +128,13 @@ class SecondOrder(Hierarchy):
         return self._pairs_in(census).ravel()
 
     def derivative(self, time: float, state: np.ndarray) -> np.ndarray:
-        (gamma,), x, pairs = self.params.lightning_at(time), self.sizes, self._table(state)
+        (gamma,) = self.params.lightning_at(time)
+        x, pairs = self.sizes, self._table(state)
         shifted, chances, (past, trees) = ring_kernels.pair_factors(pairs)
         burning = gamma * (x @ pairs)
         cleared = burning + past @ chances
         # B is triangular, which halves the product. BLAS sees these arrays transposed.
-        multiply: Any = blas.get_blas_funcs("trmm", [pairs])
+        multiply = cast(Callable[..., np.ndarray], blas.get_blas_funcs("trmm", [pairs]))
         gains = multiply(1.0, shifted.T, chances.T, side=1, lower=1, trans_a=1, overwrite_b=1).T
         gains[0] += cleared
         gains[0, 0] += (gamma * x**2 @ pairs.sum(axis=1) + trees.sum()) / 2
@@ -155,7 +158,8 @@ class ThirdOrder(Hierarchy):
         return (pairs[:, :, None] * ring_kernels.pair_factors(pairs)[1]).ravel()
 
     def derivative(self, time: float, state: np.ndarray) -> np.ndarray:
-        (gamma,), x, triples = self.params.lightning_at(time), self.sizes, self._table(state)
+        (gamma,) = self.params.lightning_at(time)
+        x, triples = self.sizes, self._table(state)
         pairs = triples @ np.ones(x.size)
         outer, middle = ring_kernels.triple_mergers(triples)
         past, trees = ring_kernels.pair_factors(pairs)[2].sum(axis=1)
@@ -171,13 +175,18 @@ class ThirdOrder(Hierarchy):
 
 
 def theories(params: Any) -> dict[str, Theory | str]:
-    return {
-        f"order-{kind.order}": kind(params)
-        if params.largest <= kind.limit
-        else f"Clusters of up to {params.largest:,} sites would make {(params.largest + 1) ** kind.order:,} "
-        f"variables. Set 'truncation' to {kind.limit:,} or less, or raise gamma."
-        for kind in (FirstOrder, SecondOrder, ThirdOrder)
-    }
+    offered: dict[str, Theory | str] = {}
+    for kind in (FirstOrder, SecondOrder, ThirdOrder):
+        name = f"order-{kind.order}"
+        if params.largest <= kind.limit:
+            offered[name] = kind(params)
+        else:
+            offered[name] = (
+                f"Clusters of up to {params.largest:,} sites would make "
+                f"{(params.largest + 1) ** kind.order:,} variables. "
+                f"Set 'truncation' to {kind.limit:,} or less, or raise gamma."
+            )
+    return offered
 
 
 def distance(first: np.ndarray, second: np.ndarray) -> Any:

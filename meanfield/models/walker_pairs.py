@@ -43,7 +43,8 @@ class WalkerPairs(Map):
         ageing[0, 0] = 1
         shares, moved = state[:size] @ ageing, self.moves @ state[size:].reshape(-1, size * size)
         pairs = ageing.T @ (moved.reshape(-1, size) @ ageing).reshape(-1, size, size)
-        if (sick := shares[1:].sum()) > 1e-100 and shares[0] > 1e-100:
+        sick = shares[1:].sum()
+        if sick > 1e-100 and shares[0] > 1e-100:
             self._infect(shares, pairs, sick)
         return np.append(shares, pairs)
 
@@ -53,7 +54,7 @@ class WalkerPairs(Map):
         clumping = beside[0, 1:].sum() / sick**2 - 1
 
         def chance(mean: Any) -> Any:
-            """Of meeting a case, if their number is negative binomial."""
+            """The chance of meeting a case, if their number is negative binomial."""
             return -np.expm1(-np.log1p(clumping * mean) / clumping if clumping > 1e-12 else -mean)
 
         # For a susceptible walker whose partner has each counter, at each separation.
@@ -63,7 +64,7 @@ class WalkerPairs(Map):
         pairs[:, -1, 1:] = pairs[:, 1:, -1] = pairs[:, 0, 1:] * caught[:, 1:]
         pairs[:, 0, 1:] = pairs[:, 1:, 0] = pairs[:, 0, 1:] * (1 - caught[:, 1:])
         pairs[:, -1, -1] = both * alone * np.where(shared, 1, alone)  # two on one site share one fate
-        pairs[:, 0, -1] = pairs[:, -1, 0] = both * alone * (1 - alone) * ~shared
+        pairs[:, 0, -1] = pairs[:, -1, 0] = np.where(shared, 0, both * alone * (1 - alone))
         pairs[:, 0, 0] = both * (1 - alone) * np.where(shared, 1, 1 - alone)
         shares[-1] = shares[0] * chance(force)
         shares[0] -= shares[-1]

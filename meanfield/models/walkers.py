@@ -7,7 +7,7 @@ parted.
 import math
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, cast
 
 import numpy as np
 from scipy.optimize import brentq
@@ -77,7 +77,7 @@ class EarlyTime(Expectation):
     def start(self, census: Mapping[str, Any]) -> np.ndarray:
         """The second variable counts down the early steps, as a share of L."""
         fresh = "counters" not in census or not census["counters"][1:-1].any()
-        return np.array([census["I"], fresh * (1 - 1 / self.params.duration)])
+        return np.array([census["I"], 1 - 1 / self.params.duration if fresh else 0.0])
 
     def advance(self, state: np.ndarray) -> Any:
         (share, left), step = state, 1 / self.params.duration
@@ -173,8 +173,9 @@ class FirstEncounter(WalkerTheory, SteadyState):
             escapes = np.exp(-new * exposures.cumsum())
             return new * (duration + escapes[:-1].sum() + escapes[-1] / -math.expm1(-new * exposures[-1])) - 1
 
-        found: Any = brentq(surplus, 1e-13, 1, xtol=1e-15) if surplus(1e-13) < 0 else 0.0
-        return {"I": duration * found}
+        if surplus(1e-13) < 0:
+            return {"I": duration * cast(float, brentq(surplus, 1e-13, 1, xtol=1e-15))}
+        return {"I": 0.0}
 
 
 _MAX_PAIR_DURATION = 40
@@ -194,11 +195,12 @@ def theories(params: Any) -> dict[str, Theory | str]:
         offered["pair"] = (
             f"It grows as the square of the duration. Lower that to {_MAX_PAIR_DURATION} or less."
         )
-    lattice = (
-        [name for name in offered if name != "well-mixed"]
-        if params.continuous
-        else ["pair", "first-encounter"]
-    )
+    if params.continuous:
+        need_lattice = [name for name in offered if name != "well-mixed"]
+    else:
+        need_lattice = ["pair", "first-encounter"]
     if params.movement != "lattice":
-        offered |= dict.fromkeys(lattice, "It rests on steps between neighbouring sites.")
-    return offered | ({"fitted": Fitted(params)} if params.contact else {})
+        offered |= dict.fromkeys(need_lattice, "It rests on steps between neighbouring sites.")
+    if params.contact:
+        offered["fitted"] = Fitted(params)
+    return offered

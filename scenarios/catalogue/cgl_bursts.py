@@ -26,7 +26,7 @@ DEMO = Demo(
     hints=(
         "Switch control to none and watch max_amplitude: the high bursts come back.",
         "Lower the limit to 1.5 to see more discs, and what they add to the expense.",
-        "Set sensors to 8, and then 4: too few cannot forecast.",
+        "Set sensors to 8, and then to 4. With too few sensors the forecast fails.",
     ),
     changes={"every": 0.01},
 )
@@ -56,7 +56,11 @@ def against_first(rows: Iterable[tuple[str, Any, Any]]) -> list[Curve]:
 
 
 def exceedance_chart(peaks: Mapping[str, Any]) -> Chart:
-    rows = ((arm, np.sort(own), exceedance(own, np.sort(own))) for arm, own in peaks.items() if len(own))
+    rows = []
+    for arm, heights in peaks.items():
+        if len(heights):
+            levels = np.sort(heights)
+            rows.append((arm, levels, exceedance(heights, levels)))
     return chart("peak v", "P(v), the share that reach v", against_first(rows), "y")
 
 
@@ -70,10 +74,14 @@ def _bursts(arms: Arms, start: float) -> Diagnosis:
         arm: [e.value for run in runs for e in run.events if e.time > start] for arm, runs in arms.items()
     }
     sentences = [f"Bursts are counted after t = {start:g}, and P(3) is the share of them that reach 3."]
-    for arm, own in peaks.items():
-        found = f"{len(own):,} bursts, P(3) = {exceedance(own, 3):.2g}" if own else "no bursts"
-        slope = f", tail slope {tail_slope(own):.2g}" if max(own, default=0) > 2 else ""
-        sentences.append(f"{arm}: {found}{slope}, expense {_late(arms[arm], 'expense', start).mean():.2g}.")
+    for arm, heights in peaks.items():
+        found = "no bursts"
+        if heights:
+            found = f"{len(heights):,} bursts, P(3) = {exceedance(heights, 3):.2g}"
+            if max(heights) > 2:
+                found += f", tail slope {tail_slope(heights):.2g}"
+        expense = _late(arms[arm], "expense", start).mean()
+        sentences.append(f"The arm {arm} has {found}, and its expense is {expense:.2g}.")
     arm, runs = next(iter(arms.items()))
     counts = np.sum([run.tallies["amplitudes"] for run in runs], axis=0)
     area = counts[::-1].cumsum()[::-1] / counts.sum()
@@ -84,9 +92,10 @@ def _bursts(arms: Arms, start: float) -> Diagnosis:
         curve(arm, levels, area[area > 0]),
         curve("gaussian, of equal power", levels[shown], rayleigh[shown]),
     ]
-    charts = [exceedance_chart(peaks)] * any(peaks.values()) + [
-        chart("level of |u|", "share of the area above it", areas, "y")
-    ]
+    charts = []
+    if any(peaks.values()):
+        charts.append(exceedance_chart(peaks))
+    charts.append(chart("level of |u|", "share of the area above it", areas, "y"))
     return Diagnosis(title="How high are the bursts?", text=" ".join(sentences), charts=charts)
 
 
@@ -101,7 +110,7 @@ def _balance(arms: Arms, start: float) -> Diagnosis:
         curves.append(
             curve(arm, times, np.divide(lost, gained, out=np.full(times.size, np.nan), where=gained != 0))
         )
-    finals = ", ".join(f"{own['y'][-1]:.3g} for {own['label']}" for own in curves)
+    finals = ", ".join(f"{ratio['y'][-1]:.3g} for {ratio['label']}" for ratio in curves)
     text = (
         f"The energy balance is exact: the power lost over that gained must tend to 1. It is {finals}. "
         "Brief bursts that fall between samples make it noisy."

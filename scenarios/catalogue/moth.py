@@ -20,8 +20,8 @@ def _theories(params: Any, network: Any) -> dict[str, Theory | str]:
 DEMO = Demo(
     diagram=("beta", 0.8, 2.5),
     hints=(
-        "The agents lie on finite-alpha, and leave limit near its peak.",
-        "Raise alpha to 0.06: the chaos goes.",
+        "The agents follow the finite-alpha map. They leave the limit map near its peak.",
+        "Raise alpha to 0.06, and the population is no longer chaotic.",
         "Choose a lattice, and then set radius to 5.",
     ),
     changes={"network.nodes": 90000},

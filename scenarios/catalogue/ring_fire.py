@@ -40,6 +40,8 @@ def scenario() -> Scenario:
 def _distances(
     params: Any, arms: Mapping[str, Sequence[Run]], solutions: Mapping[str, Run]
 ) -> list[Diagnosis]:
+    if not solutions:
+        return []
     runs = next(iter(arms.values()))
     times, agents = runs[0].times, np.mean([run.series["clusters"] for run in runs], axis=0)
     late, curves, steady = times >= times[-1] / 2, [], {}
@@ -54,4 +56,4 @@ def _distances(
         "At single times it also holds the agents' noise."
     )
     charts = [chart("time", "Delta", curves)]
-    return [Diagnosis(title="How far apart are the cluster sizes?", text=text, charts=charts)] * bool(steady)
+    return [Diagnosis(title="How far apart are the cluster sizes?", text=text, charts=charts)]

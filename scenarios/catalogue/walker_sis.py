@@ -18,8 +18,8 @@ from . import Demo
 DEMO = Demo(
     diagram=("walkers", 500, 5000),
     hints=(
-        "Set movement to teleport: now well-mixed is right.",
-        "Lower walkers to 1,300. Most maps say that the infection lasts, and it dies.",
+        "Set movement to teleport. The well-mixed theory is then right.",
+        "Lower walkers to 1,300. Most maps say that the infection lasts, but it dies out.",
     ),
 )
 
@@ -34,16 +34,15 @@ def scenario() -> Scenario:
 
 def _contact(params: Any, arms: Mapping[str, Sequence[Run]], solutions: Mapping[str, Run]) -> list[Diagnosis]:
     runs = next(iter(arms.values()))
-    times, course = runs[0].times, np.mean([run.series["I"] for run in runs], axis=0)
-    level, latest = (course[times >= share * times[-1]].mean() for share in (0.5, 0.75))
+    times, infected = runs[0].times, np.mean([run.series["I"] for run in runs], axis=0)
+    level = infected[times >= 0.5 * times[-1]].mean()
+    latest = infected[times >= 0.75 * times[-1]].mean()
     steady = times[-1] >= 10 * params.duration and abs(latest - level) < 0.01 * level
     # If nearly all are infected, more contacts change nothing, so no factor is implied.
-    if (
-        params.continuous
-        or not steady
-        or level > 0.97
-        or (factor := Expectation(params).fitted_factor(level)) > 10
-    ):
+    if params.continuous or not steady or level > 0.97:
+        return []
+    factor = Expectation(params).fitted_factor(level)
+    if factor > 10:
         return []
     text = (
         f"Fitted, not predicted: the expectation map's fixed point matches these runs if its contacts are "

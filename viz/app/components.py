@@ -3,7 +3,7 @@
 import json
 from importlib import resources
 from os import PathLike
-from typing import Any
+from typing import Any, cast
 
 import anywidget
 import solara
@@ -57,14 +57,18 @@ def VisitedPage(scenario: str | PathLike[str] | Scenario | None, owns_address: b
     element = PageWidget.element(owns_address=owns_address)  # pyright: ignore[reportAttributeAccessIssue]
 
     def connect() -> Any:
-        widget: Any = solara.get_widget(element)
+        widget = cast(PageWidget, solara.get_widget(element))
         visit = Visit(opened(scenario), widget.send)
 
         def receive(_: Any, request: Any, buffers: Any) -> None:
             visit.handle(request, buffers or ())
 
+        def disconnect() -> None:
+            widget.on_msg(receive, remove=True)
+            visit.close()
+
         widget.on_msg(receive)
-        return lambda: (widget.on_msg(receive, remove=True), visit.close())
+        return disconnect
 
     solara.use_effect(connect, [scenario])
     return element

@@ -30,11 +30,13 @@ def controls(system: System, usual: System) -> list[Control]:
             about = {"key": f"initial.{state}", "help": "its share at the start", "kind": "text"}
             found.append(about | start | {"value": round(initial.shares.get(state, 0), 12)})
     if isinstance(system, NetworkedSystem) and (network := system.network):
-        drawn = isinstance(network, Generator)
-        kinds = {"options": [GIVEN] * (not drawn) + list(KINDS), "value": network.kind if drawn else GIVEN}
-        found.append({"key": "network.kind", "help": "the kind of network", "kind": "choice"} | kinds | start)
-        for name, field in type(network).model_fields.items() if drawn else ():
-            found.append(_control(f"network.{name}", field, getattr(network, name), None) | start)
+        kind = {"key": "network.kind", "help": "the kind of network", "kind": "choice"} | start
+        if isinstance(network, Generator):
+            found.append(kind | {"options": list(KINDS), "value": network.kind})
+            for name, field in type(network).model_fields.items():
+                found.append(_control(f"network.{name}", field, getattr(network, name), None) | start)
+        else:
+            found.append(kind | {"options": [GIVEN, *KINDS], "value": GIVEN})
     inherited = [key for base in type(system.params).__bases__ for key in getattr(base, "model_fields", ())]
     return sorted(found, key=lambda control: (not control["live"], control["key"] in inherited))
 
@@ -56,5 +58,6 @@ def _control(key: str, field: FieldInfo, value: Any, usual: Any) -> Control:
     reach = 2.5 * abs(usual) or 1
     low = max(bounds.get("ge", bounds.get("gt", -reach)), -reach if usual < 0 else 0)
     high = float(f"{min(bounds.get('le', reach), reach):.2g}")
-    step = 1 if isinstance(value, int) else float(f"1e{int(f'{high - low:e}'.split('e')[1]) - 2}")
+    magnitude = int(f"{high - low:e}".partition("e")[2])  # the power of ten in the slider's span
+    step = 1 if isinstance(value, int) else float(f"1e{magnitude - 2}")
     return about | {"kind": "slider", "low": low, "high": high, "step": step}

@@ -8,14 +8,16 @@ import threading
 from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from typing import IO, Any, cast
 
 import cloudpickle
 
 from . import limits, tasks
 
-# Each kind of work has its own, so that long verdicts do not hold up an upload.
-_SLOTS: dict[Any, Any] = defaultdict(lambda: threading.BoundedSemaphore(limits.JOBS))
+# Each kind of work has its own slots, so that long verdicts do not hold up an upload.
+_SLOTS: dict[Callable[..., Any], threading.BoundedSemaphore] = defaultdict(
+    lambda: threading.BoundedSemaphore(limits.JOBS)
+)
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
 
 
@@ -24,7 +26,7 @@ class Job:
 
     def __init__(self, work: Callable[..., Any], arguments: Any, report: Callable[[str, Any], Any]) -> None:
         self._report, self._cancelled = report, threading.Event()
-        self._process: Any = None
+        self._process: subprocess.Popen[bytes] | None = None
         self._slots = _SLOTS[work]
         threading.Thread(target=self._run, args=[cloudpickle.dumps((work, arguments))], daemon=True).start()
 
@@ -50,27 +52,31 @@ class Job:
 
     def _outcome(self, request: bytes) -> tuple[str, Any]:
         command = [sys.executable, "-P", "-m", tasks.__name__]
-        pipes: Any = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "bufsize": 0}
-        with subprocess.Popen(command, env=os.environ | _ONE_THREAD, **pipes) as self._process:
-            timer = threading.Timer(limits.JOB_SECONDS, self._process.kill)
+        with subprocess.Popen(
+            command, env=os.environ | _ONE_THREAD, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0
+        ) as process:
+            self._process = process
+            timer = threading.Timer(limits.JOB_SECONDS, process.kill)
             timer.daemon = True
             timer.start()
             try:
                 with suppress(EOFError, OSError, pickle.UnpicklingError):
-                    return self._converse(request)
+                    return self._exchange(process, request)
             finally:
                 timer.cancel()
-                self._process.kill()
+                process.kill()
         return "error", f"The work failed or took over {limits.JOB_SECONDS} seconds. Try something smaller."
 
-    def _converse(self, request: bytes) -> tuple[str, Any]:
+    def _exchange(self, process: subprocess.Popen[bytes], request: bytes) -> tuple[str, Any]:
+        """Send the request, pass on the progress, and return the last reply."""
+        stdin, stdout = cast(IO[bytes], process.stdin), cast(IO[bytes], process.stdout)
         self._tell("progress", ("Starting", 0))
         if self._cancelled.is_set():
             raise EOFError
         unsent = memoryview(request)
         while unsent:
-            unsent = unsent[self._process.stdin.write(unsent) :]
-        with open(self._process.stdout.fileno(), "rb", closefd=False) as replies:
+            unsent = unsent[stdin.write(unsent) :]
+        with open(stdout.fileno(), "rb", closefd=False) as replies:
             while (reply := pickle.load(replies))[0] == "progress":
                 self._tell(*reply)
             return reply

@@ -3,7 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import cast
 
 import numpy as np
 
@@ -33,9 +33,11 @@ class Follower:
         self._path: Iterator[np.ndarray] = iter(())
 
     def step(self, time: float, every: float) -> None:
-        if (state := next(self._path, None)) is None:
+        state = next(self._path, None)
+        if state is None:
             self._path = states(self.theory, self.state, time + every * np.arange(_AHEAD), _PATIENCE)
-            _, state = next(self._path), next(self._path)
+            next(self._path)  # the first is the present state
+            state = next(self._path)
         self.state = state
 
 
@@ -43,13 +45,12 @@ class Live:
     """`remarks` says, by arm, why a theory was dropped. `samples` has each time and each arm's numbers."""
 
     def __init__(self, scenario: Scenario, earlier: "Live | None" = None) -> None:
-        settings: Any = scenario.settings
-        same_seed = earlier is not None and earlier.scenario.settings.seed == settings.seed
+        settings = scenario.settings
+        seed, every = cast(int, settings.seed), cast(float, settings.every)  # the page has chosen both
+        same_seed = earlier is not None and earlier.scenario.settings.seed == seed
         self.scenario = scenario
-        self.setup: Any = scenario.system.prepare(
-            settings.seed, earlier.setup if earlier and same_seed else None
-        )
-        self.model = self.setup.model(scenario.replicate_seed(0), settings.engine, settings.every, None)
+        self.setup = scenario.system.prepare(seed, earlier.setup if earlier and same_seed else None)
+        self.model = self.setup.model(scenario.replicate_seed(0), settings.engine, every, None)  # pyright: ignore[reportArgumentType]
         self.model.recorded = True
         measures = settings.measures or self.setup.measures()
         self.numbers = [name for name in self.setup.observables if name not in self.setup.distributions]
@@ -101,7 +102,7 @@ class Live:
         self._sample()
 
     def _sample(self) -> None:
-        theories = {arm: own.theory.observe(own.state) for arm, own in self.followers.items()}
+        theories = {arm: follower.theory.observe(follower.state) for arm, follower in self.followers.items()}
         self.now = {AGENTS: self.model.observe()} | theories
         values = {
             arm: [float(seen.get(name, math.nan)) for name in self.numbers] for arm, seen in self.now.items()
@@ -122,8 +123,9 @@ class Live:
         """The samples, as series.csv has them."""
         parts = [HEADER]
         for arm in self.arms:
-            if own := [(time, *values[arm]) for time, values in self.samples if arm in values]:
-                times, *columns = np.transpose(own)
+            rows = [(time, *values[arm]) for time, values in self.samples if arm in values]
+            if rows:
+                times, *columns = np.transpose(rows)
                 series = {n: x for n, x in zip(self.numbers, columns, strict=True) if not np.isnan(x).all()}
                 parts.append(csv_rows(arm, 0, 0 if arm == AGENTS else None, Run(times, series)))
         return "".join(parts)

@@ -1,5 +1,6 @@
 """From a model's snapshot to what a canvas draws. The kind of picture follows from the snapshot's type."""
 
+import math
 from functools import singledispatchmethod
 from itertools import cycle
 from typing import Any
@@ -30,9 +31,9 @@ class Painter:
     """It keeps the sample of a network's nodes, so that the picture stays put."""
 
     def __init__(self) -> None:
-        self._network: Any = None
+        self._network: Network | None = None
         self._side: int | None = None
-        self._nodes: Any = None
+        self._nodes: np.ndarray | None = None
 
     def resend(self) -> None:
         """Put the links in the next scene even if they have not changed."""
@@ -53,8 +54,11 @@ class Painter:
         places, on_sites = snapshot.positions[:MAX_DOTS, :2], snapshot.positions.dtype.kind == "u"
         caption = _sampled(len(places), snapshot.infected.size, "walkers")
         about = {"kind": "dots", "side": snapshot.side, "key": [["susceptible", _BLUE], ["infected", _RED]]}
-        about["caption"] = caption + ", seen from above" * (snapshot.positions.shape[1] == 3)
-        scaled = ((places + 0.5 * on_sites) * (65535 / snapshot.side)).astype(np.uint16)
+        if snapshot.positions.shape[1] == 3:
+            caption += ", seen from above"
+        about["caption"] = caption
+        offset = 0.5 if on_sites else 0.0  # to the middle of a site
+        scaled = ((places + offset) * (65535 / snapshot.side)).astype(np.uint16)
         return about, [snapshot.infected[:MAX_DOTS].astype(np.uint8), scaled]
 
     @scene.register
@@ -66,20 +70,23 @@ class Painter:
 
     @scene.register
     def _(self, snapshot: FieldSnapshot) -> Scene:
-        stride = -(-len(snapshot.amplitude) // MAX_PIXELS)
+        stride = math.ceil(len(snapshot.amplitude) / MAX_PIXELS)
         levels = np.sqrt(np.minimum(snapshot.amplitude[::stride, ::stride].T / _TOP, 1)) * (len(_RAMP) - 1)
         key = [
             [f"|u| = {level:g}", _RAMP[int(np.sqrt(level / _TOP) * (len(_RAMP) - 1))]]
             for level in (0.2, 1, 2, _TOP)
         ]
         marks = (snapshot.sensors / snapshot.side).round(4).tolist() if len(snapshot.sensors) <= 1024 else []
+        caption = "Circles are controlled discs"
+        if marks:
+            caption += ", and crosses are sensors"
         about = {
             "kind": "image",
             "palette": _RAMP,
             "key": key,
             "discs": (snapshot.discs / snapshot.side).round(4).tolist(),
             "marks": marks,
-            "caption": "Circles are controlled discs" + ", and crosses sensors" * bool(marks),
+            "caption": caption,
         }
         return about, [levels.astype(np.uint8)]
 
@@ -90,7 +97,7 @@ class Painter:
             self._side = None if snapshot.rewires else torus_side(network)
             self._nodes = None if self._side else _ball(network)
         changed, self._network = network is not self._network, network
-        if self._side:
+        if self._nodes is None:  # a torus is drawn whole, as an image
             caption = _sampled(network.nodes, network.nodes, "nodes")
             return about | {"kind": "image", "caption": caption}, [snapshot.codes]
         about |= {"kind": "network", "caption": _sampled(self._nodes.size, network.nodes, "nodes")}
@@ -98,7 +105,8 @@ class Painter:
             return about, [snapshot.codes[self._nodes]]
         places = np.full(network.nodes, MAX_NODES, np.uint16)
         places[self._nodes] = np.arange(self._nodes.size)
-        links = (ends := places[network.ends])[ends.max(axis=1, initial=0) < MAX_NODES]
+        ends = places[network.ends]
+        links = ends[ends.max(axis=1, initial=0) < MAX_NODES]
         return about, [snapshot.codes[self._nodes], links]
 
 
@@ -106,7 +114,12 @@ def _key(snapshot: NetworkSnapshot) -> list[list[str]]:
     """The state that matters most is red, and one that means 'empty' is pale."""
     others, key = cycle(_OTHERS), []
     for state, meaning in zip(snapshot.states, snapshot.meanings or snapshot.states, strict=True):
-        color = _RED if state == snapshot.headline else _PALE if meaning == "empty" else next(others)
+        if state == snapshot.headline:
+            color = _RED
+        elif meaning == "empty":
+            color = _PALE
+        else:
+            color = next(others)
         key.append([f"{state} ({meaning})" if snapshot.meanings else state, color])
     return key
 
@@ -119,7 +132,9 @@ def _ball(network: Network) -> np.ndarray:
         return np.arange(network.nodes)
     found: dict[int, None] = {}
     for root in range(network.nodes):
-        queue = [root] * (root not in found)
+        if root in found:
+            continue
+        queue = [root]
         for node in queue:
             if len(found) == room:
                 return np.array(list(found))

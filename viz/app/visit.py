@@ -14,6 +14,7 @@ from ...core.errors import InputError, quote, unknown
 from ...meanfield.theory import Theory
 from ...scenarios import catalogue
 from ...scenarios.scenario import Scenario
+from ...scenarios.systems.networked import NetworkedSystem
 from ...spaces.readers.options import ReadOptions
 from ...spaces.sources import GivenNetwork
 from . import limits, tasks
@@ -34,12 +35,25 @@ class Visit:
     """A request names one of the methods `do_...`. `send` takes a reply and a list of byte strings."""
 
     def __init__(self, first: str | Scenario, send: Callable[[dict[str, Any], list[Any]], Any]) -> None:
-        self._own = {} if isinstance(first, str) else {first.name: first}
+        self._host_scenarios = {} if isinstance(first, str) else {first.name: first}
         self._first, self._send = first if isinstance(first, str) else first.name, send
         self._lock, self._archive = threading.RLock(), b""
         self._job: Job | None = None
-        self.choice: Any = None
-        self.live: Any = None
+        self._choice: Choice | None = None
+        self._live: Live | None = None
+        self._painter = Painter()
+
+    @property
+    def choice(self) -> Choice:
+        if self._choice is None:
+            raise RuntimeError("The page has no scenario open.")
+        return self._choice
+
+    @property
+    def live(self) -> Live:
+        if self._live is None:
+            raise RuntimeError("The page has no scenario open.")
+        return self._live
 
     def handle(self, request: Mapping[str, Any], buffers: Sequence[Any] = ()) -> None:
         """Each request ends with the reply 'done', so the page knows when to send the next."""
@@ -68,21 +82,24 @@ class Visit:
     def close(self) -> None:
         self._stop_job()
         with self._lock:
-            if self.live:
-                self.live.model.discard()
-            self.live = self.choice = self._painter = None
+            if self._live:
+                self._live.model.discard()
+            self._live = self._choice = None
+            self._painter = Painter()  # the old one holds the network
 
     def do_open(self, link: Mapping[str, Any]) -> None:
         """A link that cannot be followed leaves the present run, or else the first scenario."""
         try:
-            choice = Choice.named(str(link.get("scenario", self._first)), self._own)
-            choice = choice.with_rules(str(link["rules"])) if link.get("rules") else choice
+            choice = Choice.named(str(link.get("scenario", self._first)), self._host_scenarios)
+            if link.get("rules"):
+                choice = choice.with_rules(str(link["rules"]))
             values = {key[4:]: x for key, x in list(link.items())[:100] if key.startswith("set.")}
-            values |= {"seed": link["seed"]} if "seed" in link else {}
+            if "seed" in link:
+                values["seed"] = link["seed"]
             self._begin(choice.with_linked(values), fresh=True)
         except InputError as error:
-            if not self.live:
-                self._begin(Choice.named(self._first, self._own), fresh=True)
+            if not self._live:
+                self._begin(Choice.named(self._first, self._host_scenarios), fresh=True)
             raise InputError(str(error)) from None
 
     def do_reset(self) -> None:
@@ -97,7 +114,7 @@ class Visit:
             return self._begin(choice)
         arms = self.live.arms
         self.live.retune(choice.scenario)
-        self.choice = choice
+        self._choice = choice
         self._describe(restarted=arms != self.live.arms)
 
     def do_align(self) -> None:
@@ -105,8 +122,9 @@ class Visit:
 
     def _begin(self, choice: Choice, fresh: bool = False) -> None:
         """Nothing changes unless the new run can be built."""
-        earlier, self.live = self.live, Live(choice.checked().scenario, self.live)
-        self.choice = choice
+        earlier = self._live
+        self._live = Live(choice.checked().scenario, earlier)
+        self._choice = choice
         if earlier:
             earlier.model.discard()
         if fresh:
@@ -120,11 +138,11 @@ class Visit:
             restarted=restarted,
             fresh=fresh,
             link=choice.link(),
-            scenarios=list(dict.fromkeys([*self._own, *catalogue.descriptions()])),
+            scenarios=list(dict.fromkeys([*self._host_scenarios, *catalogue.descriptions()])),
             **description(choice, live),
         )
         if restarted:
-            self._painter: Any = Painter()
+            self._painter = Painter()
             self._frame(1)
 
     def do_step(self, count: int) -> None:
@@ -144,7 +162,8 @@ class Visit:
             for arm in live.arms
         ]
         remarks = [f"{arm}: {text}" for arm, text in live.remarks.items()]
-        remarks += filter(None, [live.model.caution])
+        if live.model.caution:
+            remarks.append(live.model.caution)
         arrays = live.table(count), np.concatenate([[], *sizes]).astype(np.float32), *parts
         self._reply(
             "frame",
@@ -196,15 +215,19 @@ class Visit:
             raise InputError(
                 f"The file is over the limit of {limits.UPLOAD_BYTES / 1e6:g} MB. Use a smaller one."
             )
-        if not self.choice.scenario.system.network:
+        system = self.choice.scenario.system
+        if not (isinstance(system, NetworkedSystem) and system.network):
             raise InputError("This scenario has no network. Choose another, or run your own rules first.")
         stray, *words = re.split(r"(?:^|\s)--([a-z-]+)[ =]", options[:300].strip())
         if stray:
             raise InputError(
                 f"The options {quote(options)} are not understood. Write them like --columns 1,2."
             )
-        keys: Any = {key.replace("-", "_"): x.strip() for key, x in zip(words[::2], words[1::2], strict=True)}
-        reading = ReadOptions(**keys | {"file": name[-100:]})  # the name only labels the bytes
+        keys: dict[str, Any] = {}  # ReadOptions turns each text into its own type
+        for key, text in zip(words[::2], words[1::2], strict=True):
+            keys[key.replace("-", "_")] = text.strip()
+        keys["file"] = name[-100:]  # the name only labels the bytes
+        reading = ReadOptions(**keys)
 
         def use(network: Any) -> None:
             self._begin(self.choice.with_network(GivenNetwork(network, reading.file)))

@@ -1,5 +1,6 @@
 """The charts of a diagnosis."""
 
+import math
 from collections.abc import Sequence
 from itertools import cycle
 
@@ -14,7 +15,7 @@ from .style import AGENTS_COLOR, MARKERS, literal, log_axis, theory_styles, tidy
 
 def draw_charts(charts: Sequence[Chart], figure: Figure, arms: Sequence[str] = ()) -> None:
     columns = 2 if len(charts) == 4 else min(len(charts), 3)
-    rows = -(-len(charts) // columns)
+    rows = math.ceil(len(charts) / columns)
     figure.set_size_inches(max(4.8 * columns, 6), 3.6 * rows + 0.2)
     for number, chart in enumerate(charts, 1):
         draw_chart(chart, figure.add_subplot(rows, columns, number), arms)
@@ -23,7 +24,9 @@ def draw_charts(charts: Sequence[Chart], figure: Figure, arms: Sequence[str] = (
 def plot_chart(chart: Chart, ax: Axes | None, arms: Sequence[str] = ()) -> Axes:
     from matplotlib import pyplot
 
-    draw_chart(chart, ax := ax or pyplot.subplots(layout="constrained")[1], arms)
+    if ax is None:
+        _, ax = pyplot.subplots(layout="constrained")
+    draw_chart(chart, ax, arms)
     return ax
 
 

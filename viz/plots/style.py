@@ -25,7 +25,7 @@ def theory_styles(arms: Iterable[str]) -> dict[str, dict[str, Any]]:
 
 
 def literal(text: str) -> str:
-    """Users' text, kept from being read as mathematics."""
+    """Escape a user's text, so that matplotlib does not read it as mathematics."""
     return text.replace("$", r"\$")
 
 

@@ -12,7 +12,7 @@ NAGY = "V. Nagy, doctoral thesis (University of Maryland, 2009), figures"
 
 def of(scenario: str) -> list[PublishedFigure]:
     prefix = scenario.replace("-", "_") + "_"
-    names = sorted(own.name for own in iter_modules(__path__) if f"{own.name}_".startswith(prefix))
+    names = sorted(found.name for found in iter_modules(__path__) if f"{found.name}_".startswith(prefix))
     return [figure for name in names for figure in import_module(f".{name}", __name__).FIGURES]
 
 

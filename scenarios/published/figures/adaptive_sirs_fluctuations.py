@@ -33,9 +33,9 @@ def _fluctuations(results: Results, q: float) -> Any:
 
 
 def _exponent(results: Results, q: float) -> Estimate:
-    own = [column.dropna() for _, column in _fluctuations(results, q).items()]
+    replicates = [column.dropna() for _, column in _fluctuations(results, q).items()]
     return Estimate.from_replicates(
-        [straightest(c.index, np.log(c), np.log)[1].slope for c in own if len(c) > 3]
+        [straightest(c.index, np.log(c), np.log)[1].slope for c in replicates if len(c) > 3]
     )
 
 

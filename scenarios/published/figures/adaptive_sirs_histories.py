@@ -43,7 +43,8 @@ def _lags(results: Results, q: float) -> Any:
             return np.nan
         a, b = (x.to_numpy() - x.mean() for x in (row, exposed.loc[row.name]))
         near = signal.correlate(a, b)[len(a) - 101 : len(a) + 100]
-        before, peak, after = near[(top := near[1:-1].argmax() + 1) - 1 : top + 2]
+        top = near[1:-1].argmax() + 1
+        before, peak, after = near[top - 1 : top + 2]
         shift = top - 100 + (before - after) / (2 * (before - 2 * peak + after))
         return shift * (row.index[1] - row.index[0])
 
@@ -51,21 +52,21 @@ def _lags(results: Results, q: float) -> Any:
 
 
 def _plot_lags(results: Results, figure: "Figure") -> None:
-    course, lags = figure.subplots(1, 2)
+    history, lags = figure.subplots(1, 2)
     curves = [table.loc[0.09] for table in _infected_and_exposed(results, 0.0016)]
     survivor = curves[0].iloc[:, -1].idxmax()
     for table, label, style in zip(curves, ("I", "SI + IR"), ("k-", "C1--"), strict=True):
-        course.plot(
+        history.plot(
             table.columns[:250], stats.zscore(table.loc[survivor].to_numpy()[:250]), style, label=label
         )
-    course.set(title="w = 0.09, q = 0.0016", xlabel="time", ylabel="standard deviations from the mean")
+    history.set(title="w = 0.09, q = 0.0016", xlabel="time", ylabel="standard deviations from the mean")
     for q, (color, marker) in zip(LAG_W, STYLES, strict=True):
         found = _lags(results, q)
         lags.errorbar(
             found.index, found.mean(axis=1), found.sem(axis=1), marker=marker, color=color, label=f"q = {q}"
         )
     lags.set(title="with standard errors", xlabel="w", ylabel="time by which I lags")
-    for ax in (course, lags):
+    for ax in (history, lags):
         ax.legend(edgecolor="0.85")
 
 
@@ -162,8 +163,8 @@ def _turning_ratio(results: Results, state: int) -> Estimate:
 def _plot_degrees(results: Results, figure: "Figure") -> None:
     (states, degrees), axes = _histories(results), figure.subplots(1, 3)
     for code, (name, (color, _)) in enumerate(zip("SIR", STYLES, strict=True)):
-        own = np.where(states[0, 0] == code, degrees[0, 0], np.nan)[:800]
-        axes[0].plot(10 * np.arange(own.size), own, ["-", ":", "--"][code], color=color, label=name)
+        in_state = np.where(states[0, 0] == code, degrees[0, 0], np.nan)[:800]
+        axes[0].plot(10 * np.arange(in_state.size), in_state, ["-", ":", "--"][code], color=color, label=name)
     axes[0].set(title="one node", xlabel="time", ylabel="degree")
     for ax, state, title in zip(
         axes[1:], (0, 1), ("maxima, at infection", "minima, at recovery"), strict=True

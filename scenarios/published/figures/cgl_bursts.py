@@ -32,7 +32,7 @@ def arms_study(size: str, arms: Any, **changes: Any) -> dict[str, Any]:
 def peaks_of(results: Results, arm: str) -> list[np.ndarray]:
     """For each replicate."""
     events = results["run"].events.query("arm == @arm and time > @TRANSIENT")
-    return [own["value"].to_numpy() for _, own in events.groupby("replicate")]
+    return [rows["value"].to_numpy() for _, rows in events.groupby("replicate")]
 
 
 def means_of(results: Results, arm: str, name: str) -> np.ndarray:
@@ -49,16 +49,16 @@ def pooled_chart(results: Results, *arms: str) -> Chart:
 
 
 def highest_chart(results: Results, *arms: str) -> Chart:
-    courses = [(arm, *samples(results["run"], "max_amplitude", arm)) for arm in arms]
+    series = [(arm, *samples(results["run"], "max_amplitude", arm)) for arm in arms]
     return chart(
-        "time", "top of |u|", against_first((arm, times, values[0]) for arm, times, values in courses)
+        "time", "top of |u|", against_first((arm, times, values[0]) for arm, times, values in series)
     )
 
 
 def _one_burst(size: str) -> dict[str, Any]:
     """The first burst from 4 up after the transient, replayed from a copy."""
     field = arms_study(size, None, control="none")["run"].model().field
-    field.on_warning = str
+    field.on_warning = lambda warning: None
     field.advance(TRANSIENT)
     while True:
         earlier = field.copy()

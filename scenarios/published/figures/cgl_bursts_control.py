@@ -25,9 +25,10 @@ STRENGTHS, LIMITS = [1 / 32, 1 / 16, 1 / 8, 1 / 4, 1 / 2], [2, 3, 4, 5]
 
 def _cut(arm: str, results: Results, other: str = "free") -> Estimate:
     """P(3) in `arm` over that in `other`, with the interval of a ratio of two counts."""
-    (a, m), (b, n) = (
-        (np.sum(x >= 3), x.size) for name in (arm, other) for x in [np.concatenate(peaks_of(results, name))]
-    )
+    peaks = np.concatenate(peaks_of(results, arm))
+    other_peaks = np.concatenate(peaks_of(results, other))
+    a, m = np.sum(peaks >= 3), peaks.size
+    b, n = np.sum(other_peaks >= 3), other_peaks.size
     ratio, spread = (a + 0.5) / m / ((b + 0.5) / n), np.exp(1.96 * np.sqrt(1 / (a + 0.5) + 1 / (b + 0.5)))
     return Estimate(ratio, ratio / spread, ratio * spread)
 
@@ -59,7 +60,8 @@ def _expenses(results: Results, arms: Any) -> np.ndarray:
 def _control_charts(results: Results) -> list[Chart]:
     arms = [_by_strength(m) for m in STRENGTHS]
     tops = [np.quantile(np.concatenate(peaks_of(results, arm)), 0.98) for arm in arms]
-    costs, limited = (_expenses(results, own).mean(axis=0) for own in (arms, map(_by_limit, LIMITS)))
+    costs = _expenses(results, arms).mean(axis=0)
+    limited = _expenses(results, map(_by_limit, LIMITS)).mean(axis=0)
     published = curve("published", STRENGTHS, 1.6e-3 * np.power(STRENGTHS, 1.27))
     return [
         highest_chart(results, "free", STANDARD),

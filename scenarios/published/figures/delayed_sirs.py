@@ -32,8 +32,8 @@ def _stability(size: str) -> dict[str, Any]:
     families = {"linear": {"tau_i": 4}, "nonlinear": {"tau_i": 2} | NONLINEAR}
     maps = {name: [delayed_map(tau_r=tau_r, **keys) for tau_r in DELAYS] for name, keys in families.items()}
     onsets = {
-        name: np.array([(m.threshold(), m.onset(), m.printed_onset()) for m in own])
-        for name, own in maps.items()
+        name: np.array([(m.threshold(), m.onset(), m.printed_onset()) for m in family])
+        for name, family in maps.items()
     }
     return onsets | {"power law": [delayed_map(x, tau_i=4, tau_r=2, **NONLINEAR).onset() for x in EXPONENTS]}
 

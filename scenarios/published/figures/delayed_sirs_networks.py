@@ -77,10 +77,8 @@ _IN_STEP = 0.05
 
 
 def _onset_studies(size: str) -> dict[str, Any]:
-    linear, nonlinear = (
-        {"tau_r": ONSETS["linear"], "mu": "0.4:0.9:14"},
-        {"tau_r": ONSETS["nonlinear"], "mu": "0.05:0.2:16"},
-    )
+    linear = {"tau_r": ONSETS["linear"], "mu": "0.4:0.9:14"}
+    nonlinear = {"tau_r": ONSETS["nonlinear"], "mu": "0.05:0.2:16"}
     exponents = {"network.exponent": ONSETS["exponent"], "mu": "0.1:1:10"}
     return {
         "degree-10": _sweep(size, REGULAR, linear, every=10),
@@ -92,17 +90,16 @@ def _onset_studies(size: str) -> dict[str, Any]:
 
 def _sigmas(result: Any) -> np.ndarray:
     """By replicate, the first varied key and mu."""
-    return (sigmas := along(result, "sigma")).reshape(len(sigmas), -1, result.points["mu"].nunique())
+    sigmas = along(result, "sigma")
+    return sigmas.reshape(len(sigmas), -1, result.points["mu"].nunique())
 
 
 def _onsets(result: Any) -> np.ndarray:
     def crossing(sigmas: np.ndarray) -> float:
         first, mus = int((sigmas > _IN_STEP).argmax()), result.points["mu"].unique()
-        return (
-            float(np.interp(_IN_STEP, sigmas[first - 1 : first + 1], mus[first - 1 : first + 1]))
-            if first
-            else np.nan
-        )
+        if first == 0:
+            return np.nan
+        return float(np.interp(_IN_STEP, sigmas[first - 1 : first + 1], mus[first - 1 : first + 1]))
 
     return np.apply_along_axis(crossing, 2, _sigmas(result))
 
@@ -123,7 +120,7 @@ def _onset_charts(results: Results) -> list[Chart]:
     maps = {name: curve("map", ONSETS[name], results[f"{name} map"]) for name in ("linear", "nonlinear")}
     linear = [maps["linear"], *(agents(f"degree {k}", f"degree-{k}", "linear") for k in (10, 15))]
     mus, sigmas = results["exponent"].points["mu"].unique(), _sigmas(results["exponent"]).mean(axis=0)
-    powers = [curve(f"exponent {x}", mus, own) for x, own in zip(ONSETS["exponent"], sigmas, strict=True)]
+    powers = [curve(f"exponent {x}", mus, row) for x, row in zip(ONSETS["exponent"], sigmas, strict=True)]
     return [
         chart("tau_r", "onset mu, linear at tau_i = 4", linear),
         chart(

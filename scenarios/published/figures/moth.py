@@ -2,7 +2,7 @@
 
 import math
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from scipy.optimize import brentq
@@ -36,13 +36,13 @@ def _map_charts(results: Results) -> list[Chart]:
 
 
 def _chaos_onset(results: Results) -> Estimate:
-    found: Any = brentq(lambda beta: _limit(beta).lyapunov(2000), 1.2, 1.6, xtol=1e-4)
-    return Estimate.exact(found)
+    onset = brentq(lambda beta: _limit(beta).lyapunov(2000), 1.2, 1.6, xtol=1e-4)
+    return Estimate.exact(cast(float, onset))
 
 
 def _expansion_bound(results: Results) -> Estimate:
-    found: Any = brentq(lambda beta: _expansion(beta) - 1, 2.3, 2.6, xtol=1e-4)
-    return Estimate.exact(found)
+    bound = brentq(lambda beta: _expansion(beta) - 1, 2.3, 2.6, xtol=1e-4)
+    return Estimate.exact(cast(float, bound))
 
 
 def _period_three(results: Results) -> Estimate:
@@ -62,9 +62,9 @@ def _return_charts(results: Results) -> list[Chart]:
         (result.summary["figures"]["density"], result.scenario.params.alpha) for result in results.values()
     ]
     return [
-        own[n] | {"up": f"{'next ' * (not n)}density, at alpha = {alpha:.2g}"}
-        for n in (0, 1)
-        for own, alpha in titled
+        charts[panel] | {"up": f"{quantity}, at alpha = {alpha:.2g}"}
+        for panel, quantity in enumerate(["next density", "density"])
+        for charts, alpha in titled
     ]
 
 
@@ -84,10 +84,13 @@ def _local_studies(size: str) -> dict[str, Scenario]:
 
 
 def _local_charts(results: Results) -> list[Chart]:
-    courses = {arm: samples(results["run"], "density", arm)[1][:, 50:] for arm in REACHES}
-    dots = [curve(arm, own[:, :-1].ravel(), own[:, 1:].ravel(), "points") for arm, own in courses.items()]
+    densities = {arm: samples(results["run"], "density", arm)[1][:, 50:] for arm in REACHES}
+    dots = [
+        curve(arm, values[:, :-1].ravel(), values[:, 1:].ravel(), "points")
+        for arm, values in densities.items()
+    ]
     theory = results["run"].summary["figures"]["density"][0]["curves"][1]
-    lines = [curve(arm, range(50, 100), own[0, :50]) for arm, own in courses.items()]
+    lines = [curve(arm, range(50, 100), values[0, :50]) for arm, values in densities.items()]
     return [chart("density", "next density", [*dots, theory]), chart("generation", "density", lines)]
 
 

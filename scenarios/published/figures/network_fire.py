@@ -67,7 +67,8 @@ def _collapse_claims(kind: str) -> list[Claim]:
 def _burning_beside(result: Any, state: str) -> np.ndarray:
     """P(F|state), by replicate and point."""
     names = {other: "".join(sorted(state + other, key="ETF".index)) for other in "ETF"}
-    ends = {other: along(result, name) * (1 + (other == state)) for other, name in names.items()}
+    ends = {other: along(result, name) for other, name in names.items()}
+    ends[state] = 2 * ends[state]  # a link between two nodes in this state is seen from both
     return ends["F"] / sum(ends.values())
 
 
@@ -96,7 +97,8 @@ def _by_degree(size: str) -> dict[str, Any]:
         model, around = _study(size, "ucm", eta, g=0.01 / eta).model(), np.zeros(())
         while model.running:
             model.step()
-            around = around + model.tally()["around"] * (model.t > 40)
+            if model.t > 40:
+                around = around + model.tally()["around"]
         known = around[:, :, 2].sum(axis=1) > 500
         found[eta] = FIRST_DEGREES[known], around[known, 2, 2] / around[known, :, 2].sum(axis=1)
     return {"by degree": found}
@@ -147,11 +149,12 @@ def _slopes(results: Results, name: str) -> tuple[np.ndarray, np.ndarray]:
 
 def _slope_charts(results: Results) -> list[Chart]:
     panels = {"lightning": ("h", "dy/dG at G = 0", SPREADING), "spreading": (G, "dy/dh at h = 0", SPARKS)}
-    return [
-        chart(across, up, [curve("agents", x, agents.mean(axis=0), "points"), curve("scale-free", x, theory)])
-        for name, (across, up, x) in panels.items()
-        for agents, theory in [_slopes(results, name)]
-    ]
+    charts = []
+    for name, (across, up, x) in panels.items():
+        agents, theory = _slopes(results, name)
+        curves = [curve("agents", x, agents.mean(axis=0), "points"), curve("scale-free", x, theory)]
+        charts.append(chart(across, up, curves))
+    return charts
 
 
 def _slope_ratio(name: str, results: Results) -> Estimate:

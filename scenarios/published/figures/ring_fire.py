@@ -19,11 +19,11 @@ def ring_study(size: str, **changes: Any) -> Any:
     return study("ring-fire", **shared | {"replicates": {"quick": 3, "paper": 10}[size]} | changes)
 
 
-def _peak_time(times: np.ndarray, course: np.ndarray) -> float:
+def _peak_time(times: np.ndarray, series: np.ndarray) -> float:
     """The top of a cubic through the samples around the highest."""
-    near = np.abs(times - times[course.argmax()]) < 0.45
+    near = np.abs(times - times[series.argmax()]) < 0.45
     fine = np.linspace(times[near][0], times[near][-1], 500)
-    return fine[np.polyval(np.polyfit(times[near], course[near], 3), fine).argmax()]
+    return fine[np.polyval(np.polyfit(times[near], series[near], 3), fine).argmax()]
 
 
 def _early_charts(results: Results) -> list[Chart]:
@@ -42,7 +42,7 @@ def _early_charts(results: Results) -> list[Chart]:
 def _peak(x: int) -> Claim:
     def ours(results: Results) -> Estimate:
         times, agents = samples(results["run"], "clusters")
-        return Estimate.from_replicates([_peak_time(times, course) for course in agents[..., x]])
+        return Estimate.from_replicates([_peak_time(times, series) for series in agents[..., x]])
 
     return Claim(f"size {x} peaks at ln(x/2 + 1)", math.log(x / 2 + 1), ours, 0.05 * math.log(x / 2 + 1))
 
@@ -74,11 +74,11 @@ def _noise(name: str) -> Any:
 
 
 def _relaxation_charts(results: Results) -> list[Chart]:
-    courses = [_from_steady(results["cutoffs"], point) for point in range(len(CUTOFFS))]
+    distances = [_from_steady(results["cutoffs"], point) for point in range(len(CUTOFFS))]
     labels = ["from an empty ring", *(f"clusters from {size} up removed" for size in CUTOFFS[1:])]
     curves = [
         curve(label, t[:26], deltas.mean(axis=0)[:26])
-        for label, (t, deltas) in zip(labels, courses, strict=True)
+        for label, (t, deltas) in zip(labels, distances, strict=True)
     ]
     return [chart("time", "Delta from the steady state", curves, "y")]
 
@@ -108,14 +108,14 @@ def _late_errors(results: Results, arm: str) -> np.ndarray:
 def _accuracy_charts(results: Results) -> list[Chart]:
     result, usual = results["sweep"], GAMMAS.index(0.005)
     times, errors = samples(result, "empty")[0], _errors(results, "order-2").mean(axis=1)
-    courses = [curve(f"gamma = {g}", times, errors[GAMMAS.index(g)]) for g in (0.05, 0.005, 0.002)]
+    by_time = [curve(f"gamma = {g}", times, errors[GAMMAS.index(g)]) for g in (0.05, 0.005, 0.002)]
     late = [curve(arm, GAMMAS, _late_errors(results, arm).mean(axis=0), "points") for arm in ORDERS]
     steady = [
         curve(arm, range(1, 401), late_mean(result, "clusters", arm, usual).mean(axis=0)[1:401])
         for arm in ("agents", *ORDERS)
     ]
     return [
-        chart("time", "Delta of order-2", courses),
+        chart("time", "Delta of order-2", by_time),
         chart("gamma", "Delta in the steady state", late, "xy"),
         chart(SIZE, "clusters per site, at gamma = 0.005", steady, "xy"),
     ]

@@ -1,4 +1,4 @@
-"""The courses and the threshold of the lattice epidemic."""
+"""The time series and the threshold of the lattice epidemic."""
 
 from functools import partial
 
@@ -15,15 +15,15 @@ CROWDS = [1000, 1500, 2000, 5000, 10_000]
 MAPS = ["expectation", "early-time"]
 
 
-def _course_studies(size: str) -> dict[str, Scenario]:
+def _series_studies(size: str) -> dict[str, Scenario]:
     return {"sweep": study("walker-sis", vary={"walkers": CROWDS}, until=499, replicates=10, theories=MAPS)}
 
 
-def _course_charts(results: Results) -> list[Chart]:
+def _series_charts(results: Results) -> list[Chart]:
     result, charts = results["sweep"], []
     for point, walkers in enumerate(CROWDS):
-        courses = [(arm, *samples(result, "I", arm, point)) for arm in ("agents", *MAPS)]
-        curves = [curve(arm, times[1:], walkers * values.mean(axis=0)[1:]) for arm, times, values in courses]
+        series = [(arm, *samples(result, "I", arm, point)) for arm in ("agents", *MAPS)]
+        curves = [curve(arm, times[1:], walkers * values.mean(axis=0)[1:]) for arm, times, values in series]
         charts.append(chart("time", f"infected, of {walkers:,}", curves, "x"))
     levels, expectation = along(result, "I").mean(axis=0), Expectation(result.scenario.params)
     fitted = [expectation.at(walkers=n).fitted_factor(x) for n, x in zip(CROWDS[2:], levels[2:], strict=True)]
@@ -71,15 +71,15 @@ def _scaled(results: Results) -> tuple[np.ndarray, np.ndarray]:
 
 def _threshold(results: Results) -> Estimate:
     times, values = _scaled(results)
-    slopes = np.array([exponent(times, own) for own in np.maximum(values, 1e-4)])
-    return Estimate.from_replicates([1e4 * np.interp(0, own, DENSITIES) for own in np.sort(slopes.T)])
+    slopes = np.array([exponent(times, row) for row in np.maximum(values, 1e-4)])
+    return Estimate.from_replicates([1e4 * np.interp(0, row, DENSITIES) for row in np.sort(slopes.T)])
 
 
 def _threshold_charts(results: Results) -> list[Chart]:
     times, values = _scaled(results)
     curves = [
-        curve(f"{1e4 * d:.0f} walkers", times, own.mean(axis=0))
-        for d, own in zip(DENSITIES, values, strict=True)
+        curve(f"{1e4 * d:.0f} walkers", times, row.mean(axis=0))
+        for d, row in zip(DENSITIES, values, strict=True)
     ]
     return [chart("time", f"I t^{DECAY}", curves, "xy")]
 
@@ -91,8 +91,8 @@ FIGURES = [
         source=f"{SOURCE}, figures 3 to 5.",
         method="The mean of ten runs, as in the source. The contact factor is fitted to the second half of "
         "them.",
-        studies=_course_studies,
-        plot=charted(_course_charts),
+        studies=_series_studies,
+        plot=charted(_series_charts),
         claims=[
             Claim("the map's relative error at 10,000 walkers is below that at 2,000", 1, _closer, beyond=-1),
             Claim(

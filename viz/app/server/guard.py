@@ -25,36 +25,35 @@ class Guard:
             return await self.app(scope, receive, send)
         if scope["type"] == "websocket":
             return await send({"type": "websocket.close", "code": 1008})
-        await PlainTextResponse(refusal[1], refusal[0])(scope, receive, send)
+        status, text = refusal
+        await PlainTextResponse(text, status)(scope, receive, send)
 
     def _refusal(self, scope: Any) -> tuple[int, str] | None:
         headers = {key.decode("latin-1"): value.decode("latin-1") for key, value in scope["headers"]}
         host, path = headers.get("host", ""), scope["path"]
         try:
-            # Another name for this machine could be one that a foreign site controls.
+            # Another name for this machine could be one that another site controls.
             from_elsewhere = self.local and urlsplit(f"//{host}").hostname not in _LOOPBACK
             from_elsewhere |= "origin" in headers and urlsplit(headers["origin"]).netloc != host
         except ValueError:
             from_elsewhere = True
         if from_elsewhere:
             return 403, "This page answers only at its own address."
-        arrives = (
-            path.removeprefix(_SOCKETS).partition("/")[0] not in self.present()
-            if scope["type"] == "websocket"
-            else path == "/"
-        )
-        if arrives and len(self.present()) >= self.visitors:
+        if scope["type"] == "websocket":
+            is_new_visitor = path.removeprefix(_SOCKETS).partition("/")[0] not in self.present()
+        else:
+            is_new_visitor = path == "/"
+        if is_new_visitor and len(self.present()) >= self.visitors:
             return 503, f"The page is full: it takes {self.visitors} visitors at once. Try again in a minute."
-        known = (
-            _served(path.removeprefix(_CDN))
-            if path.startswith(_CDN)
-            else path == "/" or path.startswith(_OPEN)
-        )
+        if path.startswith(_CDN):
+            known = _served(path.removeprefix(_CDN))
+        else:
+            known = path == "/" or path.startswith(_OPEN)
         return None if known else (404, "There is nothing here.")
 
 
 def _served(path: str) -> bool:
-    """Only our packages, or a visitor could make the server fetch any other."""
+    """Only our packages are served. Otherwise a visitor could make the server fetch any other."""
     package = next((name for name in assets.PACKAGES if path.startswith(f"{name}/")), None)
     if not package or ".." in path or "\0" in path:
         return False

@@ -5,7 +5,7 @@ import os
 import socket
 import warnings
 import webbrowser
-from typing import Any
+from typing import TYPE_CHECKING
 
 from pydantic import Field
 
@@ -15,7 +15,10 @@ from ....core.progress import note
 from .. import limits
 from . import assets
 
-first: Any = None
+if TYPE_CHECKING:
+    from ....scenarios.scenario import Scenario
+
+first: "str | Scenario | None" = None
 """The scenario that each visitor sees first."""
 
 
@@ -66,8 +69,11 @@ def serve(source: str | None, options: Options, open_browser: bool) -> None:
     from .guard import Guard
 
     first = opened(source)
-    own = {} if isinstance(first, str) else {first.name: first}
-    Live(Choice.named(next(iter(own), first), own).checked().scenario).step()  # compiles its kernels
+    if isinstance(first, str):
+        choice = Choice.named(first, {})
+    else:
+        choice = Choice.named(first.name, {first.name: first})
+    Live(choice.checked().scenario).step()  # compiles its kernels
     listener = _listening(options.host, options.port)
     assets.fill()
     from solara.server import kernel_context, starlette
@@ -76,7 +82,12 @@ def serve(source: str | None, options: Options, open_browser: bool) -> None:
     address, port = listener.getsockname()[:2]
     bound = ipaddress.ip_address(address)
     app = Guard(starlette.app, lambda: kernel_context.contexts, options.visitors, local=bound.is_loopback)
-    name = "localhost" if bound.is_unspecified else f"[{address}]" if bound.version == 6 else address
+    if bound.is_unspecified:
+        name = "localhost"
+    elif bound.version == 6:
+        name = f"[{address}]"
+    else:
+        name = address
     print(f"The page is at http://{name}:{port}/ . Press Ctrl-C to stop.", flush=True)
     if not bound.is_loopback:
         note(
@@ -85,7 +96,11 @@ def serve(source: str | None, options: Options, open_browser: bool) -> None:
         )
     if open_browser:
         webbrowser.open(f"http://{name}:{port}/")
-    sockets: dict[str, Any] = {"ws_max_size": limits.UPLOAD_BYTES + 100_000, "ws_per_message_deflate": False}
-    uvicorn.Server(uvicorn.Config(app, log_level="error", timeout_graceful_shutdown=2, **sockets)).run(
-        [listener]
+    config = uvicorn.Config(
+        app,
+        log_level="error",
+        timeout_graceful_shutdown=2,
+        ws_max_size=limits.UPLOAD_BYTES + 100_000,
+        ws_per_message_deflate=False,
     )
+    uvicorn.Server(config).run([listener])
