@@ -6,17 +6,24 @@ from typing import TYPE_CHECKING, Any
 from .core import compatibility
 
 if TYPE_CHECKING:
+    from .agents.agent import Agent as Agent
+    from .agents.hand_written import HandWrittenModel as HandWrittenModel
+    from .agents.hand_written import Size as Size
+    from .agents.model import Event as Event
     from .agents.models.budworm import Insect as Insect
     from .agents.models.cgl_bursts import Controller as Controller
     from .agents.models.delayed_sirs import Person as Person
     from .agents.models.moth import Site as Site
     from .agents.models.ring_fire import Cell as Cell
     from .agents.models.walkers import Walker as Walker
+    from .agents.phased import PhasedModel as PhasedModel
     from .agents.rules.node import Node as Node
     from .agents.rules.rule_model import RuleModel as RuleModel
     from .core.errors import InputError as InputError
+    from .core.parameters import Parameters as Parameters
     from .meanfield.theory import Flow as Flow
     from .meanfield.theory import Map as Map
+    from .meanfield.theory import SteadyState as SteadyState
     from .scenarios.comparison.measures import Distribution as Distribution
     from .scenarios.comparison.measures import Exceedance as Exceedance
     from .scenarios.comparison.measures import Lifetime as Lifetime
@@ -26,7 +33,7 @@ if TYPE_CHECKING:
     from .scenarios.comparison.measures import Trajectory as Trajectory
     from .scenarios.loading import define as define
     from .scenarios.loading import load as load
-    from .scenarios.results.files import read as read
+    from .scenarios.loading import read as read
     from .scenarios.results.result import Result as Result
     from .scenarios.scenario import Scenario as Scenario
     from .spaces.networks.network import Network as Network
@@ -38,6 +45,11 @@ compatibility.install()
 
 # Names load on first use, because Mesa and numba take seconds to import.
 _EXPORTS = {
+    "agents.agent": ["Agent"],
+    "agents.hand_written": ["HandWrittenModel", "Size"],
+    "agents.model": ["Event"],
+    "agents.phased": ["PhasedModel"],
+    "core.parameters": ["Parameters"],
     "agents.models.budworm": ["Insect"],
     "agents.models.cgl_bursts": ["Controller"],
     "agents.models.delayed_sirs": ["Person"],
@@ -47,8 +59,8 @@ _EXPORTS = {
     "agents.rules.rule_model": ["RuleModel"],
     "agents.models.walkers": ["Walker"],
     "core.errors": ["InputError"],
-    "meanfield.theory": ["Flow", "Map"],
-    "scenarios.loading": ["define", "load"],
+    "meanfield.theory": ["Flow", "Map", "SteadyState"],
+    "scenarios.loading": ["define", "load", "read"],
     "scenarios.comparison.measures": [
         "Distribution",
         "Exceedance",
@@ -60,7 +72,6 @@ _EXPORTS = {
     ],
     "scenarios.results.result": ["Result"],
     "scenarios.scenario": ["Scenario"],
-    "scenarios.results.files": ["read"],
     "spaces.networks.network": ["Network"],
     "spaces.sources": ["read_network"],
     "viz.app.components": ["Explorer", "SpaceView"],

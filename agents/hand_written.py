@@ -1,15 +1,17 @@
-"""The base of models that are written by hand. The class says all that a scenario needs to know."""
+"""The base of hand-written models. The class says all that a scenario needs to know."""
 
 from collections.abc import Mapping
 from typing import Any, ClassVar, NamedTuple
 
-from ..core.errors import InputError
+from ..core.errors import InputError, listing, unknown
 from ..core.memory import require_memory
 from ..core.parameters import Parameters
 from ..core.seeds import derive_seed
 from ..core.xoshiro import new_generator
 from ..spaces.sources import as_source
 from .model import Model, own_keywords
+
+_ENGINES = ("auto", "compiled", "mesa")
 
 
 class Size(NamedTuple):
@@ -23,15 +25,16 @@ class Size(NamedTuple):
 
 
 class HandWrittenModel(Model):
-    """It takes its parameters as flat keywords, which SolaraViz accepts only under the name `kwargs`.
+    """A model in continuous time. A subclass supplies `build_state`, `compute_observables` and `advance_to`.
 
-    A subclass makes its state in `build_state`."""
+    It takes its parameters as flat keywords, which SolaraViz accepts only under the name `kwargs`.
+    """
 
-    declaration: ClassVar[type[Parameters]]
-    rules: ClassVar[tuple[str, ...]]
+    declaration: ClassVar[type[Parameters]] = Parameters
+    rules: ClassVar[tuple[str, ...]] = ()
     """The rules in words, a line each."""
-    units: ClassVar[Mapping[str, str]]
-    """Each observable with its unit, the most telling first."""
+    units: ClassVar[Mapping[str, str]] = {}
+    """Each observable with its unit, the most telling first. By default they have no units."""
     distributions: ClassVar[tuple[str, ...]] = ()
     """The observables whose value is an array."""
     can_die_out: ClassVar[tuple[str, ...]] = ()
@@ -39,6 +42,7 @@ class HandWrittenModel(Model):
     structural: ClassVar[tuple[str, ...]] = ()
     """The parameters that cannot change once the model is built."""
     default_network: ClassVar[Mapping[str, Any] | None] = None
+    """The keys of its network, if it lives on one."""
     usual_step: ClassVar[float | None] = None
     """The time between a scenario's samples, if it should not follow from the length of the run."""
     smallest: ClassVar[Mapping[str, Any]] = {}
@@ -50,7 +54,8 @@ class HandWrittenModel(Model):
     ) -> None:  # fmt: skip
         kwargs = own_keywords(kwargs)
         params = params.replace(**kwargs) if params else self.declaration(**kwargs)
-        super().__init__(params, agent, engine, every, until, rng)
+        super().__init__(params, agent, every, until, rng)
+        self.engine = self.choose_engine(engine, self.agent_class)
         self.require_times(self.every, self.until)
         if self.default_network:
             source = as_source(self.default_network if network is None else network)
@@ -64,8 +69,39 @@ class HandWrittenModel(Model):
         self._begin()
 
     @classmethod
+    def lacks(cls, method: str) -> bool:
+        """Whether that method is still the empty one of the base classes."""
+        owner = next(base for base in cls.__mro__ if method in vars(base))
+        return owner in (Model, HandWrittenModel)
+
+    @classmethod
+    def require_complete(cls) -> None:
+        needed = ("build_state", "compute_observables", "advance_to")
+        if missing := [method for method in needed if cls.lacks(method)]:
+            raise InputError(f"{cls.__name__} lacks what every model needs. Give it {listing(missing)}.")
+
+    @classmethod
+    def objection_to_compiled(cls, agent: type) -> str | None:
+        """Why the compiled engine cannot run this model with that agent class, or None if it can."""
+        if name := cls.own_agent(agent):
+            return f"It would ignore your agent class {name}."
+        return None
+
+    @classmethod
+    def choose_engine(cls, wanted: str, agent: type) -> str:
+        if wanted not in _ENGINES:
+            raise unknown("engine", wanted, _ENGINES)
+        objection = cls.objection_to_compiled(agent)
+        if objection and wanted == "compiled":
+            raise InputError(
+                f"The engine 'compiled' cannot run this model. {objection} Use 'auto' or 'mesa'."
+            )
+        return "mesa" if objection or wanted == "mesa" else "compiled"
+
+    @classmethod
     def size(cls, params: Any, nodes: int) -> Size:
-        raise NotImplementedError
+        """By default nothing is known, so no run is refused as too large."""
+        return Size(0, 0)
 
     @classmethod
     def require(cls, params: Any, nodes: int) -> None:
@@ -81,6 +117,7 @@ class HandWrittenModel(Model):
         """Refuse times at which the model cannot be sampled."""
 
     def build_state(self) -> None:
+        """Make the arrays that hold the state, from `params` and `rng`."""
         raise NotImplementedError
 
     def change_parameters(self, params: Parameters) -> None:

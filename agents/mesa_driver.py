@@ -5,7 +5,6 @@ import random
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from numbers import Real
 from typing import Any
 
 import mesa
@@ -13,7 +12,7 @@ import numpy as np
 from mesa.discrete_space import Cell
 
 from ..core.errors import InputError
-from .model import Observation
+from .model import Observation, as_numeric
 
 _GLOBALS = threading.RLock()
 
@@ -70,7 +69,8 @@ def running(maker: Callable[..., Any], keywords: Mapping[str, Any], seed: int) -
             for model in set(numbered) - others:
                 del numbered[model]
             for method in vars(Cell).values():
-                getattr(method, "cache_clear", int)()
+                if hasattr(method, "cache_clear"):
+                    method.cache_clear()
 
 
 def step(model: mesa.Model) -> None:
@@ -100,14 +100,8 @@ def observer(model: mesa.Model) -> Callable[[], Observation]:
 
     def observe() -> Observation:
         collector.collect(model)
-        values = {name: _numeric(column.pop()) for name, column in collector.model_vars.items()}
-        return {name: value for name, value in values.items() if value is not None}
+        values = {name: column.pop() for name, column in collector.model_vars.items()}
+        numbers = {name: np.nan if value is None else as_numeric(value) for name, value in values.items()}
+        return {name: number for name, number in numbers.items() if number is not None}
 
     return observe
-
-
-def _numeric(value: Any) -> Any:
-    if value is None or isinstance(value, Real | np.bool_):
-        return np.nan if value is None else float(value)
-    listed = isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim == 1)
-    return np.array(value, float) if listed and all(isinstance(item, Real) for item in value) else None

@@ -1,10 +1,11 @@
 """The base of every model: a real `mesa.Model` whose state lives in arrays."""
 
 import math
+import numbers
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
-from typing import Any, ClassVar, Literal, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import mesa
 import numpy as np
@@ -15,11 +16,14 @@ from ..core.errors import InputError, quote
 from ..core.memory import require_memory
 from ..core.parameters import Parameters, Real, Whole
 from ..core.seeds import fresh_seed
+from .agent import Agent
 
 Observation = dict[str, Any]
 """Each observable's value: a number, or an array for a distribution."""
 State = dict[str, np.ndarray]
 """The arrays from which a model with other parameters can go on."""
+Observer = Callable[[Any], Any]
+"""A user's function from a model to the value of an observable."""
 
 _BYTES_PER_AGENT = 800
 
@@ -34,7 +38,6 @@ class Event(NamedTuple):
 
 
 class _Options(Parameters):
-    engine: Literal["auto", "compiled", "mesa"]
     every: Real = Field(gt=0, description="the simulated time of one step")
     until: Real | None = Field(gt=0, description="the simulated time at which the model stops")
     rng: Whole = Field(ge=0, description="the seed")
@@ -52,36 +55,62 @@ def own_keywords(keywords: dict[str, Any]) -> dict[str, Any]:
 
 
 def _report(name: str, model: "Model") -> Any:
-    return (model._observation or model.observe())[name]
+    return (model._observation or model._stock_observation())[name]
+
+
+def _report_added(name: str, function: Observer, model: "Model") -> float | np.ndarray:
+    # The function may call `observe` itself, which then gives the model's stock observables.
+    added, model._added_observables = model._added_observables, {}
+    try:
+        value = function(model)
+    finally:
+        model._added_observables = added
+    if value is None or (number := as_numeric(value)) is None:
+        raise InputError(
+            f"The observable {quote(name)} gave {quote(value)}. Return a number, or a list of numbers."
+        )
+    return number
+
+
+def as_numeric(value: object) -> float | np.ndarray | None:
+    """A number, or an array for a list of numbers. It is None if `value` is neither."""
+    if isinstance(value, numbers.Real | np.bool_):
+        return float(value)
+    listed = isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim == 1)
+    if listed and all(isinstance(item, numbers.Real) for item in np.asarray(value, object)):
+        return np.array(value, float)
+    return None
 
 
 class Model(mesa.Model):
     """One `step()` advances the simulated time `t` by `every`, and collects the observables.
 
-    A subclass builds its state, calls `_begin`, and supplies the methods that raise NotImplementedError.
-    Only `advance_to` differs between the engines.
+    A subclass chooses its `engine`, builds its state, calls `_begin`, and supplies the methods that raise
+    NotImplementedError. Only `advance_to` differs between the engines.
     """
 
-    stock_agent: ClassVar[Any]
+    stock_agent: ClassVar[type[Agent]] = Agent
+    engine: str
+    """The name of the engine that advances it."""
+
+    _added_observables: Mapping[str, Observer] = {}
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
         bind_both_names(cls)
 
     def __init__(
-        self, params: Parameters, agent: type | None, engine: str, every: float, until: float | None, rng: Any
+        self, params: Parameters, agent: type | None, every: float, until: float | None, rng: Any
     ) -> None:
         if isinstance(rng, np.random.Generator | np.random.BitGenerator | np.random.SeedSequence):
             rng = np.random.default_rng(rng).integers(2**63)
-        given: Any = {"engine": engine, "every": every, "until": until}
-        options = _Options(rng=fresh_seed() if rng is None else rng, **given)
+        options = _Options(every=every, until=until, rng=fresh_seed() if rng is None else rng)
         self._has_agents = False
         self._members: list[Any] = []
         super().__init__(rng=options.rng)
         self.seed = options.rng
-        self._params: Any = params
-        self.agent_class: Any = agent or self.stock_agent
-        self.engine = self.choose_engine(options.engine, self.agent_class)
+        self._params = params
+        self.agent_class: type = agent or self.stock_agent
         self.every, self.until = options.every, options.until
         self.t = 0.0
         self.absorbed = self.recorded = False
@@ -121,26 +150,29 @@ class Model(mesa.Model):
         raise NotImplementedError
 
     @classmethod
-    def choose_engine(cls, engine: str, agent: type) -> str:
-        """The engine that will run. Kernels cannot see a user's agent class, so it always takes `mesa`."""
+    def own_agent(cls, agent: object) -> str | None:
+        """The name of a user's agent class, or None for the stock one."""
         stock = cls.stock_agent
         if not (isinstance(agent, type) and issubclass(agent, stock)):
             raise InputError(f"{quote(agent)} cannot be the agent. Give a subclass of {stock.__name__}.")
-        if agent is stock:
-            return "compiled" if engine == "auto" else engine
-        if engine == "compiled":
-            raise InputError(
-                f"engine = 'compiled' would ignore your agent class {agent.__name__}. Use 'auto' or 'mesa'."
-            )
-        return "mesa"
+        return None if agent is stock else agent.__name__
 
     def _begin(self) -> None:
         """Finish set-up: make agents if the engine calls them, and collect the first observation."""
         if self.engine == "mesa":
             self._ensure_agents()
         # Partial functions pickle; lambdas do not.
-        self.datacollector = mesa.DataCollector({name: partial(_report, name) for name in self.observe()})
+        reporters = {name: partial(_report, name) for name in self._stock_observation()}
+        for name, function in self._added_observables.items():
+            reporters[name] = partial(_report_added, name, function)
+        self.datacollector = mesa.DataCollector(reporters)
         self.datacollector.collect(self)
+
+    def add_observables(self, functions: Mapping[str, Observer]) -> None:
+        """Before the first step, observe these functions of the model too."""
+        if functions:
+            self._added_observables = {**self._added_observables, **functions}
+            self._begin()
 
     def step(self) -> None:
         end = sampling_time(self._ticks + 1, self.every)
@@ -171,9 +203,13 @@ class Model(mesa.Model):
 
     def observe(self) -> Observation:
         """The observables now."""
+        added = {name: _report_added(name, own, self) for name, own in self._added_observables.items()}
+        return self._stock_observation() | added
+
+    def _stock_observation(self) -> Observation:
         if self._observation is None:
             self._observation = self.compute_observables()
-        return dict(self._observation)
+        return self._observation
 
     def census(self) -> Observation:
         """What theories start from: the observables, and any finer counts that they resolve."""
@@ -184,6 +220,7 @@ class Model(mesa.Model):
         return {}
 
     def state(self) -> State:
+        """Copies of the arrays that a sweep with hysteresis carries from one point to the next."""
         raise NotImplementedError
 
     def start_from(self, state: State) -> None:
@@ -197,6 +234,7 @@ class Model(mesa.Model):
         vars(self).clear()
 
     def restore_state(self, state: State) -> None:
+        """Take over what another model's `state` gave."""
         raise NotImplementedError
 
     def snapshot(self) -> Any:
@@ -208,12 +246,14 @@ class Model(mesa.Model):
         raise NotImplementedError
 
     def compute_observables(self) -> Observation:
+        """Each observable's value now. `observe` keeps the answer until the state changes."""
         raise NotImplementedError
 
     def make_agents(self) -> None:
-        raise NotImplementedError
+        """Make the agents with `add_agents`. The compiled engine needs none until a program asks for them."""
 
     def add_agents(self, count: int, extra_bytes: float = 0, kind: type | None = None) -> None:
+        """Make agents of the user's class, or else of the stock one, each with the next `index`."""
         remedy = "Use a smaller model, or the compiled engine alone."
         require_memory(count * _BYTES_PER_AGENT + extra_bytes, f"Making {count:,} Mesa agents", remedy)
         for _ in range(count):

@@ -16,6 +16,13 @@ class PhasedModel(HandWrittenModel):
     usual_step = 1
 
     @classmethod
+    def objection_to_compiled(cls, agent: type) -> str | None:
+        objection = super().objection_to_compiled(agent)
+        if objection is None and cls.compiled_step is PhasedModel.compiled_step:
+            return f"{cls.__name__} has no method compiled_step."
+        return objection
+
+    @classmethod
     def require_times(cls, every: float | None, until: float | None) -> None:
         for name, value in {"every": every, "until": until}.items():
             if value and value != math.floor(value):
@@ -49,7 +56,8 @@ class PhasedModel(HandWrittenModel):
         )
 
     def is_alive(self) -> bool:
-        return not self.can_die_out or any(map(self.observe().get, self.can_die_out))
+        """Whether any of the observables that can die out is still above 0."""
+        return not self.can_die_out or any(self._stock_observation()[name] for name in self.can_die_out)
 
     def is_still(self) -> bool:
         """After an extinction, whether the observables have stopped changing."""

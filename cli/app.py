@@ -9,7 +9,8 @@ from .options import text_option
 
 def app(
     scenario: Annotated[
-        str | None, Argument(metavar="[SCENARIO]", help="A name from `list`, or a TOML file, to show first.")
+        str | None,
+        Argument(metavar="[SCENARIO]", help="A name from `list`, or a TOML or Python file, to show first."),
     ] = None,
     host: Annotated[
         str, text_option("HOST", "By default only this machine can connect; 0.0.0.0 lets others.")

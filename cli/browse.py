@@ -39,7 +39,7 @@ def equations(
 ) -> None:
     """Print the equations of a scenario's theories."""
     chosen = scenario_from(scenario, changes, network, theories=theory)
-    blocks, comment = [], "% " * latex
+    blocks, comment = [], "% " if latex else ""
     for name, found in chosen.chosen_theories(chosen.system.prepare(chosen.settings.seed or 0)).items():
         if isinstance(found, str):
             if theory:

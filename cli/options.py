@@ -16,7 +16,12 @@ def text_option(metavar: str, help: str, *names: str) -> Any:
     return Option(*names, metavar=metavar, help=help, show_default=False)
 
 
-Source = Annotated[str, Argument(metavar="SCENARIO", help="A name from `list`, or a TOML file.")]
+Source = Annotated[
+    str,
+    Argument(
+        metavar="SCENARIO", help="A name from `list`, a TOML file, or a Python file that defines `scenario`."
+    ),
+]
 Changes = Annotated[
     list[str] | None, text_option("KEY=VALUE", "Change a parameter, or a key like network.nodes.", "--set")
 ]

@@ -1,7 +1,7 @@
 """`reproduce`: the catalogue's published figures, into a gallery."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Exit
 
@@ -20,15 +20,16 @@ def reproduce(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Reproduce published figures and judge their claims. If it is cut short, the same command resumes."""
-    from ..scenarios.pipeline import Execution
+    from ..core.parameters import validated
+    from ..scenarios.execution.schedule import Execution
     from ..scenarios.published import reproduction
     from ..scenarios.results.display import aligned
     from ..viz.reports.gallery import save_gallery
 
     folder = Path(out).expanduser() if out else Path("results", f"{scenario or 'all'}-figures-{size}")
-    how: dict[str, Any] = {"jobs": jobs, "cluster": cluster, "overwrite": overwrite}
+    how = validated(Execution, jobs=jobs, cluster=cluster, overwrite=overwrite, long=True)
     with resumable():
-        done = reproduction.reproduce(scenario, size, folder, Execution(**how, long=True))
+        done = reproduction.reproduce(scenario, size, folder, how)
     save_gallery(done, folder)
     say("\n".join(aligned(reproduction.claims_table(done))))
     say(saved_in(folder, "index.html"))

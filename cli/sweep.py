@@ -41,8 +41,8 @@ def sweep(
 ) -> None:
     """Run a scenario over ranges of values. If it is cut short, the same command resumes."""
     axes = options.assignments(vary, "--vary", "beta=0.1:0.5:9")
-    for key in axes.keys() & options.assignments(changes, "--set", "beta=0.3").keys():
-        raise InputError(f"{key} is given by both --set and --vary. Keep one.")
+    if twice := [key for key in options.assignments(changes, "--set", "beta=0.3") if key in axes]:
+        raise InputError(f"{twice[0]} is given by both --set and --vary. Keep one.")
     chosen = options.scenario_from(
         scenario, changes, network, until=until, every=every, replicates=replicates, seed=seed, engine=engine,
         measures=measures or None, tolerance=tolerance, confidence=confidence,
@@ -64,7 +64,7 @@ def carry_out(scenario: "Scenario", out: str | None, **how: Any) -> None:
                 raise
             continue
         say(repr(result))
-        if reused := result.summary["runs_reused"]:
+        if reused := result.outcome.runs_reused:
             say(f"\nRuns taken over from the folder: {reused:,}.")
         say(saved_in(folder))
-        raise Exit(1 if result.summary["runs_failed"] else 0)
+        raise Exit(1 if result.outcome.failed_runs else 0)

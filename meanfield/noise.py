@@ -5,7 +5,7 @@ Each step is one of Runge-Kutta's fourth order for the drift, then a kick that k
 
 import math
 from collections.abc import Callable, Mapping
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,8 +15,9 @@ from ..core.compiled import kernel
 from ..core.errors import InputError
 from ..core.memory import require_memory
 from ..core.parameters import Parameters, Real, Whole
+from ..core.rules.reactions import LinkChange, LinkMove, NodeChange, Reaction
 from ..core.seeds import fresh_seed
-from .derived.closure import Pair
+from .derived.pair import Pair
 from .theory import Flow
 
 MAX_STEPS = 1e10
@@ -85,17 +86,32 @@ def _interpreted(flow: Flow) -> Callable[..., None]:
     return advance
 
 
+class PairTable(NamedTuple):
+    """A row of `rules` has 1 for a link, both ends' old and new states, and the targets as bits."""
+
+    rules: np.ndarray
+    rates: np.ndarray
+    kinds: np.ndarray
+    degree: float
+    closure: float
+
+
 def _compiled(pair: Pair) -> Callable[..., None]:
     """The rules go to the kernel as a table, so no rule set needs its own compilation."""
-    rules = [
-        (len(r.before), r.before[0], r.before[-1], r.after[0], r.after[-1], sum(1 << t for t in r.targets))
-        for r in pair.reactions
-    ]
-    rates = np.array([r.rate for r in pair.reactions], float)
-    system = np.array(rules, np.int64), rates, pair.layout[3], float(pair.mean_degree), float(pair.closure)
-    return lambda state, kicks, _, step, groups, scaled: _pair_path(
-        state, kicks, step, groups, scaled, *system
-    )
+    rules = np.array([_row(reaction) for reaction in pair.reactions], np.int64)
+    rates = np.array([reaction.rate for reaction in pair.reactions], float)
+    table = PairTable(rules, rates, pair.kinds.of_arc, float(pair.mean_degree), float(pair.closure))
+    return lambda state, kicks, _, step, groups, scaled: _pair_path(state, kicks, step, groups, scaled, table)
+
+
+def _row(reaction: Reaction) -> tuple[int, ...]:
+    match reaction:
+        case NodeChange(old, new):
+            return False, old, old, new, old, 0
+        case LinkChange(before, after):
+            return True, *before, *after, 0
+        case LinkMove(before, targets):
+            return True, *before, *before, sum(1 << state for state in targets)
 
 
 @kernel
@@ -114,9 +130,8 @@ def _kick(state: np.ndarray, kick: np.ndarray, groups: np.ndarray, scaled: bool,
 
 @kernel
 def _pair_path(
-    state: np.ndarray, kicks: np.ndarray, step: float, groups: np.ndarray, scaled: bool, rules: np.ndarray,
-    rates: np.ndarray, kinds: np.ndarray, degree: float, closure: float,
-) -> None:  # fmt: skip
+    state: np.ndarray, kicks: np.ndarray, step: float, groups: np.ndarray, scaled: bool, table: PairTable
+) -> None:
     slopes, trial, sums = np.empty((4, state.size)), np.empty(state.size), np.empty((2, 3))
     for kick in kicks:
         for stage in range(4):
@@ -124,47 +139,42 @@ def _pair_path(
                 trial[i] = state[i] + (
                     step * (0.5 + 0.5 * (stage == 3)) * slopes[stage - 1, i] if stage else 0
                 )
-            _pair_derivative(trial, slopes[stage], rules, rates, kinds, degree, closure)
+            _pair_derivative(trial, slopes[stage], table)
         for i in range(state.size):
             state[i] += step / 6 * (slopes[0, i] + 2 * slopes[1, i] + 2 * slopes[2, i] + slopes[3, i])
         _kick(state, kick, groups, scaled, sums)
 
 
 @kernel
-def _pair_derivative(
-    state: np.ndarray, change: np.ndarray, rules: np.ndarray, rates: np.ndarray, kinds: np.ndarray,
-    degree: float, closure: float,
-) -> None:  # fmt: skip
-    """Mirrors `closures.pairwise`. Moving a share of arcs moves twice that share of links."""
+def _pair_derivative(state: np.ndarray, change: np.ndarray, table: PairTable) -> None:
+    """Mirrors `Pair.jumps`. Moving a share of arcs moves twice that share of links."""
+    rules, rates, kinds, degree, closure = table
     states = len(kinds)
     change[:] = 0
     for rule in range(len(rules)):
-        size, a, b, targets, rate = (
-            rules[rule, 0],
-            rules[rule, 1],
-            rules[rule, 2],
-            rules[rule, 5],
-            rates[rule],
-        )
-        link = states + kinds[a, b]
+        on_link, a, b, targets = rules[rule, 0], rules[rule, 1], rules[rule, 2], rules[rule, 5]
+        rate, link = rates[rule], states + kinds[a, b]
         fired = rate * state[link] * (1 + (a == b))
-        pool = 0.0
-        for other in range(states):
-            pool += state[other] * (targets >> other & 1)
-        for other in range(states if targets else 0):
-            moved = fired * state[other] * (targets >> other & 1) / max(pool, 1e-12)
-            change[link] -= moved
-            change[states + kinds[a, other]] += moved
-        if size == 2 and not targets:
+        if targets:
+            pool = 0.0
+            for other in range(states):
+                pool += state[other] * (targets >> other & 1)
+            for other in range(states):
+                moved = fired * state[other] * (targets >> other & 1) / max(pool, 1e-12)
+                change[link] -= moved
+                change[states + kinds[a, other]] += moved
+        elif on_link:
             change[link] -= fired
             change[states + kinds[rules[rule, 3], rules[rule, 4]]] += fired
-        for end in range(size):
+        for end in range(2):
             old, new = rules[rule, 1 + end], rules[rule, 3 + end]
-            flux = rate * state[old] if size == 1 else degree * fired / 2
-            hazard = rate if size == 1 else closure * flux / max(state[old], 1e-12)
-            for other in range(states if old != new else 0):
+            if old == new:
+                continue
+            flux = degree * fired / 2 if on_link else rate * state[old]
+            hazard = closure * flux / max(state[old], 1e-12) if on_link else rate
+            for other in range(states):
                 moved = hazard * state[states + kinds[old, other]] * (1 + (old == other))
                 change[states + kinds[old, other]] -= moved
                 change[states + kinds[new, other]] += moved
-            change[old] -= flux * (old != new)
-            change[new] += flux * (old != new)
+            change[old] -= flux
+            change[new] += flux

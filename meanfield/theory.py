@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import numpy as np
 
 from ..core.errors import InputError, listing, quote, unknown
-from ..core.parameters import Parameters
+from ..core.parameters import Parameters, validated
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -75,10 +75,10 @@ class Theory:
         """The theory with other parameter values. They are not checked, so a step may go past a limit."""
         params = copy(self.params)
         (params if isinstance(params, dict) else vars(params)).update(values)
-        return self._with("params", params)
+        return self.with_members(params=params)
 
     def starting_from(self, census: Mapping[str, Any]) -> Self:
-        return self._with("census", census)
+        return self.with_members(census=census)
 
     def initial(self, start: Mapping[str, Any] | None) -> Mapping[str, Any]:
         """The observables to start from: those given, or else the scenario's."""
@@ -96,11 +96,12 @@ class Theory:
             raise InputError(f"start lacks {error}, which this theory needs. Give it a value.") from None
         return start
 
-    def _with(self, name: str, value: Any) -> Self:
+    def with_members(self, **members: Any) -> Self:
+        """A copy with these members, which forgets what it had worked out from the old ones."""
         new, kind = copy(self), type(self)
         for cached in [key for key in vars(new) if isinstance(getattr(kind, key, None), cached_property)]:
             del vars(new)[cached]
-        vars(new)[name] = value
+        vars(new).update(members)
         return new
 
     def check(self, **values: float) -> None:
@@ -178,15 +179,8 @@ class Flow(Theory):
         """A path of the flow with 'additive' or 'multiplicative' white noise: the observables by time."""
         from .noise import Noise, fluctuate
 
-        options: Any = {
-            "noise": noise,
-            "kind": kind,
-            "until": until,
-            "every": every,
-            "step": step,
-            "seed": seed,
-        }
-        return fluctuate(self, Noise(**options), start)
+        options = validated(Noise, noise=noise, kind=kind, until=until, every=every, step=step, seed=seed)
+        return fluctuate(self, options, start)
 
 
 class Map(Theory):

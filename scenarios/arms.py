@@ -5,7 +5,7 @@ from numbers import Real
 from typing import Any
 
 from ..core.errors import InputError, quote, unknown
-from .results.series import require_plain
+from .names import require_plain
 from .settings import Settings
 from .systems.system import System
 

@@ -1,20 +1,29 @@
-"""Scenarios from the catalogue, from TOML files and from Python."""
+"""Scenarios from the catalogue, from files and from Python; and saved results."""
 
 import re
 import tomllib
-from collections.abc import Callable, Mapping, Sequence
+import warnings
+from collections.abc import Mapping
 from dataclasses import replace
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
+from ..agents.hand_written import HandWrittenModel
 from ..agents.mesa_driver import name_of
 from ..core.errors import InputError, listing, quote, suggestion, unknown
 from ..core.text import decode, read_bytes
 from . import catalogue
-from .scenario import FORMAT, Scenario
+from .plan import FORMAT
+from .python_files import scenario_in
+from .results.files import read_stored
+from .results.result import Result
+from .scenario import Scenario
 from .settings import Settings
-from .systems import hand_written_system, mesa_system, rule_system
+from .systems.hand_written_system import HandWrittenSystem
+from .systems.mesa_system import MesaSystem
+from .systems.rule_system import RuleSystem
+from .systems.saved_system import SavedSystem
 from .systems.system import TAKEN_NAMES, System, parameter_table
 
 MAX_FILE_BYTES = 20_000_000
@@ -38,40 +47,50 @@ def _from_catalogue(table: Mapping[str, Any]) -> System:
     return replace(systems[name].changed(changes), agent=table.get("agent"))
 
 
-# The key that marks each form of scenario, with that form's own keys and its parser.
-_FORMS: dict[str, tuple[Sequence[str], Callable[[Any], System]]] = {
-    "rules": (rule_system.KEYS, rule_system.RuleSystem.parse),
-    "model": (mesa_system.KEYS, mesa_system.MesaSystem.parse),
-    "system": (hand_written_system.KEYS, _from_catalogue),
-}
+def _kind_of_system(keys: Mapping[str, Any]) -> type[System]:
+    if "rules" in keys or not keys.keys() & {"model", "system"}:
+        return RuleSystem
+    model = keys.get("model")
+    if isinstance(model, str):
+        return SavedSystem
+    if "model" not in keys or (isinstance(model, type) and issubclass(model, HandWrittenModel)):
+        return HandWrittenSystem
+    return MesaSystem
 
 
 def define(**keys: Any) -> Scenario:
     """A scenario from the keys of a scenario file: `define(rules=[...], parameters={...}, initial={...})`.
 
-    Any Mesa model can stand in for the rules: `define(model=MyModel, theories={"mine": MyFlow})`.
+    A hand-written model or any Mesa model can stand in for the rules:
+    `define(model=MyModel, theories={"mine": MyFlow})`.
     """
     if (version := keys.pop("format", FORMAT)) not in range(1, FORMAT + 1):
         raise InputError(
             f"format = {quote(version)} is not known; this version reads {FORMAT}. Upgrade micromacro."
         )
-    marker = next((key for key in _FORMS if key in keys), "rules")
-    own_keys, parse = _FORMS[marker]
-    known = [*own_keys, *Settings.model_fields]
-    for key in keys:
+    kind = _kind_of_system(keys)
+    known = [*kind.file_keys, "added", *Settings.model_fields]
+    for key, value in keys.items():
         if key not in known:
-            raise _misplaced(key, keys[key], known)
-    for table in ("network", "initial"):
-        for key in set(keys[table]) & set(known) if isinstance(keys.get(table), Mapping) else ():
-            raise InputError(f"The key {quote(key)} stands under [{table}]. Move it above the first [table].")
-    system = parse(keys)
-    if isinstance(keys.get("theories"), Mapping) and "model" in keys:
-        del keys["theories"]  # they were the classes, not a choice among them
+            raise _misplaced(key, value, known)
+        if key in ("network", "initial") and isinstance(value, Mapping):
+            _require_outside(key, value, [name for name in known if name != "added"])
+    system = _from_catalogue(keys) if "system" in keys else kind.parse(keys)
+    if "added" in keys:
+        system = system.with_added_keys(keys["added"])
     if callable(keys.get("model")):
         keys.setdefault("name", name_of(keys["model"])[-200:])
     return Scenario(system, Settings()).set(
         {f"settings.{key}": keys[key] for key in Settings.model_fields if key in keys}
     )
+
+
+def _require_outside(name: str, table: Mapping[str, Any], top_keys: list[str]) -> None:
+    """In TOML, a key that follows a [table] belongs to it."""
+    if strays := [key for key in table if key in top_keys]:
+        raise InputError(
+            f"The key {quote(strays[0])} stands under [{name}]. Move it above the first [table]."
+        )
 
 
 def _misplaced(key: str, value: Any, known: list[str]) -> InputError:
@@ -80,8 +99,11 @@ def _misplaced(key: str, value: Any, known: list[str]) -> InputError:
     return unknown("key", key, known)
 
 
-def load(source: str | PathLike[str]) -> Scenario:
-    """A scenario by its name in the catalogue, or from a TOML file or a result folder."""
+def load(source: str | PathLike[str], *, encoding: str | None = None) -> Scenario:
+    """A scenario by its name in the catalogue, or from a TOML file, a result folder or a Python file.
+
+    A Python file is run, and must define `scenario`. `encoding` is that of a TOML file, if it is misread.
+    """
     names = catalogue.descriptions()
     if isinstance(source, str) and source in names:
         return catalogue.module(source).scenario().set(name=source, description=names[source])
@@ -89,16 +111,35 @@ def load(source: str | PathLike[str]) -> Scenario:
     if not (path.suffix or len(path.parts) > 1 or fspath(source) in map(str, Path().iterdir())):
         raise InputError(
             f"Unknown scenario {quote(fspath(source))}.{suggestion(source, names)} "
-            f"Give the path of a TOML file, or choose from: {listing(names)}."
+            f"Give the path of a TOML or Python file, or choose from: {listing(names)}."
         )
     if path.suffix != ".toml" and next(path.glob("scenario.toml"), None):
         path /= "scenario.toml"
     data = read_bytes(path, MAX_FILE_BYTES)
+    if path.suffix.lower() == ".py":
+        scenario = scenario_in(path)
+        return scenario.set({"settings.name": path.stem}) if scenario.name == Settings().name else scenario
     try:
-        table = {"name": path.stem} | _parse(decode(data).text)
+        text, taken = decode(data, encoding)
+        if encoding is None and not taken.startswith("UTF"):
+            warnings.warn(
+                f"{path} is not UTF-8, and was read as {taken}. If its text looks wrong, save it as UTF-8, "
+                "or name its encoding with load(..., encoding=).",
+                stacklevel=2,
+            )
+        table = {"name": path.stem} | _parse(text)
         return define(**_anchored(table, path.absolute().parent))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def read(folder: str | PathLike[str]) -> Result:
+    """The result that was saved in `folder`."""
+    path = Path(folder).expanduser()
+    stored = read_stored(path)
+    result = Result(load(path / "scenario.toml").resolved(), stored.outcome, stored.events, stored.series)
+    result.summary = stored.summary  # as it was saved, with any keys that the user has added
+    return result
 
 
 def _parse(text: str) -> dict[str, Any]:

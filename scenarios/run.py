@@ -81,7 +81,7 @@ def stacked(values: Sequence[Any], length: int) -> np.ndarray:
     return table if len(table) == length else table[np.minimum(np.arange(length), len(table) - 1)]
 
 
-def record(model: Model, times: np.ndarray, progress: Callable[[float], Any], tallied: bool) -> Run:
+def record(model: Model, times: np.ndarray, progress: Callable[[float], object], tallied: bool) -> Run:
     """Step `model` over `times`, telling `progress` each part of the run that is done."""
     model.recorded = True
     census, steps, tallies = model.census(), 0, {}

@@ -52,7 +52,7 @@ def lightning(path):
 
 def scenario(path):
     loaded = mm.load(path)
-    repr(loaded), loaded.to_toml(), loaded.system.loaded().check(loaded.settings)
+    repr(loaded), loaded.to_toml(), loaded.loaded().system.check(loaded.settings)
 
 
 def answers(path):

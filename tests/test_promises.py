@@ -17,7 +17,7 @@ from micromacro.scenarios.settings import Settings
 
 STORED = Path(__file__).parent / "stored"
 MEMBERS = {
-    "Scenario": "name params theories set with_agent model run sweep to_toml",
+    "Scenario": "name params theories set with_agent model run sweep to_toml with_theory",
     "Result": "verdicts measures series curves points diagnostics seed reference plot save",
     "Flow": "assumption start observe derivative bifurcate equations fluctuate",
     "Map": "advance lyapunov orbit_diagram invariant_density cobweb li_yorke least_expansion",
@@ -30,6 +30,11 @@ MEMBERS = {
     "Walker": "age move infect counter position exposures",
     "Person": "meet update partners counter infectious",
     "Site": "breed hatch sicken within_reach neighbors occupied",
+    "Agent": "hooks rng",
+    "HandWrittenModel": "declaration rules units can_die_out structural default_network stock_agent size "
+    "build_state compute_observables advance_to make_agents add_agents members state restore_state",
+    "PhasedModel": "compiled_step prepare_phase is_alive",
+    "SteadyState": "values",
     "CGLField": "random advance values copy sample gradient change_alpha bursts wrap separation",
     "Simulated": "of from_samples",
     "AnswerSheet": "answer check save",
@@ -79,7 +84,10 @@ def surface():
     for name, thing in (exports | {"CGLField": mm.spaces.CGLField}).items():
         yield from [name] if name in MADE_BY_US else arguments(name, thing)
         for member in MEMBERS.get(name, "").split():
-            yield from arguments(f"{name}.{member}", getattr(thing, member))
+            found = getattr(thing, member)
+            yield from (
+                [f"{name}.{member}"] if isinstance(found, type) else arguments(f"{name}.{member}", found)
+            )
     for name, command in typer.main.get_command(app).commands.items():
         yield from (f"micromacro {name} {flag}" for own in command.params for flag in own.opts)
     yield from (f"setting {key}" for key in Settings.model_fields)

@@ -3,7 +3,9 @@
 from typing import TYPE_CHECKING
 
 from ...core.errors import unknown
+from ...core.rules.features import BASIC, Feature
 from .active_list import ActiveList
+from .engine import Engine
 from .rewiring import Rewiring
 from .rule_table import RuleTable
 from .thinning import Thinning
@@ -15,13 +17,17 @@ if TYPE_CHECKING:
 _ACTIVE_LIST_COST = 4
 
 
-class CompiledEngine:
+class CompiledEngine(Engine):
     """Runs whichever algorithm is cheaper for the present state. Both have the same law.
 
     The active list needs fixed neighbours, so rules that rewire are always thinned.
     """
 
-    def __init__(self, model: "RuleModel", algorithm: str) -> None:
+    name = "compiled"
+    follows = BASIC | {Feature.REWIRING}
+
+    def __init__(self, model: "RuleModel") -> None:
+        algorithm = model.algorithm
         choices = ("auto", "thinning") if model.rules.rewires else ("auto", "active-list", "thinning")
         if algorithm not in choices:
             raise unknown("algorithm", algorithm, choices)
@@ -35,7 +41,6 @@ class CompiledEngine:
         self.budget = 16 * (model.network.nodes + model.network.links) + 100_000
 
     def advance(self, time: float, end: float) -> bool:
-        """Run from `time` to `end`. False once no rule can fire."""
         if self.population.touched:
             self.population.touched.clear()
             self.active_list.forget()

@@ -3,30 +3,37 @@
 from collections import defaultdict
 from typing import TYPE_CHECKING
 
-from ...core.rules.rule_set import Rule
-from ..rules.node import Node
+from ...core.rules.features import BASIC, Feature
+from ...core.rules.rule import OnLink, Rule
 from .agent_rates import RateTree, checked_rate
+from .engine import Engine
 
 if TYPE_CHECKING:
+    from ..rules.node import Node
     from ..rules.rule_model import RuleModel
 
-Option = tuple[float, Rule, Node | None]
+Option = tuple[float, Rule, "Node | None"]
 
 
-class MesaEngine:
+class MesaEngine(Engine):
     """Keeps each node's possible events, and their total rates in a binary tree of sums."""
+
+    name = "mesa"
+    follows = BASIC | {Feature.REWIRING}
+    asks_agents = True
 
     def __init__(self, model: "RuleModel") -> None:
         self.model = model
         self.rules: dict[tuple[str, ...], list[Rule]] = defaultdict(list)
         for rule in model.rules.rules:
             self.rules[rule.before].append(rule)
-        self.leads_links = {before[0] for before in self.rules if len(before) == 2}
+        self.leads_links = {
+            rule.subject.first for rule in model.rules.rules if isinstance(rule.subject, OnLink)
+        }
         self.options: list[list[Option]] = [[] for _ in range(model.network.nodes)]
         self.totals = RateTree(model.network.nodes)
 
     def advance(self, time: float, end: float) -> bool:
-        """Run from `time` to `end`. False once no rule can fire."""
         model, touched = self.model, self.model.population.touched
         # Between steps a program may have changed anything that `rate` reads.
         touched.clear()
@@ -44,9 +51,9 @@ class MesaEngine:
             for index in sorted(stale):
                 self._ask(model.nodes[index])
         # A user's rate may come back to life, since it can read more than states.
-        return total > 0 or model.agent_class is not Node
+        return total > 0 or model.agent_class is not model.stock_agent
 
-    def _ask(self, node: Node) -> None:
+    def _ask(self, node: "Node") -> None:
         state = node.state
         candidates: list[tuple[Rule, Node | None]] = [(rule, None) for rule in self.rules.get((state,), ())]
         if state in self.leads_links:
@@ -56,7 +63,7 @@ class MesaEngine:
         self.options[node.index] = options
         self.totals[node.index] = sum(option[0] for option in options)
 
-    def _select(self, position: float) -> tuple[Node, Rule, Node | None]:
+    def _select(self, position: float) -> "tuple[Node, Rule, Node | None]":
         index, position = self.totals.find(position)
         node = self.model.nodes[index]
         *earlier, last = self.options[node.index]

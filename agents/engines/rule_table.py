@@ -1,11 +1,12 @@
 """A rule set as arrays, so that one family of kernels runs any rules without compiling again."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from ...core.rules.reactions import LinkChange, LinkMove, NodeChange, reactions
 from ...core.rules.rule_set import RuleSet
 
 
@@ -27,17 +28,18 @@ class RuleTable:
     @classmethod
     def build(cls, rules: RuleSet, rates: Sequence[float]) -> "RuleTable":
         states = len(rules.states)
-        outcomes: dict[tuple[int, int], dict[tuple[int, ...], float]] = defaultdict(
-            lambda: defaultdict(float)
-        )
-        for rule, rate in zip(rules.rules, rates, strict=True):
-            old, new = ([rules.codes[state] for state in side] for side in (rule.before, rule.after))
-            bits = sum(1 << rules.codes[state] for state in rule.targets)
-            if len(old) == 1:
-                outcomes[old[0], states][new[0], new[0], 0] += rate
-            else:  # a link can be met from either end
-                outcomes[old[0], old[1]][new[0], new[1], bits] += rate
-                outcomes[old[1], old[0]][new[1], new[0], -bits] += rate
+        outcomes: dict[tuple[int, int], Counter[tuple[int, int, int]]] = defaultdict(Counter)
+        for reaction in reactions(rules, rates):
+            match reaction:  # a link can be met from either end
+                case NodeChange(old, new, rate):
+                    outcomes[old, states][new, new, 0] += rate
+                case LinkChange((a, b), (new_a, new_b), _, rate):
+                    outcomes[a, b][new_a, new_b, 0] += rate
+                    outcomes[b, a][new_b, new_a, 0] += rate
+                case LinkMove((a, b), targets, rate):
+                    bits = sum(1 << state for state in targets)
+                    outcomes[a, b][a, b, bits] += rate
+                    outcomes[b, a][b, a, -bits] += rate
         shape = states, states + 1, max(map(len, outcomes.values())) + 1
         levels, moves, targets = np.zeros(shape), np.empty((*shape, 4), np.uint8), np.zeros(shape, np.int64)
         for a, b in np.ndindex(states, states + 1):

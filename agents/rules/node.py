@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...core.errors import InputError
-from ...core.rules.rule_set import Rule
+from ...core.rules.rule import Rewire, Rule
 from ..agent import Agent
 
 if TYPE_CHECKING:
@@ -28,8 +28,8 @@ class Node(Agent):
 
     def fire(self, rule: Rule, partner: "Node | None") -> None:
         """Carry out `rule`."""
-        if rule.targets and partner is not None:
-            if len(choices := self.strangers(rule.targets)):
+        if isinstance(rule.effect, Rewire) and partner is not None:
+            if len(choices := self.strangers(rule.effect.targets)):
                 self.model.move_link(self.index, partner.index, int(self.rng.choice(choices)))
             return
         self.state = rule.after[0]

@@ -7,12 +7,13 @@ import numpy as np
 
 from ...core.errors import InputError, unknown
 from ...core.parameters import Parameters, declare
+from ...core.rules.process import Process
 from ...core.rules.rule_set import RuleSet, reachable
 from ...core.seeds import derive_seed
 from ...spaces.networks.adaptive import AdaptiveNetwork
 from ...spaces.sources import as_source
-from ..engines.compiled_engine import CompiledEngine
-from ..engines.mesa_engine import MesaEngine
+from ..engines.choice import ENGINES, choose_engine
+from ..engines.engine import Engine
 from ..engines.population import Population
 from ..model import Event, Model, Observation, State, own_keywords
 from ..snapshots import NetworkSnapshot
@@ -40,7 +41,7 @@ class RuleModel(Model):
         initial: Mapping[str, Any] | Initial,
         *,
         agent: type[Node] | None = None,
-        engine: str = "auto",
+        engine: str | type[Engine] = "auto",
         algorithm: str = "auto",
         follow: Sequence[Any] = (),
         every: float = 1.0,
@@ -53,20 +54,26 @@ class RuleModel(Model):
             raise InputError("seed= is not a keyword of a model. Pass the seed as rng=.")
         kwargs = own_keywords(kwargs)
         params = declare(kwargs) if params is None else params.replace(**kwargs)
-        super().__init__(params, agent, engine, every, until, rng)
+        super().__init__(params, agent, every, until, rng)
         self.rules = RuleSet.parse(rules)
         self._set_rates(params)
         start = Initial.parse(initial, self.rules)
         built = as_source(network).build(derive_seed(self.seed, "network"))
-        self.network: Any = AdaptiveNetwork(built) if self.rules.rewires else built
+        self.network = AdaptiveNetwork(built) if self.rules.rewires else built
         self._followed = {label: built.index(label) for label in follow}
         self.population = Population(
             self.network, start.assign(self.network, self.rng), len(self.rules.states)
         )
         self._extinct: set[str] = set()
         self._algorithm = algorithm
+        process = Process(self.rules, params, lambda: built, self.own_agent(self.agent_class))
+        if isinstance(engine, type):
+            chosen = choose_engine(process, "auto", [engine])
+        else:
+            chosen = choose_engine(process, engine, ENGINES)
+        self.engine = chosen.name
         self._begin()
-        self._engine = self._new_engine()
+        self._engine = chosen(self)
 
     def _set_rates(self, params: Parameters) -> None:
         self.rates = {rule.text: rule.value(dict(params)) for rule in self.rules.rules}
@@ -74,12 +81,14 @@ class RuleModel(Model):
             r for r in self.rules.rules if self.rates[r.text] or self.agent_class is not Node
         ]
 
-    def _new_engine(self) -> MesaEngine | CompiledEngine:
-        return MesaEngine(self) if self.engine == "mesa" else CompiledEngine(self, self._algorithm)
-
     def change_parameters(self, params: Parameters) -> None:
         self._set_rates(params)
-        self._engine = self._new_engine()
+        self._engine = type(self._engine)(self)
+
+    @property
+    def algorithm(self) -> str:
+        """The one that the compiled engine was asked to use."""
+        return self._algorithm
 
     @property
     def nodes(self) -> list[Node]:
@@ -96,6 +105,10 @@ class RuleModel(Model):
         self._observation = None
 
     def move_link(self, node: int, old: int, new: int) -> None:
+        if not isinstance(self.network, AdaptiveNetwork):
+            raise InputError(
+                "This model's links are fixed. Give it a rule that rewires, at rate 0 if need be."
+            )
         self.network.move(node, old, new)
         self.population.touched += [node, old, new]
         self.population.changed()
@@ -112,7 +125,7 @@ class RuleModel(Model):
         return {"codes": self.population.codes.copy()} | links
 
     def restore_state(self, state: State) -> None:
-        if "ends" in state:
+        if isinstance(self.network, AdaptiveNetwork):
             self.network.restore(state["ends"])
         self.population.assign_all(state["codes"])
 
@@ -123,7 +136,8 @@ class RuleModel(Model):
         return count_neighbourhoods(self.population, self._ticks)
 
     def make_agents(self) -> None:
-        self.add_agents(self.network.nodes, (self.engine == "mesa") * self.network.links * _BYTES_PER_LINK)
+        for_links = self.network.links * _BYTES_PER_LINK if self.engine == "mesa" else 0
+        self.add_agents(self.network.nodes, for_links)
 
     def compute_observables(self) -> Observation:
         nodes, links = self.network.nodes, max(self.network.links, 1)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import lru_cache
 from types import UnionType
-from typing import Annotated, Any, ClassVar, Literal, Self, Union, get_args, get_origin
+from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar, Union, get_args, get_origin
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, create_model
 from pydantic.fields import FieldInfo
@@ -29,7 +29,12 @@ def _whole(value: Any) -> Any:
 Real = Annotated[float, BeforeValidator(_not_boolean)]
 Whole = Annotated[int, BeforeValidator(_whole)]
 
-_KINDS: dict[Any, str] = {float: "a finite number", int: "a whole number", str: "text", bool: "true or false"}
+_KINDS: dict[object, str] = {
+    float: "a finite number",
+    int: "a whole number",
+    str: "text",
+    bool: "true or false",
+}
 _KINDS |= {tuple: "a list", Callable: "a Python function"}
 _BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
 
@@ -89,6 +94,14 @@ class Parameters(BaseModel):
         return type(self)(**dict(self) | changes)
 
 
+AnyParameters = TypeVar("AnyParameters", bound=Parameters)
+
+
+def validated(declaration: type[AnyParameters], /, **values: object) -> AnyParameters:
+    """From values of any type, such as the text of a command's options. The declaration checks them."""
+    return declaration(**values)
+
+
 class Declared(Parameters):
     """One parameter of a rule set, as a scenario file declares it."""
 
@@ -98,6 +111,12 @@ class Declared(Parameters):
     min: Real | None = None
     max: Real | None = None
     help: str = ""
+
+    def field(self) -> tuple[Any, FieldInfo]:
+        return Real, Field(ge=self.min, le=self.max, description=self.help)
+
+    def document(self, value: float) -> dict[str, Any]:
+        return self.model_dump(exclude_defaults=True) | {"value": value}
 
 
 class DeclaredParameters(Parameters):
@@ -111,22 +130,24 @@ class DeclaredParameters(Parameters):
 
     def document(self) -> dict[str, Any]:
         """The table that `declare` reads back."""
-        extras = {name: item.model_dump(exclude_defaults=True) for name, item in self.declarations}
-        return {name: extras[name] | {"value": x} if len(extras[name]) > 1 else x for name, x in self}
+        tables = {name: item.document(getattr(self, name)) for name, item in self.declarations}
+        return {name: table if len(table) > 1 else table["value"] for name, table in tables.items()}
 
 
 @lru_cache(maxsize=64)
 def _declaration(declarations: tuple[tuple[str, Declared], ...]) -> type[DeclaredParameters]:
-    fields: dict[str, Any] = {
-        name: (Real, Field(ge=item.min, le=item.max, description=item.help)) for name, item in declarations
-    }
+    fields: dict[str, Any] = {name: item.field() for name, item in declarations}
     made = create_model("Parameters", __base__=DeclaredParameters, **fields)
     made.declarations = declarations
     return made
 
 
-def require_name(name: str) -> None:
-    if not name.isidentifier() or name.startswith("_") or hasattr(DeclaredParameters, name):
+def require_name(name: object) -> None:
+    if (
+        not (isinstance(name, str) and name.isidentifier())
+        or name.startswith("_")
+        or hasattr(DeclaredParameters, name)
+    ):
         raise InputError(
             f"{quote(name)} cannot name a parameter. Rename it: use letters, digits and _, "
             "start with a letter, and avoid reserved words."

@@ -10,6 +10,8 @@ from pydantic import AfterValidator, PlainSerializer, create_model
 from ..errors import InputError, quote
 from . import Parameters, Real, require_name
 
+PLAIN_TYPES = (bool, int, float, str)
+
 
 class _Keywords(Parameters):
     kinds: ClassVar[tuple[tuple[str, type], ...]] = ()
@@ -22,14 +24,23 @@ def _whole_if_possible(value: float) -> float:
     return int(value) if value % 1 == 0 else value
 
 
+def annotation_of(kind: type) -> Any:
+    # A default of 3 may be a count or a mean, so a whole number stays whole and others are allowed.
+    if kind is int:
+        return Annotated[Real, AfterValidator(_whole_if_possible), PlainSerializer(_whole_if_possible, Any)]
+    return Real if kind is float else kind
+
+
+def plain_value(name: str, value: object, remedy: str) -> object:
+    plain = value.item() if isinstance(value, np.generic) else value
+    if type(plain) not in PLAIN_TYPES:
+        raise InputError(f"{name} = {quote(value)} is not a number, text, true or false. {remedy}")
+    return plain
+
+
 @lru_cache(maxsize=64)
 def _keywords(kinds: tuple[tuple[str, type], ...]) -> type[_Keywords]:
-    # A default of 3 may be a count or a mean, so a whole number stays whole and others are allowed.
-    annotations = {
-        int: Annotated[Real, AfterValidator(_whole_if_possible), PlainSerializer(_whole_if_possible, Any)],
-        float: Real,
-    }
-    fields: dict[str, Any] = {name: (annotations.get(kind, kind), ...) for name, kind in kinds}
+    fields: dict[str, Any] = {name: (annotation_of(kind), ...) for name, kind in kinds}
     made = create_model("Parameters", __base__=_Keywords, **fields)
     made.kinds = kinds
     return made
@@ -41,12 +52,9 @@ def _rebuilt(kinds: tuple[tuple[str, type], ...], values: dict[str, Any]) -> Par
 
 def like(table: Mapping[str, Any]) -> Parameters:
     """Parameters, each of which keeps the kind of the value that it has in `table`."""
-    values = {name: x.item() if isinstance(x, np.generic) else x for name, x in table.items()}
-    for name, value in values.items():
+    values = {}
+    for name, value in table.items():
         require_name(name)
-        if type(value) not in (bool, int, float, str):
-            raise InputError(
-                f"{name} = {quote(value)} is not a number, text, true or false. "
-                f"Bind any other value to the model with functools.partial(model, {name}=...)."
-            )
+        remedy = f"Bind any other value to the model with functools.partial(model, {name}=...)."
+        values[name] = plain_value(name, value, remedy)
     return _rebuilt(tuple((name, type(value)) for name, value in values.items()), values)

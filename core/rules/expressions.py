@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..errors import InputError, quote
+from .features import Feature
 
 MAX_NESTING = 30
 MAX_LENGTH = 300
@@ -45,6 +46,11 @@ class Rate:
         if parser.tokens:
             raise parser.refusal()
         return cls(text, tree, tuple(dict.fromkeys(parser.names)))
+
+    @property
+    def inputs(self) -> frozenset[Feature]:
+        """What its value depends on."""
+        return frozenset({Feature.PARAMETERS} if self.names else ())
 
     def evaluate(self, values: Mapping[str, Any], arithmetic: Mapping[str, Any] = ARITHMETIC) -> Any:
         """The rate at `values`. Another `arithmetic` gives it in symbols instead of floats."""

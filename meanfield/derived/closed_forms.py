@@ -6,7 +6,6 @@ state drops out.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from itertools import permutations
 from typing import Any, Self
@@ -14,21 +13,37 @@ from typing import Any, Self
 import numpy as np
 
 from ...core.degrees import DegreeClasses
+from ...core.rules.process import Process
+from ...core.rules.rule import ChangeState, Effect, OnLink, OnNode, Subject
 from ...core.rules.rule_set import RuleSet
-from ..theory import SteadyState, Theory
+from ..theory import SteadyState
 from . import scale_free
+from .closure import Derived
 
 _MAX_CLASSES = 256
 
 
 @dataclass(frozen=True, eq=False)
-class FireSteadyState(SteadyState):
+class FireSteadyState(Derived, SteadyState):
     """`roles` are the states that stand for empty, tree and fire."""
 
     rules: RuleSet = field(repr=False)
     roles: tuple[str, ...]
 
     bounds = (0.0, 1.0)
+
+    @classmethod
+    def concerns(cls, process: Process) -> bool:
+        return bool(_roles(process.rules) and process.network.links)
+
+    @classmethod
+    def objection(cls, process: Process) -> str | None:
+        if reason := super().objection(process):
+            return reason
+        growth, _, _, burnout = _rates(process.rules, _roles(process.rules), process.params)
+        if growth == 0 or burnout == 0:
+            return "It needs trees to grow and fires to burn out, and one of those rates is 0."
+        return None
 
     @property
     def variables(self) -> tuple[str, ...]:  # pyright: ignore[reportIncompatibleVariableOverride]
@@ -37,10 +52,7 @@ class FireSteadyState(SteadyState):
     @property
     def rates(self) -> list[float]:
         """p, g, h and the rate of burning out."""
-        given = {
-            (rule.before, rule.after): rule.rate.evaluate(vars(self.params)) for rule in self.rules.rules
-        }
-        return [given[shape] for shape in _shapes(*self.roles)]
+        return _rates(self.rules, self.roles, self.params)
 
     @property
     def rescaled(self) -> tuple[float, float, float]:
@@ -50,7 +62,7 @@ class FireSteadyState(SteadyState):
         return eta, eta * g / burnout, h / burnout
 
     def level(self) -> float:
-        """y"""
+        """The rescaled share of fires, y."""
         raise NotImplementedError
 
     def values(self) -> dict[str, float]:
@@ -68,6 +80,10 @@ class Homogeneous(FireSteadyState):
     """The steady state if every node has the mean number of neighbours, and neighbours are independent."""
 
     mean_degree: float
+
+    @classmethod
+    def derive(cls, process: Process) -> Self:
+        return cls(process.params, process.rules, _roles(process.rules), process.network.mean_degree)
 
     def level(self) -> float:
         _, G, h = self.rescaled
@@ -89,6 +105,11 @@ class Correlated(FireSteadyState):
 
     classes: DegreeClasses = field(repr=False)
 
+    @classmethod
+    def derive(cls, process: Process) -> Self:
+        classes = process.network.degree_classes(_MAX_CLASSES)
+        return cls(process.params, process.rules, _roles(process.rules), classes)
+
     def uncorrelated(self) -> Self:
         """The same degrees, linked at random."""
         ends = self.classes.mixing.sum(axis=1)
@@ -108,7 +129,9 @@ class Correlated(FireSteadyState):
         """The degrees, and y at each. The equation is concave, so Newton's method from above is safe."""
         (_, G, h), contacts = self.rescaled, self._contacts
         y = np.full(len(contacts), float(G > 0 or h > self.threshold()))
-        for _ in range(200 * int(y.any())):
+        if not y.any():
+            return self.classes.degrees, y
+        for _ in range(200):
             free = 1 / (1 + h * contacts @ y + G)
             slopes = np.eye(y.size) - h * free[:, None] ** 2 * contacts
             y -= (step := np.linalg.solve(slopes, y - (h * contacts @ y + G) * free))
@@ -133,6 +156,21 @@ class ScaleFree(FireSteadyState):
 
     law: scale_free.PowerLaw
 
+    @classmethod
+    def objection(cls, process: Process) -> str | None:
+        reason = super().objection(process)
+        if reason is None and not (process.power_law and process.power_law[0] > 2):
+            return "It needs a barabasi-albert network, or a power-law one with an exponent above 2."
+        return reason
+
+    @classmethod
+    def derive(cls, process: Process) -> Self:
+        assert process.power_law, "there is an objection to any other network"
+        exponent, least = process.power_law
+        return cls(
+            process.params, process.rules, _roles(process.rules), scale_free.PowerLaw(exponent - 2, least)
+        )
+
     def level(self) -> float:
         return self.law.level(*self.rescaled[1:])
 
@@ -148,30 +186,24 @@ class ScaleFree(FireSteadyState):
         return self._printed(text, formula, latex)
 
 
-def _shapes(empty: str, tree: str, fire: str) -> list[tuple[tuple[str, ...], tuple[str, ...]]]:
-    return [((empty,), (tree,)), ((tree,), (fire,)), ((tree, fire), (fire, fire)), ((fire,), (empty,))]
+def _shapes(empty: str, tree: str, fire: str) -> list[tuple[Subject, Effect]]:
+    """Growth, lightning, spreading and burning out."""
+    return [
+        (OnNode(empty), ChangeState((tree,))),
+        (OnNode(tree), ChangeState((fire,))),
+        (OnLink(tree, fire), ChangeState((fire, fire))),
+        (OnNode(fire), ChangeState((empty,))),
+    ]
 
 
-def closed_forms(
-    rules: RuleSet,
-    params: Any,
-    mean_degree: float,
-    classes: Callable[[int], DegreeClasses],
-    power_law: tuple[float, int] | None,
-) -> dict[str, Theory | str]:
-    """The steady states by name, if the rules have the shape of a forest fire."""
-    given = sorted((rule.before, rule.after) for rule in rules.rules)
-    orders = permutations(rules.states) if len(rules.states) == 3 else ()
-    if not (roles := next((order for order in orders if sorted(_shapes(*order)) == given), None)):
-        return {}
-    simplest = Homogeneous(params, rules, roles, mean_degree)
-    if 0 in simplest.rates[::3]:
-        reason = "It needs trees to grow and fires to burn out, and one of those rates is 0."
-        return dict.fromkeys(("homogeneous", "correlated", "scale-free"), reason)
-    return {
-        "homogeneous": simplest,
-        "correlated": Correlated(params, rules, roles, classes(_MAX_CLASSES)),
-        "scale-free": ScaleFree(params, rules, roles, scale_free.PowerLaw(power_law[0] - 2, power_law[1]))
-        if power_law and power_law[0] > 2
-        else "It needs a barabasi-albert network, or a power-law one with an exponent above 2.",
-    }
+def _roles(rules: RuleSet) -> tuple[str, ...]:
+    """The states that stand for empty, tree and fire. There are none if the rules have another shape."""
+    if len(rules.states) != 3 or len(rules.rules) != 4:
+        return ()
+    given = {(rule.subject, rule.effect) for rule in rules.rules}
+    return next((order for order in permutations(rules.states) if set(_shapes(*order)) == given), ())
+
+
+def _rates(rules: RuleSet, roles: tuple[str, ...], params: Any) -> list[float]:
+    given = {(rule.subject, rule.effect): rule.rate.evaluate(vars(params)) for rule in rules.rules}
+    return [given[shape] for shape in _shapes(*roles)]

@@ -1,15 +1,21 @@
-"""The derived theory `degree-pair`: pairs, resolved by the degrees of both ends (Eames and Keeling 2002)."""
+"""The closure `degree-pair`: pairs, resolved by the degrees of both ends (Eames and Keeling 2002)."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
-from ...core.degrees import DegreeClasses
-from . import closures
-from .closure import Derived
+from ...core.degrees import DegreeClasses, class_limit
+from ...core.rules.features import Feature
+from ...core.rules.process import Process
+from ...core.rules.reactions import LinkChange, NodeChange, Reaction
+from .closure import FIXED_DEGREES, NO_LINKS, Closure
+from .jumps import ArcMove, Jump, Shares, drift, outflow
+
+if TYPE_CHECKING:
+    from .equations import Page
 
 _FLOOR = 1e-11  # well above the solver's error, so that no ratio is taken of that
 
@@ -29,7 +35,7 @@ class Layout(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class DegreePair(Derived):
+class DegreePair(Closure):
     """Nodes of equal degree behave alike, and the states of linked nodes are correlated. Two neighbours of a
     node are independent of each other, as if there were no triangles.
     """
@@ -37,11 +43,22 @@ class DegreePair(Derived):
     classes: DegreeClasses = field(repr=False)
 
     accuracy = (1e-7, 1e-15)
+    reasons = {Feature.REWIRING: FIXED_DEGREES}
+
+    @classmethod
+    def objection(cls, process: Process) -> str | None:
+        return super().objection(process) if process.network.links else NO_LINKS
+
+    @classmethod
+    def derive(cls, process: Process) -> Self:
+        classes = process.network.degree_classes(class_limit(len(process.rules.states)))
+        return cls(process.params, process.rules, process.network.mean_degree, classes)
 
     @property
     def assumption(self) -> str:
-        merged = f" Close degrees are merged, into {self.classes.degrees.size} classes."
-        return super().assumption + merged * self.classes.merged
+        if self.classes.merged:
+            return f"{super().assumption} Close degrees are merged, into {self.classes.degrees.size} classes."
+        return super().assumption
 
     @cached_property
     def layout(self) -> Layout:
@@ -52,11 +69,14 @@ class DegreePair(Derived):
         _, slots, directions = np.unique(keys, return_inverse=True, return_counts=True)
         return Layout(near, far, np.flatnonzero(np.diff(near, prepend=-1)), slots, directions)
 
-    def _parts(self, state: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def shares(self, state: np.ndarray) -> Shares:
         """The shares of nodes by state and class, and of link directions by both states and the pair."""
-        nodes, links = np.split(state, [-self.layout.directions.size])
-        arcs = (links / self.layout.directions).take(self.layout.slots)
-        return nodes.reshape(len(arcs), -1), arcs
+        links = self.layout.directions.size
+        arcs = (state[-links:] / self.layout.directions).take(self.layout.slots)
+        return Shares(state[:-links].reshape(len(arcs), -1), arcs)
+
+    def gather(self, change: Shares) -> np.ndarray:
+        return np.concatenate((change.nodes.ravel(), 2 * self._links(change.arcs)))
 
     def _links(self, arcs: np.ndarray) -> np.ndarray:
         return np.bincount(self.layout.slots.ravel(), arcs.ravel())
@@ -89,29 +109,83 @@ class DegreePair(Derived):
         every = np.concatenate((np.arange(len(slots) * count) % count, links))
         return np.unique(every, return_inverse=True)[1]
 
-    def derivative(self, time: float, state: np.ndarray) -> np.ndarray:
-        nodes, arcs = self._parts(state)
-        contacts, others = self._contacts(arcs)
-        one_way = closures.link_changes(self.reactions, arcs, lambda a, b: others[a, b])
-        nodes = closures.node_changes(self.reactions, nodes, contacts)
-        return np.concatenate((nodes.ravel(), 2 * self._links(one_way)))
+    def jumps(self, time: float, shares: Shares) -> Iterator[Jump]:
+        return _jumps(self.reactions, shares, *self._contacts(shares.arcs))
 
     def sparse_jacobian(self, time: float, state: np.ndarray) -> np.ndarray:
         """How fast each variable decays by itself. Hubs make that stiff."""
-        nodes, arcs = self._parts(state)
-        others, of_nodes, of_arcs = self._contacts(arcs)[1], np.zeros_like(nodes), np.zeros_like(arcs)
-        for old, _, rate in closures.transitions(self.reactions, lambda a, b: others[a, b]):
-            of_arcs[old] += rate
-        for before, _, rate, _ in self.reactions:
-            (of_nodes if len(before) == 1 else of_arcs)[before] += rate
-        return -np.concatenate((of_nodes.ravel(), 2 * self._links(of_arcs) / self.layout.directions))
+        shares = self.shares(state)
+        contacts, others = self._contacts(shares.arcs)
+        ones = Shares(*map(np.ones_like, shares))
+        nodes, arcs = outflow(_jumps(self.reactions, ones, np.zeros_like(contacts), others), ones)
+        return -np.concatenate((nodes.ravel(), 2 * self._links(arcs) / self.layout.directions))
 
     def observe(self, state: np.ndarray) -> dict[str, Any]:
-        nodes, arcs = (part.sum(axis=-1) for part in self._parts(state))
+        nodes, arcs = (table.sum(axis=-1) for table in self.shares(state))
         links = {name: arcs[a, b] * (1 + (a != b)) for name, (a, b) in self.rules.links.items()}
         return dict(zip(self.rules.states, nodes, strict=True)) | links
 
-    def equations(self, latex: bool = False) -> str:
-        from .equations import degree_pair_equations
+    def write(self, page: "Page") -> None:
+        k, l = page.letter("k"), page.letter("l")
+        degree, nodes, arcs = page.mean_degree(), page.nodes(k), _arc_symbols(page, k, l)
+        from_k, from_l = _other_neighbours(page, k), _other_neighbours(page, l)
+        contacts = _arc_symbols(page, k, "") * degree
+        near, far = Shares(nodes, arcs), Shares(nodes, arcs.T)
+        change = drift(_jumps(page.reactions, near, contacts, from_k), near)
+        both_ways = change.arcs + drift(_jumps(page.reactions, far, contacts, from_l), far).arcs.T
+        kinds = self.rules.links.values()
+        page.add(nodes, change.nodes)
+        page.add([arcs[kind] for kind in kinds], [both_ways[kind] for kind in kinds])
+        page.explain(f"[X]_{k} is the share of all nodes that have state X and degree {k}.")
+        page.explain(
+            f"[X_{k} Y_{l}] is the share of link directions from such a node to one in Y of degree {l}."
+        )
+        page.explain(
+            f"[X_{k} Y] is its sum over {l}, and P(Y|X_{k}) = <k> [X_{k} Y] / ({k} [X]_{k}).",
+            rf"P(Y|X_{{{k}}}) &= \frac{{\langle k \rangle [X_{{{k}}} Y]}}{{{k} [X]_{{{k}}}}}, \quad "
+            rf"[X_{{{k}}} Y] = \sum_{{{l}}} [X_{{{k}}} Y_{{{l}}}]",
+        )
+        page.explain_mean_degree(self.mean_degree)
 
-        return degree_pair_equations(self.rules, self.mean_degree, latex)
+
+def _jumps(
+    reactions: Sequence[Reaction], shares: Shares, contacts: np.ndarray, others: np.ndarray
+) -> Iterator[Jump]:
+    """The two ends of a link lie in different classes, so the link and each end make a jump of their own."""
+    nodes, arcs = shares
+    for reaction in reactions:
+        if isinstance(reaction, NodeChange):
+            old, new, rate = reaction
+            yield Jump(rate * nodes[old], [(old, new)], [ArcMove(old, new, arcs[old] * rate)])
+        elif isinstance(reaction, LinkChange):
+            before, after, ends, rate = reaction
+            fired = rate * arcs[before]
+            yield Jump(fired, (), [ArcMove(before, after, fired)])
+            for old, new, partner in ends:
+                taken_along = ArcMove(old, new, arcs[old] * (rate * others[old, partner]))
+                yield Jump(rate * contacts[old, partner], [(old, new)], [taken_along])
+
+
+def _arc_symbols(page: "Page", near: str, far: str) -> np.ndarray:
+    """[A_near B_far] for each two states."""
+
+    def text(state: str, index: str) -> str:
+        return f"{state}_{index}" if index else state
+
+    def latex(state: str, index: str) -> str:
+        return f"{{{page.word(state)}}}_{{{index}}}" if index else page.word(state)
+
+    def symbol(a: str, b: str) -> Any:
+        return page.symbol(f"[{text(a, near)} {text(b, far)}]", f"[{latex(a, near)} {latex(b, far)}]")
+
+    return np.array([[symbol(a, b) for b in page.rules.states] for a in page.rules.states])
+
+
+def _other_neighbours(page: "Page", degree: str) -> np.ndarray:
+    """(k-1) P(B|A_k) for each two states."""
+    excess, states = page.symbol(f"({degree}-1)", f"({degree}-1)"), page.rules.states
+
+    def chance(a: str, b: str) -> Any:
+        return page.symbol(f"P({b}|{a}_{degree})", f"P({page.word(b)}|{{{page.word(a)}}}_{{{degree}}})")
+
+    return np.array([[excess * chance(a, b) for b in states] for a in states])

@@ -1,12 +1,13 @@
 """Set what the agents' neighbourhoods were against what each closure takes them to be."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from ...agents.rules.neighbourhoods import FIRST_DEGREES
 from ...core.charts import Diagnosis, chart, curve
+from ...core.rules.reactions import LinkChange, LinkMove, reactions
 from ...core.rules.rule_set import RuleSet
 from ..run import Run
 
@@ -25,13 +26,13 @@ def check_closures(rules: RuleSet, runs: Sequence[Run], pair: Any) -> list[Diagn
     return [diagnosis for diagnosis in found if diagnosis]
 
 
-def _drivers(rules: RuleSet) -> Any:
+def _drivers(rules: RuleSet) -> Iterator[tuple[int, int]]:
     """(a, b) wherever a link to a node in state b changes a node in state a, or moves."""
-    for rule in rules.rules:
-        codes = [rules.codes[state] for state in rule.before]
-        for end in range(2 * (len(codes) == 2)):
-            if rule.before[end] != rule.after[end] or (rule.targets and not end):
-                yield codes[end], codes[1 - end]
+    for reaction in reactions(rules, [rule.rate for rule in rules.rules]):
+        if isinstance(reaction, LinkChange):
+            yield from ((end.old, end.partner) for end in reaction.ends)
+        elif isinstance(reaction, LinkMove):
+            yield reaction.before
 
 
 def _ratio(counted: np.ndarray, expected: np.ndarray) -> np.ndarray:
@@ -68,17 +69,19 @@ def _neighbours(rules: RuleSet, drivers: list[tuple[int, int]], counts: Any) -> 
     if sure[a, b] < _NOTABLE:
         text = f"Neighbours are independent to within {_NOTABLE:.0%}, as far as the counts can tell."
     else:
-        kind = f"{rules.meanings[a]}s" if rules.meanings else f"nodes in {names[a]}"
-        kind = f"neighbouring {kind}" if a == b else f"links between {names[a]} and {names[b]}"
+        kinds = f"{rules.meanings[a]}s" if rules.meanings else f"nodes in {names[a]}"
+        where = f"between neighbouring {kinds}" if a == b else f"on links between {names[a]} and {names[b]}"
         text = (
             "The theories mean-field and degree assume independent neighbours, and they are not. The largest "
-            f"departure is {kind}: a neighbour of {spelled[a]} is {spelled[b]} {_how_often(ratios[a, b])} "
-            f"by chance ({around[a, b] / around[a].sum():.1%} of them)."
+            f"departure is {where}. Nodes in {spelled[a]} have neighbours in {spelled[b]} "
+            f"{_how_often(ratios[a, b])} chance would give ({around[a, b] / around[a].sum():.1%} of them)."
         )
-        for c, d in (at for at in felt if set(at) != {a, b} and sure[at] >= _NOTABLE):
-            text += (
-                f" The rules feel that {spelled[c]} meets {spelled[d]} {_how_often(ratios[c, d])} by chance."
-            )
+        for c, d in felt:
+            if {c, d} != {a, b} and sure[c, d] >= _NOTABLE:
+                text += (
+                    f" What drives the rules is that nodes in {spelled[c]} have neighbours in {spelled[d]} "
+                    f"{_how_often(ratios[c, d])} chance would give."
+                )
     shown = sorted({*(drivers[: _SHOWN // 2]), *ranked[: _SHOWN - min(len(drivers), _SHOWN // 2)]})
     labels = [f"P({names[b]}|{names[a]})" for a, b in shown]
     overall = [
@@ -92,7 +95,8 @@ def _neighbours(rules: RuleSet, drivers: list[tuple[int, int]], counts: Any) -> 
         if (known := each[:, a, b] > 0).sum() > 1
     ]
     charts = [chart("chance of a neighbour's state", "counted over assumed", overall, "y", 1)]
-    charts += [chart("the node's degree", "counted over independent", by_degree, "xy", 1)] * bool(by_degree)
+    if by_degree:
+        charts.append(chart("the node's degree", "counted over independent", by_degree, "xy", 1))
     return Diagnosis(title="Are neighbours independent?", text=text, charts=charts)
 
 

@@ -1,8 +1,9 @@
 """At one parameter point: solve the theories, take the measures, and give the verdicts."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, replace
-from typing import Any
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -10,21 +11,30 @@ from ...agents.model import Event
 from ...meanfield.solvers import solve
 from ...meanfield.theory import SteadyState, Theory
 from ..run import Run, stacked
-from ..systems.system import Setup
 from .measures import Measure, SteadyMeasure
+from .rows import MeasureRow, SurvivalRow, VerdictRow
 from .verdicts import INCONCLUSIVE, Judgement, Standard, binomial_interval, branches, judge, margin
 
-Row = dict[str, Any]
 Arms = Mapping[str, Mapping[int, Run]]
 """The replicates that finished, by arm and number."""
+
+
+class Observed(Protocol):
+    """What a comparison needs to know of a system's `Setup`."""
+
+    can_die_out: Sequence[str]
+    resolution: float
+
+    @cached_property
+    def observables(self) -> dict[str, str]: ...
 
 
 class Comparison:
     """The first arm beside the others, and beside each theory started from its mean initial state."""
 
-    def __init__(self, setup: Setup, theories: Mapping[str, Theory], arms: Arms) -> None:
+    def __init__(self, point: int, observed: Observed, theories: Mapping[str, Theory], arms: Arms) -> None:
         (self.reference, runs), *self.others = arms.items()
-        self.setup, self.theories, self.runs = setup, theories, runs
+        self.point, self.observed, self.theories, self.runs = point, observed, theories, runs
         self.times = next(iter(runs.values())).times
         starts = [run.census for run in runs.values()]
         census = {
@@ -33,9 +43,11 @@ class Comparison:
         self.solutions = {arm: self._solved(arm, census) for arm in theories}
         # Chance extinction is no fault of a theory of infinitely many, so it is set against the survivors.
         lasting = [
-            name for name in setup.can_die_out if any(self._lasts(s, name) for s in self.solutions.values())
+            name
+            for name in observed.can_die_out
+            if any(self._lasts(s, name) for s in self.solutions.values())
         ]
-        watched = lasting or setup.can_die_out
+        watched = lasting or observed.can_die_out
         self.survivors = [
             n for n, run in runs.items() if all(run.extinction(name) is None for name in watched)
         ]
@@ -48,9 +60,11 @@ class Comparison:
 
     def _major_outbreaks(self) -> list[int]:
         """Where an epidemic ends in any case and some fizzled out by chance, the other replicates."""
-        if not self.setup.can_die_out:
+        if not self.observed.can_die_out:
             return []
-        predicted = [n for n in self.setup.observables if all(n in s.series for s in self.solutions.values())]
+        predicted = [
+            n for n in self.observed.observables if all(n in s.series for s in self.solutions.values())
+        ]
 
         def moved(run: Run) -> float:
             return sum(
@@ -70,8 +84,8 @@ class Comparison:
     def _solved(self, arm: str, census: Mapping[str, Any]) -> Run:
         solution = solve(self.theories[arm], self.theories[arm].start(census), self.times)
         events = []
-        for name in set(self.setup.can_die_out) & set(solution.series):
-            if (time := _fading(self.times, solution.series[name], self.setup.resolution)) is not None:
+        for name in set(self.observed.can_die_out) & set(solution.series):
+            if (time := _fading(self.times, solution.series[name], self.observed.resolution)) is not None:
                 events.append(Event(time, "extinction", name))
         stop = "failed" if solution.failure else "until"
         return Run(self.times, solution.series, events, stop, solution.failure, solution.caution)
@@ -86,19 +100,21 @@ class Comparison:
     def _lasts(self, solution: Run, name: str) -> bool:
         values = solution.series.get(name, np.zeros(4))
         third, last = np.array_split(values, 4)[2:] if values.size >= 4 else (values, values)
-        return bool(values[-1] >= self.setup.resolution and last.max() > third.max() / 2)
+        return bool(values[-1] >= self.observed.resolution and last.max() > third.max() / 2)
 
-    def survival(self, confidence: float) -> Row:
-        low, high = binomial_interval(len(self.survivors), len(self.runs), confidence)
-        counts = {"survived": len(self.survivors), "replicates": len(self.runs)}
-        return counts | {
-            "low": low,
-            "high": high,
-            "conditional": self.conditional,
-            "condition": self.condition or "survival",
-        }
+    def counted_runs(self) -> dict[str, list[Run]]:
+        """Each arm's replicates, less those of the first arm that the condition leaves out."""
+        kept = self.survivors if self.conditional else self.runs
+        others = {arm: list(runs.values()) for arm, runs in self.others}
+        return {self.reference: [self.runs[n] for n in kept]} | others
 
-    def apply(self, measure: Measure, standard: Standard) -> tuple[list[Row], list[Row]]:
+    def survival(self, confidence: float) -> SurvivalRow:
+        survived, replicates = len(self.survivors), len(self.runs)
+        low, high = binomial_interval(survived, replicates, confidence)
+        condition = self.condition or "survival"
+        return SurvivalRow(self.point, survived, replicates, low, high, self.conditional, condition)
+
+    def apply(self, measure: Measure, standard: Standard) -> tuple[list[MeasureRow], list[VerdictRow]]:
         """The measure's value in each arm, if it is a single number, and each theory's verdict."""
         overrides = measure.model_dump(include={"tolerance", "floor"}, exclude_none=True)
         standard = replace(standard, **overrides)
@@ -109,14 +125,10 @@ class Comparison:
         remark = f"{censored} of {len(runs)} values are censored at the window's end." if censored else ""
         if 0 < len(taken) < len(runs):
             remark = f"Only {len(taken)} of {len(runs)} replicates give a value."
-        remarks = [remark, self.remark * measure.on_survivors]
+        remarks = [remark, self.remark] if measure.on_survivors else [remark]
         if conditional:
             remarks.append(f"Conditional on {self.condition}: {len(runs)} of {len(self.runs)} replicates.")
-        about = {
-            "observable": measure.observable,
-            "measure": type(measure).__name__,
-            "description": measure.describe(self.times),
-        }
+        about = measure.observable, type(measure).__name__, measure.describe(self.times)
         samples = {self.reference: [value for _, value in taken]}
         judged: dict[str, Judgement] = {}
         for arm, own in self.others:
@@ -126,7 +138,9 @@ class Comparison:
             samples[arm] = [theirs[id(run)] for run, _ in pairs]
             judged[arm] = self._judged(measure, standard, pairs, [np.ravel(x) for x in samples[arm]], None)
         values = [
-            {"arm": arm} | about | _interval(own, standard) | {"note": remark * (arm == self.reference)}
+            MeasureRow(
+                self.point, arm, *about, *_interval(own, standard), remark if arm == self.reference else ""
+            )
             for arm, own in samples.items()
             if own and np.ndim(own[0]) == 0
         ]
@@ -136,18 +150,29 @@ class Comparison:
                 continue
             predicted = measure.predict(self.theories[arm], solution, [run for run, _ in taken])
             if np.ndim(predicted) == 0:
-                exact = {"value": predicted, "low": np.nan, "high": np.nan, "note": solution.error or ""}
-                values.append({"arm": arm} | about | exact)
+                values.append(
+                    MeasureRow(self.point, arm, *about, predicted, np.nan, np.nan, solution.error or "")
+                )
             judged[arm] = self._judged(measure, standard, taken, predicted, solution)
-        verdicts = []
-        for arm, judgement in judged.items():
-            row = asdict(judgement)
-            index = row.pop("index")
-            row["at"] = measure.position(runs[0], index) if np.isfinite(row["bias"]) else ""
-            row["note"] = " ".join(filter(None, [row["note"], *remarks]))
-            verdicts.append(
-                {"arm": arm} | about | row | {"replicates": len(taken), "conditional": conditional}
+        verdicts = [
+            VerdictRow(
+                self.point,
+                arm,
+                *about,
+                agents=found.agents,
+                theory=found.theory,
+                bias=found.bias,
+                low=found.low,
+                high=found.high,
+                tolerance=found.tolerance,
+                verdict=found.verdict,
+                note=" ".join(filter(None, [found.note, *remarks])),
+                at=measure.position(runs[0], found.index) if np.isfinite(found.bias) else "",
+                replicates=len(taken),
+                conditional=conditional,
             )
+            for arm, found in judged.items()
+        ]
         return values, verdicts
 
     def _judged(
@@ -168,7 +193,7 @@ class Comparison:
         both = _table([np.ravel(x) for x in (*(value for _, value in taken), *predictions)])
         drifts = [measure.drift(run) for run, _ in taken]
         drift = None if drifts[0] is None else _table(drifts)
-        resolution = self.setup.resolution if measure.snapshots else 0
+        resolution = self.observed.resolution if measure.snapshots else 0
         found = judge(both[: len(taken)], both[len(taken) :], standard, drift, resolution, len(self.runs))
         if solution and all(map(measure.censored, [solution, *(run for run, _ in taken)])):
             return replace(
@@ -177,10 +202,11 @@ class Comparison:
         return found
 
 
-def _interval(values: Sequence[float], standard: Standard) -> Row:
+def _interval(values: Sequence[float], standard: Standard) -> tuple[float, float, float]:
+    """The mean, and the ends of its interval."""
     samples = _table(values)
     mean, spread = samples.mean(), margin(samples, replace(standard, tests=1))[0]
-    return {"value": mean, "low": mean - spread, "high": mean + spread}
+    return mean, mean - spread, mean + spread
 
 
 def _fading(times: np.ndarray, values: np.ndarray, level: float) -> float | None:

@@ -27,12 +27,12 @@ def map_graphs(theories: Mapping[str, Theory], name: str, grid: np.ndarray, step
 
 
 def _charts(comparison: Comparison, name: str) -> list[Chart]:
-    times, courses = comparison.times, np.array([run.series[name] for run in comparison.runs.values()])
-    before, after = courses[:, :-1].ravel()[:_MAX_DOTS], courses[:, 1:].ravel()[:_MAX_DOTS]
+    times, replicates = comparison.times, np.array([run.series[name] for run in comparison.runs.values()])
+    before, after = replicates[:, :-1].ravel()[:_MAX_DOTS], replicates[:, 1:].ravel()[:_MAX_DOTS]
     grid = np.linspace(before.min(), before.max(), 400)
     graphs = map_graphs(comparison.theories, name, grid, int(times[1]))
     curves = [curve(comparison.reference, before, after, "dots"), *graphs]
-    course = curve(comparison.reference, times[:_MAX_STEPS], courses[0, :_MAX_STEPS])
+    course = curve(comparison.reference, times[:_MAX_STEPS], replicates[0, :_MAX_STEPS])
     return [
         chart(name, f"{name} at the next sample", curves),
         chart("time", f"{name} in one replicate", [course]),

@@ -13,7 +13,7 @@ def packed(study: Study) -> bytes:
     """Networks go as arrays. The user's classes take their code along, unless they are installed."""
     modules = {
         sys.modules.get(getattr(getattr(code, "func", code), "__module__", ""))
-        for code in study.scenario.system.user_code()
+        for code in study.plan.system.code_to_pack()
     }
     already = cloudpickle.list_registry_pickle_by_value()
     with ExitStack() as cleanup:

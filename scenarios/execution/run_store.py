@@ -15,7 +15,7 @@ import numpy as np
 from ...agents.model import Event
 from ...core.errors import InputError, quote
 from ...core.folders import Occupied
-from ..run import Key, Run, time_grid
+from ..run import Key, Run
 from .study import Study
 
 RUN_STORE = "runs.sqlite"
@@ -63,11 +63,7 @@ class RunStore:
 
     def adopt(self, study: Study, overwrite: bool) -> None:
         """Go on with the stored study, which may gain points and replicates. Any other needs `overwrite`."""
-        settings: Any = study.scenario.settings
-        self._points, self._times = (
-            [point.key for point in study.points],
-            time_grid(settings.until, settings.every),
-        )
+        self._points, self._times = [point.key for point in study.points], study.times
         about = {"fingerprint": study.fingerprint(), "points": self._points, "replicates": study.replicates}
         about = json.loads(json.dumps({"format": FORMAT} | about))
         stored = self.stored or about

@@ -3,7 +3,7 @@
 import traceback
 from collections.abc import Callable
 from itertools import product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,9 +11,9 @@ from ...agents.model import State
 from ...core.errors import InputError
 from ...core.memory import require_memory
 from ..comparison.measures import Measure
-from ..run import Key, Run, time_grid
-from ..scenario import Scenario
-from ..systems.system import Setup
+from ..plan import Plan
+from ..run import Key, Run
+from ..systems.setup import Setup
 from .study import Study
 
 _BYTES_PER_VALUE = 200  # as an array, as text and as a row of the table
@@ -31,10 +31,10 @@ class Task(NamedTuple):
 
 
 class Stage(NamedTuple):
-    """What the replicates of one arm at one point share. `scenario` lacks the arm's changes."""
+    """What the replicates of one arm at one point share. `plan` lacks the arm's changes."""
 
     place: tuple[int, str]
-    scenario: Scenario
+    plan: Plan
     setup: Setup
 
 
@@ -43,8 +43,8 @@ class Runner:
 
     def __init__(self, study: Study) -> None:
         self.study = study
-        self.settings: Any = study.scenario.settings
-        self.times: np.ndarray = time_grid(self.settings.until, self.settings.every)
+        self.settings = study.plan.settings
+        self.times = study.times
         self._stage: Stage | None = None
 
     def stage(self, point: int, arm: str | None = None) -> Stage:
@@ -52,7 +52,7 @@ class Runner:
         place = point, arm or self.study.reference
         if self._stage is None or self._stage.place != place:
             earlier = self._stage.setup if self._stage else None
-            setup = self.study.at(*place).system.prepare(self.settings.seed, earlier)
+            setup = self.study.at(*place).system.prepare(self.study.seed, earlier)
             self._stage = Stage(place, self.study.at(point), setup)
         return self._stage
 
@@ -65,31 +65,30 @@ class Runner:
         """Raise for whatever can be known to fail, before the first run."""
         for place in product(range(len(self.study.points)), self.study.arms):
             self.study.at(*place).system.check(self.settings)
-        _, scenario, setup = self.stage(0)
-        chosen = scenario.chosen_theories(setup)
-        for arm in chosen.keys() & self.study.arms:
-            raise InputError(f"The arm {arm} has the name of a theory. Rename it.")
+        _, plan, setup = self.stage(0)
+        chosen = plan.chosen_theories(setup)
+        if clashes := [arm for arm in self.study.arms if arm in chosen]:
+            raise InputError(f"The arm {clashes[0]} has the name of a theory. Rename it.")
         usable = self.study.vary or not all(isinstance(theory, str) for theory in chosen.values())
         if self.settings.theories and not usable:
             raise InputError(" ".join(f"The theory {arm} is left out. {why}" for arm, why in chosen.items()))
+        setup.try_added_theories(chosen, self.times)
         for measure in self.measures():
             measure.check(self.times, setup.observables, setup.distributions)
         runs = self.study.replicates * (len(self.study.points) if in_memory else 1)
-        sizes = setup.census() if setup.distributions else {}
+        sizes = setup.sample.observation if setup.distributions else {}
         width = sum(np.size(sizes.get(name, 0)) for name in setup.observables)
-        require_memory(
-            runs * len(self.study.arms) * self.times.size * width * _BYTES_PER_VALUE,
-            f"Keeping {runs:,} runs of {self.times.size:,} samples",
-            "Raise 'every', or use fewer replicates"
-            + ", or give the sweep a folder" * (runs > self.study.replicates)
-            + ".",
-        )
+        remedy = "Raise 'every', or use fewer replicates."
+        if runs > self.study.replicates:
+            remedy = "Raise 'every', use fewer replicates, or give the sweep a folder."
+        size = runs * len(self.study.arms) * self.times.size * width * _BYTES_PER_VALUE
+        require_memory(size, f"Keeping {runs:,} runs of {self.times.size:,} samples", remedy)
 
-    def run(self, task: Task, progress: Callable[[float], Any] = float) -> Run:
+    def run(self, task: Task, progress: Callable[[float], object] = float) -> Run:
         """In a sweep, a run that fails is recorded with its error, so that the others go on."""
         try:
-            _, scenario, setup = self.stage(task.point, task.arm)
-            seed = self.study.seed(task.point, scenario, task.replicate)
+            _, plan, setup = self.stage(task.point, task.arm)
+            seed = self.study.run_seed(task.point, plan, task.replicate)
             return setup.run(seed, self.settings, self.times, task.start, progress)
         except (Exception, SystemExit) as error:
             if not self.study.vary:

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from ...core.errors import InputError
 from ...core.seeds import derive_seed
 from ..axes import MAX_POINTS
-from ..run import AGENTS
-from ..scenario import Scenario
+from ..plan import Plan
+from ..run import AGENTS, time_grid
 
 MAX_RUNS = 2_000_000
 
@@ -27,9 +27,11 @@ class Point(NamedTuple):
 
 
 class Study:
-    def __init__(self, scenario: Scenario) -> None:
-        self.scenario = scenario.resolved()
-        settings = self.scenario.settings
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan.resolved()
+        settings = self.plan.settings
+        self.seed = settings.seed or 0
+        self.times = time_grid(settings.until, self.plan.every)
         self.replicates = settings.replicates
         self.vary = settings.vary or {}
         self.arms = settings.arms or {AGENTS: {}}
@@ -42,6 +44,10 @@ class Study:
             )
         self.points = list(self._loops() if settings.hysteresis else self._grid())
 
+    @property
+    def engine(self) -> str:
+        return self.plan.system.engine(self.plan.settings.engine)
+
     def _grid(self) -> Iterator[Point]:
         for values in product(*self.vary.values()):
             changes = dict(zip(self.vary, values, strict=True))
@@ -50,13 +56,13 @@ class Study:
     def _loops(self) -> Iterator[Point]:
         """The first key goes up and comes down, once for each setting of the other keys."""
         first, *others = self.vary or [""]
-        if first not in type(self.scenario.params).model_fields:
+        if first not in type(self.plan.params).model_fields:
             raise InputError(
-                "Hysteresis carries the state along the first varied key, which must be a parameter"
-                f"{f', not {first}' if first else ''}. Vary a parameter first."
+                "Hysteresis carries the state along the first varied key, which must be a parameter. "
+                f"Here that is {first or 'missing'}. Vary a parameter first."
             )
         rising, number = sorted(self.vary[first]), 0
-        legs = [leg for leg in ("up", "down") if self.scenario.settings.hysteresis in (leg, True)]
+        legs = [leg for leg in ("up", "down") if self.plan.settings.hysteresis in (leg, True)]
         for values in product(*(self.vary[key] for key in others)):
             key, previous = 0, None
             for direction in legs:
@@ -66,22 +72,22 @@ class Study:
                     yield Point(changes, key, direction, previous)
                     previous, number = number, number + 1
 
-    def at(self, point: int, arm: str | None = None) -> Scenario:
-        """The scenario of one point, with an arm's changes if one is named."""
-        system, changes = self.scenario.system, self.points[point].changes | (self.arms[arm] if arm else {})
-        return Scenario(system.changed(changes) if changes else system, self.scenario.settings)
+    def at(self, point: int, arm: str | None = None) -> Plan:
+        """The plan of one point, with an arm's changes if one is named."""
+        system, changes = self.plan.system, self.points[point].changes | (self.arms[arm] if arm else {})
+        return Plan(system.changed(changes) if changes else system, self.plan.settings)
 
-    def seed(self, point: int, scenario: Scenario, replicate: int) -> int:
+    def run_seed(self, point: int, plan: Plan, replicate: int) -> int:
         """It follows from the study's seed, the values and the replicate, and not from the order of work.
 
-        `scenario` is the point's without any arm's changes, so that the arms start alike.
+        `plan` is the point's without any arm's changes, so that the arms start alike.
         """
-        seed = scenario.replicate_seed(replicate)
+        seed = plan.replicate_seed(replicate)
         return derive_seed(seed, "down") if self.points[point].direction == "down" else seed
 
     def fingerprint(self) -> dict[str, Any]:
         """What must be equal for a stored run to stand for a new one."""
-        system, settings = self.scenario.system, self.scenario.settings
+        system, settings = self.plan.system, self.plan.settings
         shared = settings.model_dump(include={"seed", "until", "every", "hysteresis", "arms"})
-        engine = {"engine": system.engine(settings.engine), "choice of varied keys": sorted(self.vary)}
+        engine = {"engine": self.engine, "choice of varied keys": sorted(self.vary)}
         return {key: x for key, x in system.fingerprint().items() if key not in self.vary} | shared | engine

@@ -39,7 +39,7 @@ def here(runner: Runner, tasks: deque[Task], progress: Callable[[float], object]
 
 def on_processes(runner: Runner, tasks: deque[Task], jobs: int) -> Finished:
     """A run whose worker dies is put aside, and tried again once it can have all the memory."""
-    runner.stage(0).setup.warm_up(runner.study.scenario.system.engine(runner.settings.engine))
+    runner.stage(0).setup.warm_up(runner.study.engine)
     study = packed(runner.study)
     while tasks:
         put_aside: deque[Task] = deque()

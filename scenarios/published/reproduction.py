@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -11,7 +11,8 @@ from ...core.errors import InputError, listing, unknown
 from ...core.folders import Occupied, contents, require_writable
 from ...core.progress import note
 from .. import catalogue
-from ..pipeline import Execution, run_study
+from ..execution.schedule import Execution
+from ..pipeline import run_study
 from ..results.display import number, span
 from ..results.result import Result
 from . import figures
@@ -20,16 +21,31 @@ from .figure import SIZES, Claim, Estimate, PublishedFigure, Results
 GALLERY_FILES = ("claims.csv", "index.html")
 
 
+class ClaimRow(NamedTuple):
+    """A row of claims.csv."""
+
+    figure: str
+    size: str
+    claim: str
+    published: float
+    accepted_low: float
+    accepted_high: float
+    ours: float
+    low: float
+    high: float
+    verdict: str
+
+
 class Reproduction(NamedTuple):
     figure: PublishedFigure
     size: str
     results: Mapping[str, Result]
     computed: Results
-    claims: list[dict[str, Any]]
+    claims: list[ClaimRow]
 
     @property
     def failed(self) -> bool:
-        return any(result.summary["runs_failed"] for result in self.results.values())
+        return any(result.outcome.failed_runs for result in self.results.values())
 
 
 def published_figures(scenario: str | None = None) -> list[PublishedFigure]:
@@ -57,8 +73,8 @@ def reproduce(scenario: str | None, size: str, folder: Path, how: Execution) -> 
     present = set(contents(folder))
     if strangers := sorted(present - ours if present - set(GALLERY_FILES) else present):
         raise Occupied(f"{folder} holds other files ({listing(strangers, 3)}). Choose a new or empty folder.")
-    for figure in chosen if size == "paper" else ():
-        if figure.paper_minutes:
+    for figure in chosen:
+        if size == "paper" and figure.paper_minutes:
             note(f"{figure.name} takes about {figure.paper_minutes:g} CPU minutes at paper size.")
     done = []
     for figure in chosen:
@@ -73,26 +89,19 @@ def reproduce(scenario: str | None, size: str, folder: Path, how: Execution) -> 
     return done
 
 
-def _judged(claim: Claim, item: Reproduction) -> dict[str, Any]:
+def _judged(claim: Claim, item: Reproduction) -> ClaimRow:
     ours = Estimate.exact(math.nan) if item.failed else claim.ours({**item.results, **item.computed})
-    about = {
-        "figure": item.figure.name,
-        "size": item.size,
-        "claim": claim.statement,
-        "published": claim.published,
-    }
-    accepted = dict(zip(("accepted_low", "accepted_high"), claim.accepted, strict=True))
-    found = dict(zip(("ours", "low", "high"), ours, strict=True))
-    return about | accepted | found | {"verdict": claim.verdict(ours)}
+    about = item.figure.name, item.size, claim.statement, claim.published
+    return ClaimRow(*about, *claim.accepted, *ours, claim.verdict(ours))
 
 
 def claims_table(done: list[Reproduction]) -> pd.DataFrame:
     """The claims with their numbers written out, for reading."""
     cells = []
     for row in (row for reproduction in done for row in reproduction.claims):
-        published = number(row["published"]), _accepted(row["accepted_low"], row["accepted_high"])
-        ours = number(row["ours"]), span(row["low"], row["high"])
-        cells.append((row["figure"], row["claim"], *published, *ours, row["verdict"]))
+        published = number(row.published), _accepted(row.accepted_low, row.accepted_high)
+        ours = number(row.ours), span(row.low, row.high)
+        cells.append((row.figure, row.claim, *published, *ours, row.verdict))
     return pd.DataFrame(
         cells, columns=["figure", "claim", "published", "accepted", "ours", "95% interval", "verdict"]
     )

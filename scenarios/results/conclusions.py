@@ -2,15 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import groupby
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from ...core.errors import plural
+from ..comparison.rows import MeasureRow, SurvivalRow, VerdictRow
 from ..comparison.verdicts import AGREES, DIFFERS, INCONCLUSIVE
+from .outcome import Caution
+from .tables import Tables
 
-if TYPE_CHECKING:
-    from .result import Result
-
-Row = Mapping[str, Any]
+Points = Sequence[Mapping[str, Any]]
 
 _MENTIONS = 3
 
@@ -23,85 +23,87 @@ class Conclusion(NamedTuple):
     details: str
 
 
-def heading(result: "Result") -> str:
-    summary, settings = result.summary, result.scenario.settings
+def heading(result: Tables) -> str:
+    outcome, settings = result.outcome, result.scenario.settings
     points = f"{plural(len(result.points), 'point')} of " if settings.vary else ""
     runs = points + plural(settings.replicates, "replicate")
-    return f"{runs} on the {summary['engine']} engine, seed {summary['seed']}"
+    return f"{runs} on the {outcome.engine} engine, seed {outcome.seed}"
 
 
-def shown_measures(result: "Result") -> list[str]:
+def shown_measures(result: Tables) -> list[str]:
     """The descriptions of the measures to show of a sweep: the first few asked for, or the system's first."""
-    rows = result.summary["verdicts"] + result.summary["measures"]
+    rows = result.outcome.measured
     count = _MENTIONS if result.scenario.settings.measures else 1
-    return list(dict.fromkeys(row["description"] for row in rows))[:count]
+    return list(dict.fromkeys(row.description for row in rows))[:count]
 
 
-def interval(result: "Result") -> str:
+def interval(result: Tables) -> str:
     return f"{result.scenario.settings.confidence * 100:g}% interval"
 
 
-def conclusions(result: "Result") -> list[Conclusion]:
-    sweep, verdicts = bool(result.scenario.settings.vary), result.summary["verdicts"]
+def conclusions(result: Tables) -> list[Conclusion]:
+    sweep, verdicts = bool(result.scenario.settings.vary), result.outcome.verdicts
     shown = shown_measures(result)
     found = []
-    for arm in dict.fromkeys(row["arm"] for row in verdicts):
-        rows = [row for row in verdicts if row["arm"] == arm and (not sweep or row["description"] in shown)]
-        simulated = arm in result.summary["arms"]
+    for arm in dict.fromkeys(row.arm for row in verdicts):
+        rows = [row for row in verdicts if row.arm == arm and (not sweep or row.description in shown)]
+        simulated = arm in result.outcome.arms
         verbs = ("raises", "lowers") if simulated else ("overestimates", "underestimates")
-        details = _along_sweep(rows, result.summary["points"]) if sweep else _at_one_point(rows, verbs)
+        details = _along_sweep(rows, result.outcome.points) if sweep else _at_one_point(rows, verbs)
         judgement = _effect(rows, result.reference) if simulated else _judgement(rows, sweep)
         found.append(Conclusion(arm, judgement, " ".join(details)))
     judged = {conclusion.arm for conclusion in found}
-    for arm, reason in result.summary["left_out"].items():
-        found.append(Conclusion(arm, "is left out" + " at some points" * (arm in judged) + ".", reason))
+    for arm, reason in result.outcome.left_out.items():
+        found.append(
+            Conclusion(arm, "is left out at some points." if arm in judged else "is left out.", reason)
+        )
     return found
 
 
-def _judgement(rows: Sequence[Row], sweep: bool) -> str:
-    verdicts = {row["verdict"] for row in rows}
+def _judgement(rows: Sequence[VerdictRow], sweep: bool) -> str:
+    verdicts = {row.verdict for row in rows}
     if DIFFERS in verdicts:
         # To agree that nothing is left of an epidemic is little merit; to find where none starts is some.
-        merit = any(r["verdict"] == AGREES and (sweep or abs(r["agents"]) > r["tolerance"]) for r in rows)
+        merit = any(r.verdict == AGREES and (sweep or abs(r.agents) > r.tolerance) for r in rows)
         return "holds in part." if merit else "does not hold."
-    if sweep and 2 * sum(row["verdict"] == INCONCLUSIVE for row in rows) > len(rows):
-        return "cannot be judged" + " at most points" * (AGREES in verdicts) + "."
+    if sweep and 2 * sum(row.verdict == INCONCLUSIVE for row in rows) > len(rows):
+        return "cannot be judged at most points." if AGREES in verdicts else "cannot be judged."
     if AGREES in verdicts:
         return "holds where it can be judged." if INCONCLUSIVE in verdicts else "holds."
     return "cannot be judged."
 
 
-def _effect(rows: Sequence[Row], reference: str) -> str:
-    verdicts = {row["verdict"] for row in rows}
+def _effect(rows: Sequence[VerdictRow], reference: str) -> str:
+    verdicts = {row.verdict for row in rows}
     verb = "differs from" if DIFFERS in verdicts else "matches" if verdicts == {AGREES} else "may differ from"
     return f"{verb} {reference}."
 
 
-def _at_one_point(rows: Sequence[Row], verbs: tuple[str, str]) -> list[str]:
-    agree, differ, unsure = ([r for r in rows if r["verdict"] == v] for v in (AGREES, DIFFERS, INCONCLUSIVE))
+def _at_one_point(rows: Sequence[VerdictRow], verbs: tuple[str, str]) -> list[str]:
+    agree, differ, unsure = ([r for r in rows if r.verdict == v] for v in (AGREES, DIFFERS, INCONCLUSIVE))
     details = []
     if differ:
         details.append(f"It {_joined([_miss(row, verbs) for row in differ])}.")
     if agree:
         details.append(f"It is within the tolerance for {_joined([_subject(row) for row in agree])}.")
-    for note in list(dict.fromkeys(row["note"] for row in unsure))[:_MENTIONS]:
-        subjects = _joined([_subject(row) for row in unsure if row["note"] == note])
+    for note in list(dict.fromkeys(row.note for row in unsure))[:_MENTIONS]:
+        subjects = _joined([_subject(row) for row in unsure if row.note == note])
         details.append(f"It is inconclusive for {subjects}. {note}")
     return details
 
 
-def _along_sweep(rows: Sequence[Row], points: Sequence[Row]) -> list[str]:
+def _along_sweep(rows: Sequence[VerdictRow], points: Points) -> list[str]:
     details = []
-    for description in dict.fromkeys(row["description"] for row in rows):
-        own, clauses = [row for row in rows if row["description"] == description], []
+    for description in dict.fromkeys(row.description for row in rows):
+        own, clauses = [row for row in rows if row.description == description], []
         for verdict, verb in ((AGREES, AGREES), (DIFFERS, DIFFERS), (INCONCLUSIVE, "is inconclusive")):
-            if places := [row["point"] for row in own if row["verdict"] == verdict]:
+            if places := [row.point for row in own if row.verdict == verdict]:
                 clauses.append(f"{verb} at {_places(places, points)}")
         details.append(f"For {_subject(own[0])} it {_joined(clauses)}.")
     return details
 
 
-def _places(numbers: Sequence[int], points: Sequence[Row]) -> str:
+def _places(numbers: Sequence[int], points: Points) -> str:
     """'3 points (beta = 0.1 to 0.2 and 0.5)', with the values when only one key varies."""
     (key, *others), count = points[0], plural(len(numbers), "point")
     if others:
@@ -123,14 +125,14 @@ def short(value: Any) -> str:
     return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
-def _subject(row: Row) -> str:
-    return "the " + row["description"].partition(" over t = ")[0]
+def _subject(row: VerdictRow | MeasureRow) -> str:
+    return "the " + row.description.partition(" over t = ")[0]
 
 
-def _miss(row: Row, verbs: tuple[str, str]) -> str:
-    share = f" ({abs(row['bias'] / row['agents']):.1%})" if abs(row["bias"]) < 10 * abs(row["agents"]) else ""
-    where = f" at {row['at']}" if row["at"] else ""
-    return f"{verbs[bool(row['bias'] < 0)]} {_subject(row)} by {abs(row['bias']):.2g}{share}{where}"
+def _miss(row: VerdictRow, verbs: tuple[str, str]) -> str:
+    share = f" ({abs(row.bias / row.agents):.1%})" if abs(row.bias) < 10 * abs(row.agents) else ""
+    where = f" at {row.at}" if row.at else ""
+    return f"{verbs[bool(row.bias < 0)]} {_subject(row)} by {abs(row.bias):.2g}{share}{where}"
 
 
 def _joined(phrases: Sequence[str]) -> str:
@@ -139,74 +141,91 @@ def _joined(phrases: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(phrases[:-1]), phrases[-1]]))
 
 
-def failures(result: "Result") -> str:
-    failed = [run for run in result.summary["runs"] if run["stop"] == "failed"]
-    if not failed:
-        return ""
-    where = _where(result, failed[0]["point"])
-    return (
-        f"{len(failed):,} of {plural(len(result.summary['runs']), 'run')} failed, and the verdicts rest on "
-        f"the others. The summary lists each under 'runs'. The first, at {where}: {failed[0]['error']}"
-    )
+def failures(result: Tables) -> list[str]:
+    """A sentence on the runs that failed, if any did."""
+    if not (failed := result.outcome.failed_runs):
+        return []
+    return [
+        f"{len(failed):,} of {plural(len(result.outcome.runs), 'run')} failed, and the verdicts rest on "
+        f"the others. The summary lists each under 'runs'. The first, at {_where(result, failed[0].point)}: "
+        f"{failed[0].error}"
+    ]
 
 
-def solver_warnings(result: "Result") -> list[str]:
+def solver_warnings(result: Tables) -> list[str]:
     """What went wrong in solving the theories, each at the first point where it did."""
-    arms: dict[str, list[str]] = {}
-    for arm, row in result.summary["cautions"].items():
-        where = _where(result, row["point"])
-        arms.setdefault(f", first at {where}" * bool(where) + f": {row['text']}", []).append(arm)
-    return [_joined(names) + text for text, names in arms.items()]
+    arms: dict[Caution, list[str]] = {}
+    for arm, caution in result.outcome.cautions.items():
+        arms.setdefault(caution, []).append(arm)
+    found = []
+    for (point, text), names in arms.items():
+        where = _where(result, point)
+        found.append(f"{_joined(names)}, first at {where}: {text}" if where else f"{_joined(names)}: {text}")
+    return found
 
 
-def _where(result: "Result", point: int) -> str:
-    return ", ".join(f"{key} = {short(x)}" for key, x in result.summary["points"][point].items())
+def _where(result: Tables, point: int) -> str:
+    return ", ".join(f"{key} = {short(x)}" for key, x in result.outcome.points[point].items())
 
 
-def cautions(result: "Result") -> list[str]:
+def cautions(result: Tables) -> list[str]:
     """What a reader must know before trusting the verdicts."""
-    notes, settings = [failures(result), *solver_warnings(result)], result.scenario.settings
-    if result.scenario.system.agent:
-        notes.append("The agents are of your own class, but the theories assume the stock rules.")
-    if settings.vary and any(row["verdict"] == INCONCLUSIVE for row in result.summary["verdicts"]):
-        notes.append(
-            "More replicates or a later 'until' settle most open verdicts. Each one's note says which."
-        )
-    deaths = [row for row in result.summary["survival"] if row["survived"] < row["replicates"]]
-    conditional = sum(row["conditional"] for row in deaths)
-    if deaths and settings.vary:
-        sentences = [
-            f"Replicates died out at {_places([row['point'] for row in deaths], result.summary['points'])}."
-        ]
-        if conditional:
-            sentences.append(f"At {conditional} of those only the replicates that went on are counted.")
-        if settings.hysteresis:
-            sentences.append("One that died out began the next point from the initial state.")
-        notes.append(" ".join(sentences))
-    elif deaths:
-        (row,) = deaths
-        chance = f"{interval(result)} of the chance: {row['low']:.0%} to {row['high']:.0%}"
-        fate = "survived to the end" if row["condition"] == "survival" else f"had {row['condition']}"
-        survived = f"{row['survived']} of {plural(row['replicates'], 'replicate')} {fate} ({chance})."
-        notes.append(survived + f" The biases are conditional on {row['condition']}." * conditional)
-    for row in () if settings.vary else result.summary["measures"]:
-        if row["arm"] == result.reference and row["note"]:
-            notes.append(f"For {_subject(row)}: {row['note']}")
-    return [note for note in notes if note]
+    notes, outcome, system = (
+        [*failures(result), *solver_warnings(result)],
+        result.outcome,
+        result.scenario.system,
+    )
+    if system.agent and outcome.assumptions.keys() - {*outcome.arms, *system.added.theories}:
+        theories = "the built-in theories" if system.added.theories else "the theories"
+        notes.append(f"The agents are of your own class, but {theories} assume the stock rules.")
+    deaths = [row for row in outcome.survival if row.survived < row.replicates]
+    if result.scenario.settings.vary:
+        if any(row.verdict == INCONCLUSIVE for row in outcome.verdicts):
+            notes.append(
+                "More replicates or a later 'until' settle most open verdicts. Each one's note says which."
+            )
+        if deaths:
+            notes.append(_deaths_along_sweep(result, deaths))
+        return notes
+    notes += [_deaths_at_one_point(result, row) for row in deaths]
+    for row in outcome.measures:
+        if row.arm == result.reference and row.note:
+            notes.append(f"For {_subject(row)}: {row.note}")
+    return notes
 
 
-def standard(result: "Result") -> str:
+def _deaths_along_sweep(result: Tables, deaths: Sequence[SurvivalRow]) -> str:
+    sentences = [f"Replicates died out at {_places([row.point for row in deaths], result.outcome.points)}."]
+    if conditional := sum(row.conditional for row in deaths):
+        sentences.append(f"At {conditional} of those only the replicates that went on are counted.")
+    if result.scenario.settings.hysteresis:
+        sentences.append("One that died out began the next point from the initial state.")
+    return " ".join(sentences)
+
+
+def _deaths_at_one_point(result: Tables, row: SurvivalRow) -> str:
+    chance = f"{interval(result)} of the chance: {row.low:.0%} to {row.high:.0%}"
+    fate = "survived to the end" if row.condition == "survival" else f"had {row.condition}"
+    survived = f"{row.survived} of {plural(row.replicates, 'replicate')} {fate} ({chance})."
+    return f"{survived} The biases are conditional on {row.condition}." if row.conditional else survived
+
+
+def standard(result: Tables) -> str:
     """How the verdicts were reached."""
     settings = result.scenario.settings
-    own = [m for m in settings.measures or () if m.tolerance is not None or m.floor is not None]
     sentences = [
         f"The bias is theory minus agents. A theory agrees if the bias's {interval(result)} lies within "
         f"{settings.tolerance * 100:g}% of the agents' value (or within {settings.floor:g}, if that "
-        "is more), and differs if it lies wholly outside.",
-        f"Here the agents are the arm {result.reference}, and other arms are judged like theories."
-        * bool(settings.arms),
-        "The intervals of the bias hold at all points at once." if settings.vary else "",
-        f"With a tolerance of their own: {', '.join(map(repr, own))}." if own else "",
-        settings.tolerance_reason,
+        "is more), and differs if it lies wholly outside."
     ]
-    return " ".join(filter(None, sentences))
+    if settings.arms:
+        sentences.append(
+            f"Here the agents are the arm {result.reference}, and other arms are judged like theories."
+        )
+    if settings.vary:
+        sentences.append("The intervals of the bias hold at all points at once.")
+    if own := [m for m in settings.measures or () if m.tolerance is not None or m.floor is not None]:
+        sentences.append(f"These measures have a tolerance of their own: {', '.join(map(repr, own))}.")
+    if settings.tolerance_reason:
+        sentences.append(settings.tolerance_reason)
+    return " ".join(sentences)

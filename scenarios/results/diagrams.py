@@ -8,14 +8,14 @@ from ...core.folders import Occupied, contents, numbered_folders, require_writab
 from ...meanfield.continuation.diagram import Diagram
 from ...meanfield.theory import Theory
 from ...spaces.sources import SAVED_NETWORK
-from ..scenario import Scenario
+from ..plan import Plan
 from .series import write_table
 
 AGENTS_FOLDER = "agents"
 FILES = ("scenario.toml", SAVED_NETWORK, "branches.csv", "figure.png", "diagram.json")
 
 
-def chosen_theory(scenario: Scenario, name: str | None) -> tuple[str, Theory]:
+def chosen_theory(scenario: Plan, name: str | None) -> tuple[str, Theory]:
     """The theory of that name, or else the main one."""
     setup = scenario.system.prepare(scenario.settings.seed or 0)
     offered = scenario.chosen_theories(setup)
@@ -28,7 +28,7 @@ def chosen_theory(scenario: Scenario, name: str | None) -> tuple[str, Theory]:
     return name, theory.starting_from(setup.census())
 
 
-def diagram_folder(scenario: Scenario, folder: Path | None, overwrite: bool) -> Path:
+def diagram_folder(scenario: Plan, folder: Path | None, overwrite: bool) -> Path:
     """A folder that is free, or that holds only the agents' sweep of a command that was cut short."""
     for candidate in [folder] if folder else numbered_folders(f"{scenario.name[:45]}-bifurcation"):
         require_writable(candidate)
@@ -44,8 +44,8 @@ def diagram_folder(scenario: Scenario, folder: Path | None, overwrite: bool) -> 
     raise AssertionError("the numbered folders never end")
 
 
-def save_diagram(diagram: Diagram, scenario: Scenario, theory: str, figure: bytes, folder: Path) -> None:
-    scenario = Scenario(scenario.system.loaded(), scenario.settings)
+def save_diagram(diagram: Diagram, scenario: Plan, theory: str, figure: bytes, folder: Path) -> None:
+    scenario = scenario.loaded()
     files = scenario.system.attachments() | {
         "figure.png": figure,
         "scenario.toml": scenario.to_toml().encode(),

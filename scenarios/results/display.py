@@ -4,15 +4,12 @@ import html
 import math
 import textwrap
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from ..systems.facts import outline
 from .conclusions import cautions, conclusions, heading, interval, short, shown_measures
-
-if TYPE_CHECKING:
-    from .result import Result
+from .tables import Tables
 
 _WIDTH = 100
 _MAX_ROWS = 60
@@ -28,62 +25,61 @@ def span(low: float | None, high: float | None, style: str = "#.4g") -> str:
     return "-" if number(low) == "-" else f"{number(low, style)} to {number(high, style)}"
 
 
-def tables(result: "Result", limit: int = _MAX_ROWS) -> Iterator[tuple[str, pd.DataFrame]]:
+def tables(result: Tables, limit: int = _MAX_ROWS) -> Iterator[tuple[str, pd.DataFrame]]:
     """Tables of text with their captions. Those of a sweep have at most `limit` rows, evenly spread."""
     if result.scenario.settings.vary:
         yield from (_sweep_table(result, description, limit) for description in shown_measures(result))
-    elif result.summary["verdicts"]:
+    elif result.outcome.verdicts:
         yield "", _verdict_table(result)
     else:
-        rows = result.summary["measures"]
-        cells = [(row["description"], number(row["value"]), span(row["low"], row["high"])) for row in rows]
+        rows = result.outcome.measures
+        cells = [(row.description, number(row.value), span(row.low, row.high)) for row in rows]
         yield "", pd.DataFrame(cells, columns=["measure", result.reference, interval(result)])
 
 
-def _verdict_table(result: "Result") -> pd.DataFrame:
-    cells, other = [], "the arm" if result.summary["arms"][1:] else "theory"
-    for row in result.summary["verdicts"]:
-        worst = f" (worst at {row['at']})" if row["at"] else ""
-        measure = row["description"].replace(" over t =", ", t =") + worst
-        bias = number(row["bias"], "+#.3g"), span(row["low"], row["high"], "+#.3g")
-        cells.append(
-            (row["arm"], measure, number(row["agents"]), number(row["theory"]), *bias, row["verdict"])
-        )
+def _verdict_table(result: Tables) -> pd.DataFrame:
+    cells, other = [], "the arm" if result.outcome.arms[1:] else "theory"
+    for row in result.outcome.verdicts:
+        worst = f" (worst at {row.at})" if row.at else ""
+        measure = row.description.replace(" over t =", ", t =") + worst
+        bias = number(row.bias, "+#.3g"), span(row.low, row.high, "+#.3g")
+        cells.append((row.arm, measure, number(row.agents), number(row.theory), *bias, row.verdict))
     return pd.DataFrame(
         cells, columns=["arm", "measure", result.reference, other, "bias", interval(result), "verdict"]
     )
 
 
-def _sweep_table(result: "Result", description: str, limit: int) -> tuple[str, pd.DataFrame]:
+def _sweep_table(result: Tables, description: str, limit: int) -> tuple[str, pd.DataFrame]:
     """A row for each point: the agents' value, then each theory's value and verdict."""
-    points, arms = result.summary["points"], list(result.summary["assumptions"])
-    values, verdicts = (
-        {
-            (row["point"], row["arm"]): row
-            for row in result.summary[table]
-            if row["description"] == description
-        }
-        for table in ("measures", "verdicts")
-    )
+    outcome = result.outcome
+    points, arms = outcome.points, list(outcome.assumptions)
+    values = {(row.point, row.arm): row for row in outcome.measures if row.description == description}
+    verdicts = {(row.point, row.arm): row for row in outcome.verdicts if row.description == description}
     stride, cells = math.ceil(len(points) / limit), []
     for point in range(0, len(points), stride):
-        agents: Any = values.get((point, result.reference), {})
-        row = [*map(short, points[point].values()), number(agents.get("value"))]
-        row.append(span(agents.get("low"), agents.get("high")))
+        row = [*map(short, points[point].values())]
+        if agents := values.get((point, result.reference)):
+            row += [number(agents.value), span(agents.low, agents.high)]
+        elif values:
+            row += ["-", "-"]
         for arm in arms:
-            verdict: Any = verdicts.get((point, arm), {})
-            shown = values.get((point, arm), {}).get("value") if values else verdict.get("bias")
-            row += [number(shown), verdict.get("verdict", "-")]
+            value, verdict = values.get((point, arm)), verdicts.get((point, arm))
+            if values:
+                row.append(number(value.value) if value else "-")
+            else:  # a curve has no single value, but it has a worst bias
+                row.append(number(verdict.bias) if verdict else "-")
+            row.append(verdict.verdict if verdict else "-")
         cells.append(row)
-    columns = [*points[0], result.reference, interval(result), *(name for arm in arms for name in (arm, ""))]
-    caption = (
-        f"The {description}"
-        + ", as each theory's worst bias" * (not values)
-        + f", at one point in {stride}" * (stride > 1)
-        + ":"
-    )
-    kept = [n for n in range(len(columns)) if values or n - len(points[0]) not in (0, 1)]
-    return caption, pd.DataFrame(cells, columns=columns).iloc[:, kept]
+    columns, caption = list(points[0]), f"The {description}"
+    if values:
+        columns += [result.reference, interval(result)]
+    else:
+        caption += ", as each theory's worst bias"
+    for arm in arms:
+        columns += [arm, ""]
+    if stride > 1:
+        caption += f", at one point in {stride}"
+    return f"{caption}:", pd.DataFrame(cells, columns=columns)
 
 
 def aligned(table: pd.DataFrame) -> list[str]:
@@ -92,12 +88,12 @@ def aligned(table: pd.DataFrame) -> list[str]:
     return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
 
 
-def _remarks(result: "Result") -> list[str]:
-    return [*(diagnosis["text"] for diagnosis in result.summary["diagnoses"]), *cautions(result)]
+def _remarks(result: Tables) -> list[str]:
+    return [*(diagnosis["text"] for diagnosis in result.outcome.diagnoses), *cautions(result)]
 
 
-def as_text(result: "Result") -> str:
-    lines = [f"{result.summary['name']}: {heading(result)}", "", *outline(result.summary["facts"])]
+def as_text(result: Tables) -> str:
+    lines = [f"{result.outcome.name}: {heading(result)}", "", *outline(result.outcome.facts)]
     for caption, table in tables(result):
         lines += ["", *filter(None, [caption]), *aligned(table)]
     for paragraph in [*(" ".join(conclusion) for conclusion in conclusions(result)), *_remarks(result)]:
@@ -105,11 +101,11 @@ def as_text(result: "Result") -> str:
     return "\n".join(lines)
 
 
-def as_html(result: "Result") -> str:
+def as_html(result: Tables) -> str:
     def paragraph(lead: str, text: str) -> str:
         return f"<p><b>{html.escape(lead)}</b> {html.escape(text)}</p>"
 
-    parts = [paragraph(f"{result.summary['name']}:", heading(result))]
+    parts = [paragraph(f"{result.outcome.name}:", heading(result))]
     parts += [
         paragraph("", caption) + table.to_html(index=False, border=0) for caption, table in tables(result)
     ]

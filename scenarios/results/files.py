@@ -2,19 +2,19 @@
 
 import json
 import math
-from collections.abc import Iterator, Sequence
-from functools import partial
-from os import PathLike
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+
+import pandas as pd
 
 from ...core.errors import InputError, listing, quote
 from ...core.folders import Occupied, clear_leftovers, contents, require_writable, staged
 from ...spaces.sources import SAVED_NETWORK
 from ..execution.run_store import RUN_STORE, RunStore
-from ..loading import load
-from .result import FORMAT, Result
-from .series import HEADER, read_table, write_table
+from .outcome import FORMAT, Outcome
+from .series import HEADER, SeriesInFile, SeriesInRuns, SeriesInText, read_table, write_table
+from .tables import Tables
 
 TABLES = ("series.csv", "events.csv", "points.csv", "measures.csv", "verdicts.csv")
 FILES = ("scenario.toml", SAVED_NETWORK, *TABLES, "figure.png", "report.html", "summary.json")
@@ -37,47 +37,45 @@ def require_free(folder: Path, overwrite: bool) -> None:
         raise Occupied(f"{folder} holds other files ({listing(present, 3)}). Choose a new or empty folder.")
 
 
-def require_resumable(folder: Path, overwrite: bool) -> bool:
-    """Refuse a folder that a sweep cannot use. True if a sweep has stored runs there before."""
-    if RUN_STORE in contents(folder):
-        return True
-    require_free(folder, overwrite)
-    return False
+def save_result(
+    result: Tables, folder: Path, overwrite: bool, draw: Callable[[Tables], dict[str, bytes]]
+) -> None:
+    """`draw` gives the files that are for looking at.
 
-
-def save(result: Result, folder: Path, overwrite: bool) -> Path:
-    require_free(folder, overwrite)
-    _write(result, folder, (RUN_STORE, f"{RUN_STORE}-wal", *FILES))
-    return folder
-
-
-def finish(result: Result, folder: Path) -> None:
-    """Write a sweep's result beside its run store. From then on its series are read from there."""
-    clear_leftovers(folder)
-    _write(result, folder, FILES)
-    path = (folder / "series.csv").absolute()
-    result._series_text = partial(_stored_text, path, path.stat().st_mtime_ns)
-
-
-def _stored_text(path: Path, written: int) -> Iterator[str]:
-    if not (path.exists() and path.stat().st_mtime_ns == written):
-        raise InputError(f"{path} was moved or changed after the sweep. Open its folder with read().")
-    with path.open(encoding="utf-8", newline="") as file:
-        yield from iter(partial(file.read, 1 << 20), "")
-
-
-def _write(result: Result, folder: Path, ours: Sequence[str]) -> None:
-    with staged(folder, ours) as stage:
-        files = result.scenario.system.attachments() | result._pictures()
-        files["scenario.toml"] = result.scenario.to_toml().encode()
-        files["summary.json"] = json.dumps(_plain(result.summary), indent=1).encode() + b"\n"
-        for name, content in files.items():
+    A sweep that has stored its runs in `folder` is saved beside them, and reads its series from there
+    afterwards. Any other result replaces stored runs too, since they are not its own.
+    """
+    source = result.series_source
+    store = source.runs if isinstance(source, SeriesInRuns) else None
+    beside_its_runs = isinstance(store, RunStore) and store.folder == folder
+    if beside_its_runs:
+        clear_leftovers(folder)
+    else:
+        require_free(folder, overwrite)
+    with staged(folder, FILES if beside_its_runs else (RUN_STORE, f"{RUN_STORE}-wal", *FILES)) as stage:
+        for name, content in draw(result).items():
             (stage / name).write_bytes(content)
-        tables = ["points", "measures", "verdicts"] if result.scenario.settings.vary else []
-        for name in tables + ["events"] * (not result.events.empty):
-            write_table(getattr(result, name), stage / f"{name}.csv")
-        with (stage / "series.csv").open("w", encoding="utf-8", newline="") as file:
-            file.writelines(result._series_text())
+        _write_data(result, stage)
+    if beside_its_runs:
+        path = (folder / "series.csv").absolute()
+        result.series_source = SeriesInFile(path, path.stat().st_mtime_ns)
+
+
+def _write_data(result: Tables, folder: Path) -> None:
+    files = result.scenario.system.attachments() | {
+        "scenario.toml": result.scenario.to_toml().encode(),
+        "summary.json": json.dumps(_plain(result.summary), indent=1).encode() + b"\n",
+    }
+    for name, content in files.items():
+        (folder / name).write_bytes(content)
+    if result.scenario.settings.vary:
+        write_table(result.points, folder / "points.csv")
+        write_table(result.measures, folder / "measures.csv")
+        write_table(result.verdicts, folder / "verdicts.csv")
+    if not result.events.empty:
+        write_table(result.events, folder / "events.csv")
+    with (folder / "series.csv").open("w", encoding="utf-8", newline="") as file:
+        file.writelines(result.series_source.pieces())
 
 
 def _plain(value: Any) -> Any:
@@ -89,9 +87,16 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def read(folder: str | PathLike[str]) -> Result:
-    """The result that was saved in `folder`."""
-    path = Path(folder).expanduser()
+class Stored(NamedTuple):
+    """What a result folder holds beside its scenario."""
+
+    summary: dict[str, Any]
+    outcome: Outcome
+    events: pd.DataFrame | None
+    series: SeriesInText
+
+
+def read_stored(path: Path) -> Stored:
     try:
         summary = json.loads((path / "summary.json").read_bytes())
         if summary["format"] not in range(1, FORMAT + 1):
@@ -102,8 +107,9 @@ def read(folder: str | PathLike[str]) -> Result:
         series = (path / "series.csv").read_text(encoding="utf-8-sig")
         if not (series.startswith(HEADER) and series.endswith("\n")):
             raise ValueError("series.csv was changed or cut short")
-        scenario = load(path / "scenario.toml").resolved()
-        return Result(scenario, summary, _read_events(path / "events.csv"), partial(tuple, [series]))
+        events_file = path / "events.csv"
+        events = read_table(events_file.read_text(encoding="utf-8-sig")) if events_file.exists() else None
+        return Stored(summary, Outcome.from_document(summary), events, SeriesInText(series))
     except FileNotFoundError as error:
         if (path / RUN_STORE).exists():
             raise InputError(
@@ -116,7 +122,3 @@ def read(folder: str | PathLike[str]) -> Result:
         raise
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise InputError(f"The result in {path} is damaged ({error}). Run its scenario.toml again.") from None
-
-
-def _read_events(path: Path) -> Any:
-    return read_table(path.read_text(encoding="utf-8-sig")) if path.exists() else []

@@ -1,14 +1,17 @@
 """The CSV files of a result. Numbers are written in full, so they read back exactly."""
 
 import io
-import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from ...core.errors import InputError, quote
-from ..run import Run
+from ...core.errors import InputError
+from ..names import FORMULA
+from ..run import Key, Run, Runs
 
 _COLUMNS = {
     "arm": str,
@@ -20,7 +23,49 @@ _COLUMNS = {
     "value": float,
 }
 HEADER = ",".join(_COLUMNS) + "\n"
-_FORMULA = re.compile(r"\s*[=+@-]")
+
+
+@dataclass(frozen=True)
+class SeriesInRuns:
+    """The series of a study that has just been run."""
+
+    runs: Runs
+    keys: list[Key]
+
+    def pieces(self) -> Iterator[str]:
+        yield HEADER
+        for key in self.keys:
+            yield csv_rows(*key, self.runs[key])
+
+
+@dataclass(frozen=True)
+class SeriesInFile:
+    """The series of a sweep, which may be too large to keep in memory. `modified` is the file's time."""
+
+    path: Path
+    modified: int
+
+    def pieces(self) -> Iterator[str]:
+        if not (self.path.exists() and self.path.stat().st_mtime_ns == self.modified):
+            raise InputError(
+                f"{self.path} was moved or changed after the sweep. Open its folder with read()."
+            )
+        with self.path.open(encoding="utf-8", newline="") as file:
+            yield from iter(partial(file.read, 1 << 20), "")
+
+
+@dataclass(frozen=True)
+class SeriesInText:
+    """The series of a result that was read from its folder."""
+
+    text: str
+
+    def pieces(self) -> Iterator[str]:
+        yield self.text
+
+
+SeriesSource = SeriesInRuns | SeriesInFile | SeriesInText
+"""Its `pieces` make up the text of series.csv."""
 
 
 def csv_rows(arm: str, point: int, replicate: int | None, run: Run) -> str:
@@ -41,17 +86,11 @@ def _cell(name: str) -> str:
     return '"' + name.replace('"', '""') + '"' if set(name) & set('",') else name
 
 
-def require_plain(kind: str, name: object) -> None:
-    """Refuse a name that a spreadsheet would take for a formula, or that a table cannot hold."""
-    if not (isinstance(name, str) and name.strip() and name.isprintable()) or _FORMULA.match(name):
-        raise InputError(f"{quote(name)} cannot name {kind}. Use printable text that starts with a letter.")
-
-
 def write_table(table: pd.DataFrame, path: Path, encoding: str = "utf-8") -> None:
     """Text that looks like a formula gets a spreadsheet's apostrophe."""
     guarded = table.copy()
     for column in table.select_dtypes(exclude=["number", "bool"]):
-        guarded[column] = ["'" + x if isinstance(x, str) and _FORMULA.match(x) else x for x in table[column]]
+        guarded[column] = ["'" + x if isinstance(x, str) and FORMULA.match(x) else x for x in table[column]]
     guarded.to_csv(path, index=False, lineterminator="\n", encoding=encoding)
 
 

@@ -12,12 +12,25 @@ def parameter_lines(params: Parameters, varied: Collection[str], unused: Collect
     """Each one's value, with its meaning and range if they are declared."""
     lines = []
     for name, value in params.model_dump().items():
-        field, written = type(params).model_fields[name], f"{value:.12g}" if type(value) is float else value
-        state = "varies" if name in varied else "is not set" if value is None else f"= {written}"
+        field = type(params).model_fields[name]
         limits = re.sub(r"^a (finite|whole) number(, |$)", "", allowed(field))
-        about = "; ".join(filter(None, [field.description, limits, "in no rule" * (name in unused)]))
-        lines.append(f"{name} {state}  ({about})" if about else f"{name} {state}")
+        remarks = [remark for remark in (field.description, limits) if remark]
+        if name in unused:
+            remarks.append("in no rule")
+        line = f"{name} varies" if name in varied else _with_value(name, value)
+        lines.append(f"{line}  ({'; '.join(remarks)})" if remarks else line)
     return lines
+
+
+def plain_parameter_lines(params: Parameters, varied: Collection[str]) -> list[str]:
+    """For a model that declares nothing about its parameters."""
+    return [f"{name} varies" if name in varied else f"{name} = {value}" for name, value in params]
+
+
+def _with_value(name: str, value: object) -> str:
+    if value is None:
+        return f"{name} is not set"
+    return f"{name} = {value:.12g}" if isinstance(value, float) else f"{name} = {value}"
 
 
 def outline(facts: Facts) -> list[str]:

@@ -11,8 +11,10 @@ from ...spaces.networks.generators import KINDS, Generator
 from ...spaces.networks.network import Network, require_room, room_for
 from ...spaces.readers.archives import pack_network
 from ...spaces.sources import SAVED_NETWORK, GivenNetwork, NetworkFile, Source, as_source, changed_source
+from ..settings import Settings
 from .facts import Facts
-from .system import Setup, System
+from .setup import Setup
+from .system import System
 
 _KEYS = {"kind", *NetworkFile.model_fields, *(key for kind in KINDS.values() for key in kind.model_fields)}
 
@@ -88,21 +90,19 @@ class NetworkedSystem(System):
         nodes, links = self.extent()
         return room_for(nodes, links * self.link_cost)
 
-    def check(self, settings: Any) -> None:
+    def check(self, settings: Settings) -> None:
         super().check(settings)
         if isinstance(self.network, Generator):
             require_room(self.network.nodes, self.network.expected_links() * self.link_cost)
 
-    def built(self, seed: int, earlier: Setup | None) -> Any:
+    def built(self, seed: int, earlier: Setup | None) -> Network | None:
         """The network that all replicates share, and whose degrees the theories get."""
-        if isinstance(earlier, NetworkedSetup) and earlier.system.network == self.network:
+        if isinstance(earlier, NetworkedSetup) and earlier.source == self.network:
             return earlier.network
         return self.network and self.network.build(derive_seed(seed, "network"))
 
 
 class NetworkedSetup(Setup):
-    def __init__(self, system: Any, network: Network) -> None:
-        self.system, self.network = system, network
-
-    def facts(self) -> Facts:
-        return {"Network": [str(self.network), *self.network.notes]} if self.system.network else {}
+    def __init__(self, system: NetworkedSystem, network: Network | None) -> None:
+        super().__init__(system.params, system.added)
+        self.source, self.network = system.network, network

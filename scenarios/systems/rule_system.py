@@ -1,33 +1,38 @@
 """The system of a declared rule set on a network."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
 from pydantic import Field, field_validator
 
+from ...agents.engines.choice import ENGINES, choose_engine
+from ...agents.engines.engine import Engine
+from ...agents.model import Observation
 from ...agents.rules.initial import Initial
 from ...agents.rules.node import Node
 from ...agents.rules.rule_model import RuleModel
 from ...core.charts import Diagnosis
 from ...core.errors import InputError, listing
 from ...core.parameters import DeclaredParameters, Parameters, Real, declare
+from ...core.parameters.added import stock_part
+from ...core.rules.process import Process
+from ...core.rules.rule import OnLink
 from ...core.rules.rule_set import RuleSet
-from ...meanfield.derived.derivation import derive
+from ...meanfield.derived.offered import derive
 from ...meanfield.theory import Theory
 from ...spaces.networks.network import Network
 from ...spaces.sources import as_source
 from ..comparison.closure_checks import check_closures
 from ..comparison.measures import Measure, TimeMean, Trajectory
-from ..results.series import require_plain
+from ..names import require_plain
 from ..run import Run
 from ..settings import Settings
 from .facts import Facts, parameter_lines
 from .networked import NetworkedSetup, NetworkedSystem, take_under
-from .system import MAX_EVENTS, TAKEN_NAMES, Setup, parameter_table
-
-KEYS = ("rules", "states", "parameters", "initial", "network", "pair_closure", "follow", "agent")
+from .setup import Setup
+from .system import MAX_EVENTS, TAKEN_NAMES, parameter_table
 
 _MODEL_KEYWORDS = ("algorithm", "params", "rng", "self")
 _EXAMPLES = {
@@ -49,24 +54,25 @@ class _Options(Parameters):
 
 @dataclass(frozen=True, kw_only=True)
 class RuleSystem(NetworkedSystem):
-    params: DeclaredParameters
     rules: RuleSet
     initial: Initial
     pair_closure: float | None = None
     follow: tuple[str, ...] = ()
+    engines: tuple[type[Engine], ...] = field(default_factory=lambda: tuple(ENGINES))
+    """The list as it was when the scenario was made, so that workers choose from the same one."""
 
+    file_keys = ("rules", "states", "parameters", "initial", "network", "pair_closure", "follow", "agent")
     fixed_keys = ("follow", "initial", *NetworkedSystem.fixed_keys)
 
     def __post_init__(self) -> None:
         self.rules.rates(dict(self.params))
 
     @classmethod
-    def parse(cls, table: Mapping[str, Any]) -> "RuleSystem":
-        """From the keys of a scenario file."""
+    def parse(cls, table: Mapping[str, Any]) -> Self:
         for key, example in _EXAMPLES.items():
             if key not in table:
                 raise InputError(f"The key '{key}' is missing. Add a line like {example}.")
-        parameters = parameter_table(table, reserved=(*TAKEN_NAMES, *KEYS, *_MODEL_KEYWORDS))
+        parameters = parameter_table(table, reserved=(*TAKEN_NAMES, *cls.file_keys, *_MODEL_KEYWORDS))
         rules = RuleSet.parse(table["rules"], table.get("states"))
         options = _Options(**{key: table[key] for key in _Options.model_fields if key in table})
         return cls(
@@ -93,6 +99,8 @@ class RuleSystem(NetworkedSystem):
         return replace(super().changed(rest), initial=initial, **options)
 
     def document(self) -> dict[str, Any]:
+        declared = stock_part(self.params)
+        assert isinstance(declared, DeclaredParameters)
         return {
             "states": dict(zip(self.rules.states, self.rules.meanings, strict=False))
             or list(self.rules.states),
@@ -100,7 +108,7 @@ class RuleSystem(NetworkedSystem):
             "pair_closure": self.pair_closure,
             "follow": list(self.follow) or None,
             "agent": self.agent_name,
-            "parameters": self.params.document(),
+            "parameters": declared.document(),
             "initial": self.initial.document(),
             "network": self.network and self.network.document(),
         }
@@ -109,16 +117,37 @@ class RuleSystem(NetworkedSystem):
         used = {name for rule in self.rules.rules for name in rule.rate.names}
         initial = [f"{state} = {share:g}" for state, share in self.initial.shares.items()]
         initial += [f"{state} = [{listing(labels, 8)}]" for state, labels in self.initial.named.items()]
+        initial_varies = any(key.startswith("initial.") for key in varied)
+        unused = dict(stock_part(self.params)).keys() - used
+        observables = [
+            *map(self.rules.spelled, self.rules.states),
+            *self.rules.links,
+            *self.added.observables,
+        ]
         return {
             "Rules": [rule.text for rule in self.rules.rules],
-            "Parameters": parameter_lines(self.params, varied, unused=dict(self.params).keys() - used),
-            "Initial state": [", ".join(initial)] * all(not key.startswith("initial.") for key in varied),
+            "Parameters": parameter_lines(self.params, varied, unused),
+            "Initial state": [] if initial_varies else [", ".join(initial)],
             **super().facts(varied),
-            "Observables": [listing([*map(self.rules.spelled, self.rules.states), *self.rules.links], 40)],
+            "Observables": [listing(observables, 40)],
         }
 
+    @property
+    def stock_agent(self) -> type:
+        return Node
+
+    def process(self, build_network: Callable[[], Network]) -> Process:
+        own_agent = RuleModel.own_agent(self.agent) if isinstance(self.agent, type) else self.agent
+        power_law = getattr(self.network, "power_law", None)
+        return Process(self.rules, self.params, build_network, own_agent, self.pair_closure, power_law)
+
     def engine(self, wanted: str) -> str:
-        return RuleModel.choose_engine(wanted, self.agent or Node)
+        RuleModel.own_agent(self.agent_class or Node)
+        process = self.process(lambda: as_source(self.network).build(0))
+        return choose_engine(process, wanted, self.engines).name
+
+    def code_to_pack(self) -> list[Any]:
+        return [*super().code_to_pack(), *self.engines]
 
     def identity(self) -> Any:
         return [super().identity(), self.initial.document(), self.recipe]
@@ -129,10 +158,9 @@ class RuleSystem(NetworkedSystem):
         return 2.5 if self.rules.rewires else 1
 
     def pace(self) -> float:
-        places, rates = self.extent(), self.rules.rates(dict(self.params))
-        return sum(
-            rate * places[len(rule.before) - 1] for rule, rate in zip(self.rules.rules, rates, strict=True)
-        )
+        (nodes, links), rates = self.extent(), self.rules.rates(dict(self.params))
+        subjects = [links if isinstance(rule.subject, OnLink) else nodes for rule in self.rules.rules]
+        return sum(rate * count for rate, count in zip(rates, subjects, strict=True))
 
     def check(self, settings: Settings) -> None:
         super().check(settings)
@@ -146,55 +174,65 @@ class RuleSystem(NetworkedSystem):
             )
 
     def prepare(self, seed: int, earlier: Setup | None = None) -> "RuleSetup":
-        return RuleSetup(self, self.built(seed, earlier))
+        network = self.built(seed, earlier)
+        assert network, "rules always have a network"
+        return RuleSetup(self, network)
 
 
 class RuleSetup(NetworkedSetup):
+    network: Network
+    process: Process
+
     main_theory = "pair"
 
     def __init__(self, system: RuleSystem, network: Network) -> None:
         system.initial.allot(network)
         super().__init__(system, network)
-        self.observables = dict.fromkeys(system.rules.states, "share of nodes")
-        self.observables |= dict.fromkeys(system.rules.links, "share of links")
-        codes = ", ".join(f"{code} {state}" for state, code in system.rules.codes.items())
+        self.system, rules = system, system.rules
+        self.process = system.process(lambda: network)  # pyright: ignore[reportIncompatibleVariableOverride]
+        units = dict.fromkeys(rules.states, "share of nodes") | dict.fromkeys(rules.links, "share of links")
+        codes = ", ".join(f"{code} {state}" for state, code in rules.codes.items())
         for label in system.follow:
             network.index(label)
             require_plain("an observable", f"state[{label}]")
-            self.observables |= {f"state[{label}]": codes, f"degree[{label}]": "links"}
-        self.can_die_out = system.rules.spreading
+            units |= {f"state[{label}]": codes, f"degree[{label}]": "links"}
+        self.stock_units = units
+        self.can_die_out = rules.spreading
         self.resolution = 1 / network.nodes
 
-    def model(self, rng: Any, engine: str, every: float, until: float) -> RuleModel:
+    def stock_model(self, rng: Any, engine: str, every: float, until: float | None) -> RuleModel:
         system = self.system
         return RuleModel(
             system.rules, self.network, system.initial, params=system.params, follow=system.follow,
-            agent=system.agent, engine=engine, every=every, until=until, rng=rng,
+            agent=system.agent_class, engine=choose_engine(self.process, engine, system.engines),
+            every=every, until=until, rng=rng,
         )  # fmt: skip
 
-    def theories(self) -> dict[str, Theory | str]:
-        system, degrees = self.system, (self.network.degree_counts, self.network.degree_classes)
-        power_law = getattr(system.network, "power_law", None)
-        return derive(system.rules, system.params, *degrees, system.pair_closure, power_law)
+    def stock_theories(self) -> dict[str, Theory | str]:
+        return derive(self.process)
 
-    def census(self) -> dict[str, float]:
+    def census(self) -> Observation:
+        """The shares of the states need no model. An added theory may start from any observable."""
         placed, counts = self.system.initial.allot(self.network)
         counts = counts + np.bincount(np.fromiter(placed.values(), int), minlength=counts.size)
-        return dict(zip(self.system.rules.states, (counts / counts.sum()).tolist(), strict=True))
+        shares = dict(zip(self.system.rules.states, (counts / counts.sum()).tolist(), strict=True))
+        return self.sample.observation | shares if any(self.added.theories.values()) else shares
 
-    def measures(self) -> list[Measure]:
+    def stock_measures(self) -> list[Measure]:
         states, main = self.system.rules.states, self.system.rules.headline
         return [TimeMean(main), *(TimeMean(state) for state in states if state != main), Trajectory(main)]
 
     def diagnose(self, arms: Mapping[str, Sequence[Run]], solutions: Mapping[str, Run]) -> list[Diagnosis]:
-        return check_closures(self.system.rules, next(iter(arms.values())), self.theories().get("pair"))
+        return check_closures(self.system.rules, next(iter(arms.values())), self.stock_theories().get("pair"))
 
     def warm_up(self, engine: str) -> None:
+        chosen = "compiled" if engine == "compiled" else "mesa"
         ring = {"kind": "lattice", "nodes": 20, "dimensions": 1}
-        rewires = self.system.rules.rewires
-        rules = ["A + B -> B + B @ 1"] + ["A + B -> A + A @ 1 rewire"] * rewires
-        for algorithm in ["thinning"] + ["active-list"] * (not rewires):
-            model = RuleModel(rules, ring, {"B": [0]}, engine=engine, algorithm=algorithm, every=100, rng=0)
+        rules, algorithms = ["A + B -> B + B @ 1"], ["thinning", "active-list"]
+        if self.system.rules.rewires:
+            rules, algorithms = [*rules, "A + B -> A + A @ 1 rewire"], ["thinning"]
+        for algorithm in algorithms:
+            model = RuleModel(rules, ring, {"B": [0]}, engine=chosen, algorithm=algorithm, every=100, rng=0)
             model.set_state(1, "B")
             model.census()
             model.tally()

@@ -1,22 +1,19 @@
 """What a scenario needs from any system, whether its rules are declared or written by hand."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Self
 
-import numpy as np
-
-from ...agents.model import Observation, State
-from ...core.charts import Diagnosis
 from ...core.digests import code_digest
 from ...core.errors import InputError, listing, quote, suggestion
 from ...core.parameters import Parameters
-from ...meanfield.theory import Theory
-from ..comparison.measures import Measure
-from ..run import Run, record, round_step
+from ...core.parameters.added import added_table, with_added
+from ..run import round_step
 from ..settings import Settings
+from .additions import AddedKeys, Additions
 from .facts import Facts
+from .setup import Setup
 
 MAX_EVENTS = 1e13
 TAKEN_NAMES = (*Settings.model_fields, "cluster", "jobs", "measure", "out", "overwrite", "progress", "rng")
@@ -45,10 +42,18 @@ class System(ABC):
     """
 
     params: Parameters
-    agent: Any = None
+    agent: type | str | None = None
+    added: Additions = field(default_factory=Additions)
 
+    file_keys: ClassVar[tuple[str, ...]]
+    """Its own keys in a scenario file."""
     fixed_keys: ClassVar[tuple[str, ...]] = ()
     """Keys that can be set but not varied."""
+
+    @classmethod
+    @abstractmethod
+    def parse(cls, table: Mapping[str, Any]) -> Self:
+        """From the keys of a scenario file."""
 
     @abstractmethod
     def keys(self) -> list[str]:
@@ -70,7 +75,7 @@ class System(ABC):
         """The engine that will run."""
 
     @abstractmethod
-    def prepare(self, seed: int, earlier: "Setup | None" = None) -> "Setup":
+    def prepare(self, seed: int, earlier: Setup | None = None) -> Setup:
         """Build what all replicates share. What is unchanged since `earlier` need not be built again."""
 
     def require_keys(self, typed: Iterable[str]) -> None:
@@ -78,7 +83,7 @@ class System(ABC):
         prefixes = tuple(key.partition(".")[0] + "." for key in keys if "." in key)
         for key in typed:
             if key not in keys and not key.startswith(prefixes):
-                shown = dict.fromkeys(k.partition(".")[0] + ".KEY" * ("." in k) for k in keys)
+                shown = dict.fromkeys(f"{k.partition('.')[0]}.KEY" if "." in k else k for k in keys)
                 raise InputError(
                     f"Unknown key {quote(key)}.{suggestion(key, [*keys, *Settings.model_fields])} "
                     f"Choose from: {listing([*shown, *Settings.model_fields], 60)}."
@@ -88,6 +93,42 @@ class System(ABC):
     def agent_name(self) -> str | None:
         return self.agent.__qualname__ if isinstance(self.agent, type) else self.agent
 
+    @property
+    def agent_class(self) -> type | None:
+        """The user's class, which must be at hand."""
+        if isinstance(self.agent, str):
+            raise InputError(
+                f"This scenario was run with the agent class {quote(self.agent)}, and a file holds no code. "
+                "In Python, load it and call .with_agent(YourClass); or remove its line 'agent'."
+            )
+        return self.agent
+
+    @property
+    def stock_agent(self) -> type | None:
+        """The class that a user's agent must extend, if the system takes one."""
+        return None
+
+    def with_parameters(self, parameters: object) -> Self:
+        """With more parameters, which the user's code reads."""
+        table = parameter_table({"parameters": parameters}, reserved=(*TAKEN_NAMES, *self.file_keys))
+        return replace(self, params=with_added(self.params, table))
+
+    def with_added_keys(self, table: object) -> Self:
+        """With what the table `added` of a scenario file names."""
+        if not isinstance(table, Mapping):
+            raise InputError(f"added = {quote(table)} is not allowed. Give a table, or leave the key out.")
+        keys = AddedKeys(**table)
+        return replace(self.with_parameters(keys.parameters), added=Additions.named_in(keys))
+
+    def added_document(self) -> dict[str, Any]:
+        """The table `added` of a scenario file."""
+        table = {
+            "observables": list(self.added.observables),
+            "theories": list(self.added.theories),
+            "parameters": added_table(self.params),
+        }
+        return {key: value for key, value in table.items() if value}
+
     def identity(self) -> Any:
         """The values that seeds follow from."""
         return self.params.model_dump()
@@ -95,19 +136,21 @@ class System(ABC):
     def fingerprint(self) -> dict[str, Any]:
         """All that runs depend on, under names that a message can use."""
         table = self.document() | {"parameters": None, "code": code_digest(self.user_code())}
-        flat = {
-            f"{key}.{name}": x
-            for key, part in table.items()
-            if isinstance(part, dict)
-            for name, x in part.items()
-        }
-        return (
-            {key: x for key, x in table.items() if not isinstance(x, dict)} | flat | self.params.model_dump()
-        )
+        flat = {key: value for key, value in table.items() if not isinstance(value, dict)}
+        for key, part in table.items():
+            if isinstance(part, dict):
+                flat |= {f"{key}.{name}": value for name, value in part.items()}
+        if self.added.observables:
+            flat["list of added observables"] = list(self.added.observables)
+        return flat | self.params.model_dump()
 
     def user_code(self) -> list[Any]:
-        """The user's classes and functions that the model calls."""
-        return [self.agent] if self.agent else []
+        """The user's classes and functions on which the runs depend."""
+        return [code for code in (self.agent, *self.added.observables.values()) if code]
+
+    def code_to_pack(self) -> list[Any]:
+        """All of the user's classes and functions that the system refers to."""
+        return [*self.user_code(), *self.added.theories.values()]
 
     def usual_step(self, until: float) -> float:
         """The time between samples when none is given."""
@@ -135,70 +178,5 @@ class System(ABC):
 
     def check(self, settings: Settings) -> None:
         """Refuse, without building anything, a run that cannot fit or cannot finish."""
-        if isinstance(self.agent, str):
-            raise InputError(
-                f"This scenario was run with the agent class {quote(self.agent)}, and a file holds no code. "
-                "In Python, load it and call .with_agent(YourClass); or remove its line 'agent'."
-            )
         self.engine(settings.engine)
-
-
-class Setup(ABC):
-    """A system, built for one seed: it makes the replicates' models and holds the theories."""
-
-    observables: Mapping[str, str]
-    """Each observable's unit, such as 'share of nodes'."""
-    distributions: Sequence[str] = ()
-    """The observables whose value is an array."""
-    can_die_out: Sequence[str] = ()
-    """The observables that can die out."""
-    main_theory = ""
-    """The one to prefer, if it is not the first."""
-    resolution = 0.0
-    """What one individual adds to an observable."""
-
-    @abstractmethod
-    def model(self, rng: Any, engine: str, every: float, until: float) -> Any: ...
-
-    @abstractmethod
-    def theories(self) -> dict[str, Theory | str]:
-        """Each theory by name, or the reason why it is left out."""
-
-    @abstractmethod
-    def census(self) -> Observation:
-        """A typical initial state, from which theories start when no model has run."""
-
-    @abstractmethod
-    def measures(self) -> list[Measure]:
-        """What to compare when the scenario does not say, the most telling first."""
-
-    def facts(self) -> Facts:
-        """What is known only once it is built."""
-        return {}
-
-    def diagnose(self, arms: Mapping[str, Sequence[Run]], solutions: Mapping[str, Run]) -> list[Diagnosis]:
-        """What the replicates of a single run show about why a theory holds or fails."""
-        return []
-
-    def warm_up(self, engine: str) -> None:  # noqa: B027
-        """Compile the kernels, so that workers find them in the cache."""
-
-    def run(
-        self,
-        rng: int,
-        settings: Settings,
-        times: np.ndarray,
-        start: State | None,
-        progress: Callable[[float], Any],
-    ) -> Run:
-        model = self.model(rng, settings.engine, times[1], times[-1])
-        if start:
-            model.start_from(start)
-        run = record(model, times, progress, tallied=not settings.vary)
-        # What has died out would stay dead at every later point, so that replicate starts afresh.
-        watched = self.can_die_out or [event.observable for event in run.events if event.kind == "extinction"]
-        died = bool(watched) and all(run.extinction(name) is not None for name in watched)
-        if settings.hysteresis and not died:
-            run = replace(run, final=model.state())
-        model.discard()
-        return run
+        self.added.observers()

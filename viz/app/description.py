@@ -13,7 +13,7 @@ from .live import Live
 
 
 def description(choice: Choice, live: Live) -> dict[str, Any]:
-    scenario, setup, rules = choice.scenario, live.setup, choice.scenario.facts()["Rules"]
+    scenario, setup, rules = choice.scenario, live.setup, choice.scenario.facts().get("Rules", [])
     dynamic = [arm for arm, own in live.followers.items() if not isinstance(own.theory, SteadyState)]
     return {
         "description": scenario.settings.description,

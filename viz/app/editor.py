@@ -1,11 +1,11 @@
 """From the text in the rule editor to a scenario, or to an error for each line."""
 
-from typing import Any
-
 from ...core.errors import InputError
-from ...core.rules.rule_set import Rule, RuleSet
+from ...core.rules.parser import parse_rule
+from ...core.rules.rule_set import RuleSet
 from ...scenarios.loading import define
 from ...scenarios.scenario import Scenario
+from ...scenarios.systems.networked import NetworkedSystem
 from ...scenarios.systems.rule_system import RuleSystem
 from . import limits
 
@@ -31,7 +31,7 @@ def from_text(text: str, earlier: Scenario) -> Scenario:
     errors = {}
     for number, line in lines.items():
         try:
-            Rule.parse(line)
+            parse_rule(line)
         except InputError as error:
             errors[number] = str(error)
     if errors:
@@ -47,19 +47,20 @@ def from_text(text: str, earlier: Scenario) -> Scenario:
 def _scenario(rules: RuleSet, earlier: Scenario) -> Scenario:
     if len(rules.rules) > limits.RULES or len(rules.states) > limits.STATES:
         raise InputError(f"The page takes {limits.RULES} rules on {limits.STATES} states. Use fewer.")
-    system: Any = earlier.system
+    system = earlier.system
     known = dict(earlier.params) if isinstance(system, RuleSystem) else {}
     names = dict.fromkeys(name for rule in rules.rules for name in rule.rate.names)
     first = next(state for state in rules.states if state != rules.headline)
     initial = {first: 0.9, rules.headline: 0.1}
-    if known and set(system.rules.states) == set(rules.states):
+    if isinstance(system, RuleSystem) and known and set(system.rules.states) == set(rules.states):
         initial = system.initial.document()
+    network = system.network if isinstance(system, NetworkedSystem) else None
     return define(
         name="your-rules",
         description="Your own rules, beside the theories that follow from them.",
         rules=[rule.text for rule in rules.rules],
         parameters={name: known.get(name, 1) for name in names},
         initial=initial,
-        network=system.network or {"kind": "erdos-renyi"},
+        network=network or {"kind": "erdos-renyi"},
         **earlier.settings.model_dump(include={"until"} if known else set()),
     )

@@ -18,7 +18,8 @@ import psutil
 from ...core.charts import curve
 from ...core.errors import InputError
 from ...scenarios.arms import described
-from ...scenarios.pipeline import Execution, run_study
+from ...scenarios.execution.schedule import Execution
+from ...scenarios.pipeline import run_study
 from ...scenarios.results import conclusions, diagrams, display
 from ...scenarios.scenario import Scenario
 from ...spaces.networks.network import Network, room_for
@@ -46,7 +47,7 @@ def verdict(progress: Progress, scenario: Scenario) -> tuple[dict[str, Any], byt
         "heading": f"{scenario.name}: {conclusions.heading(result)}",
         "values": "At " + described(scenario.params.model_dump(exclude_none=True)) + ".",
         "conclusions": conclusions.conclusions(result),
-        "remarks": [*(own["text"] for own in result.summary["diagnoses"]), *conclusions.cautions(result)],
+        "remarks": [*(own["text"] for own in result.outcome.diagnoses), *conclusions.cautions(result)],
         "tables": [[list(table.columns), *table.to_numpy().tolist()] for _, table in display.tables(result)],
     }, archive
 
@@ -94,8 +95,9 @@ def _serve() -> None:
     threading.Thread(target=lambda: (os.read(0, 1), os._exit(1)), daemon=True).start()
     with suppress(AttributeError, OSError):  # not every system has these
         os.nice(10)
-        process: Any = psutil.Process()
-        process.rlimit(psutil.RLIMIT_AS, (process.memory_info().vms + int(limits.JOB_BYTES),) * 2)
+        process = psutil.Process()
+        most = process.memory_info().vms + int(limits.JOB_BYTES)
+        process.rlimit(psutil.RLIMIT_AS, (most, most))  # pyright: ignore[reportAttributeAccessIssue]
     warnings.simplefilter("ignore")
     try:
         reply("done", work(progress, *arguments))

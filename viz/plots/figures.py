@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from ...core.charts import Chart
 from ...core.errors import InputError, listing, quote
 from ...scenarios.results.conclusions import shown_measures
-from ...scenarios.results.result import Result
+from ...scenarios.results.tables import Tables
 from .charts import draw_charts, plot_chart
 from .style import literal
 from .sweeps import draw_sweep
@@ -24,14 +24,14 @@ _NO_GLYPH = (
 )
 
 
-def plot(result: Result, observable: str | None, ax: Axes | None) -> Axes:
+def plot(result: Tables, observable: str | None, ax: Axes | None) -> Axes:
     if not isinstance(observable, str | None):
         raise InputError(
             f"{quote(observable)} is not the name of one observable. Plot each in turn, with ax=."
         )
     subjects = _subjects(result)[:1] if observable is None else [_subject(result, observable)]
     if ax is not None and (charts := _own_charts(result, subjects)):
-        return plot_chart(charts[0], ax, list(result.summary["assumptions"]))
+        return plot_chart(charts[0], ax, list(result.outcome.assumptions))
     if ax is not None:
         for subject in subjects:
             (draw_sweep if result.scenario.settings.vary else draw_time_series)(result, subject, ax, None)
@@ -47,7 +47,7 @@ def plot(result: Result, observable: str | None, ax: Axes | None) -> Axes:
         raise
 
 
-def overview(result: Result) -> bytes:
+def overview(result: Tables) -> bytes:
     """The first few things measured, side by side, as a PNG."""
     figure = Figure()
     _fill(figure, result, _subjects(result)[:_MAX_COLUMNS])
@@ -69,24 +69,24 @@ def png(figure: Figure) -> bytes:
     return file.getvalue()
 
 
-def _subjects(result: Result) -> list[str]:
+def _subjects(result: Tables) -> list[str]:
     """What gets a panel: observables for a run, and descriptions of measures for a sweep."""
     if result.scenario.settings.vary:
         return shown_measures(result)
-    rows = result.summary["verdicts"] + result.summary["measures"]
-    return list(dict.fromkeys(row["observable"] for row in rows)) or list(result.summary["observables"])[:1]
+    rows = result.outcome.measured
+    return list(dict.fromkeys(row.observable for row in rows)) or list(result.outcome.observables)[:1]
 
 
-def _own_charts(result: Result, subjects: Sequence[str]) -> list[Chart]:
+def _own_charts(result: Tables, subjects: Sequence[str]) -> list[Chart]:
     """What takes the place of the first subject's mean course, which says nothing under chaos."""
-    return result.summary["figures"].get(subjects[0], []) if subjects else []
+    return result.outcome.figures.get(subjects[0], []) if subjects else []
 
 
-def _subject(result: Result, observable: str) -> str:
+def _subject(result: Tables, observable: str) -> str:
     if not result.scenario.settings.vary:
         return observable
-    rows = result.summary["verdicts"] + result.summary["measures"]
-    measured = {row["observable"]: row["description"] for row in reversed(rows)}
+    rows = result.outcome.measured
+    measured = {row.observable: row.description for row in reversed(rows)}
     if observable not in measured:
         raise InputError(
             f"The sweep did not measure {quote(observable)}. Choose from {listing(measured)}, "
@@ -95,22 +95,22 @@ def _subject(result: Result, observable: str) -> str:
     return measured[observable]
 
 
-def _fill(figure: Figure, result: Result, subjects: Sequence[str]) -> Axes:
+def _fill(figure: Figure, result: Tables, subjects: Sequence[str]) -> Axes:
     varied = len(result.scenario.settings.vary or ())
     figure.set_layout_engine("constrained")
-    figure.suptitle(literal(textwrap.shorten(result.summary["name"], 70, placeholder="...")))
+    figure.suptitle(literal(textwrap.shorten(result.outcome.name, 70, placeholder="...")))
     if not subjects:
         ax = figure.add_subplot()
         ax.text(0.5, 0.5, "No run gave a value to draw.", ha="center")
         ax.set_axis_off()
         return ax
     if charts := _own_charts(result, subjects):
-        draw_charts(charts, figure, list(result.summary["assumptions"]))
+        draw_charts(charts, figure, list(result.outcome.assumptions))
         return figure.axes[0]
     if varied > 1:
         return draw_maps(figure, result, subjects[0])
-    valued = not varied or any(row["description"] in subjects for row in result.summary["measures"])
-    heights = [5, 2] if result.summary["assumptions"] and valued else [1]
+    valued = not varied or any(row.description in subjects for row in result.outcome.measures)
+    heights = [5, 2] if result.outcome.assumptions and valued else [1]
     figure.set_size_inches(max(7.0, 4.2 * len(subjects)), 5.4)
     axes = figure.subplots(len(heights), len(subjects), sharex="col", height_ratios=heights, squeeze=False)
     for (main, *below), subject in zip(axes.T, subjects, strict=True):

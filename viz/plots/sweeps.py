@@ -7,16 +7,16 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ...scenarios.results.conclusions import interval, short
-from ...scenarios.results.result import Result
+from ...scenarios.results.tables import Tables
 from .style import AGENTS_COLOR, MARKERS, TOLERANCE_COLOR, literal, log_axis, theory_styles, tidy, wrapped
 from .time_series import bias_label
 
 _MARKERS = {"up": "^", "down": "v"}
 
 
-def draw_sweep(result: Result, description: str, main: Axes, residuals: Axes | None) -> None:
+def draw_sweep(result: Tables, description: str, main: Axes, residuals: Axes | None) -> None:
     """The first varied key runs along the x axis. Each direction or other value is a curve."""
-    across, styles = result.points.columns[1], theory_styles(result.summary["assumptions"])
+    across, styles = result.points.columns[1], theory_styles(result.outcome.assumptions)
     values, verdicts = (
         table[table["description"] == description] for table in (result.measures, result.verdicts)
     )
@@ -39,22 +39,29 @@ def draw_sweep(result: Result, description: str, main: Axes, residuals: Axes | N
         log_axis(main, "x")
 
 
-def _draw_agents(result: Result, description: str, ax: Axes) -> None:
+def _draw_agents(result: Tables, description: str, ax: Axes) -> None:
     across, values = result.points.columns[1], result.measures[result.measures["description"] == description]
     for label, marker, rows in _curves(result, values, result.reference):
         errors = np.nan_to_num([rows["value"] - rows["low"], rows["high"] - rows["value"]])
-        hollow: Any = {"markerfacecolor": "none", "markersize": 8} if marker == "v" else {"markersize": 4}
+        hollow = marker == "v"  # so that the way up shows through the way down
         label = f"{literal(result.reference)}, {label or interval(result)}"
         ax.errorbar(
-            rows[across], rows["value"], errors, fmt=marker, color=AGENTS_COLOR, label=label, **hollow
+            rows[across],
+            rows["value"],
+            errors,
+            fmt=marker,
+            color=AGENTS_COLOR,
+            label=label,
+            markersize=8 if hollow else 4,
+            markerfacecolor="none" if hollow else AGENTS_COLOR,
         )
     ax.set_ylabel(measure_label(result, description))
 
 
-def _draw_biases(result: Result, verdicts: Any, ax: Axes, labelled: bool) -> None:
+def _draw_biases(result: Tables, verdicts: Any, ax: Axes, labelled: bool) -> None:
     across, banded = result.points.columns[1], False
     ax.axhline(0, color=AGENTS_COLOR, linewidth=0.6)
-    for arm, style in theory_styles(result.summary["assumptions"]).items():
+    for arm, style in theory_styles(result.outcome.assumptions).items():
         curves = list(_curves(result, verdicts, arm))
         for _, _, rows in curves:
             errors = np.nan_to_num([rows["bias"] - rows["low"], rows["high"] - rows["bias"]])
@@ -65,23 +72,26 @@ def _draw_biases(result: Result, verdicts: Any, ax: Axes, labelled: bool) -> Non
     ax.set_ylabel(bias_label(result))
 
 
-def _curves(result: Result, table: Any, arm: str) -> Iterator[tuple[str, str, Any]]:
+def _curves(result: Tables, table: Any, arm: str) -> Iterator[tuple[str, str, Any]]:
     """The label, marker and rows of each of an arm's curves."""
     _, across, *others = result.points.columns
     rows = table[table["arm"] == arm].sort_values(across, kind="stable")
-    groups = rows.groupby(others, sort=False) if others else [((), rows)] * (not rows.empty)
+    if rows.empty:
+        return
+    groups = rows.groupby(others, sort=False) if others else [((), rows)]
     for number, (values, part) in enumerate(groups):
-        named: dict[Any, Any] = dict(zip(others, values, strict=True))
+        named = dict(zip(map(str, others), values, strict=True))
         marker = _MARKERS.get(named.get("direction", ""), MARKERS[number % len(MARKERS)])
         words = (f"going {x}" if key == "direction" else f"{key} = {short(x)}" for key, x in named.items())
         yield literal(", ".join(words)), marker, part
 
 
-def measure_label(result: Result, description: str) -> str:
-    rows = result.summary["measures"] + result.summary["verdicts"]
-    row = next((row for row in rows if row["description"] == description), {})
-    unit = result.summary["observables"].get(row["observable"]) if row.get("measure") == "TimeMean" else ""
-    return wrapped(description.partition(" over t = ")[0] + (f" ({unit})" if unit else ""))
+def measure_label(result: Tables, description: str) -> str:
+    label = description.partition(" over t = ")[0]
+    row = next((row for row in result.outcome.measured if row.description == description), None)
+    if row and row.measure == "TimeMean" and (unit := result.outcome.observables.get(row.observable)):
+        label += f" ({unit})"
+    return wrapped(label)
 
 
 def is_geometric(values: Any) -> bool:

@@ -6,24 +6,26 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ...core.errors import plural, unknown
-from ...scenarios.results.result import Result
+from ...scenarios.results.tables import Tables
 from .style import AGENTS_COLOR, BAND_COLOR, TOLERANCE_COLOR, literal, theory_styles, tidy, wrapped
 
 
-def draw_time_series(result: Result, observable: str, main: Axes, residuals: Axes | None) -> None:
+def draw_time_series(result: Tables, observable: str, main: Axes, residuals: Axes | None) -> None:
     across, curves = _curves(result, observable)
     agents = curves.pop(result.reference)
-    if conditional := any(row["conditional"] for row in result.summary["survival"]):
-        own = (run for run in result.summary["runs"] if run["arm"] == result.reference)
-        agents = agents[[run["replicate"] for run in own if run["survived"]]]
+    if conditional := any(row.conditional for row in result.outcome.survival):
+        own = (run for run in result.outcome.runs if run.arm == result.reference)
+        agents = agents[[run.replicate for run in own if run.survived]]
     x, mean = agents.index, agents.mean(axis=1)
-    counted = plural(agents.shape[1], "replicate") + " that went on" * conditional
+    counted = plural(agents.shape[1], "replicate")
+    if conditional:
+        counted += " that went on"
     main.plot(
         x, mean, color=AGENTS_COLOR, linewidth=1.3, label=f"{literal(result.reference)}, mean of {counted}"
     )
     low, high = np.quantile(agents, [0.025, 0.975], axis=1)
     main.fill_between(x, low, high, color=BAND_COLOR, linewidth=0, label="middle 95% of them")
-    styles = theory_styles(result.summary["assumptions"])
+    styles = theory_styles(result.outcome.assumptions)
     curves = {arm: curve for arm, curve in curves.items() if arm in styles}
     for arm, curve in curves.items():
         main.plot(curve.index, curve.mean(axis=1), label=literal(arm), **styles[arm])
@@ -44,27 +46,27 @@ def draw_time_series(result: Result, observable: str, main: Axes, residuals: Axe
     tidy(residuals)
 
 
-def bias_label(result: Result) -> str:
-    return wrapped(f"{'arm' if result.summary['arms'][1:] else 'theory'} \N{MINUS SIGN} {result.reference}")
+def bias_label(result: Tables) -> str:
+    return wrapped(f"{'arm' if result.outcome.arms[1:] else 'theory'} \N{MINUS SIGN} {result.reference}")
 
 
-def axis_label(result: Result, observable: str) -> str:
-    unit = result.summary["observables"].get(observable)
+def axis_label(result: Tables, observable: str) -> str:
+    unit = result.outcome.observables.get(observable)
     return wrapped(f"{observable} ({unit})" if unit else observable)
 
 
-def _curves(result: Result, observable: str) -> tuple[str, dict[str, Any]]:
+def _curves(result: Tables, observable: str) -> tuple[str, dict[str, Any]]:
     """The name of the x axis, and for each arm a table with a row for each x and a column for each replicate.
 
     A distribution is drawn against its index, averaged over the second half of the run.
     """
-    series: Any = result.series
-    rows = series[series["observable"] == observable].fillna({"replicate": 0})
+    series = result.series
+    rows = series.loc[series["observable"] == observable].fillna({"replicate": 0})
     if rows.empty:
         raise unknown("observable", observable, series["observable"].unique())
     across = "time" if rows["index"].isna().all() else "index"
     if across == "index":
-        rows = rows[rows["time"] >= rows["time"].max() / 2].astype({"index": int})
+        rows = rows.loc[rows["time"] >= rows["time"].max() / 2].astype({"index": int})
     return across, {
         arm: part.groupby([across, "replicate"])["value"].mean().unstack(fill_value=0)
         for arm, part in rows.groupby("arm", sort=False)

@@ -1,8 +1,9 @@
 """A sweep over two keys: the agents' value, and where each theory agrees, differs or is inconclusive."""
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
@@ -10,7 +11,7 @@ from matplotlib.lines import Line2D
 
 from ...scenarios.comparison.verdicts import AGREES, DIFFERS, INCONCLUSIVE
 from ...scenarios.results.conclusions import short
-from ...scenarios.results.result import Result
+from ...scenarios.results.tables import Tables
 from .style import literal
 from .sweeps import measure_label
 
@@ -20,10 +21,10 @@ _MAX_TICKS = 7
 _MAX_MARKED = 30
 
 
-def draw_maps(figure: Figure, result: Result, description: str) -> Axes:
+def draw_maps(figure: Figure, result: Tables, description: str) -> Axes:
     """With more keys, a cell shows the mean value and the worst verdict over those."""
     _, across, up, *others = result.points.columns
-    arms = list(result.summary["assumptions"])
+    arms = list(result.outcome.assumptions)
     directions = result.points["direction"].unique().tolist() if "direction" in others else [""]
     panels = len(directions) + len(arms)
     columns = min(panels, 2 if panels == 4 else 3)
@@ -50,16 +51,15 @@ def draw_maps(figure: Figure, result: Result, description: str) -> Axes:
         size = min(7, 110 / max(ranks.shape))
         for rank, (_, marker) in enumerate(_VERDICTS.values() if max(ranks.shape) <= _MAX_MARKED else ()):
             ax.plot(*np.nonzero(ranks == rank)[::-1], linestyle="", marker=marker, **_ink(size))
-    titles = [
-        result.reference + f", going {d}" * bool(d) + _over("mean", [k for k in others if k != "direction"])
-        for d in directions
-    ]
+    keys = [key for key in others if key != "direction"]
+    titles = [f"{result.reference}, going {d}" if d else result.reference for d in directions]
+    titles = [title + _over("mean", keys) for title in titles]
     for ax, title in zip(axes, titles + [arm + _over("worst", others) for arm in arms], strict=True):
         ax.set(title=literal(title), xlabel=literal(across), ylabel=literal(up))
         for axis, values in ((ax.xaxis, x), (ax.yaxis, y)):
             ticks = range(0, len(values), -(-len(values) // _MAX_TICKS))
             axis.set_ticks(ticks, [literal(_tick(values[tick])) for tick in ticks])
-    handles: Any = [
+    handles = [
         (
             Line2D([], [], linestyle="", marker="s", markersize=15, color=color),
             Line2D([], [], linestyle="", marker=marker, **_ink(7)),
@@ -67,7 +67,10 @@ def draw_maps(figure: Figure, result: Result, description: str) -> Axes:
         for color, marker in _VERDICTS.values()
     ]
     if arms:
-        figure.legend(handles, _VERDICTS, loc="outside lower center", ncols=3, frameon=False)
+        # matplotlib draws a pair of handles on top of each other, although its types do not say so.
+        figure.legend(
+            cast(list[Artist], handles), _VERDICTS, loc="outside lower center", ncols=3, frameon=False
+        )
     return axes[0]
 
 

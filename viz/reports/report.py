@@ -6,7 +6,7 @@ from typing import Any
 import jinja2
 
 from ...scenarios.results import conclusions, display
-from ...scenarios.results.result import Result
+from ...scenarios.results.tables import Tables
 from ..plots.figures import charts_png, overview
 
 _MAX_ROWS = 500
@@ -24,12 +24,12 @@ def render(template: str, **values: Any) -> bytes:
     return _TEMPLATES.get_template(template).render(values).encode()
 
 
-def pictures(result: Result) -> dict[str, bytes]:
+def pictures(result: Tables) -> dict[str, bytes]:
     """The files of a result folder that are for looking at."""
     figure = overview(result)
     report = render(
         "report.html",
-        summary=result.summary,
+        outcome=result.outcome,
         description=result.scenario.settings.description,
         heading=conclusions.heading(result),
         conclusions=conclusions.conclusions(result),
@@ -38,8 +38,8 @@ def pictures(result: Result) -> dict[str, bytes]:
         tables=display.tables(result, _MAX_ROWS),
         figure=figure,
         diagnoses=[
-            (d, d["charts"] and charts_png(d["charts"], list(result.summary["assumptions"])))
-            for d in result.summary["diagnoses"]
+            (d, d["charts"] and charts_png(d["charts"], list(result.outcome.assumptions)))
+            for d in result.outcome.diagnoses
         ],
     )
     return {"figure.png": figure, "report.html": report}

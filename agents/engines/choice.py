@@ -1,0 +1,26 @@
+"""The list of engines, and the choice among them."""
+
+from collections.abc import Sequence
+
+from ...core.errors import InputError, quote, unknown
+from ...core.rules.process import Process
+from .compiled_engine import CompiledEngine
+from .engine import Engine
+from .mesa_engine import MesaEngine
+
+ENGINES: list[type[Engine]] = [CompiledEngine, MesaEngine]
+"""The fastest first. Several may share a name."""
+
+
+def choose_engine(process: Process, wanted: str, engines: Sequence[type[Engine]]) -> type[Engine]:
+    """The first that has no objection, among those of the `wanted` name, or among all for 'auto'."""
+    candidates = [engine for engine in engines if wanted in ("auto", engine.name)]
+    if not candidates:
+        raise unknown("engine", wanted, dict.fromkeys(["auto", *(engine.name for engine in engines)]))
+    for engine in candidates:
+        if engine.objection(process) is None:
+            return engine
+    raise InputError(
+        f"The engine {quote(candidates[-1].name)} cannot run this model. {candidates[-1].objection(process)} "
+        "Use 'auto' or 'mesa'."
+    )

@@ -1,0 +1,36 @@
+"""What an engine of a rule model is."""
+
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, ClassVar
+
+from ...core.rules.features import BASIC, Feature
+from ...core.rules.process import Process
+
+if TYPE_CHECKING:
+    from ..rules.rule_model import RuleModel
+
+
+class Engine(ABC):
+    """It advances a model's `population`. A model makes a new one whenever its parameters change."""
+
+    name: ClassVar[str]
+    """What results call it, and the setting `engine` that asks for it."""
+    follows: ClassVar[frozenset[Feature]] = BASIC
+    asks_agents: ClassVar[bool] = False
+    """Whether it calls the agents' `rate` and `fire`, which a user may have overridden."""
+
+    @classmethod
+    def objection(cls, process: Process) -> str | None:
+        """Why it cannot run `process`, or None if it can."""
+        if process.own_agent and not cls.asks_agents:
+            return f"It would ignore your agent class {process.own_agent}."
+        if feature := process.first_outside(cls.follows):
+            return f"It cannot follow {feature.value}."
+        return None
+
+    @abstractmethod
+    def __init__(self, model: "RuleModel") -> None: ...
+
+    @abstractmethod
+    def advance(self, time: float, end: float) -> bool:
+        """Run from `time` to `end`. False once no rule can fire."""

@@ -1,0 +1,30 @@
+"""The list of theories that are derived from rules."""
+
+from ...core.rules.process import Process
+from ..theory import Theory
+from .closed_forms import Correlated, Homogeneous, ScaleFree
+from .closure import Derived
+from .degree import Degree
+from .degree_pair import DegreePair
+from .mean_field import MeanField
+from .pair import Pair
+
+THEORIES: dict[str, type[Derived]] = {
+    "mean-field": MeanField,
+    "degree": Degree,
+    "pair": Pair,
+    "degree-pair": DegreePair,
+    "homogeneous": Homogeneous,
+    "correlated": Correlated,
+    "scale-free": ScaleFree,
+}
+"""In the order of the rows in every table, so a new one goes last."""
+
+
+def derive(process: Process) -> dict[str, Theory | str]:
+    """Each theory by name, or the reason why it is left out."""
+    return {
+        name: kind.objection(process) or kind.derive(process)
+        for name, kind in THEORIES.items()
+        if kind.concerns(process)
+    }

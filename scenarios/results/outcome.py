@@ -1,0 +1,126 @@
+"""All that a study found apart from its series, as typed rows and as the content of summary.json."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, Self, TypeVar
+
+from ...core.charts import Chart, Diagnosis
+from ..comparison.rows import MeasureRow, SurvivalRow, VerdictRow
+from ..systems.facts import Facts
+
+FORMAT = 1
+
+
+class RunRow(NamedTuple):
+    arm: str
+    point: int
+    replicate: int
+    seed: int
+    stop: str
+    extinction_time: float | None
+    survived: bool
+    error: str | None
+
+
+class Caution(NamedTuple):
+    """What an arm or a theory warned of, at the first point where it did."""
+
+    point: int
+    text: str
+
+
+@dataclass(frozen=True)
+class Outcome:
+    name: str
+    versions: dict[str, str]
+    seed: int
+    engine: str
+    facts: Facts
+    arms: list[str]
+    """The simulated arms. The others are judged by the first."""
+    observables: dict[str, str]
+    """Each observable's unit."""
+    points: list[dict[str, Any]]
+    """The varied values at each point, by the heading of their column."""
+    runs_reused: int
+    assumptions: dict[str, str] = field(default_factory=dict)
+    """What each theory, and each arm after the first, takes for granted."""
+    left_out: dict[str, str] = field(default_factory=dict)
+    cautions: dict[str, Caution] = field(default_factory=dict)
+    figures: dict[str, list[Chart]] = field(default_factory=dict)
+    """The charts that stand for an observable whose mean over time says nothing."""
+    verdicts: list[VerdictRow] = field(default_factory=list)
+    measures: list[MeasureRow] = field(default_factory=list)
+    survival: list[SurvivalRow] = field(default_factory=list)
+    diagnoses: list[Diagnosis] = field(default_factory=list)
+    runs: list[RunRow] = field(default_factory=list)
+
+    @property
+    def failed_runs(self) -> list[RunRow]:
+        return [run for run in self.runs if run.stop == "failed"]
+
+    @property
+    def measured(self) -> list[VerdictRow | MeasureRow]:
+        """Every row that names a measure."""
+        return [*self.verdicts, *self.measures]
+
+    def document(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "name": self.name,
+            "versions": self.versions,
+            "seed": self.seed,
+            "engine": self.engine,
+            "facts": self.facts,
+            "arms": self.arms,
+            "observables": self.observables,
+            "runs_reused": self.runs_reused,
+            "runs_failed": len(self.failed_runs),
+            "stop_reasons": dict(Counter(run.stop for run in self.runs)),
+            "assumptions": self.assumptions,
+            "left_out": self.left_out,
+            "cautions": {arm: caution._asdict() for arm, caution in self.cautions.items()},
+            "figures": self.figures,
+            "points": self.points,
+            "verdicts": [row._asdict() for row in self.verdicts],
+            "measures": [row._asdict() for row in self.measures],
+            "survival": [row._asdict() for row in self.survival],
+            "diagnoses": self.diagnoses,
+            "runs": [row._asdict() for row in self.runs],
+        }
+
+    @classmethod
+    def from_document(cls, document: Mapping[str, Any]) -> Self:
+        return cls(
+            name=document["name"],
+            versions=document["versions"],
+            seed=document["seed"],
+            engine=document["engine"],
+            facts=document["facts"],
+            arms=document["arms"],
+            observables=document["observables"],
+            points=document["points"],
+            runs_reused=document["runs_reused"],
+            assumptions=document["assumptions"],
+            left_out=document["left_out"],
+            cautions={arm: _row(Caution, entry) for arm, entry in dict(document["cautions"]).items()},
+            figures=document["figures"],
+            verdicts=[_row(VerdictRow, entry) for entry in document["verdicts"]],
+            measures=[_row(MeasureRow, entry) for entry in document["measures"]],
+            survival=[_row(SurvivalRow, entry) for entry in document["survival"]],
+            diagnoses=document["diagnoses"],
+            runs=[_row(RunRow, entry) for entry in document["runs"]],
+        )
+
+
+_Row = TypeVar("_Row", VerdictRow, MeasureRow, SurvivalRow, RunRow, Caution)
+
+
+def _row(kind: type[_Row], entry: Mapping[str, Any]) -> _Row:
+    """JSON has null in place of NaN."""
+    types = kind.__annotations__
+    return kind._make(
+        math.nan if entry[name] is None and types[name] is float else entry[name] for name in types
+    )
