@@ -77,15 +77,15 @@ def _best_encoding(data: bytes) -> str:
         chunk_size=4096,  # so a file of up to 64 kB is judged whole, and a larger one by samples
         preemptive_behaviour=False,  # a cell that happens to say "encoding: ..." declares nothing
     )
-    ranked = [
-        (match.chaos, codecs.index(codec)) for match in matches for codec in match.could_be_from_charset
-    ]
-    if not ranked:
+    messiness = {codec: match.chaos for match in matches for codec in match.could_be_from_charset}
+    if not messiness:
         raise InputError(
             "It is not text in UTF-8, UTF-16, UTF-32, Windows-1252 or Windows-1251. Save it as UTF-8."
         )
-    _, best = min(ranked)
-    return _ENCODINGS[codecs[best]]
+    # Labels full of symbols look messy, but text without zero bytes is hardly ever valid UTF-8 by accident.
+    if messiness.keys() & {"ascii", "utf_8"} and b"\0" not in data.rstrip(b"\0"):
+        return "UTF-8"
+    return _ENCODINGS[min(messiness, key=lambda codec: (messiness[codec], codecs.index(codec)))]
 
 
 def encoding_note(encoding: str, option: str) -> str:

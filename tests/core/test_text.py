@@ -92,3 +92,10 @@ def test_xml_is_read_in_the_encoding_that_it_declares(tmp_path):
         f'<?xml version="1.0" encoding="ISO-8859-2"?><graphml>{graph}</graphml>'.encode("latin2")
     )
     assert mm.read_network(file).labels == ["Łódź", "Brno"]
+
+
+@pytest.mark.parametrize(
+    "text", ["Ca²⁺,K⁺\nNa⁺,Cl⁻\n", "€5;a❤\n±;×\n", "\x1b[31ma\x1b[0m b\n", "a b\n\0\0\0\0"]
+)
+def test_utf_8_that_is_full_of_symbols_stays_utf_8(text):
+    assert decode(text.encode()) == (text, "UTF-8")

@@ -92,9 +92,9 @@ def _lifetimes(results: Results) -> dict[float, np.ndarray]:
     """For each p, rows of (time lived, whether it died) for the replicates that were endemic on arrival."""
     found = {}
     for result in results.values():
-        runs, until = result.summary["runs"], result.scenario.settings.until
-        lost = {run["replicate"] for run in runs if run["point"] < 2 and not run["survived"]}
-        last = [run["extinction_time"] for run in runs if run["point"] == 2 and run["replicate"] not in lost]
+        runs, until = result.outcome.runs, result.scenario.settings.until
+        lost = {run.replicate for run in runs if run.point < 2 and not run.survived}
+        last = [run.extinction_time for run in runs if run.point == 2 and run.replicate not in lost]
         found[result.points["p"].min()] = np.array(
             [(time or until, time is not None) for time in last], float
         )

@@ -97,7 +97,7 @@ def _error_studies(size: str) -> dict[str, Any]:
 
 
 def _error_charts(results: Results) -> list[Chart]:
-    groups = BETAS, SPACINGS, [arm for arm in results["run"].summary["arms"] if arm.startswith("noise")]
+    groups = BETAS, SPACINGS, [arm for arm in results["run"].outcome.arms if arm.startswith("noise")]
     return [pooled_chart(results, "free", "perfect", *group) for group in groups]
 
 

@@ -59,7 +59,7 @@ def _return_studies(size: str) -> dict[str, Scenario]:
 
 def _return_charts(results: Results) -> list[Chart]:
     titled = [
-        (result.summary["figures"]["density"], result.scenario.params.alpha) for result in results.values()
+        (result.outcome.figures["density"], result.scenario.params.alpha) for result in results.values()
     ]
     return [
         charts[panel] | {"up": f"{quantity}, at alpha = {alpha:.2g}"}
@@ -89,7 +89,7 @@ def _local_charts(results: Results) -> list[Chart]:
         curve(arm, values[:, :-1].ravel(), values[:, 1:].ravel(), "points")
         for arm, values in densities.items()
     ]
-    theory = results["run"].summary["figures"]["density"][0]["curves"][1]
+    theory = results["run"].outcome.figures["density"][0]["curves"][1]
     lines = [curve(arm, range(50, 100), values[0, :50]) for arm, values in densities.items()]
     return [chart("density", "next density", [*dots, theory]), chart("generation", "density", lines)]
 
