@@ -7,6 +7,7 @@ keeps the rate constant until a list outgrows them, so proposals are drawn and f
 """
 
 import math
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -182,7 +183,7 @@ def _mode(state: int, levels: np.ndarray, moves: np.ndarray, shares: np.ndarray)
     return (FINDABLE if changed_from_afar else LISTED), bound
 
 
-@kernel
+@partial(kernel, no_cfunc_wrapper=True)  # it is never called from C, and that wrapper is slow to compile
 def _run(
     node_arrays: tuple, adjacency_arrays: tuple, rule_arrays: tuple, list_arrays: tuple,
     time: float, end: float, budget: int, generator: np.ndarray,
@@ -213,7 +214,7 @@ def _run(
     return time, firings
 
 
-@register_jitable(inline="always")
+@partial(kernel, inline="always")
 def _new_clocks(states: int, lists: int) -> _Clocks:
     return _Clocks(
         link_bounds=np.empty(states),
@@ -227,7 +228,7 @@ def _new_clocks(states: int, lists: int) -> _Clocks:
     )
 
 
-@register_jitable(inline="always")
+@partial(kernel, inline="always")
 def _new_block() -> _Block:
     return _Block(
         times=np.empty(_BLOCK),

@@ -1,6 +1,7 @@
 """The states of a network's nodes, and counts of them. Both engines work on this."""
 
 import numpy as np
+from numba.extending import register_jitable
 
 from ...core.compiled import kernel, prefetch
 from ...core.degrees import class_limit, classify
@@ -101,7 +102,7 @@ def _count_around(
     arcs[common, common] = rest
 
 
-@kernel
+@register_jitable(error_model="numpy")  # only a kernel calls it, so it needs no wrapper for Python
 def _nodes_outside(common: int, count: int, codes: np.ndarray) -> np.ndarray:
     """Scans eight nodes at a time, without branches: each is written, and kept only if it differs."""
     words = codes[: codes.size // 8 * 8].view(np.uint64)
