@@ -1,6 +1,6 @@
 """The SIS threshold on a regular graph, against three theories."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -40,10 +40,9 @@ def thresholds(result: Result, arm: str = "agents") -> list[float]:
 
     In all three theories beta is exactly linear in I/S, and a parabola leaves room for the agents' curvature.
     """
-    rows: Any = (
-        result.curves("I", arm).fillna({"replicate": 0}).query("beta in @FITTED and 2 * time >= time.max()")
-    )
-    levels = rows.groupby(["replicate", "beta"])["value"].mean().unstack()
+    curves = result.curves("I", arm).fillna({"replicate": 0})
+    late = curves.query("beta in @FITTED and 2 * time >= time.max()")
+    levels = late.pivot_table(index="replicate", columns="beta", values="value", aggfunc="mean")
     return [np.polyfit(level / (1 - level), levels.columns, 2)[-1] for level in levels.to_numpy()]
 
 
