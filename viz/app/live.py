@@ -50,7 +50,7 @@ class Live:
         same_seed = earlier is not None and earlier.scenario.settings.seed == seed
         self.scenario = scenario
         self.setup = scenario.system.prepare(seed, earlier.setup if earlier and same_seed else None)
-        self.model = self.setup.model(scenario.replicate_seed(0), settings.engine, every, None)  # pyright: ignore[reportArgumentType]
+        self.model = self.setup.model(scenario.replicate_seed(0), settings.engine, every, None)
         self.model.recorded = True
         measures = settings.measures or self.setup.measures()
         self.numbers = [name for name in self.setup.observables if name not in self.setup.distributions]
