@@ -31,6 +31,9 @@ if TYPE_CHECKING:
     from .scenarios.comparison.measures import ReturnMap as ReturnMap
     from .scenarios.comparison.measures import TimeMean as TimeMean
     from .scenarios.comparison.measures import Trajectory as Trajectory
+    from .scenarios.comparison.outbreak_measures import Final as Final
+    from .scenarios.comparison.outbreak_measures import OutbreakChance as OutbreakChance
+    from .scenarios.comparison.outbreak_measures import Peak as Peak
     from .scenarios.loading import define as define
     from .scenarios.loading import load as load
     from .scenarios.loading import read as read
@@ -70,6 +73,7 @@ _EXPORTS = {
         "TimeMean",
         "Trajectory",
     ],
+    "scenarios.comparison.outbreak_measures": ["Final", "OutbreakChance", "Peak"],
     "scenarios.results.result": ["Result"],
     "scenarios.scenario": ["Scenario"],
     "spaces.networks.network": ["Network"],

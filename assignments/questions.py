@@ -11,7 +11,7 @@ from ..core.errors import InputError
 from ..core.parameters import Parameters, Real
 
 if TYPE_CHECKING:
-    from ..scenarios.comparison.measures import Measure
+    from ..scenarios.comparison.measure import Measure
     from ..scenarios.scenario import Scenario
 
 RISK = 1e-4

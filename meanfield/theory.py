@@ -46,6 +46,12 @@ class Theory:
     bounds: ClassVar[tuple[float, float]] = (-np.inf, np.inf)
     """The range in which the state means something. A solution that leaves it is flagged, never clipped."""
 
+    averages_runs: ClassVar[bool] = False
+    """True if it gives the mean over all runs, those that die out included, as a master equation does.
+
+    Otherwise it is taken for a typical run of a large system.
+    """
+
     def __post_init__(self) -> None:
         if isinstance(self.params, Mapping):
             vars(self)["params"] = _Table(self.params)
@@ -139,6 +145,10 @@ class Theory:
         from .continuation.bifurcation import bifurcate
 
         return bifurcate(self, {**(ranges or {}), **keywords}, start)
+
+    def outbreak_chance(self, nodes: int) -> float:
+        """The chance of a major outbreak from its initial state on that many nodes, or NaN if it has none."""
+        return np.nan
 
     def caution(self, state: np.ndarray) -> str:
         """Why the solution should not be trusted once it has reached `state`, if there is a reason."""

@@ -38,6 +38,8 @@ class Run:
     census: Observation = field(default_factory=dict)
     final: State = field(default_factory=dict)
     tallies: Observation = field(default_factory=dict)
+    took_off: bool | None = None
+    """Whether it had a major outbreak. Comparing it with the other runs tells, so it is not stored."""
 
     def extinction(self, observable: str) -> float | None:
         """When `observable` died out for good, if it did."""

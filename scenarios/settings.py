@@ -6,7 +6,8 @@ from pydantic import Field, field_validator
 
 from ..core.parameters import Parameters, Real, Whole
 from ..core.seeds import MAX_SEED
-from .comparison.measures import Measure, as_measure
+from .comparison.measure import Measure
+from .comparison.measure_kinds import as_measure
 from .comparison.verdicts import Standard
 
 MAX_REPLICATES = 100_000

@@ -1,144 +1,48 @@
-"""Measures: pure functions from one run to a number or a curve, applied alike to agents and theory."""
+"""The measures of a run's level, course, fluctuations and lifetime."""
 
-import re
-from abc import abstractmethod
-from collections.abc import Collection, Mapping, Sequence
-from typing import Any, ClassVar, Literal, Self
+from collections.abc import Sequence
+from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import Field
 
-from ...core.errors import InputError, quote, unknown
-from ...core.parameters import Parameters, Real, Whole
+from ...core.parameters import Real, Whole
 from ...meanfield.theory import Map, Theory
 from ..run import Run
-
-
-class Measure(Parameters):
-    """Looks at one observable between the times `start` and `end`. NaN means that the run has no value."""
-
-    prefix = "the measure's "
-    default_start: ClassVar[float] = 0.5
-    """Where the window starts if it is not given, as a part of its end."""
-    takes_distributions: ClassVar[bool] = False
-    on_survivors: ClassVar[bool] = True
-    """Whether replicates that died out are left out when the theory lives on."""
-    snapshots: ClassVar[bool] = False
-    """Whether the values are single counts, which cannot show a difference below one individual."""
-
-    observable: str = Field(kw_only=False)
-    start: Real | None = Field(default=None, ge=0, description="the first time of the window")
-    end: Real | None = Field(default=None, gt=0, description="the last time of the window")
-    tolerance: Real | None = Field(
-        default=None, ge=0, description="the bias allowed, relative to the agents' value"
-    )
-    floor: Real | None = Field(default=None, ge=0, description="the bias allowed in any case")
-
-    def __init__(self, observable: str, **options: Any) -> None:
-        super().__init__(observable=observable, **options)
-
-    @abstractmethod
-    def value(self, run: Run) -> Any: ...
-
-    @abstractmethod
-    def subject(self) -> str:
-        """What is measured, in words."""
-
-    def predict(self, theory: Theory, solution: Run, runs: Sequence[Run]) -> Any:
-        """The theory's value, or its value for each of `runs`."""
-        return self.value(solution)
-
-    def position(self, run: Run, index: int) -> str:
-        """Where a curve's point lies, in words. Empty for a single number."""
-        return ""
-
-    def drift(self, run: Run) -> Any:
-        """The value in the window's second half minus that in its first, if it is meant to be steady."""
-        return None
-
-    def censored(self, run: Run) -> bool:
-        """Whether the value is only a bound, because the window ended first."""
-        return False
-
-    def parts(self) -> Sequence[Self]:
-        """The measures that this one stands for, each of which gets a verdict."""
-        return [self]
-
-    def describe(self, times: np.ndarray) -> str:
-        start, end = self._span(times)
-        return f"{self.subject()} over t = {start:g} to {end:g}"
-
-    def document(self) -> dict[str, Any]:
-        return {"kind": type(self).__name__} | self.model_dump(exclude_defaults=True)
-
-    def check(self, times: np.ndarray, observables: Collection[str], distributions: Sequence[str]) -> None:
-        """Refuse a measure that cannot be taken, before anything runs."""
-        if self.observable not in observables:
-            raise unknown("observable", self.observable, observables)
-        if self.observable in distributions and not self.takes_distributions:
-            raise InputError(f"{self.observable} is a distribution. Measure it with Distribution.")
-        if self._span(times)[1] > times[-1] or not self._inside(times).any():
-            raise InputError(
-                f"The {self.describe(times)} cannot be taken from samples every {times[1]:g} until "
-                f"{times[-1]:g}. Change the measure's start and end, or 'until' and 'every'."
-            )
-
-    def _span(self, times: np.ndarray) -> tuple[float, float]:
-        end = times[-1] if self.end is None else self.end
-        return (self.default_start * end if self.start is None else self.start), end
-
-    def _inside(self, times: np.ndarray) -> np.ndarray:
-        start, end = self._span(times)
-        return (start <= times) & (times <= end)
-
-    def _window(self, run: Run) -> tuple[np.ndarray, np.ndarray]:
-        inside = self._inside(run.times)
-        return run.times[inside], run.series[self.observable][inside]
-
-    def __repr__(self) -> str:
-        options = self.model_dump(exclude_defaults=True, exclude={"observable"})
-        return (
-            f"{type(self).__name__}({self.observable!r}{''.join(f', {k}={v!r}' for k, v in options.items())})"
-        )
-
-
-class SteadyMeasure(Measure):
-    steady: bool = Field(
-        default=True, description="whether drift within the window makes the verdict inconclusive"
-    )
-
-    def drift(self, run: Run) -> Any:
-        values = self._window(run)[1]
-        half = len(values) // 2
-        if not (self.steady and half):
-            return None
-        return values[-half:].mean(axis=0) - values[:half].mean(axis=0)
+from .intervals import Scale
+from .measure import Measure, SteadyMeasure
 
 
 class TimeMean(SteadyMeasure):
     """The mean of the samples in a window: by default, the second half of the run."""
 
     def value(self, run: Run) -> float:
-        return self._window(run)[1].mean()
+        return self.window(run)[1].mean()
 
     def subject(self) -> str:
         return f"mean of {self.observable}"
+
+    def is_linear(self, run: Run) -> bool:
+        return True
 
 
 class Trajectory(Measure):
     """The value at every sampling time: by default, of the whole run."""
 
     default_start = 0
-    snapshots = True
+    is_course = True
 
     def value(self, run: Run) -> np.ndarray:
-        return self._window(run)[1]
+        return self.window(run)[1]
 
     def subject(self) -> str:
         return f"course of {self.observable}"
 
+    def is_linear(self, run: Run) -> bool:
+        return True
+
     def position(self, run: Run, index: int) -> str:
-        return f"t = {self._window(run)[0][index]:g}"
+        return f"t = {self.window(run)[0][index]:g}"
 
 
 class Distribution(SteadyMeasure):
@@ -147,11 +51,14 @@ class Distribution(SteadyMeasure):
     takes_distributions = True
 
     def value(self, run: Run) -> np.ndarray:
-        values = self._window(run)[1]
+        values = self.window(run)[1]
         return values.mean(axis=0) if values.ndim == 2 else np.quantile(values, np.arange(1, 10) / 10)
 
     def subject(self) -> str:
         return f"distribution of {self.observable}"
+
+    def is_linear(self, run: Run) -> bool:
+        return run.series[self.observable].ndim == 2
 
     def position(self, run: Run, index: int) -> str:
         return f"index {index}" if run.series[self.observable].ndim == 2 else f"decile {index + 1}"
@@ -167,15 +74,15 @@ class ReturnMap(Measure):
     bins: Whole = Field(default=5, ge=1, le=1000, description="the number of groups, of equal size")
 
     def value(self, run: Run) -> np.ndarray:
-        values = self._window(run)[1]
+        values = self.window(run)[1]
         return self._grouped(values[:-1], values[1:])
 
-    def predict(self, theory: Theory, solution: Run, runs: Sequence[Run]) -> Any:
+    def predict(self, theory: Theory, solution: Run, runs: Sequence[Run], resolution: float = 0) -> Any:
         if not isinstance(theory, Map):
             return np.nan
         curves = []
         for run in runs:
-            outcomes, samples = [], np.flatnonzero(self._inside(run.times))[:-1]
+            outcomes, samples = [], np.flatnonzero(self.inside(run.times))[:-1]
             for sample in samples:
                 state = theory.start({name: values[sample] for name, values in run.series.items()})
                 state = theory.after(state, int(run.times[sample + 1] - run.times[sample]))
@@ -190,6 +97,13 @@ class ReturnMap(Measure):
     def subject(self) -> str:
         return f"next value of {self.observable}"
 
+    def needs_the_clock(self) -> bool:
+        return False
+
+    def leeway(self, solution: Run, grain: float) -> float:
+        """The theory steps from the agents' own state, noise and all."""
+        return 0
+
     def position(self, run: Run, index: int) -> str:
         return f"group {index + 1} of {self.bins}"
 
@@ -203,7 +117,7 @@ class Oscillation(Measure):
         return [self] if self.quantity else [self.replace(quantity=name) for name in ("period", "amplitude")]
 
     def value(self, run: Run) -> float:
-        times, values = self._window(run)
+        times, values = self.window(run)
         if self.quantity == "amplitude":
             return np.sqrt(2) * values.std()
         # A rise counts only after a clear fall, so noise around the mean adds no cycles.
@@ -219,6 +133,9 @@ class Oscillation(Measure):
     def subject(self) -> str:
         return f"{self.quantity or 'period'} of {self.observable}"
 
+    def scale(self, grain: float, times: np.ndarray) -> Scale:
+        return Scale(grain) if self.quantity == "amplitude" else Scale(in_individuals=False)
+
 
 class Lifetime(Measure):
     """When the observable first falls to `level`. A run that outlives the window counts as its end.
@@ -231,7 +148,7 @@ class Lifetime(Measure):
     level: Real = Field(default=0, description="the value at or below which it counts as dead")
 
     def _death(self, run: Run) -> float | None:
-        times, values = self._window(run)
+        times, values = self.window(run)
         events = [e.time for e in run.events if e.kind == "extinction" and e.observable == self.observable]
         if self.level == 0 and events:
             return max(events[0], times[0]) if events[0] <= times[-1] else None
@@ -242,13 +159,35 @@ class Lifetime(Measure):
 
     def value(self, run: Run) -> float:
         death = self._death(run)
-        return self._span(run.times)[1] if death is None else death
+        return self.span(run.times)[1] if death is None else death
 
     def censored(self, run: Run) -> bool:
         return self._death(run) is None
 
     def subject(self) -> str:
         return f"lifetime of {self.observable}"
+
+    def scale(self, grain: float, times: np.ndarray) -> Scale:
+        return Scale(0, *self.span(times), skewed=True, in_individuals=False)
+
+    def leeway(self, solution: Run, grain: float) -> float:
+        """A theory dies at a set moment, while the last few individuals take a random time.
+
+        That is about as long as the theory takes to fall by a factor of e, or by the noise at `level`.
+        """
+        times, values = self.window(solution)
+        level = max(abs(self.level), grain)
+        death = self.value(solution)
+        before = max(int(np.searchsorted(times, death, side="right")) - 1, 0)
+        before = min(before, times.size - 2)
+        first, second = np.maximum(np.abs(values[before : before + 2]), 1e-300)
+        pace = np.log(first / second) / (times[before + 1] - times[before]) if times.size > 1 else 0
+        if not pace > 0:
+            return np.inf
+        # Without an event, a run's death is known only to the next sample.
+        return float(
+            np.sqrt(grain / level) / pace + (0 if solution.events and not self.level else times[1] - times[0])
+        )
 
 
 class Exceedance(Measure):
@@ -258,33 +197,12 @@ class Exceedance(Measure):
     level: Real = Field(default=3, description="the value to reach")
 
     def value(self, run: Run) -> float:
-        start, end = self._span(run.times)
+        start, end = self.span(run.times)
         own = [e.value for e in run.events if e.observable == self.observable and start <= e.time <= end]
         return float(np.mean(np.array(own) >= self.level)) if own and np.isfinite(own).all() else np.nan
 
     def subject(self) -> str:
         return f"share of peaks of {self.observable} that reach {self.level:g}"
 
-
-KINDS = {
-    kind.__name__: kind
-    for kind in (Distribution, Exceedance, Lifetime, Oscillation, ReturnMap, TimeMean, Trajectory)
-}
-
-
-def as_measure(value: Any) -> Measure:
-    """Understand a measure, a table with `kind` and `observable`, 'Lifetime(I)', or 'I' for its TimeMean."""
-    if isinstance(value, Measure):
-        return value
-    if isinstance(value, str):
-        call = re.fullmatch(r"\s*(\w+)\s*[(:]\s*['\"]?(.*?)['\"]?\)?\s*", value[:300])
-        value = {"kind": call[1], "observable": call[2]} if call else {"observable": value}
-    if not isinstance(value, Mapping) or "observable" not in value:
-        raise InputError(
-            f'{quote(value)} is not a measure. Give one like {{ kind = "TimeMean", observable = "I" }}.'
-        )
-    options = dict(value)
-    kind = options.pop("kind", "TimeMean")
-    if not isinstance(kind, str) or kind not in KINDS:
-        raise unknown("kind of measure", kind, KINDS)
-    return KINDS[kind](**options)
+    def scale(self, grain: float, times: np.ndarray) -> Scale:
+        return Scale(0, 0, 1, skewed=True, in_individuals=False)

@@ -2,211 +2,214 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from ...agents.model import Event
-from ...meanfield.solvers import solve
-from ...meanfield.theory import SteadyState, Theory
+from ...agents.model import Event, Observation
+from ...meanfield.solvers import Solution
+from ...meanfield.theory import Theory
 from ..run import Run, stacked
-from .measures import Measure, SteadyMeasure
+from .fates import MAJOR_OUTBREAK, SURVIVAL, Fates, Observed
+from .intervals import Scale, binomial_interval, grain_of, is_irregular, mean_interval
+from .measure import Measure
 from .rows import MeasureRow, SurvivalRow, VerdictRow
-from .verdicts import INCONCLUSIVE, Judgement, Standard, binomial_interval, branches, judge, margin
+from .safeguards import Case, withhold_if_doubtful
+from .verdicts import Judgement, Standard, judge
 
 Arms = Mapping[str, Mapping[int, Run]]
 """The replicates that finished, by arm and number."""
 
+_NO_VALUE = "No replicate gives a value. Use a longer window or more samples."
 
-class Observed(Protocol):
-    """What a comparison needs to know of a system's `Setup`."""
 
-    can_die_out: Sequence[str]
-    resolution: float
+class Solver(Observed, Protocol):
+    def solve(self, theory: Theory, census: Observation, times: np.ndarray) -> Solution: ...
 
-    @cached_property
-    def observables(self) -> dict[str, str]: ...
+
+class Taken(NamedTuple):
+    """A measure's value in each replicate that counts and gives one, by the replicate's number."""
+
+    values: dict[int, Any]
+    remark: str
+    """On the values themselves."""
+    condition: str
+    """On which replicates count, if not all do."""
 
 
 class Comparison:
     """The first arm beside the others, and beside each theory started from its mean initial state."""
 
-    def __init__(self, point: int, observed: Observed, theories: Mapping[str, Theory], arms: Arms) -> None:
-        (self.reference, runs), *self.others = arms.items()
-        self.point, self.observed, self.theories, self.runs = point, observed, theories, runs
-        self.times = next(iter(runs.values())).times
-        starts = [run.census for run in runs.values()]
-        census = {
-            name: _table([start[name] for start in starts], flat=False).mean(axis=0) for name in starts[0]
+    def __init__(self, point: int, setup: Solver, theories: Mapping[str, Theory], arms: Arms) -> None:
+        self.point, self.setup = point, setup
+        self.reference = next(iter(arms))
+        self.times = next(iter(arms[self.reference].values())).times
+        starts = [run.census for run in arms[self.reference].values()]
+        census = {name: _mean([start[name] for start in starts]) for name in starts[0]}
+        self.theories = {arm: theory.starting_from(census) for arm, theory in theories.items()}
+        solved = {arm: self._solved(theory, census) for arm, theory in self.theories.items()}
+        typical = [solved[arm] for arm, theory in theories.items() if not theory.averages_runs]
+        self.fates = fates = Fates(setup, arms[self.reference], typical)
+        self.solutions = {arm: replace(s, took_off=fates.predicts_taking_off(s)) for arm, s in solved.items()}
+        self.arms = {
+            arm: {number: replace(run, took_off=fates.took_off(run)) for number, run in runs.items()}
+            for arm, runs in arms.items()
         }
-        self.solutions = {arm: self._solved(arm, census) for arm in theories}
-        # Chance extinction is no fault of a theory of infinitely many, so it is set against the survivors.
-        lasting = [
-            name
-            for name in observed.can_die_out
-            if any(self._lasts(s, name) for s in self.solutions.values())
-        ]
-        watched = lasting or observed.can_die_out
-        self.survivors = [
-            n for n, run in runs.items() if all(run.extinction(name) is None for name in watched)
-        ]
-        self.condition, self.remark = "survival" if lasting else "", ""
-        if lasting and not self.survivors:
-            self.remark = f"{' or '.join(lasting)} died out in every replicate."
-        if not lasting and (major := self._major_outbreaks()):
-            self.survivors, self.condition = major, "a major outbreak"
-        self.conditional = bool(self.condition) and 0 < len(self.survivors) < len(runs)
+        self.runs = fates.runs = self.arms[self.reference]
+        self._grains: dict[str, float] = {}
 
-    def _major_outbreaks(self) -> list[int]:
-        """Where an epidemic ends in any case and some fizzled out by chance, the other replicates."""
-        if not self.observed.can_die_out:
-            return []
-        predicted = [
-            n for n in self.observed.observables if all(n in s.series for s in self.solutions.values())
-        ]
-
-        def moved(run: Run) -> float:
-            return sum(
-                np.abs(values[-1] - values[0]).sum() for values in map(run.series.__getitem__, predicted)
-            )
-
-        distances = {n: moved(run) for n, run in self.runs.items()}
-        if not (groups := branches(np.array(list(distances.values())), 0)):
-            return []
-        minor, major = groups
-        died = all(distances[n] >= major[0] for n in self.survivors)
-        expected = any(moved(solution) > major[0] / 2 for solution in self.solutions.values())
-        if not (died and expected and minor[-1] < major[0] / 4):
-            return []
-        return [n for n, x in distances.items() if x >= major[0]]
-
-    def _solved(self, arm: str, census: Mapping[str, Any]) -> Run:
-        solution = solve(self.theories[arm], self.theories[arm].start(census), self.times)
-        events = []
-        for name in set(self.observed.can_die_out) & set(solution.series):
-            if (time := _fading(self.times, solution.series[name], self.observed.resolution)) is not None:
+    def _solved(self, theory: Theory, census: Observation) -> Run:
+        solution, events = self.setup.solve(theory, census, self.times), []
+        for name in self.setup.can_die_out:
+            values = solution.series.get(name)
+            if (
+                values is not None
+                and (time := _fading(self.times, values, self.setup.resolution)) is not None
+            ):
                 events.append(Event(time, "extinction", name))
         stop = "failed" if solution.failure else "until"
         return Run(self.times, solution.series, events, stop, solution.failure, solution.caution)
 
     def cautions(self) -> Iterator[tuple[str, str]]:
         """What each arm or theory warned of, or why a theory's solution ended."""
-        solved = [(arm, {0: solution}) for arm, solution in self.solutions.items()]
-        for arm, runs in [(self.reference, self.runs), *self.others, *solved]:
+        solved = {arm: {0: solution} for arm, solution in self.solutions.items()}
+        for arm, runs in (self.arms | solved).items():
             texts = (" ".join(filter(None, [run.caution, run.error])) for run in runs.values())
             yield from ((arm, text) for text in texts if text)
 
-    def _lasts(self, solution: Run, name: str) -> bool:
-        values = solution.series.get(name, np.zeros(4))
-        third, last = np.array_split(values, 4)[2:] if values.size >= 4 else (values, values)
-        return bool(values[-1] >= self.observed.resolution and last.max() > third.max() / 2)
-
     def counted_runs(self) -> dict[str, list[Run]]:
         """Each arm's replicates, less those of the first arm that the condition leaves out."""
-        kept = self.survivors if self.conditional else self.runs
-        others = {arm: list(runs.values()) for arm, runs in self.others}
-        return {self.reference: [self.runs[n] for n in kept]} | others
+        kept = self.fates.survivors if self.fates.conditional else self.runs
+        counted = {arm: list(runs.values()) for arm, runs in self.arms.items()}
+        return counted | {self.reference: [self.runs[number] for number in kept]}
 
     def survival(self, confidence: float) -> SurvivalRow:
-        survived, replicates = len(self.survivors), len(self.runs)
+        fates = self.fates
+        survived, replicates = len(fates.survivors), len(self.runs)
         low, high = binomial_interval(survived, replicates, confidence)
-        condition = self.condition or "survival"
-        return SurvivalRow(self.point, survived, replicates, low, high, self.conditional, condition)
+        condition = fates.condition or (MAJOR_OUTBREAK if fates.ending else SURVIVAL)
+        return SurvivalRow(self.point, survived, replicates, low, high, fates.conditional, condition)
+
+    def coincide(self, first: str, second: str) -> bool:
+        """Whether two theories have the same solution, to well within what a figure or a table shows."""
+        one, other = (self.solutions[arm].series for arm in (first, second))
+        return one.keys() == other.keys() and all(
+            one[name].shape == other[name].shape and np.allclose(one[name], other[name], rtol=1e-4, atol=1e-6)
+            for name in one
+        )
 
     def apply(self, measure: Measure, standard: Standard) -> tuple[list[MeasureRow], list[VerdictRow]]:
         """The measure's value in each arm, if it is a single number, and each theory's verdict."""
-        overrides = measure.model_dump(include={"tolerance", "floor"}, exclude_none=True)
-        standard = replace(standard, **overrides)
-        conditional = self.conditional and measure.on_survivors
-        runs = [self.runs[n] for n in self.survivors] if conditional else list(self.runs.values())
-        taken = [(run, value) for run in runs if np.isfinite(value := measure.value(run)).all()]
-        censored = sum(map(measure.censored, runs))
-        remark = f"{censored} of {len(runs)} values are censored at the window's end." if censored else ""
-        if 0 < len(taken) < len(runs):
-            remark = f"Only {len(taken)} of {len(runs)} replicates give a value."
-        remarks = [remark, self.remark] if measure.on_survivors else [remark]
-        if conditional:
-            remarks.append(f"Conditional on {self.condition}: {len(runs)} of {len(self.runs)} replicates.")
+        standard = replace(standard, **measure.model_dump(include={"tolerance", "floor"}, exclude_none=True))
+        scale = measure.scale(self._grain(measure.observable), self.times)
         about = measure.observable, type(measure).__name__, measure.describe(self.times)
-        samples = {self.reference: [value for _, value in taken]}
-        judged: dict[str, Judgement] = {}
-        for arm, own in self.others:
-            # Replicates of the same number share a seed, so they are compared in pairs.
-            theirs = {id(self.runs[n]): measure.value(run) for n, run in own.items() if n in self.runs}
-            pairs = [(run, x) for run, x in taken if np.isfinite(theirs.get(id(run), np.nan)).all()]
-            samples[arm] = [theirs[id(run)] for run, _ in pairs]
-            judged[arm] = self._judged(measure, standard, pairs, [np.ravel(x) for x in samples[arm]], None)
-        values = [
-            MeasureRow(
-                self.point, arm, *about, *_interval(own, standard), remark if arm == self.reference else ""
+        usual = self._take(measure, self.fates.conditional and measure.on_survivors)
+        values: list[MeasureRow] = []
+        verdicts: list[VerdictRow] = []
+
+        def add_mean(arm: str, samples: Sequence[Any], note: str) -> None:
+            if samples and np.ndim(samples[0]) == 0:
+                values.append(MeasureRow(self.point, arm, *about, *_estimate(samples, standard, scale), note))
+
+        def add_verdict(arm: str, found: Judgement, taken: Taken) -> None:
+            remarks = [
+                found.note,
+                taken.remark,
+                self.fates.remark if measure.on_survivors else "",
+                taken.condition,
+            ]
+            numbers = found.agents, found.theory, found.bias, found.low, found.high, found.tolerance
+            at = (
+                measure.position(next(iter(self.runs.values())), found.index)
+                if np.isfinite(found.bias)
+                else ""
             )
-            for arm, own in samples.items()
-            if own and np.ndim(own[0]) == 0
-        ]
+            note, counted = " ".join(filter(None, remarks)), (len(taken.values), bool(taken.condition))
+            verdicts.append(VerdictRow(self.point, arm, *about, *numbers, found.verdict, note, at, *counted))
+
+        add_mean(self.reference, list(usual.values.values()), " ".join(filter(None, usual[1:])))
+        for arm in list(self.arms)[1:]:
+            theirs = self._paired(measure, arm, usual)
+            add_mean(arm, list(theirs.values()), usual.condition)
+            pairs = usual._replace(values={number: usual.values[number] for number in theirs})
+            add_verdict(arm, self._judge_arm(measure, standard, scale, pairs, theirs), pairs)
         for arm, solution in self.solutions.items():
-            timeless = isinstance(self.theories[arm], SteadyState) and not isinstance(measure, SteadyMeasure)
-            if timeless or measure.observable not in solution.series:
+            theory = self.theories[arm]
+            if measure.observable not in solution.series or not measure.applies_to(theory):
                 continue
-            predicted = measure.predict(self.theories[arm], solution, [run for run, _ in taken])
+            taken = self._take(measure, False) if theory.averages_runs else usual
+            runs = [self.runs[number] for number in taken.values]
+            predicted = measure.predict(theory, solution, runs, self.setup.resolution)
             if np.ndim(predicted) == 0:
-                values.append(
-                    MeasureRow(self.point, arm, *about, predicted, np.nan, np.nan, solution.error or "")
-                )
-            judged[arm] = self._judged(measure, standard, taken, predicted, solution)
-        verdicts = [
-            VerdictRow(
-                self.point,
-                arm,
-                *about,
-                agents=found.agents,
-                theory=found.theory,
-                bias=found.bias,
-                low=found.low,
-                high=found.high,
-                tolerance=found.tolerance,
-                verdict=found.verdict,
-                note=" ".join(filter(None, [found.note, *remarks])),
-                at=measure.position(runs[0], found.index) if np.isfinite(found.bias) else "",
-                replicates=len(taken),
-                conditional=conditional,
-            )
-            for arm, found in judged.items()
-        ]
+                note = solution.error or ""
+                values.append(MeasureRow(self.point, arm, *about, predicted, np.nan, np.nan, note))
+            add_verdict(arm, self._judge_theory(measure, standard, arm, taken, predicted), taken)
         return values, verdicts
 
-    def _judged(
-        self,
-        measure: Measure,
-        standard: Standard,
-        taken: list[tuple[Run, Any]],
-        predicted: Any,
-        solution: Run | None,
+    def _grain(self, observable: str) -> float:
+        if observable not in self._grains:
+            series = [run.series[observable] for runs in self.arms.values() for run in runs.values()]
+            self._grains[observable] = grain_of(series, self.setup.resolution)
+        return self._grains[observable]
+
+    def _take(self, measure: Measure, conditional: bool) -> Taken:
+        numbers = self.fates.survivors if conditional else list(self.runs)
+        values = {n: value for n in numbers if np.isfinite(value := measure.value(self.runs[n])).all()}
+        remark = condition = ""
+        if 0 < len(values) < len(numbers):
+            remark = f"Only {len(values)} of {len(numbers)} replicates give a value."
+        elif censored := sum(measure.censored(self.runs[number]) for number in numbers):
+            remark = f"{censored} of {len(numbers)} values are censored at the window's end."
+        if conditional:
+            condition = (
+                f"Conditional on {self.fates.condition}: {len(numbers)} of {len(self.runs)} replicates."
+            )
+        return Taken(values, remark, condition)
+
+    def _paired(self, measure: Measure, arm: str, taken: Taken) -> dict[int, Any]:
+        """Another arm's values. Replicates of the same number share a seed, so they are compared in pairs."""
+        runs = {number: run for number, run in self.arms[arm].items() if number in taken.values}
+        if self.fates.ending and self.fates.condition and measure.on_survivors:
+            runs = {number: run for number, run in runs.items() if run.took_off} or runs
+        return {
+            number: value for number, run in runs.items() if np.isfinite(value := measure.value(run)).all()
+        }
+
+    def _judge_arm(
+        self, measure: Measure, standard: Standard, scale: Scale, taken: Taken, theirs: dict[int, Any]
     ) -> Judgement:
-        if not taken:
-            return Judgement(note="No replicate gives a value. Use a longer window or more samples.")
+        if not theirs:
+            return Judgement(note=_NO_VALUE)
+        agents, others = _tables(list(taken.values.values()), list(theirs.values()))
+        return judge(agents, others, standard, self._drift(measure, taken), scale, len(self.runs))
+
+    def _judge_theory(
+        self, measure: Measure, standard: Standard, arm: str, taken: Taken, predicted: Any
+    ) -> Judgement:
+        solution, grain = self.solutions[arm], self._grain(measure.observable)
+        if not taken.values:
+            return Judgement(note=_NO_VALUE)
         if not np.isfinite(predicted).all():
-            return Judgement(
-                note=(solution and solution.error) or "The theory gives no value for this measure."
-            )
-        predictions = list(predicted) if np.ndim(predicted) == 2 else [predicted]
-        both = _table([np.ravel(x) for x in (*(value for _, value in taken), *predictions)])
-        drifts = [measure.drift(run) for run, _ in taken]
-        drift = None if drifts[0] is None else _table(drifts)
-        resolution = self.observed.resolution if measure.snapshots else 0
-        found = judge(both[: len(taken)], both[len(taken) :], standard, drift, resolution, len(self.runs))
-        if solution and all(map(measure.censored, [solution, *(run for run, _ in taken)])):
-            return replace(
-                found, verdict=INCONCLUSIVE, note="Theory and agents outlive the window. Raise 'until'."
-            )
-        return found
+            return Judgement(note=solution.error or "The theory gives no value for this measure.")
+        agents, theory = _tables(
+            list(taken.values.values()), predicted if np.ndim(predicted) == 2 else [predicted]
+        )
+        runs = [self.runs[number] for number in taken.values]
+        case = Case(measure, self.theories[arm], solution, runs, agents, theory, self.fates, standard, grain)
+        found = judge(agents, theory, standard, self._drift(measure, taken), case.scale, len(self.runs))
+        return withhold_if_doubtful(found, case)
+
+    def _drift(self, measure: Measure, taken: Taken) -> np.ndarray | None:
+        drifts = [measure.drift(self.runs[number]) for number in taken.values]
+        return None if drifts[0] is None else _tables(drifts, [])[0]
 
 
-def _interval(values: Sequence[float], standard: Standard) -> tuple[float, float, float]:
-    """The mean, and the ends of its interval."""
-    samples = _table(values)
-    mean, spread = samples.mean(), margin(samples, replace(standard, tests=1))[0]
-    return mean, mean - spread, mean + spread
+def _estimate(values: Sequence[float], standard: Standard, scale: Scale) -> tuple[float, float, float]:
+    """The mean, and the ends of an interval that holds for it alone."""
+    samples = np.array(values, float)[:, np.newaxis]
+    level = replace(standard, tests=1).level(1)
+    (low,), (high,) = mean_interval(samples, level, scale.given(samples), is_irregular(samples, scale))
+    return samples.mean(), low, high
 
 
 def _fading(times: np.ndarray, values: np.ndarray, level: float) -> float | None:
@@ -220,7 +223,13 @@ def _fading(times: np.ndarray, values: np.ndarray, level: float) -> float | None
     return float(np.interp(-np.log(level), -logs, times[last : last + 2]))
 
 
-def _table(values: Sequence[Any], flat: bool = True) -> np.ndarray:
-    """A row for each value. Curves of different lengths are padded with zeros."""
-    table = np.array(values) if np.ndim(values[0]) > 1 else stacked(values, len(values))
-    return table.reshape(len(values), -1) if flat else table
+def _mean(values: Sequence[Any]) -> Any:
+    """Of numbers, of tables, or of curves, which are padded with zeros to one length."""
+    return (np.array(values) if np.ndim(values[0]) > 1 else stacked(values, len(values))).mean(axis=0)
+
+
+def _tables(first: Sequence[Any], second: Sequence[Any]) -> tuple[np.ndarray, np.ndarray]:
+    """A row for each number or curve, with all curves padded with zeros to one length."""
+    rows = [np.ravel(value) for value in (*first, *second)]
+    table = stacked(rows, len(rows))
+    return table[: len(first)], table[len(first) :]

@@ -7,7 +7,8 @@ import numpy as np
 from ...core.charts import Chart, Curve, chart, curve
 from ...meanfield.orbits import as_function
 from ...meanfield.theory import Map, Theory
-from .measures import Measure, ReturnMap
+from .measure import Measure
+from .measures import ReturnMap
 from .point import Comparison
 
 _MAX_DOTS = 3000

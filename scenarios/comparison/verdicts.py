@@ -1,11 +1,15 @@
 """The equivalence test that turns replicates and a prediction into a verdict."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import betaincinv, ndtri, stdtrit
+from scipy.special import ndtri, stdtrit
+
+from .intervals import Scale, is_irregular, margin, mean_interval
 
 AGREES, DIFFERS, INCONCLUSIVE = "agrees", "differs", "inconclusive"
+ANY_NUMBER = Scale()
 
 
 @dataclass(frozen=True)
@@ -42,17 +46,46 @@ class Judgement:
     note: str = ""
     index: int = 0
 
+    def withheld(self, reason: str) -> "Judgement":
+        return replace(self, verdict=INCONCLUSIVE, note=reason)
 
-def margin(samples: np.ndarray, standard: Standard, resolution: float = 0) -> np.ndarray:
-    """Half the width of Student's interval for the mean of each column.
 
-    Counts that happen to be equal in every replicate could still be one individual off in the next.
+class Band(NamedTuple):
+    """For each point of a curve: the agents' mean, the bias with its interval, and the tolerance.
+
+    The tolerance rests on an estimate too, so it lies somewhere from `strict` to `lenient`.
     """
-    replicates, points = samples.shape
-    if replicates < 2:
-        return np.full(points, np.nan)
-    error = np.maximum(samples.std(axis=0, ddof=1) / np.sqrt(replicates), resolution / replicates)
-    return stdtrit(replicates - 1, standard.level(points)) * error
+
+    mean: np.ndarray
+    bias: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+    strict: np.ndarray
+    lenient: np.ndarray
+
+    @property
+    def outside(self) -> np.ndarray:
+        """How far the whole interval lies beyond the tolerance. Above 0, the theory differs."""
+        return np.maximum(self.low, -self.high) - self.lenient
+
+    @property
+    def overhang(self) -> np.ndarray:
+        """How far the interval sticks out of the tolerance. At or below 0, the theory agrees."""
+        return np.maximum(self.high, -self.low) - self.strict
+
+
+def band(agents: np.ndarray, theory: np.ndarray, standard: Standard, scale: Scale) -> Band:
+    """`agents` has a row for each replicate and a column for each point. `theory` has one row, or as many."""
+    level, irregular = standard.level(agents.shape[1]), is_irregular(agents, scale)
+    least, most = mean_interval(agents, level, scale.given(agents), irregular)
+    gaps = theory - agents
+    if len(np.atleast_2d(theory)) > 1:
+        low, high = mean_interval(gaps, level, scale.of_differences(), irregular)
+    else:
+        low, high = np.ravel(theory) - most, np.ravel(theory) - least
+    strict = standard.allowed(np.maximum(np.maximum(least, -most), 0))
+    lenient = standard.allowed(np.maximum(most, -least))
+    return Band(agents.mean(axis=0), gaps.mean(axis=0), low, high, strict, lenient)
 
 
 def judge(
@@ -60,43 +93,31 @@ def judge(
     theory: np.ndarray,
     standard: Standard,
     drift: np.ndarray | None = None,
-    resolution: float = 0,
+    scale: Scale = ANY_NUMBER,
     attempts: int = 0,
 ) -> Judgement:
-    """`agents` and `drift` have a row for each replicate and a column for each point of the curve.
-
-    `attempts` is the number of replicates that were run, if only some of them count.
+    """`drift` is shaped like `agents`. `attempts` is the number of replicates that were run, if only some of
+    them count.
     """
-    gaps = theory - agents
-    mean, bias = agents.mean(axis=0), gaps.mean(axis=0)
-    spread, doubt = margin(gaps, standard, resolution), margin(agents, standard, resolution)
-    # The tolerance rests on an estimate too. Each verdict must hold wherever in its interval that lies.
-    strict = standard.allowed(np.maximum(np.abs(mean) - doubt, 0))
-    lenient = standard.allowed(np.abs(mean) + doubt)
-    outside, past_inside = np.abs(bias) - spread - lenient, np.abs(bias) + spread - strict
-    tolerance = standard.allowed(np.abs(mean))
-    verdict = DIFFERS if (outside > 0).any() else AGREES if (past_inside <= 0).all() else INCONCLUSIVE
-    closest = (
-        np.nan_to_num(past_inside / np.maximum(strict, 1e-300), nan=0) if len(agents) > 1 else np.abs(bias)
-    )
-    at = int(np.argmax(outside if verdict == DIFFERS else closest))
-    numbers = mean, mean + bias, bias, bias - spread, bias + spread, tolerance
-    found = Judgement(*(float(number[at]) for number in numbers), verdict=verdict, index=at)
+    found = band(agents, theory, standard, scale)
+    if len(agents) < 2:
+        verdict, worst = INCONCLUSIVE, np.abs(found.bias)
+    elif (found.outside > 0).any():
+        verdict, worst = DIFFERS, found.outside
+    else:
+        verdict = AGREES if (found.overhang <= 0).all() else INCONCLUSIVE
+        worst = np.nan_to_num(found.overhang / np.maximum(found.strict, 1e-300), nan=0)
+    at, tolerance = int(np.argmax(worst)), standard.allowed(np.abs(found.mean))
+    numbers = found.mean, found.mean + found.bias, found.bias, found.low, found.high, tolerance
+    judgement = Judgement(*(float(number[at]) for number in numbers), verdict=verdict, index=at)
 
     if len(agents) < 2:
-        return replace(found, note="One replicate gives no interval. Run at least two.")
-    if agents.shape[1] == 1 and (groups := branches(agents[:, 0], found.tolerance)):
-        shares = (f"{group.size / len(agents):.0%} near {group.mean():.3g}" for group in groups)
-        note = f"The replicates split into two branches: {' and '.join(shares)}. Start nearer to one of them."
-        return replace(found, verdict=INCONCLUSIVE, note=note)
+        return judgement.withheld("One replicate gives no interval. Run at least two.")
     if drift is not None and (note := _drifting(drift, standard, tolerance.max())):
-        return replace(found, verdict=INCONCLUSIVE, note=note)
+        return judgement.withheld(note)
     if verdict == INCONCLUSIVE:
-        width = (spread + lenient - tolerance)[at] / stdtrit(len(agents) - 1, standard.level(mean.size))
-        return replace(
-            found, note=_remedy(found, width * ndtri(standard.level(mean.size)), attempts or len(agents))
-        )
-    return found
+        return judgement.withheld(_remedy(judgement, agents, found, standard, scale, attempts or len(agents)))
+    return judgement
 
 
 def branches(values: np.ndarray, tolerance: float) -> tuple[np.ndarray, np.ndarray] | None:
@@ -110,26 +131,31 @@ def branches(values: np.ndarray, tolerance: float) -> tuple[np.ndarray, np.ndarr
 
 def _drifting(drift: np.ndarray, standard: Standard, tolerance: float) -> str:
     change = drift.mean(axis=0)
-    moving = np.abs(change) > np.maximum(margin(drift, standard), tolerance / 4)
+    moving = np.abs(change) > np.maximum(margin(drift, standard.level(change.size)), tolerance / 4)
     if not moving.any():
         return ""
     largest = max(change[moving], key=abs)
-    return f"The agents still drift, by {largest:+.2g} between the halves of the window. Raise 'until'."
+    return f"The agents still drift, by {largest:+.2g} within the window. Raise 'until'."
 
 
-def _remedy(found: Judgement, width: float, replicates: int) -> str:
+def _remedy(
+    judgement: Judgement, agents: np.ndarray, found: Band, standard: Standard, scale: Scale, replicates: int
+) -> str:
     """Intervals narrow as the root of the replicates, and must fit between bias and tolerance."""
-    room = abs(abs(found.bias) - found.tolerance)
-    if room < width / 4 and width < found.tolerance / 10:
+    at, level = judgement.index, standard.level(found.mean.size)
+    width = max(judgement.high - judgement.bias, judgement.bias - judgement.low)
+    width += found.lenient[at] - judgement.tolerance
+    room = abs(abs(judgement.bias) - judgement.tolerance)
+    if np.ptp(agents[:, at]) == 0 and scale.grain:
+        # Equal values leave only the chance of one that has not been seen, which falls as 1 / replicates.
+        needed = 1.2 * -np.log(1 - level) * scale.grain / max(room, judgement.tolerance / 4, 1e-300)
+        return _more(max(needed * replicates / len(agents), 2 * replicates))
+    width *= ndtri(level) / stdtrit(len(agents) - 1, level)
+    if room < width / 4 and width < judgement.tolerance / 10:
         return "The bias lies at the very edge of the tolerance. Only another tolerance would settle it."
     # The bias is itself uncertain, so a wide interval centred on the edge does not call for millions.
-    needed = replicates * max(1.5 * (width / max(room, width / 4)) ** 2, 2)
-    return f"About {float(f'{needed:.2g}'):,.0f} replicates should settle it."
+    return _more(replicates * max(1.5 * (width / max(room, width / 4)) ** 2, 2))
 
 
-def binomial_interval(successes: int, trials: int, confidence: float) -> tuple[float, float]:
-    """The exact interval of Clopper and Pearson."""
-    tail, failures = (1 - confidence) / 2, trials - successes
-    low = betaincinv(successes, failures + 1, tail) if successes else 0
-    high = betaincinv(successes + 1, failures, 1 - tail) if failures else 1
-    return float(low), float(high)
+def _more(replicates: float) -> str:
+    return f"About {float(f'{replicates:.2g}'):,.0f} replicates should settle it."

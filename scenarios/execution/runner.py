@@ -10,7 +10,7 @@ import numpy as np
 from ...agents.model import State
 from ...core.errors import InputError
 from ...core.memory import require_memory
-from ..comparison.measures import Measure
+from ..comparison.measure import Measure
 from ..plan import Plan
 from ..run import Key, Run
 from ..systems.setup import Setup
@@ -58,7 +58,7 @@ class Runner:
 
     def measures(self) -> list[Measure]:
         """Those asked for, or the system's own, of which a sweep leaves out the courses over time."""
-        usual = (m for m in self.stage(0).setup.measures() if not (self.study.vary and m.snapshots))
+        usual = (m for m in self.stage(0).setup.measures() if not (self.study.vary and m.is_course))
         return [part for measure in self.settings.measures or usual for part in measure.parts()]
 
     def check(self, in_memory: bool) -> None:

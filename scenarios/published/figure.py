@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ...core.charts import Chart
-from ..comparison.verdicts import INCONCLUSIVE, Standard, margin
+from ..comparison.intervals import margin
+from ..comparison.verdicts import INCONCLUSIVE, Standard
 from ..scenario import Scenario
 
 if TYPE_CHECKING:
@@ -36,7 +37,7 @@ class Estimate(NamedTuple):
         samples = np.asarray(values, float).reshape(-1, 1)
         if not samples.size:
             return cls.exact(math.nan)
-        mean, spread = float(samples.mean()), float(margin(samples, Standard())[0])
+        mean, spread = float(samples.mean()), float(margin(samples, Standard().level(1))[0])
         return cls(mean, mean - spread, mean + spread)
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from ...core.progress import progress_bar
 from ...meanfield.theory import Theory
 from ..arms import described
-from ..comparison.measures import Measure
+from ..comparison.measure import Measure
 from ..comparison.point import Arms, Comparison
 from ..comparison.return_maps import return_map_charts
 from ..comparison.verdicts import Standard
@@ -106,8 +106,8 @@ def _run_rows(
 ) -> Iterator[RunRow]:
     study = runner.study
     plan = study.at(point)
-    survivors = set(comparison.survivors) if comparison else set()
-    can_die_out = comparison.observed.can_die_out if comparison else ()
+    survivors = set(comparison.fates.survivors) if comparison else set()
+    can_die_out = comparison.setup.can_die_out if comparison else ()
     for arm, runs in arms.items():
         for replicate, run in enumerate(runs):
             deaths = [time for name in can_die_out if (time := run.extinction(name)) is not None]

@@ -15,7 +15,7 @@ from ...core.parameters.time_functions import require_code
 from ...meanfield.theory import Theory
 from ...spaces.networks.network import Network
 from ...spaces.sources import as_source
-from ..comparison.measures import Measure
+from ..comparison.measure import Measure
 from ..run import Run
 from ..settings import Settings
 from .facts import Facts, parameter_lines

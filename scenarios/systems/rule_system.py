@@ -20,12 +20,15 @@ from ...core.parameters.added import stock_part
 from ...core.rules.process import Process
 from ...core.rules.rule import OnLink
 from ...core.rules.rule_set import RuleSet
+from ...core.rules.spread import spread_of
 from ...meanfield.derived.offered import derive
 from ...meanfield.theory import Theory
 from ...spaces.networks.network import Network
 from ...spaces.sources import as_source
 from ..comparison.closure_checks import check_closures
-from ..comparison.measures import Measure, TimeMean, Trajectory
+from ..comparison.measure import Measure
+from ..comparison.measures import TimeMean, Trajectory
+from ..comparison.outbreak_measures import Final, OutbreakChance, Peak
 from ..names import require_plain
 from ..run import Run
 from ..settings import Settings
@@ -197,7 +200,7 @@ class RuleSetup(NetworkedSetup):
             require_plain("an observable", f"state[{label}]")
             units |= {f"state[{label}]": codes, f"degree[{label}]": "links"}
         self.stock_units = units
-        self.can_die_out = rules.spreading
+        self.can_die_out, self.spread = rules.spreading, spread_of(rules)
         self.resolution = 1 / network.nodes
 
     def stock_model(self, rng: Any, engine: str, every: float, until: float | None) -> RuleModel:
@@ -221,6 +224,12 @@ class RuleSetup(NetworkedSetup):
     def stock_measures(self) -> list[Measure]:
         states, main = self.system.rules.states, self.system.rules.headline
         return [TimeMean(main), *(TimeMean(state) for state in states if state != main), Trajectory(main)]
+
+    def leading_measures(self) -> list[Measure]:
+        if not (self.spread and self.spread.must_end):
+            return []
+        ends = self.spread.final or self.spread.affected[-1:]
+        return [*map(Final, ends), Peak(self.system.rules.headline), OutbreakChance(ends[0])]
 
     def diagnose(self, arms: Mapping[str, Sequence[Run]], solutions: Mapping[str, Run]) -> list[Diagnosis]:
         return check_closures(self.system.rules, next(iter(arms.values())), self.stock_theories().get("pair"))

@@ -13,9 +13,12 @@ from ...core.charts import Diagnosis
 from ...core.errors import InputError, listing, quote
 from ...core.parameters import Parameters
 from ...core.rules.process import Process
+from ...core.rules.spread import Spread
+from ...meanfield.solvers import Solution, solve
 from ...meanfield.theory import Theory
 from ...spaces.networks.network import Network
-from ..comparison.measures import Distribution, Measure, TimeMean, Trajectory
+from ..comparison.measure import Measure
+from ..comparison.measures import Distribution, TimeMean, Trajectory
 from ..names import require_plain
 from ..run import Run, record
 from ..settings import Settings
@@ -45,6 +48,8 @@ class Setup(ABC):
     stock_distributions: Sequence[str] = ()
     can_die_out: Sequence[str] = ()
     """The observables whose chance extinction the theories do not describe."""
+    spread: Spread | None = None
+    """How something spreads, if the rules tell."""
     main_theory = ""
     """The one to prefer, if it is not the first."""
     resolution = 0.0
@@ -100,6 +105,10 @@ class Setup(ABC):
         """Each theory by name, or the reason why it is left out. A user's wins over one of the same name."""
         return self.stock_theories() | self.added_theories()
 
+    def solve(self, theory: Theory, census: Observation, times: np.ndarray) -> Solution:
+        """The theory's observables over time, from what was counted at the start."""
+        return solve(theory, theory.start(census), times)
+
     def try_added_theories(self, chosen: Mapping[str, Theory | str], times: np.ndarray) -> None:
         for name, theory in chosen.items():
             if name in self.added.theories and isinstance(theory, Theory):
@@ -121,12 +130,16 @@ class Setup(ABC):
         numbers = [name for name in names if name not in self.distributions]
         return [*map(self._mean_of, names), *map(Trajectory, numbers[:1])]
 
+    def leading_measures(self) -> list[Measure]:
+        """Default measures that tell more than the stock ones. Their rows come later, but they lead."""
+        return []
+
     def measures(self) -> list[Measure]:
         """What to compare when the scenario does not say, the most telling first.
 
         Each added observable and each added theory gets at least one measure.
         """
-        measures = self.stock_measures()
+        measures = [*self.stock_measures(), *self.leading_measures()]
         for names in [*([name] for name in self.added.observables), *self._predictions()]:
             if names and not any(measure.observable in names for measure in measures):
                 measures.append(self._mean_of(names[0]))

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import micromacro as mm
-from micromacro.scenarios.comparison.measures import as_measure
+from micromacro.scenarios.comparison.measure_kinds import as_measure
 from micromacro.scenarios.run import Run, time_grid
 
 

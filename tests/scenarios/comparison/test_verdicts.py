@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from micromacro.scenarios.comparison.verdicts import Standard, binomial_interval, judge
+from micromacro.scenarios.comparison.intervals import binomial_interval
+from micromacro.scenarios.comparison.verdicts import Standard, judge
 
 
 def shares(mean, bias, noise, replicates, points=1, trials=3000):

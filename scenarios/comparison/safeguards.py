@@ -1,0 +1,191 @@
+"""Reasons to withhold a verdict that the interval alone would give. Each function gives one, or None."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...meanfield.theory import Theory
+from ..run import Run
+from .fates import Fates
+from .intervals import FEW, Scale, bounded_interval
+from .measure import Measure
+from .outbreak_measures import OutbreakChance
+from .verdicts import DIFFERS, Judgement, Standard, band, branches
+
+_UNKNOWN_CHANCE = 0.05  # that one case starts a major outbreak, where the theory does not say
+
+
+@dataclass(frozen=True)
+class Case:
+    """One theory by one measure. `agents` has a row of values for each of the `runs` that count."""
+
+    measure: Measure
+    theory: Theory
+    solution: Run
+    runs: Sequence[Run]
+    agents: np.ndarray
+    predicted: np.ndarray
+    fates: Fates
+    standard: Standard
+    grain: float
+    """What one individual adds to the observable."""
+
+    @property
+    def scale(self) -> Scale:
+        return self.measure.scale(self.grain, self.solution.times)
+
+
+def withhold_if_doubtful(judgement: Judgement, case: Case) -> Judgement:
+    safeguards = _FOR_ANY_VERDICT + _FOR_DIFFERS if judgement.verdict == DIFFERS else _FOR_ANY_VERDICT
+    for safeguard in safeguards:
+        if reason := safeguard(case, judgement):
+            return judgement.withheld(reason)
+    return judgement
+
+
+def _beyond_a_mean(case: Case, judgement: Judgement) -> str | None:
+    if case.theory.averages_runs and not case.measure.is_linear(case.solution):
+        return "The theory gives the mean of all runs, which does not tell this. Use TimeMean or Trajectory."
+    return None
+
+
+def _outliving(case: Case, judgement: Judgement) -> str | None:
+    if all(map(case.measure.censored, [case.solution, *case.runs])):
+        return "The window ends too soon, for theory and agents alike. Raise 'until'."
+    return None
+
+
+def _overlapping_outbreaks(case: Case, judgement: Judgement) -> str | None:
+    return None if case.theory.averages_runs else case.fates.unclear or None
+
+
+def _random_take_off(case: Case, judgement: Judgement) -> str | None:
+    if case.theory.averages_runs or not (case.measure.needs_the_clock() and case.fates.starts_by_chance):
+        return None
+    values = case.measure.window(case.solution)[1]
+    moves = np.ptp(values, axis=0) > case.standard.allowed(np.abs(values).mean(axis=0))
+    if moves.any() or not case.measure.on_survivors:
+        return (
+            "From so few cases, each outbreak takes off at a random time, which blurs this measure. "
+            "Use Final or Peak, take a later window, or start with more cases."
+        )
+    return None
+
+
+def _minor_outbreaks_count(case: Case, judgement: Judgement) -> str | None:
+    if not (isinstance(case.measure, OutbreakChance) and case.measure.level is not None):
+        return None
+    minor = sum(bool(case.measure.value(run)) and run.took_off is False for run in case.runs)
+    if case.fates.seeds < FEW and minor > judgement.tolerance * len(case.runs):
+        return "Minor outbreaks reach this level too, and the theory counts only major ones. Raise the level."
+    return None
+
+
+def _unsorted_outbreaks(case: Case, judgement: Judgement) -> str | None:
+    if not (isinstance(case.measure, OutbreakChance) and case.measure.level is None and case.fates.ending):
+        return None
+    fates = {run.took_off for run in case.fates.runs.values()}
+    if len(fates) > 1 and not case.fates.condition:
+        return "The outbreaks do not fall into minor and major ones. Give the measure a level."
+    return None
+
+
+def _two_branches(case: Case, judgement: Judgement) -> str | None:
+    if case.theory.averages_runs or case.agents.shape[1] > 1 or case.scale.is_yes_or_no:
+        return None
+    groups = branches(case.agents[:, 0], max(judgement.tolerance, case.scale.grain))
+    if not groups:
+        return None
+    slack = judgement.tolerance + 3 * max(group.std() for group in groups)
+    if judgement.verdict == DIFFERS and all(abs(judgement.theory - group.mean()) > slack for group in groups):
+        return None  # it describes neither of them, nor their mean
+    shares = (f"{group.size / len(case.agents):.0%} near {group.mean():.3g}" for group in groups)
+    return f"The replicates split into two branches: {' and '.join(shares)}. Start nearer to one of them."
+
+
+def _bad_luck(case: Case, judgement: Judgement) -> str | None:
+    """No replicate took off, although the theory does."""
+    fates = case.fates
+    if fates.survivors or fates.seeds >= FEW or not case.solution.took_off or case.scale.is_yes_or_no:
+        return None
+    chance = case.theory.outbreak_chance(round(1 / fates.observed.resolution))
+    if np.isnan(chance):
+        chance = 1 - (1 - _UNKNOWN_CHANCE) ** max(fates.seeds, 1)
+    if (1 - chance) ** len(fates.runs) > (1 - case.standard.level(1)) / 2:
+        return "No replicate took off, which bad luck alone can explain. Run more replicates."
+    return None
+
+
+def _matches_all_replicates(case: Case, judgement: Judgement) -> str | None:
+    """It was set against the survivors, and may be meant for the others too."""
+    if (
+        len(case.runs) == len(case.fates.runs)
+        or len(case.predicted) > 1
+        or not case.measure.is_linear(case.solution)
+    ):
+        return None
+    everyone = np.array([np.ravel(case.measure.value(run)) for run in case.fates.runs.values()])
+    # A large system's theory is no mean of runs, and only a small system has a master equation.
+    is_derived = hasattr(case.theory, "rules")
+    if is_derived and 1 / case.fates.observed.resolution >= FEW**2:
+        return None
+    if not (band(everyone, case.predicted, case.standard, case.scale).outside > 0).any():
+        return (
+            f"It differs from the replicates that had {case.fates.condition}, but not from the mean of all. "
+            "If it is meant for all, give its class averages_runs = True."
+        )
+    return None
+
+
+def _counting_noise(case: Case, judgement: Judgement) -> str | None:
+    if not case.grain or case.measure.is_linear(case.solution):
+        return None
+    found = band(case.agents, case.predicted, case.standard, case.scale)
+    if not (found.outside > case.measure.leeway(case.solution, case.grain)).any():
+        return (
+            "The noise of counting so few individuals can move this measure that far, even from an exact "
+            "theory. Use a larger system."
+        )
+    return None
+
+
+def _unseen_runs(case: Case, judgement: Judgement) -> str | None:
+    """Among few individuals a rare run can go far beyond those seen, and carry the mean with it."""
+    if not (case.grain and case.scale.in_individuals) or len(case.predicted) > 1:
+        return None
+    seen = [run.series[case.measure.observable] for run in case.fates.runs.values()]
+    lowest, highest = min(map(np.min, seen)), max(map(np.max, seen))
+    doubtful = np.abs(case.agents).min(axis=0) < FEW * case.grain
+    if highest - lowest < FEW * case.grain:  # nothing much has happened, so anything still might
+        doubtful[:] = True
+        lowest, highest = min(lowest, 0), _ceiling(case, changed=highest > lowest)
+    found = band(case.agents, case.predicted, case.standard, case.scale)
+    low, high = bounded_interval(case.agents, case.standard.level(doubtful.size), lowest, highest)
+    explained = (
+        doubtful & (low - found.lenient <= case.predicted[0]) & (case.predicted[0] <= high + found.lenient)
+    )
+    if not ((found.outside > 0) & ~explained).any():
+        return "A kind of run that is too rare to have been seen could explain the bias. Run more replicates."
+    return None
+
+
+def _ceiling(case: Case, changed: bool) -> float:
+    """The most that the observable might reach: 1 for a share, or else the most of any observable."""
+    if not (changed or case.fates.observed.resolution):
+        return np.inf
+    values = [own for run in (*case.runs, case.solution) for own in run.series.values()]
+    return max(1, *(np.nanmax(own, initial=0) for own in values))
+
+
+_Safeguard = Callable[[Case, Judgement], str | None]
+_FOR_ANY_VERDICT: list[_Safeguard] = [
+    _beyond_a_mean,
+    _outliving,
+    _overlapping_outbreaks,
+    _random_take_off,
+    _minor_outbreaks_count,
+    _unsorted_outbreaks,
+    _two_branches,
+]
+_FOR_DIFFERS: list[_Safeguard] = [_bad_luck, _matches_all_replicates, _counting_noise, _unseen_runs]
