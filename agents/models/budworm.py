@@ -63,7 +63,7 @@ class Budworm(HandWrittenModel):
 
     @classmethod
     def size(cls, params: Any, nodes: int) -> Size:
-        return Size((1 + 2 * params.r) * max(params.k, params.x0) * params.omega, 0)
+        return Size((1 + 2 * params.r) * max(params.k, params.x0) * params.omega, 0, 1 / params.omega)
 
     @classmethod
     def require(cls, params: Any, nodes: int) -> None:

@@ -32,6 +32,7 @@ class Outbreak(Flow):
 class MasterEquation(Flow):
     """No approximation is made: it follows the chance of every number of insects, and reports the mean."""
 
+    averages_runs = True
     bounds = (0.0, 1.0)
 
     @property

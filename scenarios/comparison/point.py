@@ -196,7 +196,8 @@ class Comparison:
         )
         runs = [self.runs[number] for number in taken.values]
         case = Case(measure, self.theories[arm], solution, runs, agents, theory, self.fates, standard, grain)
-        found = judge(agents, theory, standard, self._drift(measure, taken), case.scale, len(self.runs))
+        drift = self._drift(measure, taken)
+        found = judge(agents, theory, standard, drift, case.scale, len(self.runs), case.theory.averages_runs)
         return withhold_if_doubtful(found, case)
 
     def _drift(self, measure: Measure, taken: Taken) -> np.ndarray | None:

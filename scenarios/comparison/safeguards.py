@@ -11,7 +11,7 @@ from .fates import Fates
 from .intervals import FEW, Scale, bounded_interval
 from .measure import Measure
 from .outbreak_measures import OutbreakChance
-from .verdicts import DIFFERS, Judgement, Standard, band, branches
+from .verdicts import DIFFERS, Judgement, Standard, band
 
 _UNKNOWN_CHANCE = 0.05  # that one case starts a major outbreak, where the theory does not say
 
@@ -89,19 +89,6 @@ def _unsorted_outbreaks(case: Case, judgement: Judgement) -> str | None:
     if len(fates) > 1 and not case.fates.condition:
         return "The outbreaks do not fall into minor and major ones. Give the measure a level."
     return None
-
-
-def _two_branches(case: Case, judgement: Judgement) -> str | None:
-    if case.theory.averages_runs or case.agents.shape[1] > 1 or case.scale.is_yes_or_no:
-        return None
-    groups = branches(case.agents[:, 0], max(judgement.tolerance, case.scale.grain))
-    if not groups:
-        return None
-    slack = judgement.tolerance + 3 * max(group.std() for group in groups)
-    if judgement.verdict == DIFFERS and all(abs(judgement.theory - group.mean()) > slack for group in groups):
-        return None  # it describes neither of them, nor their mean
-    shares = (f"{group.size / len(case.agents):.0%} near {group.mean():.3g}" for group in groups)
-    return f"The replicates split into two branches: {' and '.join(shares)}. Start nearer to one of them."
 
 
 def _bad_luck(case: Case, judgement: Judgement) -> str | None:
@@ -186,6 +173,5 @@ _FOR_ANY_VERDICT: list[_Safeguard] = [
     _random_take_off,
     _minor_outbreaks_count,
     _unsorted_outbreaks,
-    _two_branches,
 ]
 _FOR_DIFFERS: list[_Safeguard] = [_bad_luck, _matches_all_replicates, _counting_noise, _unseen_runs]

@@ -95,9 +95,10 @@ def judge(
     drift: np.ndarray | None = None,
     scale: Scale = ANY_NUMBER,
     attempts: int = 0,
+    averages_runs: bool = False,
 ) -> Judgement:
     """`drift` is shaped like `agents`. `attempts` is the number of replicates that were run, if only some of
-    them count.
+    them count. A theory that `averages_runs` is meant for their mean even if they split into branches.
     """
     found = band(agents, theory, standard, scale)
     if len(agents) < 2:
@@ -113,6 +114,9 @@ def judge(
 
     if len(agents) < 2:
         return judgement.withheld("One replicate gives no interval. Run at least two.")
+    may_split = agents.shape[1] == 1 and not (averages_runs or scale.is_yes_or_no)
+    if may_split and (note := _split(agents[:, 0], judgement, scale.grain)):
+        return judgement.withheld(note)
     if drift is not None and (note := _drifting(drift, standard, tolerance.max())):
         return judgement.withheld(note)
     if verdict == INCONCLUSIVE:
@@ -127,6 +131,16 @@ def branches(values: np.ndarray, tolerance: float) -> tuple[np.ndarray, np.ndarr
     lower, upper = np.split(ordered := np.sort(values), [int(np.diff(ordered).argmax()) + 1])
     within = np.sqrt((lower.size * lower.var() + upper.size * upper.var()) / (values.size - 2))
     return (lower, upper) if upper[0] - lower[-1] > max(6 * within, 4 * tolerance) else None
+
+
+def _split(values: np.ndarray, judgement: Judgement, grain: float) -> str:
+    if not (groups := branches(values, max(judgement.tolerance, grain))):
+        return ""
+    slack = judgement.tolerance + 3 * max(group.std() for group in groups)
+    if judgement.verdict == DIFFERS and all(abs(judgement.theory - group.mean()) > slack for group in groups):
+        return ""  # the theory describes neither of them, nor their mean
+    shares = (f"{group.size / values.size:.0%} near {group.mean():.3g}" for group in groups)
+    return f"The replicates split into two branches: {' and '.join(shares)}. Start nearer to one of them."
 
 
 def _drifting(drift: np.ndarray, standard: Standard, tolerance: float) -> str:

@@ -1,0 +1,27 @@
+"""An infection that leaves lasting immunity (SIR), from one case on a fixed network."""
+
+from ..loading import define
+from ..scenario import Scenario
+from . import Demo
+
+DEMO = Demo(
+    hints=(
+        "Try other seeds. From three cases, some outbreaks fizzle out and the others take off at random times.",
+        "Lower beta to 0.22. Only mean-field and degree still predict an outbreak.",
+    ),
+    changes={"every": 0.05, "initial": {"S": 0.9997, "I": 0.0003}},
+)
+
+
+def scenario() -> Scenario:
+    return define(
+        rules=["S + I -> I + I @ beta", "I -> R @ gamma"],
+        parameters={
+            "beta": {"value": 0.5, "min": 0, "help": "infection rate per link"},
+            "gamma": {"value": 1, "min": 0, "help": "recovery rate"},
+        },
+        initial={"I": [0]},
+        network={"kind": "regular", "nodes": 10_000, "degree": 6},
+        until=40,
+        replicates=200,
+    )
