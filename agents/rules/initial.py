@@ -1,35 +1,45 @@
-"""The initial state of a rule model: shares of the nodes, and nodes named by label."""
+"""The initial state of a rule model: shares of the nodes, numbers of them, and nodes named by label."""
 
 import math
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from pydantic import Field
 
-from ...core.errors import InputError, listing, quote, suggestion, unknown
+from ...core.errors import InputError, listing, plural, quote, suggestion, unknown
+from ...core.parameters import Parameters, Whole
 from ...core.rules.rule_set import RuleSet
-from ...spaces.networks.network import Network
+from ...spaces.networks.network import MAX_NODES, Network
 
 _SLACK = 1e-6
 
 
+class _Count(Parameters):
+    count: Whole = Field(ge=0, le=MAX_NODES)
+
+
 @dataclass(frozen=True)
 class Initial:
-    """Named nodes get their state. The others are shared out at random, in exact proportion."""
+    """Named nodes get their state, and each `counted` state gets that many of the others, at random.
+
+    The rest are shared out at random, in exact proportion.
+    """
 
     states: tuple[str, ...]
     shares: dict[str, float]
     named: dict[str, list[str]]
+    counted: dict[str, int] = field(default_factory=dict)
 
     @classmethod
     def parse(cls, table: Any, rules: RuleSet) -> "Initial":
         if isinstance(table, Initial):
             table = table.document()
-        shares, named = _split(table, rules.states)
-        if named and not shares:
-            unnamed = [state for state in rules.states if state not in named]
+        shares, named, counted = _split(table, rules.states)
+        if not shares:
+            unnamed = [state for state in rules.states if state not in table]
             if unnamed:
                 shares = {unnamed[0]: 1.0}
         total = math.fsum(shares.values())
@@ -39,7 +49,8 @@ class Initial:
                 f"The initial fractions ({given}) sum to {total:.8g}. They must sum to 1: "
                 f"adjust them, or add a missing state from {listing(rules.states)}."
             )
-        made = {state for rule in rules.rules if not rule.targets for state in rule.after} | {*shares, *named}
+        made = {state for rule in rules.rules if not rule.targets for state in rule.after}
+        made |= {*shares, *named, *counted}
         for rule in rules.rules:
             for state in rule.before + rule.targets:
                 if state not in made:
@@ -47,21 +58,32 @@ class Initial:
                         f"Unknown state {quote(state)} in the rule {quote(rule.text)}: no rule makes it and "
                         f"'initial' does not list it.{suggestion(state, sorted(made))} Correct it or list it."
                     )
-        return cls(rules.states, shares, named)
+        return cls(rules.states, shares, named, counted)
 
     def document(self) -> dict[str, Any]:
-        return self.shares | self.named
+        return self.shares | self.named | {state: {"count": count} for state, count in self.counted.items()}
+
+    def __str__(self) -> str:
+        parts = [f"{state} = {share:g}" for state, share in self.shares.items()]
+        parts += [f"{state} = [{listing(labels, 8)}]" for state, labels in self.named.items()]
+        parts += [f"{state} = {plural(count, 'node')} at random" for state, count in self.counted.items()]
+        return ", ".join(parts)
 
     def changed(self, changes: Mapping[str, Any]) -> dict[str, Any]:
-        """The table with some states changed. The largest share that was not set takes up the difference."""
-        shares, named = _split(changes, self.states)
+        """The table with some states changed. The largest share that was not set takes up the difference.
+
+        A key is a state, or one like 'I.count'.
+        """
+        changes = dict(_nested(key, value) for key, value in changes.items())
+        shares, named, counted = _split(changes, self.states)
         kept = {state: share for state, share in self.shares.items() if share and state not in changes}
         if kept:
             largest = max(kept, key=kept.__getitem__)
             rest = kept[largest] + 1 - math.fsum([*kept.values(), *shares.values()])
             if rest > -_SLACK:
                 kept[largest] = max(round(rest, 12), 0.0)
-        return self.document() | kept | shares | named
+        counts = {state: {"count": count} for state, count in counted.items()}
+        return self.document() | kept | shares | named | counts
 
     def allot(self, network: Network) -> tuple[dict[int, int], np.ndarray]:
         """The code of each named node, and how many of the other nodes get each state."""
@@ -84,9 +106,21 @@ class Initial:
         return np.insert(codes, [node - rank for rank, node in enumerate(nodes)], [placed[n] for n in nodes])
 
     def counts(self, nodes: int) -> np.ndarray:
-        """Of `nodes`, how many unnamed ones get each state: in proportion, by largest remainder."""
-        nodes -= len({label for labels in self.named.values() for label in labels})
-        if nodes <= 0:
+        """Of `nodes`, how many unnamed ones get each state."""
+        unnamed = max(nodes - len({label for labels in self.named.values() for label in labels}), 0)
+        counted = np.array([self.counted.get(state, 0) for state in self.states])
+        if counted.sum() > unnamed:
+            given = listing(f"{state}.count = {count:,}" for state, count in self.counted.items())
+            others = " that it does not name" if self.named else ""
+            raise InputError(
+                f"'initial' asks for {plural(counted.sum(), 'node')} at random ({given}), and the network "
+                f"has {unnamed:,}{others}. Lower the count, or use a larger network."
+            )
+        return counted + self._shared_out(unnamed - counted.sum())
+
+    def _shared_out(self, nodes: int) -> np.ndarray:
+        """How many of `nodes` get each state: in proportion, by largest remainder."""
+        if nodes == 0:
             return np.zeros(len(self.states), int)
         if not self.shares:
             raise InputError(f"'initial' leaves {nodes:,} nodes without a state. Give one state a fraction.")
@@ -98,22 +132,49 @@ class Initial:
             if share > 0 and count == 0:
                 raise InputError(
                     f"initial.{state} = {share:g} of {nodes:,} nodes rounds to no node at all. "
-                    f'Raise it to {1 / nodes:.2g} or more, or name nodes: {state} = ["label"].'
+                    f'Raise it to {1 / nodes:.2g} or more, or name nodes: {state} = ["label"]. '
+                    f"For one node at random, write {state} = {{ count = 1 }}."
                 )
         return counts
 
 
-def _split(table: Any, states: tuple[str, ...]) -> tuple[dict[str, float], dict[str, list[str]]]:
+def _nested(key: str, value: Any) -> tuple[str, Any]:
+    state, dot, inner = key.partition(".")
+    return state, {inner: value} if dot else value
+
+
+def _count(state: str, table: Mapping[Any, Any]) -> int:
+    if list(table) != ["count"]:
+        raise InputError(
+            f"initial.{state} = {quote(table)} is not allowed. Give a table with the one key 'count', "
+            "like { count = 1 }."
+        )
+    try:
+        return _Count(**table).count
+    except InputError:
+        raise InputError(
+            f"initial.{state}.count = {quote(table['count'])} is not allowed. Give a whole number, from 0 to "
+            "the number of nodes."
+        ) from None
+
+
+def _split(
+    table: Any, states: tuple[str, ...]
+) -> tuple[dict[str, float], dict[str, list[str]], dict[str, int]]:
+    """The shares, the named nodes and the counts."""
     if not isinstance(table, Mapping) or not table:
         raise InputError(
             f"initial = {quote(table)} is not allowed. Give a table like {{ S = 0.9, I = 0.1 }}."
         )
-    shares, named = {}, {}
+    shares, named, counted = {}, {}, {}
     for state, value in table.items():
         if state not in states:
             raise unknown("state in 'initial',", state, states)
         if isinstance(value, list | tuple | range | np.ndarray):
             named[state] = [unicodedata.normalize("NFC", str(label)) for label in value]
+            continue
+        if isinstance(value, Mapping):
+            counted[state] = _count(state, value)
             continue
         try:
             shares[state] = math.nan if isinstance(value, bool) else float(value)
@@ -122,6 +183,6 @@ def _split(table: Any, states: tuple[str, ...]) -> tuple[dict[str, float], dict[
         if not 0 <= shares[state] <= 1:
             raise InputError(
                 f"initial.{state} = {quote(value)} is not allowed. Give a fraction from 0 to 1, "
-                'or a list of node labels like ["Ann", "Bob"].'
+                'a number of nodes like { count = 3 }, or a list of node labels like ["Ann", "Bob"].'
             )
-    return shares, named
+    return shares, named, counted

@@ -9,7 +9,7 @@ DEMO = Demo(
         "Try other seeds. From three cases, some outbreaks fizzle out and the others take off at random times.",
         "Lower beta to 0.22. Only mean-field and degree still predict an outbreak.",
     ),
-    changes={"every": 0.05, "initial": {"S": 0.9997, "I": 0.0003}},
+    changes={"every": 0.05, "initial": {"I": {"count": 3}}},
 )
 
 
@@ -20,7 +20,7 @@ def scenario() -> Scenario:
             "beta": {"value": 0.5, "min": 0, "help": "infection rate per link"},
             "gamma": {"value": 1, "min": 0, "help": "recovery rate"},
         },
-        initial={"I": [0]},
+        initial={"I": {"count": 1}},
         network={"kind": "regular", "nodes": 10_000, "degree": 6},
         until=40,
         replicates=200,

@@ -87,7 +87,7 @@ class RuleSystem(NetworkedSystem):
         )
 
     def keys(self) -> list[str]:
-        initial = (f"initial.{state}" for state in self.rules.states)
+        initial = (f"initial.{state}{part}" for part in ("", ".count") for state in self.rules.states)
         return [*super().keys(), "initial", *initial, "pair_closure", "follow"]
 
     def changed(self, changes: Mapping[str, Any]) -> Self:
@@ -118,8 +118,6 @@ class RuleSystem(NetworkedSystem):
 
     def facts(self, varied: Mapping[str, Any]) -> Facts:
         used = {name for rule in self.rules.rules for name in rule.rate.names}
-        initial = [f"{state} = {share:g}" for state, share in self.initial.shares.items()]
-        initial += [f"{state} = [{listing(labels, 8)}]" for state, labels in self.initial.named.items()]
         initial_varies = any(key.startswith("initial.") for key in varied)
         unused = dict(stock_part(self.params)).keys() - used
         observables = [
@@ -130,7 +128,7 @@ class RuleSystem(NetworkedSystem):
         return {
             "Rules": [rule.text for rule in self.rules.rules],
             "Parameters": parameter_lines(self.params, varied, unused),
-            "Initial state": [] if initial_varies else [", ".join(initial)],
+            "Initial state": [] if initial_varies else [str(self.initial)],
             **super().facts(varied),
             "Observables": [listing(observables, 40)],
         }

@@ -4,6 +4,7 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
+from ...agents.rules.initial import Initial
 from ...core.parameters import allowed
 from ...scenarios.systems.networked import NetworkedSystem
 from ...scenarios.systems.rule_system import RuleSystem
@@ -27,8 +28,7 @@ def controls(system: System, usual: System) -> list[Control]:
     start = {"group": "These restart the run", "live": False}
     if isinstance(system, RuleSystem) and not (initial := system.initial).named:
         for state in initial.states:
-            about = {"key": f"initial.{state}", "help": "its share at the start", "kind": "text"}
-            found.append(about | start | {"value": round(initial.shares.get(state, 0), 12)})
+            found.append(_initial_control(initial, state) | start)
     if isinstance(system, NetworkedSystem) and (network := system.network):
         kind = {"key": "network.kind", "help": "the kind of network", "kind": "choice"} | start
         if isinstance(network, Generator):
@@ -39,6 +39,15 @@ def controls(system: System, usual: System) -> list[Control]:
             found.append(kind | {"options": [GIVEN, *KINDS], "value": GIVEN})
     inherited = [key for base in type(system.params).__bases__ for key in getattr(base, "model_fields", ())]
     return sorted(found, key=lambda control: (not control["live"], control["key"] in inherited))
+
+
+def _initial_control(initial: Initial, state: str) -> Control:
+    if state in initial.counted:
+        key, value, meaning = f"{state}.count", initial.counted[state], "its number of nodes at the start"
+    else:
+        key, value = state, round(initial.shares.get(state, 0), 12)
+        meaning = "its share of the other nodes at the start" if initial.counted else "its share at the start"
+    return {"key": f"initial.{key}", "help": meaning, "kind": "text", "value": value}
 
 
 def _control(key: str, field: FieldInfo, value: Any, usual: Any) -> Control:
