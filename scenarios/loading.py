@@ -17,6 +17,7 @@ from . import catalogue
 from .plan import FORMAT
 from .python_files import scenario_in
 from .results.files import read_stored
+from .results.recordings import RecordingInFile
 from .results.result import Result
 from .scenario import Scenario
 from .settings import Settings
@@ -74,7 +75,8 @@ def define(**keys: Any) -> Scenario:
         if key not in known:
             raise _misplaced(key, value, known)
         if key in ("network", "initial") and isinstance(value, Mapping):
-            _require_outside(key, value, [name for name in known if name != "added"])
+            states = kind.yielding_keys if key == "initial" else ()  # these may name a state too
+            _require_outside(key, value, [name for name in known if name not in ("added", *states)])
     system = _from_catalogue(keys) if "system" in keys else kind.parse(keys)
     if "added" in keys:
         system = system.with_added_keys(keys["added"])
@@ -139,6 +141,9 @@ def read(folder: str | PathLike[str]) -> Result:
     stored = read_stored(path)
     result = Result(load(path / "scenario.toml").resolved(), stored.outcome, stored.events, stored.series)
     result.summary = stored.summary  # as it was saved, with any keys that the user has added
+    result.recordings = {
+        name: RecordingInFile(name, path) for name in result.scenario.system.recorded_tables()
+    }
     return result
 
 

@@ -40,6 +40,8 @@ class Run:
     tallies: Observation = field(default_factory=dict)
     took_off: bool | None = None
     """Whether it had a major outbreak. Comparing it with the other runs tells, so it is not stored."""
+    recorded: dict[str, np.ndarray] = field(default_factory=dict)
+    """The arrays of the model's journal, if the scenario records nodes or transitions."""
 
     def extinction(self, observable: str) -> float | None:
         """When `observable` died out for good, if it did."""

@@ -18,7 +18,7 @@ from micromacro.scenarios.settings import Settings
 STORED = Path(__file__).parent / "stored"
 MEMBERS = {
     "Scenario": "name params theories set with_agent model run sweep to_toml with_theory",
-    "Result": "verdicts measures series curves points diagnostics seed reference plot save",
+    "Result": "verdicts measures series curves points diagnostics seed reference plot save nodes transitions",
     "Flow": "assumption start observe derivative bifurcate equations fluctuate",
     "Map": "advance lyapunov orbit_diagram invariant_density cobweb li_yorke least_expansion",
     "RuleModel": "step observe snapshot census agents",

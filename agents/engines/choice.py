@@ -12,15 +12,20 @@ ENGINES: list[type[Engine]] = [CompiledEngine, MesaEngine]
 """The fastest first. Several may share a name."""
 
 
-def choose_engine(process: Process, wanted: str, engines: Sequence[type[Engine]]) -> type[Engine]:
+def choose_engine(
+    process: Process, wanted: str, engines: Sequence[type[Engine]], with_journal: bool = False
+) -> type[Engine]:
     """The first that has no objection, among those of the `wanted` name, or among all for 'auto'."""
     candidates = [engine for engine in engines if wanted in ("auto", engine.name)]
     if not candidates:
         raise unknown("engine", wanted, dict.fromkeys(["auto", *(engine.name for engine in engines)]))
+    objection = None
     for engine in candidates:
-        if engine.objection(process) is None:
+        objection = engine.objection(process)
+        if objection is None and with_journal and not engine.keeps_journal:
+            objection = "It cannot record transitions or count the entries into a state."
+        if objection is None:
             return engine
     raise InputError(
-        f"The engine {quote(candidates[-1].name)} cannot run this model. {candidates[-1].objection(process)} "
-        "Use 'auto' or 'mesa'."
+        f"The engine {quote(candidates[-1].name)} cannot run this model. {objection} Use 'auto' or 'mesa'."
     )

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
 # Thinning gets through this many proposals while the active list handles one.
 _ACTIVE_LIST_COST = 4
+# A journal's log needs room for every proposal of a stretch, so stretches are no longer than this.
+_LOGGED_BUDGET = 2**22
 
 
 class CompiledEngine(Engine):
@@ -25,6 +27,7 @@ class CompiledEngine(Engine):
 
     name = "compiled"
     follows = BASIC | {Feature.REWIRING}
+    keeps_journal = True
 
     def __init__(self, model: "RuleModel") -> None:
         algorithm = model.algorithm
@@ -46,14 +49,15 @@ class CompiledEngine(Engine):
             self.active_list.forget()
             self.thinning.forget()
             self.proposal_rate = self.active_list.plan()
+        budget = min(self.budget, _LOGGED_BUDGET) if self.population.journal else self.budget
         while self.proposal_rate > 0:
             if time >= end:
                 return True
             if self._prefers_thinning():
-                time = self.thinning.advance(time, end, self.budget)
+                time = self.thinning.advance(time, end, budget)
                 self.active_list.forget()
             else:
-                time = self.active_list.advance(time, end, self.budget // _ACTIVE_LIST_COST)
+                time = self.active_list.advance(time, end, budget // _ACTIVE_LIST_COST)
             self.population.changed()
             self.proposal_rate = self.active_list.plan()
         return False

@@ -18,6 +18,8 @@ class Engine(ABC):
     follows: ClassVar[frozenset[Feature]] = BASIC
     asks_agents: ClassVar[bool] = False
     """Whether it calls the agents' `rate` and `fire`, which a user may have overridden."""
+    keeps_journal: ClassVar[bool] = False
+    """Whether the population's `journal` hears of every change, as it does of those made with `assign`."""
 
     @classmethod
     def objection(cls, process: Process) -> str | None:

@@ -21,6 +21,7 @@ class MesaEngine(Engine):
     name = "mesa"
     follows = BASIC | {Feature.REWIRING}
     asks_agents = True
+    keeps_journal = True
 
     def __init__(self, model: "RuleModel") -> None:
         self.model = model
@@ -34,7 +35,7 @@ class MesaEngine(Engine):
         self.totals = RateTree(model.network.nodes)
 
     def advance(self, time: float, end: float) -> bool:
-        model, touched = self.model, self.model.population.touched
+        model, touched, journal = self.model, self.model.population.touched, self.model.population.journal
         # Between steps a program may have changed anything that `rate` reads.
         touched.clear()
         for node in model.nodes:
@@ -42,7 +43,11 @@ class MesaEngine(Engine):
         while (total := self.totals.total) > 0 and (time := time + model.rng.exponential(1 / total)) < end:
             model.t = time
             node, rule, partner = self._select(model.rng.random() * total)
-            node.fire(rule, partner)
+            if journal:
+                with journal.firing(node.index, None if partner is None else partner.index):
+                    node.fire(rule, partner)
+            else:
+                node.fire(rule, partner)
             model.population.firings += 1
             stale = {node.index, *touched}
             for index in touched:

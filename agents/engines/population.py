@@ -6,6 +6,7 @@ from numba.extending import register_jitable
 from ...core.compiled import kernel, prefetch
 from ...core.degrees import class_limit, classify
 from ...spaces.networks.network import Network
+from .journal import Journal
 
 
 class Population:
@@ -15,6 +16,9 @@ class Population:
     `assign` since an engine last looked. `firings` counts the rules fired so far.
     A kernel that writes `codes` keeps `counts`, then calls `changed`.
     """
+
+    journal: Journal | None = None
+    """It is told of every change of state, if there is one."""
 
     def __init__(self, network: Network, codes: np.ndarray, states: int) -> None:
         self.network = network
@@ -33,6 +37,8 @@ class Population:
             self.counts[old] -= 1
             if self.counts[old] == 0:
                 self.emptied[old] = time
+            if self.journal:
+                self.journal.note(time, node, int(old), code)
             self.touched.append(node)
             self.changed()
 

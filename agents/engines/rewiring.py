@@ -11,6 +11,7 @@ from ...core.compiled import kernel, prefetch
 from ...core.xoshiro import Stream, close_stream, open_stream, uniform
 from ...spaces.networks.adaptive import AdaptiveNetwork
 from ...spaces.networks.link_set import home_of, key_of, new_link_set, remove, slot_of
+from .journal import NO_PARTNER, Log, log_change
 from .population import Population
 from .rule_table import RuleTable
 from .thinning import Thinning, propose
@@ -30,7 +31,7 @@ class Rewiring(Thinning):
         """Drop the set of links, because something else may have moved one."""
         self.slots = None
 
-    def _apply(self, proposals: int, emptied_by: np.ndarray, ends: np.ndarray) -> int:
+    def _apply(self, proposals: int, emptied_by: np.ndarray, ends: np.ndarray, log: Log | None) -> int:
         population, table = self.population, self.table
         network = cast(AdaptiveNetwork, population.network)
         if self.slots is None:
@@ -41,6 +42,7 @@ class Rewiring(Thinning):
             (table.levels, table.moves, table.targets),
             (proposals, self.node_total, self.proposal_rate),
             self.generator,
+            log,
         )
         network.changed()
         return firings
@@ -48,11 +50,13 @@ class Rewiring(Thinning):
 
 @kernel
 def _thin(
-    node_arrays: tuple, link_arrays: tuple, rule_arrays: tuple, proposal_values: tuple, generator: np.ndarray
-) -> int:
+    node_arrays: tuple, link_arrays: tuple, rule_arrays: tuple, proposal_values: tuple, generator: np.ndarray,
+    log: Log | None,
+) -> int:  # fmt: skip
     """Apply `Node.fire` for each accepted proposal, and return how many changed something.
 
     `emptied_by` gets, for each state, the rank of the last proposal that emptied it.
+    The `log` gets ranks in place of times too.
     """
     codes, counts, emptied_by = node_arrays
     ends, degrees, slots = link_arrays
@@ -97,6 +101,9 @@ def _thin(
                     counts[old] -= 1
                     if counts[old] == 0:
                         emptied_by[old] = done + i + 1
+                    if log is not None:
+                        partner = (first if end else second) if on_link else NO_PARTNER
+                        log_change(log, done + i + 1, node, old, state, partner)
                 firings += 1
                 continue
             keeper, left = (first, second) if wanted > 0 else (second, first)

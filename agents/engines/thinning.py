@@ -8,6 +8,7 @@ import numpy as np
 
 from ...core.compiled import kernel, prefetch
 from ...core.xoshiro import Stream, close_stream, new_generator, open_stream, uniform
+from .journal import NO_PARTNER, Log, log_change
 from .population import Population
 from .rule_table import RuleTable
 
@@ -34,19 +35,24 @@ class Thinning:
         emptied_by = np.zeros(population.counts.size, np.int64)
         # Without links, none is ever proposed, but the kernel still fetches the first.
         ends = population.network.ends if population.network.links else np.zeros((1, 2), np.uint32)
-        population.firings += self._apply(proposals, emptied_by, ends)
+        journal = population.journal
+        log = journal.open_log(proposals) if journal else None
+        population.firings += self._apply(proposals, emptied_by, ends, log)
+        ranks, times = (0, proposals + 1), (start, end)
         if emptied_by.any():
             # Proposal times are sorted uniform numbers, so the few that matter can be drawn afterwards.
             ranks, which = np.unique(np.append(emptied_by, [0, proposals + 1]), return_inverse=True)
             clock = np.append(0, np.cumsum(self.rng.gamma(np.diff(ranks))))
-            times = start + (end - start) * clock[which[:-2]] / clock[-1]
-            np.copyto(population.emptied, times, where=emptied_by > 0)
+            times = start + (end - start) * clock / clock[-1]
+            np.copyto(population.emptied, times[which[:-2]], where=emptied_by > 0)
+        if journal:
+            journal.close_ranked_log(ranks, times)
         return end
 
     def forget(self) -> None:
         """Nothing is remembered between calls."""
 
-    def _apply(self, proposals: int, emptied_by: np.ndarray, ends: np.ndarray) -> int:
+    def _apply(self, proposals: int, emptied_by: np.ndarray, ends: np.ndarray, log: Log | None) -> int:
         population = self.population
         # Arguments are grouped in plain tuples, since numba is slow to type a named one, at every call.
         return _thin(
@@ -55,6 +61,7 @@ class Thinning:
             (self.table.levels, self.table.moves),
             (proposals, self.node_total, self.proposal_rate),
             self.generator,
+            log,
         )
 
 
@@ -72,11 +79,13 @@ def propose(
 
 @kernel
 def _thin(
-    node_arrays: tuple, ends: np.ndarray, rule_arrays: tuple, proposal_values: tuple, generator: np.ndarray
-) -> int:
+    node_arrays: tuple, ends: np.ndarray, rule_arrays: tuple, proposal_values: tuple, generator: np.ndarray,
+    log: Log | None,
+) -> int:  # fmt: skip
     """Apply `Node.fire` for each accepted proposal, and return how many there were.
 
     `emptied_by` gets, for each state, the rank of the last proposal that emptied it.
+    The `log` gets ranks in place of times too.
     """
     codes, counts, emptied_by = node_arrays
     levels, moves = rule_arrays
@@ -136,5 +145,10 @@ def _thin(
                 emptied_by[a] = done + ranks[change] + 1
             if counts[b] == 0:
                 emptied_by[b] = done + ranks[change] + 1
+            if log is not None:
+                first, second, rank = firsts[ranks[change]], seconds[ranks[change]], done + ranks[change] + 1
+                partner = NO_PARTNER if first == second else second
+                log_change(log, rank, first, a, flat_moves[move + 1], partner)
+                log_change(log, rank, second, b, flat_moves[move + 3], first)
     close_stream(generator, stream)
     return firings

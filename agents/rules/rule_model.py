@@ -7,6 +7,8 @@ import numpy as np
 
 from ...core.errors import InputError, unknown
 from ...core.parameters import Parameters, declare
+from ...core.parameters.added import stock_part
+from ...core.rules.observables import Observables, entered, newly
 from ...core.rules.process import Process
 from ...core.rules.rule_set import RuleSet, reachable
 from ...core.seeds import derive_seed
@@ -14,6 +16,7 @@ from ...spaces.networks.adaptive import AdaptiveNetwork
 from ...spaces.sources import as_source
 from ..engines.choice import ENGINES, choose_engine
 from ..engines.engine import Engine
+from ..engines.journal import Journal
 from ..engines.population import Population
 from ..model import Event, Model, Observation, State, own_keywords
 from ..snapshots import NetworkSnapshot
@@ -24,15 +27,29 @@ from .node import Node
 _BYTES_PER_LINK = 150  # on the mesa engine
 
 
+def _names_observables(keyword: object) -> bool:
+    """A parameter may be called `observe` too. That is a number, or a table with a number as its `value`."""
+    if not isinstance(keyword, Mapping):
+        return isinstance(keyword, Observables)
+    try:
+        float(keyword["value"])
+    except (KeyError, TypeError, ValueError):
+        return True
+    return False
+
+
 class RuleModel(Model):
     """A Markov process on a network, exact in continuous time on either engine.
 
     Parameters are flat keywords: `RuleModel(rules=..., network=..., initial=..., beta=0.3, rng=1)`.
     `network` is a `Network`, a networkx graph, a path, or a table with a `kind`. Each label in `follow`
-    adds that node's state and degree to the observables.
+    adds that node's state and degree to the observables, and `observe={"ill": "E + I"}` adds others.
     """
 
     stock_agent = Node
+
+    _observables = Observables()
+    _gap = ""  # why an observable had no value, the first time that one had none
 
     def __init__(
         self,
@@ -53,9 +70,12 @@ class RuleModel(Model):
         if "seed" in kwargs:
             raise InputError("seed= is not a keyword of a model. Pass the seed as rng=.")
         kwargs = own_keywords(kwargs)
+        observe = kwargs.pop("observe") if _names_observables(kwargs.get("observe")) else None
         params = declare(kwargs) if params is None else params.replace(**kwargs)
         super().__init__(params, agent, every, until, rng)
         self.rules = RuleSet.parse(rules)
+        if observe:
+            self._observables = Observables.parse(observe, self.rules, follow, dict(stock_part(params)))
         self._set_rates(params)
         start = Initial.parse(initial, self.rules)
         built = as_source(network).build(derive_seed(self.seed, "network"))
@@ -67,13 +87,19 @@ class RuleModel(Model):
         self._extinct: set[str] = set()
         self._algorithm = algorithm
         process = Process(self.rules, params, lambda: built, self.own_agent(self.agent_class))
-        if isinstance(engine, type):
-            chosen = choose_engine(process, "auto", [engine])
-        else:
-            chosen = choose_engine(process, engine, ENGINES)
+        wanted, engines = ("auto", [engine]) if isinstance(engine, type) else (engine, ENGINES)
+        chosen = choose_engine(process, wanted, engines, with_journal=bool(self._observables.counted))
         self.engine = chosen.name
         self._begin()
         self._engine = chosen(self)
+
+    def _begin(self) -> None:
+        if self._observables.counted:
+            if self.engine == "mesa":
+                self._ensure_agents()  # a state that an agent gives itself at birth is no entry
+            self.population.journal = Journal(self.population.codes, len(self.rules.states), self.seed)
+        self._observation, self._gap = None, ""
+        super()._begin()
 
     def _set_rates(self, params: Parameters) -> None:
         self.rates = {rule.text: rule.value(dict(params)) for rule in self.rules.rules}
@@ -84,6 +110,7 @@ class RuleModel(Model):
     def change_parameters(self, params: Parameters) -> None:
         self._set_rates(params)
         self._engine = type(self._engine)(self)
+        self._observation = None
 
     @property
     def algorithm(self) -> str:
@@ -130,7 +157,7 @@ class RuleModel(Model):
         self.population.assign_all(state["codes"])
 
     def census(self) -> Observation:
-        return self.observe() | (self.population.by_degree() if self.network.fixed else {})
+        return self.observe() | (self.population.by_degree() if self.network.fixed else {}) | self._entries()
 
     def tally(self) -> Observation:
         return count_neighbourhoods(self.population, self._ticks)
@@ -148,10 +175,32 @@ class RuleModel(Model):
         for label, node in self._followed.items():
             observation[f"state[{label}]"] = int(self.population.codes[node])
             observation[f"degree[{label}]"] = int(self.network.degrees[node])
+        if self._observables.texts:
+            observation |= self._declared_observables(observation)
         return observation
+
+    def _entries(self) -> Observation:
+        """The entries for each node into the states that are counted: in all, and in the last step."""
+        found = {}
+        if journal := self.population.journal:
+            for state in self._observables.counted:
+                code = self.rules.codes[state]
+                total, earlier = int(journal.entries[code]), int(journal.before_step[code])
+                found[entered(state)] = total / self.network.nodes
+                found[newly(state)] = (total - earlier) / self.network.nodes
+        return found
+
+    def _declared_observables(self, stock: Observation) -> Observation:
+        values = self._observables.values(stock | self._entries(), dict(self.params))
+        self._gap = self._gap or self._observables.gap(values, self.t)
+        if self._gap and self.t > 0:  # only after its start does a model know whether a scenario listens
+            self.warn(self._gap)
+        return {name: float(value) for name, value in values.items()}
 
     def advance_to(self, end: float) -> bool:
         alive = self._engine.advance(self.t, end)
+        if self.population.journal:
+            self.population.journal.end_step()
         if self._extinct or 0 in self.population.counts.tolist():
             self._record_extinctions()
         return alive

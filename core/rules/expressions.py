@@ -25,7 +25,7 @@ ARITHMETIC: dict[str, Callable[..., Any]] = {
 }
 
 _NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
-_TOKEN = re.compile(rf"{_NUMBER.pattern}|\w+|\*\*|\S")
+TOKEN = re.compile(rf"{_NUMBER.pattern}|\w+|\*\*|\S")
 
 Tree = tuple[Any, ...]
 """("name", text), ("number", text), or an operation followed by its operands."""
@@ -41,10 +41,8 @@ class Rate:
 
     @classmethod
     def parse(cls, text: str) -> "Rate":
-        parser = _Parser(text)
-        tree = parser.sum(depth=0)
-        if parser.tokens:
-            raise parser.refusal()
+        parser = Parser(text)
+        tree = parser.whole()
         return cls(text, tree, tuple(dict.fromkeys(parser.names)))
 
     @property
@@ -54,34 +52,44 @@ class Rate:
 
     def evaluate(self, values: Mapping[str, Any], arithmetic: Mapping[str, Any] = ARITHMETIC) -> Any:
         """The rate at `values`. Another `arithmetic` gives it in symbols instead of floats."""
-
-        def visit(operation: str, *operands: Any) -> Any:
-            if operation == "name":
-                return values[operands[0]]
-            if operation == "number":
-                return arithmetic["number"](operands[0])
-            return arithmetic[operation](*(visit(*operand) for operand in operands))
-
-        return visit(*self.tree)
+        return evaluate(self.tree, values, arithmetic)
 
 
-class _Parser:
+def evaluate(tree: Tree, values: Mapping[str, Any], arithmetic: Mapping[str, Any]) -> Any:
+    operation, *operands = tree
+    if operation == "name":
+        return values[operands[0]]
+    if operation == "number":
+        return arithmetic["number"](operands[0])
+    return arithmetic[operation](*(evaluate(operand, values, arithmetic) for operand in operands))
+
+
+class Parser:
     """Recursive descent with the usual precedence. Python's own parser would refuse `lambda` as a name."""
 
-    def __init__(self, text: str) -> None:
+    advice = (
+        "A rate is arithmetic, not code: use numbers, parameters, + - * / ^, brackets and "
+        f"{', '.join(FUNCTIONS)}."
+    )
+
+    def __init__(self, text: str, pattern: re.Pattern[str] = TOKEN) -> None:
         self.text = text
-        self.tokens = ["^" if token == "**" else token for token in reversed(_TOKEN.findall(text))]
+        self.subject = f"The rate {quote(text)}"
+        self.tokens = ["^" if token == "**" else token for token in reversed(pattern.findall(text))]
         self.names: list[str] = []
+
+    def whole(self) -> Tree:
+        tree = self.sum(depth=0)
+        if self.tokens:
+            raise self.refusal()
+        return tree
 
     def take(self, *wanted: str) -> str | None:
         return self.tokens.pop() if self.tokens and self.tokens[-1] in wanted else None
 
     def refusal(self) -> InputError:
         found = f"{quote(self.tokens[-1])} is not allowed there" if self.tokens else "it ends too soon"
-        return InputError(
-            f"The rate {quote(self.text)} cannot be read: {found}. A rate is arithmetic, not code: use "
-            f"numbers, parameters, + - * / ^, brackets and {', '.join(FUNCTIONS)}."
-        )
+        return InputError(f"{self.subject} cannot be read: {found}. {self.advice}")
 
     def sum(self, depth: int) -> Tree:
         tree = self.product(depth)
@@ -97,7 +105,7 @@ class _Parser:
 
     def power(self, depth: int) -> Tree:
         if depth > MAX_NESTING:
-            raise InputError(f"The rate {quote(self.text)} nests over {MAX_NESTING} deep. Simplify it.")
+            raise InputError(f"{self.subject} nests over {MAX_NESTING} deep. Simplify it.")
         if sign := self.take("-", "+"):
             operand = self.power(depth + 1)
             return ("negate", operand) if sign == "-" else operand

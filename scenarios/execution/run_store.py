@@ -21,7 +21,7 @@ from .study import Study
 RUN_STORE = "runs.sqlite"
 FORMAT = 1
 
-_GROUPS = ("series", "census", "final", "tallies")
+_GROUPS = ("series", "census", "final", "tallies", "recorded")
 _SETUP = """
     PRAGMA locking_mode = EXCLUSIVE;
     PRAGMA journal_mode = WAL;
@@ -109,6 +109,12 @@ class RunStore:
         about = json.dumps(
             {"arrays": arrays, "events": run.events, "error": run.error, "caution": run.caution}
         )
+        size, limit = sum(x.nbytes for *_, x in parts), self._database.getlimit(sqlite3.SQLITE_LIMIT_LENGTH)
+        if run.recorded and size + len(about) >= limit:
+            raise InputError(
+                f"One run has recorded {size / 1e9:.1f} GB, and a sweep's folder holds "
+                f"{limit / 1e9:.1f} GB for each. Lower 'until' or the number of nodes, or record less."
+            )
         row = *self._place(key), run.stop, about, b"".join(array.tobytes() for *_, array in parts)
         with self._explained():
             self._database.execute("INSERT OR REPLACE INTO runs VALUES (?, ?, ?, ?, ?, ?)", row)

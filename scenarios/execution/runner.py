@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...agents.engines.journal import BYTES_PER_VISIT, NODES
 from ...agents.model import State
 from ...core.errors import InputError
 from ...core.memory import require_memory
@@ -83,6 +84,22 @@ class Runner:
             remedy = "Raise 'every', use fewer replicates, or give the sweep a folder."
         size = runs * len(self.study.arms) * self.times.size * width * _BYTES_PER_VALUE
         require_memory(size, f"Keeping {runs:,} runs of {self.times.size:,} samples", remedy)
+        self._require_room_for_nodes(in_memory)
+
+    def _require_room_for_nodes(self, in_memory: bool) -> None:
+        """A sweep with a folder holds the runs of one point at a time."""
+        study = self.study
+        if NODES not in study.plan.system.recorded_tables():
+            return
+        sizes = [
+            sum(study.at(point, arm).system.node_states() for arm in study.arms)
+            for point in range(len(study.points))
+        ]
+        size = (sum(sizes) if in_memory else max(sizes)) * study.replicates * BYTES_PER_VISIT
+        remedy = "Use fewer replicates or nodes" + (
+            ", or give the sweep a folder." if in_memory and study.vary else "."
+        )
+        require_memory(size, f"Recording the nodes of {study.replicates:,} replicates", remedy)
 
     def run(self, task: Task, progress: Callable[[float], object] = float) -> Run:
         """In a sweep, a run that fails is recorded with its error, so that the others go on."""

@@ -1,6 +1,6 @@
 """Which runs a study still lacks, in what order they can be done, and where."""
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable
 from contextlib import closing
 from itertools import product
@@ -8,6 +8,8 @@ from typing import Any
 
 from pydantic import Field
 
+from ...agents.engines.journal import BYTES_PER_TRANSITION, TOO_MANY_TRANSITIONS
+from ...core.memory import require_memory
 from ...core.parameters import Parameters, Whole
 from ...core.progress import note, progress_bar
 from ..run import Runs
@@ -44,12 +46,18 @@ def complete(runs: Runs, runner: Runner, how: Execution, client: Any) -> int:
             tasks.append(Task(arm, point, replicate))
         elif (arm, previous, replicate) not in missing:
             tasks.append(Task(arm, point, replicate, runs[arm, previous, replicate].final or None))
+    transitions: Counter[int] = Counter()
     with (
         progress_bar("Running", len(missing), how.progress) as advance,
         closing(_carry_out(runner, tasks, how, client, advance)) as finished,
     ):
         for (arm, point, replicate, _), run in finished:
             runs[arm, point, replicate] = run
+            if "time" in run.recorded:
+                held = 0 if isinstance(runs, dict) else point  # from a folder, one point is loaded at a time
+                transitions[held] += run.recorded["time"].size
+                what = f"Keeping the {transitions[held]:,} transitions that are recorded so far"
+                require_memory(transitions[held] * BYTES_PER_TRANSITION, what, TOO_MANY_TRANSITIONS)
             while (point := following.get(point)) is not None and run.stop == "failed":
                 runs[arm, point, replicate] = runner.failed("The run that it was to start from failed.")
             if point is not None:

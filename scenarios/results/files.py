@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ from ...core.folders import Occupied, clear_leftovers, contents, require_writabl
 from ...spaces.sources import SAVED_NETWORK
 from ..execution.run_store import RUN_STORE, RunStore
 from .outcome import FORMAT, Outcome
+from .recordings import HEADERS, RecordingInFile
 from .series import HEADER, SeriesInFile, SeriesInRuns, SeriesInText, read_table, write_table
 from .tables import Tables
 
@@ -52,13 +54,39 @@ def save_result(
         clear_leftovers(folder)
     else:
         require_free(folder, overwrite)
-    with staged(folder, FILES if beside_its_runs else (RUN_STORE, f"{RUN_STORE}-wal", *FILES)) as stage:
+    ours = (*_recording_files(result, folder), *FILES)
+    with staged(folder, ours if beside_its_runs else (RUN_STORE, f"{RUN_STORE}-wal", *ours)) as stage:
         for name, content in draw(result).items():
             (stage / name).write_bytes(content)
         _write_data(result, stage)
     if beside_its_runs:
         path = (folder / "series.csv").absolute()
         result.series_source = SeriesInFile(path, path.stat().st_mtime_ns)
+    for name, recording in result.recordings.items():
+        replaced = (
+            isinstance(recording, RecordingInFile) and recording.path.parent.resolve() == folder.resolve()
+        )
+        if beside_its_runs or replaced:
+            result.recordings[name] = RecordingInFile(name, folder)
+
+
+def _recording_files(result: Tables, folder: Path) -> list[str]:
+    """Those that saving writes or removes. A user's own nodes.csv, which has other columns, must stay."""
+    files = []
+    for name, header in HEADERS.items():
+        path = folder / f"{name}.csv"
+        if path.exists() and not _starts_with(path, header):
+            if name in result.recordings:
+                raise Occupied(f"{path} is a file of your own. Rename it, or choose another folder.")
+        else:
+            files.append(path.name)
+    return files
+
+
+def _starts_with(path: Path, header: str) -> bool:
+    with suppress(OSError), path.open(encoding="utf-8-sig", errors="replace") as file:
+        return file.read(len(header)) == header
+    return False
 
 
 def _write_data(result: Tables, folder: Path) -> None:
@@ -76,6 +104,9 @@ def _write_data(result: Tables, folder: Path) -> None:
         write_table(result.events, folder / "events.csv")
     with (folder / "series.csv").open("w", encoding="utf-8", newline="") as file:
         file.writelines(result.series_source.pieces())
+    for name, recording in result.recordings.items():
+        with (folder / f"{name}.csv").open("wb") as file:
+            file.writelines(recording.pieces())
 
 
 def _plain(value: Any) -> Any:

@@ -1,7 +1,7 @@
 """The CSV files of a result. Numbers are written in full, so they read back exactly."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -94,9 +94,9 @@ def write_table(table: pd.DataFrame, path: Path, encoding: str = "utf-8") -> Non
     guarded.to_csv(path, index=False, lineterminator="\n", encoding=encoding)
 
 
-def read_table(text: str) -> pd.DataFrame:
-    """Read series.csv or events.csv. Only an empty cell is missing: NA is a fine name for a state."""
-    options: dict[str, Any] = {"dtype": _COLUMNS, "keep_default_na": False, "na_values": [""]}
+def read_table(text: str | bytes, columns: Mapping[str, Any] = _COLUMNS) -> pd.DataFrame:
+    """Read a file of a result. Only an empty cell is missing: NA is a fine name for a state."""
+    options: dict[str, Any] = {"dtype": dict(columns), "keep_default_na": False, "na_values": [""]}
     if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1):  # later versions are exact by default
         options["float_precision"] = "round_trip"
-    return pd.read_csv(io.BytesIO(text.encode()), **options)
+    return pd.read_csv(io.BytesIO(text.encode() if isinstance(text, str) else text), **options)

@@ -5,11 +5,14 @@ from typing import Any
 
 import pandas as pd
 
-from ...core.errors import unknown
+from ...agents.engines.journal import NODES, TRANSITIONS
+from ...core.errors import InputError, unknown
 from ..comparison.rows import MeasureRow, VerdictRow
 from ..plan import Plan
+from ..systems.rule_system import RuleSystem
 from .outcome import Outcome
-from .series import SeriesSource, read_table
+from .recordings import Recording, RecordingInRuns
+from .series import SeriesInRuns, SeriesSource, read_table
 
 _ABOUT = ["arm", "observable", "measure"]
 _NUMBERS = ["agents", "theory", "bias", "low", "high", "tolerance"]
@@ -31,6 +34,10 @@ class Tables:
         self.outcome = outcome
         self.events = pd.DataFrame(events, columns=_EVENTS).astype({"replicate": "Int64"})
         self.series_source = series_source
+        self.recordings: dict[str, Recording] = {}
+        if isinstance(series_source, SeriesInRuns):
+            for name in scenario.system.recorded_tables():
+                self.recordings[name] = RecordingInRuns(name, scenario, series_source)
 
     @cached_property
     def summary(self) -> dict[str, Any]:
@@ -78,6 +85,28 @@ class Tables:
             for x, y in zip(curve["x"], curve["y"], strict=True)
         ]
         return pd.DataFrame(rows, columns=["title", "across", "up", "curve", "x", "y"]).astype({"y": float})
+
+    @cached_property
+    def nodes(self) -> pd.DataFrame:
+        """For each node and state: the `chance` to have entered it, and on average when and how long."""
+        return self._recorded(NODES)
+
+    @cached_property
+    def transitions(self) -> pd.DataFrame:
+        """A row for each change of a node's state, with the `partner` that caused it."""
+        return self._recorded(TRANSITIONS)
+
+    def _recorded(self, name: str) -> pd.DataFrame:
+        if name in self.recordings:
+            return self.recordings[name].table()
+        wanted = ", ".join(f'"{own}"' for own in (*self.recordings, name))
+        if not isinstance(self.scenario.system, RuleSystem):
+            remedy = "Only a scenario that is made of rules can record it."
+        elif "record" in type(self.scenario.params).model_fields:
+            remedy = f"Give record = [{wanted}] in the scenario file or to define, and run it again."
+        else:
+            remedy = f"Run the scenario again with record=[{wanted}], or add that line to its file."
+        raise InputError(f"The table '{name}' was not recorded. {remedy}")
 
     def curves(self, observable: str, arm: str | None = None) -> pd.DataFrame:
         """The rows of `series` for one observable and arm, with the varied values beside them."""

@@ -1,6 +1,6 @@
 """What all systems on a network share: its keys, its description, its files and its size."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self
@@ -85,6 +85,12 @@ class NetworkedSystem(System):
         if isinstance(self.network, Generator):
             return self.network.nodes, self.network.expected_links()
         return ((built := self.network.build(0)).nodes, built.links) if self.network else (0, 0)
+
+    def labels(self) -> Sequence[Hashable]:
+        """The nodes' labels, without generating the links."""
+        if isinstance(self.network, Generator):
+            return range(self.network.nodes)
+        return self.network.build(0).labels if self.network else ()
 
     def footprint(self) -> float:
         nodes, links = self.extent()

@@ -1,41 +1,32 @@
 """The system of a declared rule set on a network."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-import numpy as np
 from pydantic import Field, field_validator
 
 from ...agents.engines.choice import ENGINES, choose_engine
 from ...agents.engines.engine import Engine
-from ...agents.model import Observation
+from ...agents.engines.journal import RECORDS
 from ...agents.rules.initial import Initial
 from ...agents.rules.node import Node
 from ...agents.rules.rule_model import RuleModel
-from ...core.charts import Diagnosis
-from ...core.errors import InputError, listing
+from ...core.errors import InputError, listing, quote, unknown
 from ...core.parameters import DeclaredParameters, Parameters, Real, declare
 from ...core.parameters.added import stock_part
+from ...core.rules.observables import Observables
 from ...core.rules.process import Process
 from ...core.rules.rule import OnLink
 from ...core.rules.rule_set import RuleSet
-from ...core.rules.spread import spread_of
-from ...meanfield.derived.offered import derive
-from ...meanfield.theory import Theory
 from ...spaces.networks.network import Network
 from ...spaces.sources import as_source
-from ..comparison.closure_checks import check_closures
-from ..comparison.measure import Measure
-from ..comparison.measures import TimeMean, Trajectory
-from ..comparison.outbreak_measures import Final, OutbreakChance, Peak
-from ..names import require_plain
-from ..run import Run
 from ..settings import Settings
 from .facts import Facts, parameter_lines
-from .networked import NetworkedSetup, NetworkedSystem, take_under
+from .networked import NetworkedSystem, take_under
+from .rule_setup import RuleSetup
 from .setup import Setup
-from .system import MAX_EVENTS, TAKEN_NAMES, parameter_table
+from .system import MAX_EVENTS, parameter_table
 
 _MODEL_KEYWORDS = ("algorithm", "params", "rng", "self")
 _EXAMPLES = {
@@ -55,6 +46,19 @@ class _Options(Parameters):
         return [str(label) for label in (value if isinstance(value, list | tuple | range) else [value])]
 
 
+def _tables(given: Any) -> tuple[str, ...]:
+    """The value of the key `record`."""
+    names = given.replace(",", " ").split() if isinstance(given, str) else () if given is None else given
+    if not isinstance(names, list | tuple):
+        raise InputError(
+            f'record = {quote(given)} is not allowed. List the tables to keep: ["nodes", "transitions"].'
+        )
+    for name in names:
+        if name not in RECORDS:
+            raise unknown("table in 'record',", name, RECORDS)
+    return tuple(name for name in RECORDS if name in names)
+
+
 @dataclass(frozen=True, kw_only=True)
 class RuleSystem(NetworkedSystem):
     rules: RuleSet
@@ -63,19 +67,32 @@ class RuleSystem(NetworkedSystem):
     follow: tuple[str, ...] = ()
     engines: tuple[type[Engine], ...] = field(default_factory=lambda: tuple(ENGINES))
     """The list as it was when the scenario was made, so that workers choose from the same one."""
+    observe: Observables = field(default_factory=Observables)
+    record: tuple[str, ...] = ()
 
-    file_keys = ("rules", "states", "parameters", "initial", "network", "pair_closure", "follow", "agent")
-    fixed_keys = ("follow", "initial", *NetworkedSystem.fixed_keys)
+    yielding_keys = ("observe", "record")
+    file_keys = (
+        "rules", "states", "parameters", "initial", "network", "pair_closure", "follow", "agent",
+        *yielding_keys,
+    )  # fmt: skip
 
     def __post_init__(self) -> None:
         self.rules.rates(dict(self.params))
+
+    @property
+    def fixed_keys(self) -> tuple[str, ...]:  # pyright: ignore[reportIncompatibleVariableOverride]
+        return ("follow", "initial", *self._free_keys(), *NetworkedSystem.fixed_keys)
+
+    def _free_keys(self) -> list[str]:
+        """The yielding keys that no parameter has taken."""
+        return [key for key in self.yielding_keys if key not in type(self.params).model_fields]
 
     @classmethod
     def parse(cls, table: Mapping[str, Any]) -> Self:
         for key, example in _EXAMPLES.items():
             if key not in table:
                 raise InputError(f"The key '{key}' is missing. Add a line like {example}.")
-        parameters = parameter_table(table, reserved=(*TAKEN_NAMES, *cls.file_keys, *_MODEL_KEYWORDS))
+        parameters = parameter_table(table, reserved=(*cls.reserved_names(), *_MODEL_KEYWORDS))
         rules = RuleSet.parse(table["rules"], table.get("states"))
         options = _Options(**{key: table[key] for key in _Options.model_fields if key in table})
         return cls(
@@ -83,12 +100,14 @@ class RuleSystem(NetworkedSystem):
             rules=rules,
             initial=Initial.parse(table["initial"], rules),
             network=as_source(table.get("network", {"kind": "erdos-renyi"})),
+            observe=Observables.parse(table.get("observe"), rules, options.follow, parameters),
+            record=_tables(table.get("record")),
             **dict(options),
         )
 
     def keys(self) -> list[str]:
         initial = (f"initial.{state}{part}" for part in ("", ".count") for state in self.rules.states)
-        return [*super().keys(), "initial", *initial, "pair_closure", "follow"]
+        return [*super().keys(), "initial", *initial, "pair_closure", "follow", *self._free_keys()]
 
     def changed(self, changes: Mapping[str, Any]) -> Self:
         rest = dict(changes)
@@ -99,11 +118,18 @@ class RuleSystem(NetworkedSystem):
             _Options(**{key: rest.pop(key, getattr(self, key)) for key in ("pair_closure", "follow")})
         )
         del options["agent"]
+        given = {key: rest.pop(key) for key in self._free_keys() if key in rest}
+        if "observe" in given or options["follow"] != self.follow:
+            table, parameters = given.get("observe", self.observe), dict(stock_part(self.params))
+            options["observe"] = Observables.parse(table, self.rules, options["follow"], parameters)
+        if "record" in given:
+            options["record"] = _tables(given["record"])
         return replace(super().changed(rest), initial=initial, **options)
 
     def document(self) -> dict[str, Any]:
         declared = stock_part(self.params)
         assert isinstance(declared, DeclaredParameters)
+        wanted = {"record": list(self.record), "observe": dict(self.observe.texts)}
         return {
             "states": dict(zip(self.rules.states, self.rules.meanings, strict=False))
             or list(self.rules.states),
@@ -114,10 +140,17 @@ class RuleSystem(NetworkedSystem):
             "parameters": declared.document(),
             "initial": self.initial.document(),
             "network": self.network and self.network.document(),
-        }
+        } | {key: value for key, value in wanted.items() if value}
+
+    def fingerprint(self) -> dict[str, Any]:
+        # Under its own name, the list could be hidden by a parameter.
+        recorded = {"list of recorded tables": list(self.record)} if self.record else {}
+        return super(RuleSystem, replace(self, record=())).fingerprint() | recorded
 
     def facts(self, varied: Mapping[str, Any]) -> Facts:
-        used = {name for rule in self.rules.rules for name in rule.rate.names}
+        used = {name for rule in self.rules.rules for name in rule.rate.names}.union(
+            *self.observe.inputs.values()
+        )
         initial_varies = any(key.startswith("initial.") for key in varied)
         unused = dict(stock_part(self.params)).keys() - used
         observables = [
@@ -130,7 +163,11 @@ class RuleSystem(NetworkedSystem):
             "Parameters": parameter_lines(self.params, varied, unused),
             "Initial state": [] if initial_varies else [str(self.initial)],
             **super().facts(varied),
-            "Observables": [listing(observables, 40)],
+            "Observables": [
+                listing(observables, 40),
+                *(f"{name} = {text}" for name, text in self.observe.texts.items()),
+            ],
+            "Recorded": [listing(self.record)] if self.record else [],
         }
 
     @property
@@ -145,7 +182,20 @@ class RuleSystem(NetworkedSystem):
     def engine(self, wanted: str) -> str:
         RuleModel.own_agent(self.agent_class or Node)
         process = self.process(lambda: as_source(self.network).build(0))
-        return choose_engine(process, wanted, self.engines).name
+        return self.chosen_engine(process, wanted).name
+
+    def chosen_engine(self, process: Process, wanted: str) -> type[Engine]:
+        return choose_engine(process, wanted, self.engines, self.needs_journal)
+
+    @property
+    def needs_journal(self) -> bool:
+        return bool(self.record or self.observe.counted)
+
+    def recorded_tables(self) -> tuple[str, ...]:
+        return self.record
+
+    def node_states(self) -> int:
+        return self.extent()[0] * len(self.rules.states)
 
     def code_to_pack(self) -> list[Any]:
         return [*super().code_to_pack(), *self.engines]
@@ -174,73 +224,7 @@ class RuleSystem(NetworkedSystem):
                 f"events; the limit is {MAX_EVENTS:.0e}. Lower 'until', the rates or the number of nodes."
             )
 
-    def prepare(self, seed: int, earlier: Setup | None = None) -> "RuleSetup":
+    def prepare(self, seed: int, earlier: Setup | None = None) -> RuleSetup:
         network = self.built(seed, earlier)
         assert network, "rules always have a network"
         return RuleSetup(self, network)
-
-
-class RuleSetup(NetworkedSetup):
-    network: Network
-    process: Process
-
-    main_theory = "pair"
-
-    def __init__(self, system: RuleSystem, network: Network) -> None:
-        system.initial.allot(network)
-        super().__init__(system, network)
-        self.system, rules = system, system.rules
-        self.process = system.process(lambda: network)  # pyright: ignore[reportIncompatibleVariableOverride]
-        units = dict.fromkeys(rules.states, "share of nodes") | dict.fromkeys(rules.links, "share of links")
-        codes = ", ".join(f"{code} {state}" for state, code in rules.codes.items())
-        for label in system.follow:
-            network.index(label)
-            require_plain("an observable", f"state[{label}]")
-            units |= {f"state[{label}]": codes, f"degree[{label}]": "links"}
-        self.stock_units = units
-        self.can_die_out, self.spread = rules.spreading, spread_of(rules)
-        self.resolution = 1 / network.nodes
-
-    def stock_model(self, rng: Any, engine: str, every: float, until: float | None) -> RuleModel:
-        system = self.system
-        return RuleModel(
-            system.rules, self.network, system.initial, params=system.params, follow=system.follow,
-            agent=system.agent_class, engine=choose_engine(self.process, engine, system.engines),
-            every=every, until=until, rng=rng,
-        )  # fmt: skip
-
-    def stock_theories(self) -> dict[str, Theory | str]:
-        return derive(self.process)
-
-    def census(self) -> Observation:
-        """The shares of the states need no model. An added theory may start from any observable."""
-        placed, counts = self.system.initial.allot(self.network)
-        counts = counts + np.bincount(np.fromiter(placed.values(), int), minlength=counts.size)
-        shares = dict(zip(self.system.rules.states, (counts / counts.sum()).tolist(), strict=True))
-        return self.sample.observation | shares if any(self.added.theories.values()) else shares
-
-    def stock_measures(self) -> list[Measure]:
-        states, main = self.system.rules.states, self.system.rules.headline
-        return [TimeMean(main), *(TimeMean(state) for state in states if state != main), Trajectory(main)]
-
-    def leading_measures(self) -> list[Measure]:
-        if not (self.spread and self.spread.must_end):
-            return []
-        ends = self.spread.final or self.spread.affected[-1:]
-        return [*map(Final, ends), Peak(self.system.rules.headline), OutbreakChance(ends[0])]
-
-    def diagnose(self, arms: Mapping[str, Sequence[Run]], solutions: Mapping[str, Run]) -> list[Diagnosis]:
-        return check_closures(self.system.rules, next(iter(arms.values())), self.stock_theories().get("pair"))
-
-    def warm_up(self, engine: str) -> None:
-        chosen = "compiled" if engine == "compiled" else "mesa"
-        ring = {"kind": "lattice", "nodes": 20, "dimensions": 1}
-        rules, algorithms = ["A + B -> B + B @ 1"], ["thinning", "active-list"]
-        if self.system.rules.rewires:
-            rules, algorithms = [*rules, "A + B -> A + A @ 1 rewire"], ["thinning"]
-        for algorithm in algorithms:
-            model = RuleModel(rules, ring, {"B": [0]}, engine=chosen, algorithm=algorithm, every=100, rng=0)
-            model.set_state(1, "B")
-            model.census()
-            model.tally()
-            model.step()

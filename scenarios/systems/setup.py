@@ -107,7 +107,18 @@ class Setup(ABC):
 
     def solve(self, theory: Theory, census: Observation, times: np.ndarray) -> Solution:
         """The theory's observables over time, from what was counted at the start."""
-        return solve(theory, theory.start(census), times)
+        tracked = self.tracked(theory)
+        solution = solve(tracked, tracked.start(census), times)
+        before = {name: np.concatenate((x[:1], x[:-1])) for name, x in solution.series.items()}
+        return replace(solution, series=self.completed(solution.series, before))
+
+    def tracked(self, theory: Theory) -> Theory:
+        """What to solve over time for `theory`: itself, or that with more that the observables need."""
+        return theory
+
+    def completed(self, now: Observation, before: Observation) -> Observation:
+        """A theory's observables, from what its `tracked` form gives at a sample and at the one before."""
+        return now
 
     def try_added_theories(self, chosen: Mapping[str, Theory | str], times: np.ndarray) -> None:
         for name, theory in chosen.items():
@@ -134,12 +145,16 @@ class Setup(ABC):
         """Default measures that tell more than the stock ones. Their rows come later, but they lead."""
         return []
 
+    def declared_measures(self) -> list[Measure]:
+        """One for each observable that the scenario declares."""
+        return []
+
     def measures(self) -> list[Measure]:
         """What to compare when the scenario does not say, the most telling first.
 
         Each added observable and each added theory gets at least one measure.
         """
-        measures = [*self.stock_measures(), *self.leading_measures()]
+        measures = [*self.stock_measures(), *self.leading_measures(), *self.declared_measures()]
         for names in [*([name] for name in self.added.observables), *self._predictions()]:
             if names and not any(measure.observable in names for measure in measures):
                 measures.append(self._mean_of(names[0]))
@@ -172,6 +187,12 @@ class Setup(ABC):
     def warm_up(self, engine: str) -> None:  # noqa: B027
         """Compile the kernels, so that workers find them in the cache."""
 
+    def record(
+        self, model: Any, times: np.ndarray, progress: Callable[[float], object], tallied: bool
+    ) -> Run:
+        """Step a model that stands at its start through a whole run."""
+        return record(model, times, progress, tallied)
+
     def run(
         self,
         rng: int,
@@ -183,7 +204,7 @@ class Setup(ABC):
         model = self.model(rng, settings.engine, times[1], times[-1])
         if start:
             model.start_from(start)
-        run = record(model, times, progress, tallied=not settings.vary)
+        run = self.record(model, times, progress, tallied=not settings.vary)
         # What has died out would stay dead at every later point, so that replicate starts afresh.
         watched = self.can_die_out or [event.observable for event in run.events if event.kind == "extinction"]
         died = bool(watched) and all(run.extinction(name) is not None for name in watched)

@@ -49,6 +49,8 @@ class System(ABC):
     """Its own keys in a scenario file."""
     fixed_keys: ClassVar[tuple[str, ...]] = ()
     """Keys that can be set but not varied."""
+    yielding_keys: ClassVar[tuple[str, ...]] = ()
+    """Those of its file keys that a parameter may share its name with. In `changed`, the parameter wins."""
 
     @classmethod
     @abstractmethod
@@ -77,6 +79,11 @@ class System(ABC):
     @abstractmethod
     def prepare(self, seed: int, earlier: Setup | None = None) -> Setup:
         """Build what all replicates share. What is unchanged since `earlier` need not be built again."""
+
+    @classmethod
+    def reserved_names(cls) -> list[str]:
+        """What no parameter may be called."""
+        return [*TAKEN_NAMES, *(key for key in cls.file_keys if key not in cls.yielding_keys)]
 
     def require_keys(self, typed: Iterable[str]) -> None:
         keys = self.keys()
@@ -110,7 +117,7 @@ class System(ABC):
 
     def with_parameters(self, parameters: object) -> Self:
         """With more parameters, which the user's code reads."""
-        table = parameter_table({"parameters": parameters}, reserved=(*TAKEN_NAMES, *self.file_keys))
+        table = parameter_table({"parameters": parameters}, self.reserved_names())
         return replace(self, params=with_added(self.params, table))
 
     def with_added_keys(self, table: object) -> Self:
@@ -162,6 +169,14 @@ class System(ABC):
 
     def pace(self) -> float:
         """Roughly the most events in a unit of time."""
+        return 0
+
+    def recorded_tables(self) -> tuple[str, ...]:
+        """Which of 'nodes' and 'transitions' its runs record."""
+        return ()
+
+    def node_states(self) -> int:
+        """The rows that the table 'nodes' would have."""
         return 0
 
     def live_keys(self) -> list[str]:

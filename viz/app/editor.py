@@ -1,5 +1,7 @@
 """From the text in the rule editor to a scenario, or to an error for each line."""
 
+from contextlib import suppress
+
 from ...core.errors import InputError
 from ...core.rules.parser import parse_rule
 from ...core.rules.rule_set import RuleSet
@@ -22,7 +24,7 @@ class BadRules(InputError):
 
 
 def from_text(text: str, earlier: Scenario) -> Scenario:
-    """Parameters, initial state and network carry over where they fit. A new parameter starts at 1."""
+    """Parameters, initial state, network and observables carry over if they fit. A new parameter is 1."""
     if len(text) > _MAX_CHARACTERS:
         raise InputError(
             f"The rules have {len(text):,} characters; the limit is {_MAX_CHARACTERS:,}. Use fewer."
@@ -55,7 +57,7 @@ def _scenario(rules: RuleSet, earlier: Scenario) -> Scenario:
     if isinstance(system, RuleSystem) and known and set(system.rules.states) == set(rules.states):
         initial = system.initial.document()
     network = system.network if isinstance(system, NetworkedSystem) else None
-    return define(
+    scenario = define(
         name="your-rules",
         description="Your own rules, beside the theories that follow from them.",
         rules=[rule.text for rule in rules.rules],
@@ -64,3 +66,7 @@ def _scenario(rules: RuleSet, earlier: Scenario) -> Scenario:
         network=network or {"kind": "erdos-renyi"},
         **earlier.settings.model_dump(include={"until"} if known else set()),
     )
+    if isinstance(system, RuleSystem) and system.observe.texts:
+        with suppress(InputError):
+            return scenario.set(observe=system.observe.texts)
+    return scenario

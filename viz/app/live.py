@@ -30,6 +30,7 @@ class Follower:
 
     def __init__(self, theory: Theory, state: np.ndarray) -> None:
         self.theory, self.state = theory, state
+        self.now = self.before = theory.observe(state)
         self._path: Iterator[np.ndarray] = iter(())
 
     def step(self, time: float, every: float) -> None:
@@ -38,7 +39,7 @@ class Follower:
             self._path = states(self.theory, self.state, time + every * np.arange(_AHEAD), _PATIENCE)
             next(self._path)  # the first is the present state
             state = next(self._path)
-        self.state = state
+        self.state, self.now, self.before = state, self.theory.observe(state), self.now
 
 
 class Live:
@@ -72,6 +73,7 @@ class Live:
         for arm, theory in offered.items():
             if isinstance(theory, str):
                 continue
+            theory = self.setup.tracked(theory)
             state, earlier = theory.start(census), (carried or {}).get(arm)
             if state.size > THEORY_VARIABLES:
                 self.remarks[arm] = f"Its {state.size:,} variables are too many to follow live."
@@ -102,7 +104,7 @@ class Live:
         self._sample()
 
     def _sample(self) -> None:
-        theories = {arm: follower.theory.observe(follower.state) for arm, follower in self.followers.items()}
+        theories = {arm: self.setup.completed(own.now, own.before) for arm, own in self.followers.items()}
         self.now = {AGENTS: self.model.observe()} | theories
         values = {
             arm: [float(seen.get(name, math.nan)) for name in self.numbers] for arm, seen in self.now.items()

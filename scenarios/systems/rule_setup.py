@@ -1,0 +1,143 @@
+"""A rule system, built for one seed: its models, theories, measures and recordings."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...agents.engines.journal import Journal
+from ...agents.model import Observation
+from ...agents.rules.rule_model import RuleModel
+from ...core.charts import Diagnosis
+from ...core.rules.observables import entered, newly
+from ...core.rules.process import Process
+from ...core.rules.spread import spread_of
+from ...meanfield.derived.closure import Closure
+from ...meanfield.derived.entries import WithEntries
+from ...meanfield.derived.offered import derive
+from ...meanfield.theory import Theory
+from ...spaces.networks.network import Network
+from ..comparison.closure_checks import check_closures
+from ..comparison.measure import Measure
+from ..comparison.measures import TimeMean, Trajectory
+from ..comparison.outbreak_measures import Final, OutbreakChance, Peak
+from ..names import require_plain
+from ..run import Run
+from .networked import NetworkedSetup
+
+if TYPE_CHECKING:
+    from .rule_system import RuleSystem
+
+
+class RuleSetup(NetworkedSetup):
+    network: Network
+    process: Process
+
+    main_theory = "pair"
+
+    def __init__(self, system: "RuleSystem", network: Network) -> None:
+        system.initial.allot(network)
+        super().__init__(system, network)
+        self.system, rules = system, system.rules
+        self.process = system.process(lambda: network)  # pyright: ignore[reportIncompatibleVariableOverride]
+        units = dict.fromkeys(rules.states, "share of nodes") | dict.fromkeys(rules.links, "share of links")
+        codes = ", ".join(f"{code} {state}" for state, code in rules.codes.items())
+        for label in system.follow:
+            network.index(label)
+            require_plain("an observable", f"state[{label}]")
+            units |= {f"state[{label}]": codes, f"degree[{label}]": "links"}
+        self.stock_units = units | dict.fromkeys(system.observe.texts, "")
+        self.can_die_out, self.spread = rules.spreading, spread_of(rules)
+        self.resolution = 1 / network.nodes
+
+    def stock_model(self, rng: Any, engine: str, every: float, until: float | None) -> RuleModel:
+        system = self.system
+        declared: dict[str, Any] = {"observe": system.observe} if system.observe.texts else {}
+        return RuleModel(
+            system.rules, self.network, system.initial, params=system.params, follow=system.follow,
+            agent=system.agent_class, engine=system.chosen_engine(self.process, engine),
+            every=every, until=until, rng=rng, **declared,
+        )  # fmt: skip
+
+    def record(
+        self, model: Any, times: np.ndarray, progress: Callable[[float], object], tallied: bool
+    ) -> Run:
+        if not (tables := self.system.record):
+            return super().record(model, times, progress, tallied)
+        population = model.population
+        population.journal = Journal(population.codes, population.counts.size, model.seed, tables)
+        run = super().record(model, times, progress, tallied)
+        return replace(run, recorded=population.journal.recorded(times[-1]))
+
+    def tracked(self, theory: Theory) -> Theory:
+        counted = self.system.observe.counted
+        return (
+            WithEntries(theory.params, theory, counted) if counted and isinstance(theory, Closure) else theory
+        )
+
+    def completed(self, now: Observation, before: Observation) -> Observation:
+        observe, seen = self.system.observe, dict(now)
+        if not observe.texts:
+            return now
+        for state in observe.counted:
+            if (name := entered(state)) in now:
+                seen[newly(state)] = np.maximum(now[name] - before[name], 0)
+        helpers = {entered(state) for state in observe.counted}
+        own = {name: value for name, value in now.items() if name not in helpers}
+        return own | observe.values(seen, dict(self.params))
+
+    def stock_theories(self) -> dict[str, Theory | str]:
+        return derive(self.process)
+
+    def census(self) -> Observation:
+        """The shares of the states need no model. An added theory may start from any observable."""
+        placed, counts = self.system.initial.allot(self.network)
+        counts = counts + np.bincount(np.fromiter(placed.values(), int), minlength=counts.size)
+        shares = dict(zip(self.system.rules.states, (counts / counts.sum()).tolist(), strict=True))
+        return self.sample.observation | shares if any(self.added.theories.values()) else shares
+
+    def stock_measures(self) -> list[Measure]:
+        states, main = self.system.rules.states, self.system.rules.headline
+        return [TimeMean(main), *(TimeMean(state) for state in states if state != main), Trajectory(main)]
+
+    def leading_measures(self) -> list[Measure]:
+        if not (self.spread and self.spread.must_end):
+            return []
+        ends = self.spread.final or self.spread.affected[-1:]
+        return [*map(Final, ends), Peak(self.system.rules.headline), OutbreakChance(ends[0])]
+
+    def declared_measures(self) -> list[Measure]:
+        return [self._measure_of(name) for name in self.system.observe.texts]
+
+    def _measure_of(self, name: str) -> Measure:
+        """A running total has no level, and neither has anything in an outbreak that must end."""
+        states, ending = self.system.rules.states, self.spread and self.spread.must_end
+        inputs = self.system.observe.inputs[name] - dict(self.params).keys()
+        if inputs & set(map(entered, states)):
+            return Final(name) if ending else Final(name, steady=False)
+        if not (self.spread and ending):
+            return TimeMean(name)
+        carriers, rules = self.spread.carriers, self.system.rules
+        links = [link for link, ends in rules.links.items() if any(states[end] in carriers for end in ends)]
+        passing = {*carriers, *links, *map(newly, states)}
+        return Peak(name) if inputs & passing else Final(name)
+
+    def diagnose(self, arms: Mapping[str, Sequence[Run]], solutions: Mapping[str, Run]) -> list[Diagnosis]:
+        return check_closures(self.system.rules, next(iter(arms.values())), self.stock_theories().get("pair"))
+
+    def warm_up(self, engine: str) -> None:
+        chosen = "compiled" if engine == "compiled" else "mesa"
+        ring = {"kind": "lattice", "nodes": 20, "dimensions": 1}
+        rules, algorithms = ["A + B -> B + B @ 1"], ["thinning", "active-list"]
+        if self.system.rules.rewires:
+            rules, algorithms = [*rules, "A + B -> A + A @ 1 rewire"], ["thinning"]
+        observe = {"cases": "entered(B)"} if self.system.needs_journal else {}
+        for algorithm in algorithms:
+            model = RuleModel(
+                rules, ring, {"B": [0]}, engine=chosen, algorithm=algorithm, every=100, rng=0, observe=observe
+            )
+            model.set_state(1, "B")
+            model.census()
+            model.tally()
+            model.step()
