@@ -77,6 +77,8 @@ def define(**keys: Any) -> Scenario:
         if key in ("network", "initial") and isinstance(value, Mapping):
             states = kind.yielding_keys if key == "initial" else ()  # these may name a state too
             _require_outside(key, value, [name for name in known if name not in ("added", *states)])
+        if key == "observe" and isinstance(value, Mapping):
+            _require_outside(key, {name: x for name, x in value.items() if not isinstance(x, str)}, known)
     system = _from_catalogue(keys) if "system" in keys else kind.parse(keys)
     if "added" in keys:
         system = system.with_added_keys(keys["added"])

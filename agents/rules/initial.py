@@ -64,10 +64,12 @@ class Initial:
         return self.shares | self.named | {state: {"count": count} for state, count in self.counted.items()}
 
     def __str__(self) -> str:
-        parts = [f"{state} = {share:g}" for state, share in self.shares.items()]
-        parts += [f"{state} = [{listing(labels, 8)}]" for state, labels in self.named.items()]
-        parts += [f"{state} = {plural(count, 'node')} at random" for state, count in self.counted.items()]
-        return ", ".join(parts)
+        shares = [f"{state} = {share:g}" for state, share in self.shares.items()]
+        named = [f"{state} = [{listing(labels, 8)}]" for state, labels in self.named.items()]
+        counted = [f"{state} = {plural(count, 'node')} at random" for state, count in self.counted.items()]
+        if counted and shares:
+            return f"{', '.join([*named, *counted])}; of the rest, {', '.join(shares)}"
+        return ", ".join([*shares, *named, *counted])
 
     def changed(self, changes: Mapping[str, Any]) -> dict[str, Any]:
         """The table with some states changed. The largest share that was not set takes up the difference.

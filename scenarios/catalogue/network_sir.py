@@ -6,7 +6,7 @@ from . import Demo
 
 DEMO = Demo(
     hints=(
-        "Try other seeds. From three cases, some outbreaks fizzle out and the others take off at random times.",
+        "Try other seeds. From three cases, some outbreaks fizzle out and others take off at random times.",
         "Lower beta to 0.22. Only mean-field and degree still predict an outbreak.",
     ),
     changes={"every": 0.05, "initial": {"I": {"count": 3}}},

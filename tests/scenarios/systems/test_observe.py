@@ -114,6 +114,7 @@ def test_the_page_follows_them_through_a_change_of_parameters():
         ({"x": "__import__('os')"}, "cannot be read"),
         ({"x": "I.real"}, "arithmetic, not code"),
         ({"x": 3}, "as text"),
+        ({"record": ["nodes"]}, "Move it above the first"),
         ({"x": len}, "with_agent"),
         ({"=x": "I"}, "starts with a letter"),
         ("I", "Give a table"),
