@@ -51,6 +51,59 @@ def spread_of(rules: RuleSet) -> Spread | None:
     )
 
 
+class Strain(NamedTuple):
+    """One infection among those of a rule set. The examples are for SEIR."""
+
+    name: str
+    """Its first state that infects: I."""
+    carriers: tuple[str, ...]
+    """The states of its cases: E and I."""
+    susceptible: tuple[str, ...]
+    """The states that it infects: S."""
+
+    def starts_case(self, change: Change) -> bool:
+        return change.old not in self.carriers and change.new in self.carriers
+
+
+def strains_of(rules: RuleSet) -> tuple[Strain, ...]:
+    """Infectious states belong to one strain if a case of one can become, or cause, a case of the other.
+
+    A state that spreads only among the cases of others, as with contact tracing, is no strain.
+    """
+    changes = [change for rule in rules.rules for change in rule.changes]
+    groups = [cases for source in rules.spreading if (cases := _cases_of(source, changes))]
+    cases = set().union(*groups)
+    ties = [{new, partner} for old, new, partner in changes if old not in cases and {new, partner} <= cases]
+    merged: list[set[str]] = []
+    for group in groups + ties:
+        touching = [other for other in merged if other & group]
+        merged = [other for other in merged if other not in touching] + [group.union(*touching)]
+    strains = []
+    for group in merged:
+        infections = [c for c in changes if c.partner in group and c.new in group and c.old not in group]
+        susceptible = {change.old for change in infections}
+        if susceptible - cases:
+            name = next(state for state in rules.states if any(c.partner == state for c in infections))
+            carriers = tuple(state for state in rules.states if state in group)
+            strains.append(Strain(name, carriers, tuple(s for s in rules.states if s in susceptible)))
+    return tuple(sorted(strains, key=lambda strain: rules.codes[strain.name]))
+
+
+def _cases_of(source: str, changes: Sequence[Change]) -> set[str]:
+    """The states between an infection by `source` and `source` itself, short of being susceptible again."""
+    caused = [change for change in changes if change.partner == source and change.old != source]
+    alone = [change for change in changes if change.partner is None]
+    infections = [
+        change
+        for change in caused
+        if source in _reached([change.new], [step for step in alone if step.old != change.old])
+    ]
+    susceptible = {change.old for change in infections} - {change.new for change in infections}
+    progress = [change for change in alone if change.old not in susceptible]
+    affected = _reached([change.new for change in infections], progress)
+    return {state for state in affected if source in _reached([state], progress)}
+
+
 def _reached(states: Iterable[str], changes: Sequence[Change]) -> set[str]:
     """Those states, and all to which the changes can take a node from them."""
     found = set(states)

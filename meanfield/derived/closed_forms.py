@@ -13,12 +13,15 @@ from typing import Any, Self
 import numpy as np
 
 from ...core.degrees import DegreeClasses
+from ...core.errors import InputError
 from ...core.rules.process import Process
 from ...core.rules.rule import ChangeState, Effect, OnLink, OnNode, Subject
 from ...core.rules.rule_set import RuleSet
 from ..theory import SteadyState
 from . import scale_free
 from .closure import Derived
+from .invasion.infection_free import chosen_strains, spontaneous
+from .invasion.threshold import crossing
 
 _MAX_CLASSES = 256
 
@@ -69,6 +72,24 @@ class FireSteadyState(Derived, SteadyState):
         y, eta = self.level(), self.rescaled[0]
         return dict(zip(self.roles, (y - y / eta, 1 - y, y / eta), strict=True))
 
+    def exposure(self) -> float:
+        """The trees that a typical early fire can reach: R0 is h times this."""
+        raise InputError(f"{type(self).__name__} gives no reproduction number. Choose another theory.")
+
+    def reproduction_number(self, state: str | None = None) -> float:
+        chosen_strains(self.rules, state)
+        (growth, lightning, spread, burnout), (_, tree, fire) = self.rates, self.roles
+        if lightning > 0:
+            raise spontaneous(tree, fire)
+        if growth == 0:
+            raise InputError("This theory needs trees to grow, and that rate is 0. Choose another theory.")
+        if spread == 0:
+            return 0.0
+        return spread * self.exposure() / burnout if burnout else math.inf
+
+    def invasion_threshold(self, parameter: str, state: str | None = None) -> float:
+        return crossing(self, self.rules, parameter, lambda x: self.at(**x).reproduction_number(state))
+
     def _printed(self, text: str, formula: str, latex: bool) -> str:
         if latex:
             return formula + r", \quad F = y/\eta, \quad \eta = 1 + 1/p, \quad G = \eta g"
@@ -84,6 +105,9 @@ class Homogeneous(FireSteadyState):
     @classmethod
     def derive(cls, process: Process) -> Self:
         return cls(process.params, process.rules, _roles(process.rules), process.network.mean_degree)
+
+    def exposure(self) -> float:
+        return self.mean_degree
 
     def level(self) -> float:
         _, G, h = self.rescaled
@@ -124,6 +148,9 @@ class Correlated(FireSteadyState):
     def threshold(self) -> float:
         """The h above which fires last without lightning."""
         return float(1 / np.linalg.eigvals(self._contacts).real.max())
+
+    def exposure(self) -> float:
+        return 1 / self.threshold()
 
     def by_degree(self) -> tuple[np.ndarray, np.ndarray]:
         """The degrees, and y at each. The equation is concave, so Newton's method from above is safe."""
@@ -170,6 +197,11 @@ class ScaleFree(FireSteadyState):
         return cls(
             process.params, process.rules, _roles(process.rules), scale_free.PowerLaw(exponent - 2, least)
         )
+
+    def exposure(self) -> float:
+        """<k^2>/<k>, which diverges for exponents up to 3."""
+        c, m = self.law.c, self.law.m
+        return m * c / (c - 1) if c > 1 else math.inf
 
     def level(self) -> float:
         return self.law.level(*self.rescaled[1:])

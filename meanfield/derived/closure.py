@@ -14,6 +14,11 @@ from ...core.rules.process import Process
 from ...core.rules.reactions import Reaction, reactions
 from ...core.rules.rule_set import RuleSet
 from ..theory import Flow, Theory
+from .invasion.branching import outbreak_chance
+from .invasion.infection_free import chosen_strains
+from .invasion.link_branching import Neighbours
+from .invasion.next_generation import ReproductionNumbers
+from .invasion.threshold import crossing
 from .jumps import Jump, Shares, drift
 
 if TYPE_CHECKING:
@@ -47,6 +52,18 @@ class Derived(Theory, ABC):
     @classmethod
     @abstractmethod
     def derive(cls, process: Process) -> Self: ...
+
+    def reproduction_number(self, state: str | None = None) -> float:
+        """R0: the factor by which cases multiply from one generation to the next, while they are rare.
+
+        It is taken where the theory settles once the first cases are made susceptible again. `state` names
+        a strain; by default it is the one with the largest R0.
+        """
+        raise InputError(f"{type(self).__name__} gives no reproduction number. Choose another theory.")
+
+    def invasion_threshold(self, parameter: str, state: str | None = None) -> float:
+        """The value of `parameter` at which R0 is 1. If there are several, it is one near the present value."""
+        raise InputError(f"{type(self).__name__} gives no invasion threshold. Choose another theory.")
 
 
 @dataclass(frozen=True)
@@ -96,6 +113,24 @@ class Closure(Derived, Flow):
         """The observables, if each end of a link is in state b with chance `reached[b]`."""
         links = {name: reached[a] * reached[b] * (1 + (a != b)) for name, (a, b) in self.rules.links.items()}
         return dict(zip(self.rules.states, nodes, strict=True)) | links
+
+    @cached_property
+    def reproduction_numbers(self) -> ReproductionNumbers:
+        return ReproductionNumbers(self)
+
+    def reproduction_number(self, state: str | None = None) -> float:
+        return self.reproduction_numbers.largest(chosen_strains(self.rules, state))
+
+    def invasion_threshold(self, parameter: str, state: str | None = None) -> float:
+        strains = chosen_strains(self.rules, state)
+        return crossing(self, self.rules, parameter, lambda x: self.reproduction_numbers.largest(strains, x))
+
+    def outbreak_chance(self, nodes: int) -> float:
+        return outbreak_chance(self, nodes)
+
+    def neighbours(self, state: np.ndarray) -> Neighbours | None:
+        """Who is linked to whom. A closure that follows links needs it for the chance of an outbreak."""
+        return None
 
     def equations(self, latex: bool = False) -> str:
         from .equations import Page  # sympy takes a while to import

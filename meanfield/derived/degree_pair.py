@@ -12,6 +12,7 @@ from ...core.rules.features import Feature
 from ...core.rules.process import Process
 from ...core.rules.reactions import LinkChange, NodeChange, Reaction
 from .closure import FIXED_DEGREES, NO_LINKS, Closure
+from .invasion.link_branching import Neighbours
 from .jumps import ArcMove, Jump, Shares, drift, outflow
 
 if TYPE_CHECKING:
@@ -119,6 +120,10 @@ class DegreePair(Closure):
         ones = Shares(*map(np.ones_like, shares))
         nodes, arcs = outflow(_jumps(self.reactions, ones, np.zeros_like(contacts), others), ones)
         return -np.concatenate((nodes.ravel(), 2 * self._links(arcs) / self.layout.directions))
+
+    def neighbours(self, state: np.ndarray) -> Neighbours:
+        (nodes, arcs), degrees = self.shares(state), self.classes.degrees
+        return Neighbours(degrees, np.maximum(degrees - 1, 0), nodes, arcs, self.layout.near, self.layout.far)
 
     def observe(self, state: np.ndarray) -> dict[str, Any]:
         nodes, arcs = (table.sum(axis=-1) for table in self.shares(state))

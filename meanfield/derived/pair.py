@@ -11,6 +11,7 @@ from ...core.rules.features import BASIC, Feature
 from ...core.rules.process import Process
 from ...core.rules.reactions import LinkChange, LinkMove, NodeChange
 from .closure import NO_LINKS, Closure
+from .invasion.link_branching import Neighbours
 from .jumps import ArcMove, Jump, Shares, drift
 
 if TYPE_CHECKING:
@@ -97,6 +98,10 @@ class Pair(Closure):
                 for target in reaction.targets:
                     chance, moved = nodes[target] / pool, (reaction.before[0], target)
                     yield Jump(flux * chance, (), [ArcMove(reaction.before, moved, fired * chance)])
+
+    def neighbours(self, state: np.ndarray) -> Neighbours:
+        (nodes, arcs), degree, only = self.shares(state), np.array([self.mean_degree]), np.zeros(1, int)
+        return Neighbours(degree, self.closure * degree, nodes[:, None], arcs[..., None], only, only)
 
     def observe(self, state: np.ndarray) -> dict[str, Any]:
         return dict(zip((*self.rules.states, *self.rules.links), state, strict=True))

@@ -1,0 +1,148 @@
+"""The state that an infection invades: the initial one without its cases, and where that settles."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ....core.errors import InputError, listing, quote
+from ....core.rules.reactions import NodeChange
+from ....core.rules.rule_set import RuleSet
+from ....core.rules.spread import Strain, strains_of
+
+if TYPE_CHECKING:
+    from ..closure import Closure
+
+_STILL = 1e-10
+_LARGEST_FLOW = 600
+
+known_strains = lru_cache(maxsize=32)(strains_of)
+
+
+def chosen_strains(rules: RuleSet, state: str | None) -> tuple[Strain, ...]:
+    """The strain whose cases can be in `state`, or else all."""
+    strains = known_strains(rules)
+    if not strains and rules.spreading:
+        raise InputError(
+            f"The rules have no reproduction number, since what spreads ({listing(rules.spreading)}) has no "
+            "infection-free state to invade. Use bifurcate to find where the steady states change."
+        )
+    if not strains:
+        raise InputError(
+            "No state spreads under these rules, so there is no reproduction number. It needs a rule like "
+            "'S + I -> I + I @ beta'."
+        )
+    chosen = tuple(strain for strain in strains if state is None or state in strain.carriers)
+    if not chosen:
+        names = listing(strain.name for strain in strains)
+        raise InputError(f"{quote(state)} is not a state that spreads. Choose from: {names}.")
+    return chosen
+
+
+def spontaneous(old: str, new: str) -> InputError:
+    return InputError(
+        f"Nodes go from {old} to {new} without being infected, so there is no infection-free state and no "
+        "reproduction number. Set that rate to 0 to get one."
+    )
+
+
+def without_cases(closure: "Closure") -> Mapping[str, Any]:
+    """The census with each case made susceptible again, in proportion if several states are susceptible."""
+    rules, strains = closure.rules, known_strains(closure.rules)
+    # A theory that no scenario has started invades a wholly susceptible population.
+    census = closure.census or dict.fromkeys(rules.states, 0.0) | {strains[0].name: 1.0}
+    cases = {state for strain in strains for state in strain.carriers}
+    moves = np.eye(len(rules.states))
+    for strain in strains:
+        healthy = [state for state in strain.susceptible if state not in cases]
+        weights = np.array([census[state] * (state in healthy) for state in rules.states], float)
+        if not weights.any():
+            weights[rules.codes[healthy[0]]] = 1
+        moves[[rules.codes[state] for state in strain.carriers]] = weights / weights.sum()
+    return _moved(rules, census, moves)
+
+
+def settled(closure: "Closure", census: Mapping[str, Any]) -> np.ndarray:
+    """The steady state that the closure reaches from a census without cases."""
+    rules = closure.rules
+    cases = [rules.codes[state] for strain in known_strains(rules) for state in strain.carriers]
+    rates = node_rates(closure)
+    rates[cases] = 0
+    ends = _long_run(rates)
+    present = np.array([census[state] > 0 for state in rules.states])
+    if ends[present][:, cases].any():
+        old, new = next((a, b) for b in cases for a in np.flatnonzero(rates[:, b]))
+        raise spontaneous(rules.states[old], rules.states[new])
+    state = closure.start(_moved(rules, census, ends) if rates[present].any() else census)
+    if not _is_still(closure, state):
+        state = _followed(closure, closure.start(census))
+        observed = closure.observe(state)
+        for code in cases:
+            if observed[rules.states[code]] > _STILL:
+                raise spontaneous("other states", rules.states[code])
+    return state
+
+
+def node_rates(closure: "Closure") -> np.ndarray:
+    """The rate at which a node goes by itself from each state (rows) to each other."""
+    rates = np.zeros((len(closure.rules.states),) * 2)
+    for reaction in closure.reactions:
+        if isinstance(reaction, NodeChange):
+            rates[reaction.old, reaction.new] += reaction.rate
+    return rates
+
+
+def _long_run(rates: np.ndarray) -> np.ndarray:
+    """The chance that a node ends in each state (columns). Squaring leaves exact zeros where it cannot."""
+    leaving = rates.sum(axis=1)
+    if not leaving.any():
+        return np.eye(len(rates))
+    step = np.eye(len(rates)) + (rates - np.diag(leaving)) / (2 * leaving.max())
+    for _ in range(80):
+        step = step @ step
+        step /= step.sum(axis=1, keepdims=True)
+    return step
+
+
+def _moved(rules: RuleSet, census: Mapping[str, Any], moves: np.ndarray) -> dict[str, Any]:
+    """The census after each node in state a has gone to state b with the chance `moves[a, b]`."""
+    found: dict[str, Any] = dict(zip(rules.states, [census[s] for s in rules.states] @ moves, strict=True))
+    if all(name in census for name in rules.links):
+        arcs = np.zeros(moves.shape)
+        for name, (a, b) in rules.links.items():
+            arcs[a, b] = arcs[b, a] = census[name] / (1 + (a != b))
+        arcs = moves.T @ arcs @ moves
+        found |= {name: arcs[a, b] * (1 + (a != b)) for name, (a, b) in rules.links.items()}
+    if "by degree" in census:
+        found["by degree"] = moves.T @ census["by degree"]
+    if "pairs by degree" in census:
+        pairs = census["pairs by degree"]
+        for _ in range(2):  # once for each end
+            pairs = (moves.T @ pairs.reshape(len(moves), -1)).reshape(pairs.shape).T
+        found["pairs by degree"] = pairs
+    return found
+
+
+def _is_still(closure: "Closure", state: np.ndarray) -> bool:
+    slowest = min((reaction.rate for reaction in closure.reactions if reaction.rate > 0), default=0)
+    fastest = max(reaction.rate for reaction in closure.reactions)
+    return bool(np.abs(closure.derivative(0, state)).max() <= max(_STILL * slowest, 1e-14 * fastest))
+
+
+def _followed(closure: "Closure", state: np.ndarray) -> np.ndarray:
+    """Rules on the links between healthy nodes leave no short cut, so the flow is solved."""
+    if state.size <= _LARGEST_FLOW:
+        from scipy.integrate import odeint
+
+        slowest = min(reaction.rate for reaction in closure.reactions if reaction.rate > 0)
+        times = [0, 1e3 / slowest]
+        path, _ = odeint(
+            closure.derivative, state, times, tfirst=True, rtol=1e-10, atol=1e-14, mxstep=3000, full_output=True
+        )  # fmt: skip
+        if _is_still(closure, path[-1]):
+            return np.where(path[-1] > 1e-13, path[-1], 0)
+    raise InputError(
+        "Rules on the links between healthy nodes keep this theory changing, and no infection-free steady "
+        "state was found. Set their rates to 0, or choose a simpler theory."
+    )
