@@ -9,7 +9,7 @@ import typer
 
 from ..core.errors import InputError
 from . import app as page
-from . import bifurcate, browse, network, reproduce, run, sweep, teach
+from . import bifurcate, browse, network, reproduce, run, sweep, teach, threshold
 from .output import printable
 
 app = typer.Typer(
@@ -28,6 +28,7 @@ for command in (
     run.run,
     sweep.sweep,
     bifurcate.bifurcate,
+    threshold.threshold,
     reproduce.reproduce,
     page.app,
     teach.assign,

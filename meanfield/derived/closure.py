@@ -62,7 +62,7 @@ class Derived(Theory, ABC):
         raise InputError(f"{type(self).__name__} gives no reproduction number. Choose another theory.")
 
     def invasion_threshold(self, parameter: str, state: str | None = None) -> float:
-        """The value of `parameter` at which R0 is 1. If there are several, it is one near the present value."""
+        """The value of `parameter` at which R0 is 1. Of several, it is one near the present value."""
         raise InputError(f"{type(self).__name__} gives no invasion threshold. Choose another theory.")
 
 

@@ -1,5 +1,6 @@
 """The state that an infection invades: the initial one without its cases, and where that settles."""
 
+import warnings
 from collections.abc import Mapping
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
@@ -136,10 +137,9 @@ def _followed(closure: "Closure", state: np.ndarray) -> np.ndarray:
         from scipy.integrate import odeint
 
         slowest = min(reaction.rate for reaction in closure.reactions if reaction.rate > 0)
-        times = [0, 1e3 / slowest]
-        path, _ = odeint(
-            closure.derivative, state, times, tfirst=True, rtol=1e-10, atol=1e-14, mxstep=3000, full_output=True
-        )  # fmt: skip
+        with warnings.catch_warnings(action="ignore"):  # a solver that gives up is caught below
+            times = [0, 1e3 / slowest]
+            path = odeint(closure.derivative, state, times, tfirst=True, rtol=1e-10, atol=1e-14, mxstep=3000)
         if _is_still(closure, path[-1]):
             return np.where(path[-1] > 1e-13, path[-1], 0)
     raise InputError(

@@ -26,8 +26,8 @@ Link = tuple[int, int]
 class Neighbours(NamedTuple):
     """A first case in class k has `degrees[k]` links, and a later one `onward[k]` besides that to its source.
 
-    `nodes[a, k]` is the share of nodes in state a and class k. `arcs[a, b, n]` is that of link directions from
-    state a in class `near[n]` to state b in class `far[n]`.
+    `nodes[a, k]` is the share of nodes in state a and class k. `arcs[a, b, n]` is that of link directions
+    from state a in class `near[n]` to state b in class `far[n]`.
     """
 
     degrees: np.ndarray

@@ -48,7 +48,7 @@ class Invasion:
         return self.closure.start(shares) > 0
 
     def nonlinear_rule(self) -> Rule | None:
-        """A rule by which neighbours change a rare node. Its other links then follow a ratio of rare shares."""
+        """A rule by which neighbours change a rare node. Its other links then follow a ratio of rare ones."""
         if not self.closure.shares(self.state).arcs.size:
             return None
         for rule in self.rules:

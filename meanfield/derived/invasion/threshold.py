@@ -23,7 +23,7 @@ def crossing(
     side = "above" if now > 1 else "below"
     if not any(name in rule.rate.names for rule in rules.rules):
         raise InputError(
-            f"No rule uses {quote(name)}, so R0 stays {side} 1, at {now:.4g}. Choose another parameter."
+            f"No rule uses {quote(name)}, so R0 stays {side} 1, at {_shown(now)}. Choose another parameter."
         )
     if abs(now - 1) < 1e-12:
         return float(present)
@@ -102,9 +102,13 @@ def _root(number: Callable[[float], float], name: str, first: float, second: flo
     root = cast(float, brentq(excess, first, second, xtol=1e-13 * size, rtol=1e-11, disp=False))
     if math.isclose(number(root), 1, rel_tol=1e-5):
         return float(root)
-    below, above = number(min(first, second)), number(max(first, second))
+    before, after = number(min(first, second)), number(max(first, second))
     place = next((end for end in (first, second) if abs(root - end) < 1e-9 * size), root)
     raise InputError(
-        f"R0 is never 1: it jumps from {below:.4g} to {above:.4g} at {name} = {place:.4g}, and stays "
-        f"{'above' if above > 1 else 'below'} 1 for larger {name}. Choose another parameter."
+        f"R0 is never 1: it jumps from {_shown(before)} to {_shown(after)} at {name} = {place:.4g}, and "
+        f"stays {'above' if after > 1 else 'below'} 1 for larger {name}. Choose another parameter."
     )
+
+
+def _shown(number: float) -> str:
+    return "infinity" if math.isinf(number) else f"{number:.4g}"
