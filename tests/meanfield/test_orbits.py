@@ -7,7 +7,7 @@ from matplotlib import pyplot
 import micromacro as mm
 from micromacro.meanfield.models.percolation import on_random_graph
 
-MOTH = mm.load("moth").set({"network.nodes": 10}).theories
+MOTH = mm.load("moth").set({"network.nodes": 10_000}).theories
 
 
 class Logistic(mm.Map):
