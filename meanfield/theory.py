@@ -166,6 +166,14 @@ class Flow(Theory):
     """The relative and the absolute error that the solver may make in a step."""
     stiff: ClassVar[bool] = True
     """If not, an explicit method solves it, which needs no Jacobian and keeps linear sums exactly."""
+    depends_on_time: ClassVar[bool] = True
+    """If so, no step is as long as the time between samples. False makes a slow solution cheaper."""
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        """New equations may read the time, whatever those that they replace have promised."""
+        super().__init_subclass__(**options)
+        if "depends_on_time" not in vars(cls) and vars(cls).keys() & {"derivative", "jumps"}:
+            cls.depends_on_time = True
 
     def derivative(self, time: float, state: np.ndarray) -> Any:
         raise NotImplementedError(f"{type(self).__name__} needs a method derivative(time, state).")
@@ -177,6 +185,14 @@ class Flow(Theory):
     def sparse_jacobian(self, time: float, state: np.ndarray) -> Any:
         """The stiff part of the Jacobian: a sparse matrix, or just its diagonal. Only large flows need it."""
         return None
+
+    def populations(self, states: np.ndarray) -> np.ndarray:
+        """The variables, or sums of them, that might grow back from almost nothing, along the last axis."""
+        return states
+
+    def without_floors(self) -> Self:
+        """The flow for a solver that follows tiny variables exactly, so that ratios of them need no guard."""
+        return self
 
     def sums(self, state: np.ndarray) -> np.ndarray:
         """For each variable, the number of the conserved sum that noise must respect, or else -1."""

@@ -28,7 +28,7 @@ ROOMS = {
     "core": ["*", "parameters rules"],
     "spaces": ["networks field", "readers", "*"],
     "agents": ["*", "engines", "rules", "models"],
-    "meanfield": ["theory solvers", "continuation derived", "*", "models"],
+    "meanfield": ["theory lsoda integration troughs solvers", "continuation derived", "*", "models"],
     "scenarios": [
         "run names",
         "comparison",

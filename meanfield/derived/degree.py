@@ -26,6 +26,7 @@ class Degree(Closure):
     degrees: np.ndarray = field(repr=False)
     degree_shares: np.ndarray = field(repr=False)
 
+    depends_on_time = False
     reasons = {Feature.REWIRING: FIXED_DEGREES}
 
     @classmethod
@@ -53,6 +54,9 @@ class Degree(Closure):
 
     def sums(self, state: np.ndarray) -> np.ndarray:
         return np.arange(state.size) % self.degrees.size
+
+    def populations(self, states: np.ndarray) -> np.ndarray:
+        return states.reshape(*states.shape[:-1], -1, self.degrees.size) @ self.degree_shares
 
     def _reached(self, nodes: np.ndarray) -> np.ndarray:
         """The chance that a link leads to each state."""

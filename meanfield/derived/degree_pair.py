@@ -44,6 +44,8 @@ class DegreePair(Closure):
     classes: DegreeClasses = field(repr=False)
 
     accuracy = (1e-7, 1e-15)
+    depends_on_time = False
+    floor = _FLOOR
     reasons = {Feature.REWIRING: FIXED_DEGREES}
 
     @classmethod
@@ -89,7 +91,10 @@ class DegreePair(Closure):
         near, _, firsts, _, _ = self.layout
         contacts = np.zeros((*arcs.shape[:2], self.classes.degrees.size))
         contacts[..., near[firsts]] = self.mean_degree * np.add.reduceat(arcs, firsts, axis=2)
-        chances = contacts / np.maximum(np.abs(contacts).sum(axis=1, keepdims=True), _FLOOR)
+        # Noise of either sign must not make a ratio large. But the plain sum has to hold while one kind of
+        # link passes through 0, or a threshold would be a kink.
+        total = np.maximum(contacts.sum(axis=1), np.abs(contacts).sum(axis=1) / 2)
+        chances = contacts / np.maximum(total, self.floor)[:, np.newaxis]
         return contacts, (chances * (self.classes.degrees - 1)).take(near, axis=2)
 
     def start(self, census: Mapping[str, Any]) -> np.ndarray:
@@ -109,6 +114,13 @@ class DegreePair(Closure):
         links[slots] = (np.minimum(near, far) + 1) * count + np.maximum(near, far)
         every = np.concatenate((np.arange(len(slots) * count) % count, links))
         return np.unique(every, return_inverse=True)[1]
+
+    def populations(self, states: np.ndarray) -> np.ndarray:
+        nodes = states[..., : -self.layout.directions.size]
+        return nodes.reshape(*states.shape[:-1], len(self.rules.states), -1).sum(axis=-1)
+
+    def without_floors(self) -> Self:
+        return self.with_members(floor=1e-280)
 
     def jumps(self, time: float, shares: Shares) -> Iterator[Jump]:
         return _jumps(self.reactions, shares, *self._contacts(shares.arcs))

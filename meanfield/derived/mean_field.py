@@ -12,6 +12,7 @@ from .jumps import Jump, Shares
 class MeanField(Closure):
     """Every node has the mean number of neighbours, and the states of neighbours are independent."""
 
+    depends_on_time = False
     reasons = {Feature.REWIRING: "It takes neighbours to be independent, and rewiring makes them depend."}
 
     @classmethod

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from .jumps import ArcMove, Jump, Shares, drift
 if TYPE_CHECKING:
     from .equations import Page
 
-_FLOOR = 1e-12
+_FLOOR = 1e-12  # well above the solver's error, so that no ratio is taken of that
 
 
 class LinkKinds(NamedTuple):
@@ -40,7 +40,9 @@ class Pair(Closure):
 
     closure: float
 
+    depends_on_time = False
     follows = BASIC | {Feature.REWIRING}
+    floor = _FLOOR
 
     @classmethod
     def objection(cls, process: Process) -> str | None:
@@ -91,10 +93,11 @@ class Pair(Closure):
             if isinstance(reaction, LinkChange):
                 moves = [ArcMove(reaction.before, reaction.after, fired)]
                 for old, new, _ in reaction.ends:
-                    moves.append(ArcMove(old, new, arcs[old] * (self.closure * flux / _divisor(nodes[old]))))
+                    rate = self.closure * flux / _divisor(nodes[old], self.floor)
+                    moves.append(ArcMove(old, new, arcs[old] * rate))
                 yield Jump(flux, [end[:2] for end in reaction.ends], moves)
             else:  # the link goes to a node that is drawn from all those in the target states
-                pool = _divisor(sum(nodes[state] for state in reaction.targets))
+                pool = _divisor(sum(nodes[state] for state in reaction.targets), self.floor)
                 for target in reaction.targets:
                     chance, moved = nodes[target] / pool, (reaction.before[0], target)
                     yield Jump(flux * chance, (), [ArcMove(reaction.before, moved, fired * chance)])
@@ -102,6 +105,13 @@ class Pair(Closure):
     def neighbours(self, state: np.ndarray) -> Neighbours:
         (nodes, arcs), degree, only = self.shares(state), np.array([self.mean_degree]), np.zeros(1, int)
         return Neighbours(degree, self.closure * degree, nodes[:, None], arcs[..., None], only, only)
+
+    def populations(self, states: np.ndarray) -> np.ndarray:
+        """Rewiring can all but remove a kind of link between states that stay common."""
+        return states if self.rules.rewires else states[..., : len(self.rules.states)]
+
+    def without_floors(self) -> Self:
+        return self.with_members(floor=1e-280)
 
     def observe(self, state: np.ndarray) -> dict[str, Any]:
         return dict(zip((*self.rules.states, *self.rules.links), state, strict=True))
@@ -142,6 +152,6 @@ def _closure(process: Process) -> float:
     return 1.0 if process.rules.rewires else (mean - 1) / mean
 
 
-def _divisor(share: Any) -> Any:
+def _divisor(share: Any, floor: float) -> Any:
     """A number is kept above 0, so that an empty state gives no 0/0. A symbol stays as it is."""
-    return max(share, _FLOOR) if isinstance(share, float) else share
+    return max(share, floor) if isinstance(share, float) else share

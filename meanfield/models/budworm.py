@@ -19,6 +19,7 @@ class Outbreak(Flow):
 
     variables = ("x",)
     bounds = (0.0, np.inf)
+    depends_on_time = False
 
     def derivative(self, time: float, state: np.ndarray) -> np.ndarray:
         return self.params.r * state * (1 - state / self.params.k) - state**2 / (1 + state**2)
@@ -34,6 +35,7 @@ class MasterEquation(Flow):
 
     averages_runs = True
     bounds = (0.0, 1.0)
+    depends_on_time = False
 
     @property
     def size(self) -> int:
@@ -67,6 +69,10 @@ class MasterEquation(Flow):
 
     def sparse_jacobian(self, time: float, state: np.ndarray) -> Any:
         return self._generator
+
+    def populations(self, states: np.ndarray) -> np.ndarray:
+        """None: chance only moves about, so an error in a tiny one cannot grow."""
+        return states[..., :0]
 
     def observe(self, state: np.ndarray) -> dict[str, Any]:
         return {"x": state @ np.arange(state.size) / self.params.omega}

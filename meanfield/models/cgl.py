@@ -16,6 +16,7 @@ class NullModel(Flow):
 
     variables = ("mean_power",)
     bounds = (0.0, np.inf)
+    depends_on_time = False
 
     def derivative(self, time: float, state: np.ndarray) -> np.ndarray:
         return 2 * state * (self.params.R - self.params.gamma * self.kurtosis * state)

@@ -42,6 +42,10 @@ class Hierarchy(Flow):
         (gamma,) = self.params.lightning_at(time)
         return 3 / (1 + self.order * (1 + abs(gamma) * self.params.largest))
 
+    def populations(self, states: np.ndarray) -> np.ndarray:
+        """None: rare clusters come from mergers of common ones, and do not breed."""
+        return states[..., :0]
+
     def _table(self, state: np.ndarray) -> np.ndarray:
         return state.reshape((self.sizes.size,) * self.order)
 

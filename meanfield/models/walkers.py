@@ -108,6 +108,7 @@ class Continuum(WalkerTheory, Flow):
     """Time is continuous, walkers are placed at random, and cases recover at a steady rate."""
 
     formula = ("dI/dt = 0.8 I S/V - I/L", r"\frac{dI}{dt} = \frac{0.8 I S}{V} - \frac{I}{L}")
+    depends_on_time = False
 
     def derivative(self, time: float, state: np.ndarray) -> Any:
         return state * (0.8 * self.crowding * (1 - state) - 1 / self.params.duration)
@@ -164,6 +165,10 @@ class FirstEncounter(WalkerTheory, SteadyState):
     def threshold(self) -> float:
         """The number of walkers above which the infection lasts."""
         return self.params.sites / self.apart[1:].sum()
+
+    def start(self, census: Mapping[str, Any]) -> np.ndarray:
+        """Without a first case there is never one, however crowded the walkers are."""
+        return np.zeros(1) if census.get("I") == 0 else super().start(census)
 
     def values(self) -> dict[str, float]:
         duration, steps = self.params.duration, np.arange(self.params.duration)

@@ -60,3 +60,9 @@ def test_the_fitted_factor_is_labelled_and_puts_the_fixed_point_on_the_agents():
     text = result.summary["diagnoses"][0]["text"]
     assert text.startswith("Fitted, not predicted")
     assert course("fitted", 3000, contact=text.split("C = ")[1][:5])[-1] == pytest.approx(1931, abs=10)
+
+
+def test_no_theory_makes_an_infection_out_of_no_case():
+    crowded = mm.load("walker-sis").set(side=10, walkers=300, infected=0, duration=5)
+    for theory in crowded.theories.values():
+        assert theory.observe(theory.start(theory.census))["I"] == 0
