@@ -74,21 +74,23 @@ def _in_one(theory: Theory, ranges: Ranges, guesses: list[np.ndarray]) -> Diagra
     explorer = _explored(theory, ranges, guesses)
     problem = explorer.problem
     if not explorer.branches:
-        cause = explorer.failures[0] if explorer.failures else "Newton's method did not converge to any."
+        cause = [*explorer.notes, *explorer.failures, "Newton's method did not converge to any."][0]
         raise InputError(f"No branch of steady states was found. {cause} Try another range, start or theory.")
     found = sorted(explorer.found, key=lambda point: point.u[-1])
     points = [as_point(problem, point.kind, point.u, point.frequency) for point in found]
-    return Diagram(ranges, explorer.branches, points, _few(explorer.failures), theory.headline(guesses[0]))
+    headline = theory.headline(guesses[0])
+    return Diagram(ranges, explorer.branches, points, _few(explorer.failures), headline, _few(explorer.notes))
 
 
 def _in_two(theory: Theory, ranges: Ranges, guesses: list[np.ndarray]) -> Diagram:
     """Find bifurcations along three lines in each direction, and follow each one through the plane."""
-    seeds, failures, explored = [], [], False
+    seeds, failures, notes, explored = [], [], [], False
     for along, across in (tuple(ranges), tuple(ranges)[::-1]):
         for at in _PLACES:
             low, high = ranges[across]
             line = _explored(theory.at(**{across: low + at * (high - low)}), {along: ranges[along]}, guesses)
             failures += line.failures
+            notes += line.notes
             if line.branches:
                 explored = True
             for point in line.found:
@@ -96,7 +98,9 @@ def _in_two(theory: Theory, ranges: Ranges, guesses: list[np.ndarray]) -> Diagra
                     places = [point.u[-1] if name == along else at for name in ranges]
                     seeds.append((point.kind, line.problem.state(point.u), places))
     if not explored:
-        raise InputError(f"No steady states could be followed. {''.join(failures[:1])} Try other ranges.")
+        raise InputError(
+            f"No steady states could be followed. {''.join([*notes, *failures][:1])} Try other ranges."
+        )
     problem = SteadyStates(theory, ranges, [guesses[0], *(state for _, state, _ in seeds)])
     traced: list[tuple[str, list[arclength.Knot]]] = []
     branches, points = [], []
@@ -114,12 +118,12 @@ def _in_two(theory: Theory, ranges: Ranges, guesses: list[np.ndarray]) -> Diagra
             failures += end_failures(problem, ends)
             points += [as_point(problem, "cusp", cusp) for cusp in locus.cusps(knots)]
             branches.append(as_branch(problem, kind, [(k.u, False) for k in arclength.trimmed(locus, knots)]))
-    return Diagram(ranges, branches, points, _few(failures), theory.headline(guesses[0]))
+    return Diagram(ranges, branches, points, _few(failures), theory.headline(guesses[0]), _few(notes))
 
 
-def _few(failures: list[str]) -> list[str]:
-    """The first four distinct failures, and a count of the rest."""
-    distinct = list(dict.fromkeys(failures))
+def _few(remarks: list[str]) -> list[str]:
+    """The first four distinct remarks, and a count of the rest."""
+    distinct = list(dict.fromkeys(remarks))
     if len(distinct) <= 4:
         return distinct
     return [*distinct[:4], f"There are {len(distinct) - 4} more such places."]

@@ -9,7 +9,8 @@ import numpy as np
 from . import arclength
 from .arclength import Knot
 from .diagram import Branch, SpecialPoint
-from .steady import SteadyStates
+from .ends import cut_at_degenerate_end, degenerate_note
+from .steady import CONTINUUM, SteadyStates
 
 _SAME = 1e-4
 _MAX_BRANCHES = 40
@@ -30,25 +31,42 @@ class Explorer:
         self.problem = problem
         self.traced: list[list[Knot]] = []
         self.branches: list[Branch] = []
+        """One for each of `traced`."""
         self.found: list[Found] = []
         self.failures: list[str] = []
+        self.notes: list[str] = []
+        self.continuum: np.ndarray | None = None
+        """The first steady state met that is not isolated."""
 
     def explore(self, u: np.ndarray) -> None:
         if self._is_known(u):
             return
-        if flaw := self.problem.flaw(u):
+        flaw = self.problem.flaw(u)
+        if flaw == CONTINUUM:
+            self._note_continuum(u)
+        elif flaw:
             self.failures.append(f"The steady state at {place(self.problem, u)} was not followed: {flaw}.")
         elif start := arclength.settle(self.problem, u, np.eye(u.size)[-1]):
             self._add(*arclength.both_ways(self.problem, start))
         else:
             self.failures.append(f"Continuation could not start at {place(self.problem, u)}.")
 
+    def _note_continuum(self, u: np.ndarray) -> None:
+        if self.continuum is None:
+            self.continuum = u
+            self.notes.append(
+                f"The steady state at {place(self.problem, u)} is one of a continuum, which is not followed."
+            )
+
     def _is_known(self, u: np.ndarray) -> bool:
         return any(arclength.passes_through(self.problem, knots, u) for knots in self.traced)
 
     def _add(self, knots: list[Knot], ends: list[tuple[Knot, str]]) -> None:
         problem = self.problem
-        self.failures += end_failures(problem, ends)
+        knots = self._without_degenerate_ends(knots, ends)
+        if len(knots) < 2:
+            return
+        self._forget_parts_of(knots)
         self.traced.append(knots)
         new, rows, shown = [], [], arclength.trimmed(problem, knots)
         for number, (a, b) in enumerate(pairwise(knots)):
@@ -58,17 +76,40 @@ class Explorer:
             ):
                 point = self._classify(left, right)
                 if not problem.inside(point.u, _SAME):
+                    if len(rows) == 1 and not problem.inside(a.u):  # the branch is drawn from after the point
+                        rows[0] = rows[0][0], problem.unstable(right.jacobian) == 0
                     continue
                 rows.append((point.u, problem.unstable(right.jacobian) == 0))
                 if not any(np.abs(point.u - other.u).max() < _SAME for other in self.found):
                     self.found.append(point)
                     new.append(len(self.found) - 1)
-        if rows:
-            rows.append((shown[-1].u, rows[-1][1]))
-            self.branches.append(as_branch(problem, "steady", rows))
+        rows.append((shown[-1].u, rows[-1][1]))
+        self.branches.append(as_branch(problem, "steady", rows))
         for number in new:
             if self.found[number].kind == "transcritical" and len(self.traced) < _MAX_BRANCHES:
                 self._switch(number)
+
+    def _without_degenerate_ends(self, knots: list[Knot], ends: list[tuple[Knot, str]]) -> list[Knot]:
+        """Note those, and report any other end at which continuation gave up. A closed branch has none."""
+        for knot, reason in ends[::-1]:
+            if not knots:
+                break
+            knots, end = cut_at_degenerate_end(self.problem, knots)
+            if end is None:
+                self.failures += end_failures(self.problem, [(knot, reason)])
+            else:
+                self.notes.append(degenerate_note(self.problem, end))
+            if len(ends) == 2:
+                knots = [*map(arclength.reversed_knot, knots[::-1])]
+        return knots
+
+    def _forget_parts_of(self, knots: list[Knot]) -> None:
+        """A branch that was followed one way from a crossing may be met again, as a whole."""
+        for number in reversed(range(len(self.traced))):
+            other = self.traced[number]
+            samples = (other[len(other) * quarter // 4] for quarter in (1, 2, 3))
+            if all(arclength.passes_through(self.problem, knots, knot.u) for knot in samples):
+                del self.traced[number], self.branches[number]
 
     def _classify(self, a: Knot, b: Knot) -> Found:
         """A neutral saddle never shows: it does not change the count of unstable eigenvalues."""
@@ -84,9 +125,10 @@ class Explorer:
             return Found("neimark-sacker" if problem.discrete else "hopf", u, a.tangent, float(frequency))
         if problem.discrete and values[rank].real < 0:
             return Found("flip", u, a.tangent, None)
-        # The bordered Jacobian is regular at a fold, and singular where two branches cross.
+        # The bordered Jacobian is regular at a fold, and singular where two branches cross. Its sign
+        # misses a crossing at which two eigenvalues pass 0, but there the branch does not turn back.
         signs = {np.linalg.slogdet(np.vstack((k.jacobian, b.u - a.u)))[0] for k in (a, b)}
-        kind = "fold" if len(signs) == 1 else "transcritical"
+        kind = "fold" if len(signs) == 1 and a.tangent[-1] * b.tangent[-1] <= 0 else "transcritical"
         return Found(kind, u, (b.u - a.u) / np.linalg.norm(b.u - a.u), None)
 
     def _switch(self, number: int) -> None:
@@ -96,6 +138,10 @@ class Explorer:
         along = plane @ point.tangent
         across = np.array([-along[1], along[0]]) @ plane / np.linalg.norm(along)
         starts = [next(self._first_knots(point.u, sign * across), None) for sign in (1, -1)]
+        for start in filter(None, starts):
+            if problem.inside(start.u) and problem.flaw(start.u) == CONTINUUM:
+                self._note_continuum(start.u)
+                return
         if not any(starts):
             self.failures.append(f"The branch that crosses at {place(problem, point.u)} was not found.")
         if starts[0] and starts[1] and (starts[0].u[-1] - point.u[-1]) * (starts[1].u[-1] - point.u[-1]) > 0:

@@ -1,6 +1,6 @@
 """A bifurcation diagram, as data."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -43,6 +43,12 @@ class Diagram:
     failures: list[str]
     headline: str
     """The observable to show by default."""
+    notes: list[str] = field(default_factory=list)
+    """What is degenerate in the theory itself, at an end of the range or in a continuum of steady states."""
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle may be older than `notes`."""
+        vars(self).update({"notes": []} | state)
 
     def table(self) -> pd.DataFrame:
         """A row for each point of each branch."""
@@ -59,7 +65,8 @@ class Diagram:
 
     def document(self) -> dict[str, Any]:
         points = [asdict(point) for point in self.special_points]
-        return {"format": 1, "ranges": self.ranges, "special_points": points, "failures": self.failures}
+        remarks = {"failures": self.failures, "notes": self.notes}
+        return {"format": 1, "ranges": self.ranges, "special_points": points} | remarks
 
     def plot(self, observable: str | None = None, *, ax: "Axes | None" = None) -> "Axes":
         """Stable branches solid and unstable ones dashed. In two parameters, the curves in their plane."""
@@ -79,4 +86,5 @@ class Diagram:
             lines.append(f"  {point.kind:15}" + "  ".join(f"{name} = {x:.6g}" for name, x in values.items()))
         if not self.special_points:
             lines.append("  No special point was found.")
+        lines += [f"Note: {note}" for note in self.notes]
         return "\n".join(lines + [f"Incomplete: {failure}" for failure in self.failures])

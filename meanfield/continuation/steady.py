@@ -14,6 +14,8 @@ _STEP = 1e-6
 _SLACK = 1e-7
 _FAR = 50
 
+CONTINUUM = "it is one of a continuum of steady states"
+
 
 class SteadyStates:
     """u is the state's free coordinates, then each parameter's place in its range, from 0 to 1.
@@ -131,7 +133,7 @@ class SteadyStates:
             return "the equations are not smooth there, so its stability is unknown"
         largest, smallest = np.linalg.svd(fine, compute_uv=False)[[0, -1]]
         if smallest <= max(1e-9 * largest, 10 * error):
-            return "it is one of a continuum of steady states"
+            return CONTINUUM
         return ""
 
     def search(self, guess: np.ndarray, places: Any) -> Iterator[np.ndarray]:

@@ -65,7 +65,8 @@ def diagram(progress: Progress, scenario: Scenario, theory: str, key: str, span:
             )
             parts.append({o: curve(label, x, y[first : last + 1]) for o, y in branch.observables.items()})
     about = {"theory": name, "key": key, "range": found.ranges[key], "parts": parts}
-    return about | {"points": found.document()["special_points"], "failures": found.failures}
+    remarks = [*found.notes, *found.failures]  # the page prints both alike
+    return about | {"points": found.document()["special_points"], "failures": remarks}
 
 
 def network(progress: Progress, options: ReadOptions, data: bytes) -> Network:
