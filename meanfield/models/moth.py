@@ -64,7 +64,7 @@ class FiniteAlpha(Map):
         if giant < _NOTABLE or escape < _NOTABLE:
             return ""
         return (
-            f"With {self.alpha * self.nodes:.2g} strikes in a generation, chance decides whether the giant "
+            f"With alpha N = {self.alpha * self.nodes:.2g}, chance decides whether the giant "
             "cluster dies. The map gives the mean of the next generation, but its orbit does not apply to a "
             "run. Raise alpha or the number of nodes."
         )
