@@ -25,12 +25,8 @@ def chances(rules, network, beta):
             model.step()
         major += now["S"] <= 1 - MAJOR
     share = major / RUNS
-    print(share, scenario.theories["degree-pair"].outbreak_chance(NODES))
-    return (
-        share,
-        math.sqrt(share * (1 - share) / RUNS),
-        scenario.theories["degree-pair"].outbreak_chance(NODES),
-    )
+    theory = scenario.theories["degree-pair"].outbreak_chance(NODES)
+    return share, math.sqrt(share * (1 - share) / RUNS), theory
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from ..closure import Closure
 
 _STILL = 1e-10
-_LARGEST_FLOW = 600
+_LARGEST_FLOW = 64  # variables; a threshold solves the flow many times, and every run asks for one
 
 known_strains = lru_cache(maxsize=32)(strains_of)
 

@@ -179,7 +179,7 @@ class LinkBranching:
                 nudged = ends.copy()
                 nudged[end, kind] -= _NUDGE
                 effect = np.einsum("skn,ksn->kn", by_stage, tries - by_pair(nudged)) / _NUDGE
-                np.add.at(slopes[:, :, kind], (slice(None), healthy.near, classes), effect)
+                np.add.at(slopes[:, :, kind], (kinds[:, None], healthy.near, classes), effect)
         size = unknowns.size
         return np.linalg.solve(np.eye(size) - slopes.reshape(size, size), unknowns - stars[0].ravel())
 

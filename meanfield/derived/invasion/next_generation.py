@@ -126,7 +126,7 @@ class Invasion:
         if rule := self.nonlinear_rule():
             raise InputError(
                 f"Under the rule {quote(rule.text)}, this theory is not linear in the cases however rare "
-                "they are, so it has no reproduction number. Use a theory without pairs."
+                "they are, so it gives no reproduction number. Use mean-field or degree."
             )
         start = np.ones(self.variables.size)
         if guess is not None and guess.size == start.size:
@@ -187,8 +187,8 @@ def _dominant(apply: Callable[[np.ndarray], np.ndarray], start: np.ndarray) -> t
             vector = vector - overlaps @ basis
         projected[step, step - 1] = rest = np.linalg.norm(vector)
         values, vectors = np.linalg.eig(projected[:step, :step])
-        best = values.real.argmax()
+        best = np.real(values).argmax()
         if rest * abs(vectors[-1, best]) <= 1e-10 * abs(values[best]) or step == vector.size:
-            return max(float(values[best].real), 0.0), np.abs(vectors[:, best] @ basis)
+            return max(float(np.real(values[best])), 0.0), np.abs(vectors[:, best] @ basis)
         basis = np.vstack((basis, vector / rest))
     raise InputError("The reproduction number of this theory did not converge. Choose another theory.")

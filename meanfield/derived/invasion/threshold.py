@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import cache
 from typing import cast
 
+import numpy as np
+
 from ....core.errors import InputError, quote, unknown
 from ....core.rules.rule_set import RuleSet
 from ...theory import Theory
@@ -99,7 +101,7 @@ def _root(number: Callable[[float], float], name: str, first: float, second: flo
         return min(number(value), 1e6) - 1
 
     size = max(abs(first), abs(second))
-    root = cast(float, brentq(excess, first, second, xtol=1e-13 * size, rtol=1e-11, disp=False))
+    root = cast(float, brentq(excess, first, second, xtol=1e-13 * size, rtol=np.float64(1e-11), disp=False))
     if math.isclose(number(root), 1, rel_tol=1e-5):
         return float(root)
     before, after = number(min(first, second)), number(max(first, second))
