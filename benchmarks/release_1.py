@@ -59,6 +59,9 @@ def cases(scratch: str) -> dict[str, Callable[[], Work]]:
         scenario = mm.load("network-sis").set(until=40, every=1, seed=seed, replicates=20)
         scenario.sweep(beta="0.19:0.21:10", jobs=jobs, out=tempfile.mkdtemp(dir=scratch), progress=False)
 
+    def generate(seed: int) -> list[Any]:
+        return [KINDS[kind](nodes=10**6).build(seed).degrees for kind in KINDS if kind != "complete"]
+
     def assign(seed: int) -> None:
         roster = Roster({f"s{number}": "" for number in range(10)}, [])
         course.assign(read_source("budworm"), roster, Path(tempfile.mkdtemp(dir=scratch)), None)
@@ -85,7 +88,7 @@ def cases(scratch: str) -> dict[str, Callable[[], Work]]:
         "walkers": partial(steps, "walker-sis", 10_000, walkers=5000),
         "delayed-sirs": partial(steps, "delayed-sirs", 100, **million),
         "moth": partial(steps, "moth", 50, **million),
-        "generators": lambda: lambda seed: [kind(nodes=10**6).build(seed).degrees for kind in KINDS.values()],
+        "generators": lambda: generate,
         "a sweep": lambda: partial(sweep, 1),
         "a sweep on two workers": lambda: partial(sweep, 2),
         "a warm run": partial(command, "run network-sis"),

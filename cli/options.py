@@ -40,6 +40,9 @@ Jobs = Annotated[
     str | None, text_option("N", "The number of processes: 1 for a run of one arm, else all cores.")
 ]
 Cluster = Annotated[str | None, text_option("ADDRESS", "Run on the dask scheduler at this address.")]
+FigureFormats = Annotated[
+    list[str] | None, text_option("pdf|svg", "Save the figure in this format too.", "--figure-format")
+]
 Out = Annotated[str | None, text_option("DIR", "The result folder; by default a new one under results/.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace the result that the folder holds.")]
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from . import options
 from .output import saved_in, say
-from .sweep import carry_out
+from .sweep import add_figures, carry_out
 
 
 def run(
@@ -24,18 +24,21 @@ def run(
     cluster: options.Cluster = None,
     out: options.Out = None,
     overwrite: options.Overwrite = False,
+    figure_formats: options.FigureFormats = None,
 ) -> None:
     """Run a scenario beside its theories, and save the result."""
     from ..core.folders import numbered_folders
+    from ..scenarios.results.figure_files import checked_formats
     from ..scenarios.results.files import require_free
 
+    formats = checked_formats(figure_formats)
     chosen = options.scenario_from(
         scenario, changes, network, until=until, every=every, replicates=replicates, seed=seed, engine=engine,
         measures=measures or None, tolerance=tolerance, confidence=confidence,
     )  # fmt: skip
     how: dict[str, Any] = {"jobs": jobs, "cluster": cluster}
     if chosen.settings.vary:
-        return carry_out(chosen, out, overwrite=overwrite, **how)
+        return carry_out(chosen, out, formats, overwrite=overwrite, **how)
 
     def folder() -> Path:
         free = (path for path in numbered_folders(chosen.name) if overwrite or not path.exists())
@@ -44,4 +47,6 @@ def run(
     require_free(folder(), overwrite)
     result = chosen.run(**how)
     say(repr(result))
-    say(saved_in(result.save(folder(), overwrite=overwrite)))
+    saved = result.save(folder(), overwrite=overwrite)
+    add_figures(result, saved, formats)
+    say(saved_in(saved))

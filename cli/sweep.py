@@ -1,5 +1,6 @@
 """`sweep`: a scenario at many parameter values, stored as it goes."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -10,6 +11,7 @@ from . import options
 from .output import resumable, saved_in, say
 
 if TYPE_CHECKING:
+    from ..scenarios.results.result import Result
     from ..scenarios.scenario import Scenario
 
 
@@ -38,8 +40,12 @@ def sweep(
     cluster: options.Cluster = None,
     out: options.Out = None,
     overwrite: options.Overwrite = False,
+    figure_formats: options.FigureFormats = None,
 ) -> None:
     """Run a scenario over ranges of values. If it is cut short, the same command resumes."""
+    from ..scenarios.results.figure_files import checked_formats
+
+    formats = checked_formats(figure_formats)
     axes = options.assignments(vary, "--vary", "beta=0.1:0.5:9")
     if twice := [key for key in options.assignments(changes, "--set", "beta=0.3") if key in axes]:
         raise InputError(f"{twice[0]} is given by both --set and --vary. Keep one.")
@@ -48,10 +54,17 @@ def sweep(
         measures=measures or None, tolerance=tolerance, confidence=confidence,
         vary=axes or None, hysteresis=hysteresis or None,
     )  # fmt: skip
-    carry_out(chosen, out, overwrite=overwrite, jobs=jobs, cluster=cluster)
+    carry_out(chosen, out, formats, overwrite=overwrite, jobs=jobs, cluster=cluster)
 
 
-def carry_out(scenario: "Scenario", out: str | None, **how: Any) -> None:
+def add_figures(result: "Result", folder: Path, formats: list[str]) -> None:
+    from ..scenarios.results.figure_files import save_figures
+    from ..viz.plots.figures import overview
+
+    save_figures(folder, formats, partial(overview, result))
+
+
+def carry_out(scenario: "Scenario", out: str | None, formats: list[str], **how: Any) -> None:
     """Without `out`, take the first folder under results/ that is free or holds this same study."""
     from ..core.folders import Occupied, numbered_folders
 
@@ -64,6 +77,7 @@ def carry_out(scenario: "Scenario", out: str | None, **how: Any) -> None:
                 raise
             continue
         say(repr(result))
+        add_figures(result, folder, formats)
         if reused := result.outcome.runs_reused:
             say(f"\nRuns taken over from the folder: {reused:,}.")
         say(saved_in(folder))

@@ -7,8 +7,8 @@ import numpy as np
 
 
 class Curve(TypedDict):
-    """`style` is 'line', 'main' (the line that others are set against), 'points' or, for thousands, 'dots'.
-    An `x` of texts makes categories.
+    """`style` is 'line', 'main' (the line that others are set against), 'faint' (a line in the
+    background), 'bars', 'points' or, for thousands, 'dots'. An `x` of texts makes categories.
     """
 
     label: str

@@ -22,16 +22,6 @@ from .systems.system import System
 FORMAT = 1
 
 
-def _take_record(system: System, settings: dict[str, Any], table: dict[str, Any]) -> None:
-    """`sweep` takes a keyword with a list for an axis, but the list of tables to record is one value."""
-    vary = settings.get("vary")
-    if isinstance(vary, Mapping) and "record" in vary and "record" in system.fixed_keys:
-        table["record"] = vary["record"]
-        settings["vary"] = {key: values for key, values in vary.items() if key != "record"}
-        if not settings["vary"]:
-            del settings["vary"]
-
-
 @dataclass(frozen=True, repr=False, eq=False)
 class Plan:
     """All of a `Scenario` but the means to run it. It is what the later stages of a run are given."""
@@ -60,7 +50,6 @@ class Plan:
         for typed, value in {**(changes or {}), **keywords}.items():
             key, is_setting = self._resolve(str(typed))
             (ours if is_setting else table)[key] = value
-        _take_record(self.system, ours, table)
         self.system.require_keys(table)
         system = self.system.changed(table) if table else self.system
         if "theories" in ours:

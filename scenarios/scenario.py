@@ -94,7 +94,7 @@ class Scenario(Plan):
         is stored in that folder as it finishes, and the same call resumes. `cluster` is a dask client or the
         address of a scheduler.
         """
-        lists = ("arms", "measures", "theories")
+        lists = ("arms", "measures", "theories", *self.system.free_keys())  # whose one value is a list
         axes = {
             key: keywords.pop(key) for key, x in list(keywords.items()) if is_axis(x) and key not in lists
         }

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from ...core.errors import unknown
+from ...core.errors import InputError, unknown
 from ...core.rules.features import BASIC, Feature
 from .active_list import ActiveList
 from .engine import Engine
@@ -17,6 +17,9 @@ if TYPE_CHECKING:
 _ACTIVE_LIST_COST = 4
 # A journal's log needs room for every proposal of a stretch, so stretches are no longer than this.
 _LOGGED_BUDGET = 2**22
+_STRETCHES_TO_JUDGE = 30
+# The proposals that one step may still need. If they do fire, the run may yet end early by dying out.
+_MAX_IDLE_PROPOSALS, _MAX_PROPOSALS = 1e12, 1e15
 
 
 class CompiledEngine(Engine):
@@ -50,6 +53,7 @@ class CompiledEngine(Engine):
             self.thinning.forget()
             self.proposal_rate = self.active_list.plan()
         budget = min(self.budget, _LOGGED_BUDGET) if self.population.journal else self.budget
+        stretches, since, firings = 0, time, self.population.firings
         while self.proposal_rate > 0:
             if time >= end:
                 return True
@@ -60,9 +64,25 @@ class CompiledEngine(Engine):
                 time = self.active_list.advance(time, end, budget // _ACTIVE_LIST_COST)
             self.population.changed()
             self.proposal_rate = self.active_list.plan()
+            stretches += 1
+            if stretches % _STRETCHES_TO_JUDGE == 0:
+                proposals = _STRETCHES_TO_JUDGE * budget
+                _require_progress(time, time - since, end, proposals, self.population.firings - firings)
+                since, firings = time, self.population.firings
         return False
 
     def _prefers_thinning(self) -> bool:
         if self.algorithm == "auto":
             return self.thinning.proposal_rate < _ACTIVE_LIST_COST * self.proposal_rate
         return self.algorithm == "thinning"
+
+
+def _require_progress(time: float, gained: float, end: float, proposals: int, firings: int) -> None:
+    """Refuse to go on if the last `proposals` gained so little time that the step would take days."""
+    idle = firings < 1e-5 * proposals
+    if proposals * (end - time) > (_MAX_IDLE_PROPOSALS if idle else _MAX_PROPOSALS) * gained:
+        other_engine = ", or use engine = 'mesa', which tries only what can fire" if idle else ""
+        raise InputError(
+            f"At t = {time:g} the run has all but stopped: {proposals:,} tries moved it on by {gained:.1g}. "
+            f"Its fastest rate is too far above the others. Lower that rate{other_engine}."
+        )

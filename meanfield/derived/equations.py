@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+import sympy
 
 from ...core.rules.reactions import reactions
 from ...core.rules.rule_set import RuleSet
@@ -43,8 +44,11 @@ class Page(Notation):
     def keep_together(self, terms: np.ndarray) -> None:
         """Print the sum of these symbols in brackets, in place of multiplying it out."""
         whole = f"({' + '.join(self.names[term] for term in terms)})"
-        swap = {sum(terms): self.symbol(whole, whole)}
-        self.equations = [(x, change and change.xreplace(swap)) for x, change in self.equations]
+        total = self.symbol(whole, whole)
+        self.equations = [
+            (x, _cancelled(sympy.sympify(change).xreplace({sum(terms): total}), terms, total))
+            for x, change in self.equations
+        ]
 
     def explain(self, text: str, latex: str = "") -> None:
         self.legend.append((text, latex))
@@ -54,3 +58,14 @@ class Page(Notation):
 
     def text(self) -> str:
         return self.system(self.equations, self.legend)
+
+
+def _cancelled(expression: Any, parts: np.ndarray, total: Any) -> Any:
+    """With x S / total + x R / total written as x, where S and R are the `parts` of the total."""
+    expression = sympy.expand(expression)
+    terms = set(sympy.Add.make_args(expression))
+    for term in terms:
+        family = [term * part / parts[0] for part in parts]
+        if term.has(total) and term.has(parts[0]) and terms.issuperset(family):
+            expression += term * total / parts[0] - sum(family)
+    return expression

@@ -153,7 +153,7 @@ class Fates:
         ]
 
         def moved(run: Run) -> float:
-            return sum(np.abs(run.series[name][-1] - run.series[name][0]).sum() for name in predicted)
+            return sum(np.nansum(np.abs(run.series[name][-1] - run.series[name][0])) for name in predicted)
 
         distances = {number: moved(run) for number, run in self.runs.items()}
         if not (groups := branches(np.array(list(distances.values())), 0)):

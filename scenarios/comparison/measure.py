@@ -63,17 +63,22 @@ class Measure(Parameters):
         """Whether its value changes if a run is shifted in time, as an outbreak that is slow to start is."""
         return True
 
-    def leeway(self, solution: Run, grain: float) -> Any:
-        """How far the noise of counting individuals can move a run's value from that of an exact theory."""
+    def leeway(self, solution: Run, grain: float, deviation: np.ndarray) -> tuple[Any, Any]:
+        """How far below the runs' mean value, and how far above it, an exact theory may lie.
+
+        The noise in a run moves a measure that is not linear, by about as much as it differs between runs
+        (their `deviation`), or as the noise of counting individuals would move the theory's own value.
+        """
         rng, values = np.random.default_rng(0), solution.series[self.observable]
-        counts = np.abs(np.nan_to_num(values)) / grain
-        noisy = (
-            np.sign(values) * grain * rng.poisson(np.minimum(counts, 1e15)) for _ in range(_NOISY_COPIES)
-        )
-        moved = [self.value(replace(solution, series={self.observable: own})) for own in noisy]
-        return np.nan_to_num(
-            np.sqrt(np.mean((np.array(moved) - self.value(solution)) ** 2, axis=0)), nan=np.inf
-        )
+        counts = np.minimum(np.abs(np.nan_to_num(values)) / grain, 1e15)
+        noisy = (np.sign(values) * grain * rng.poisson(counts) for _ in range(_NOISY_COPIES))
+        moved = np.array([self.value(replace(solution, series={self.observable: own})) for own in noisy])
+        shift = np.nan_to_num(np.sqrt(np.mean((moved - self.value(solution)) ** 2, axis=0)), nan=np.inf)
+        return np.maximum(shift, deviation), np.maximum(shift, deviation)
+
+    def as_a_run(self, solution: Run, grain: float) -> Run:
+        """A theory's solution, with any events that the measure looks for in a run of individuals."""
+        return solution
 
     def predict(self, theory: Theory, solution: Run, runs: Sequence[Run], resolution: float = 0) -> Any:
         """The theory's value, or its value for each of `runs`."""

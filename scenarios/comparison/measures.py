@@ -1,15 +1,17 @@
 """The measures of a run's level, course, fluctuations and lifetime."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import Field
 
+from ...agents.model import Event
 from ...core.parameters import Real, Whole
 from ...meanfield.theory import Map, Theory
 from ..run import Run
-from .intervals import Scale
+from .intervals import FEW, Scale
 from .measure import Measure, SteadyMeasure
 
 
@@ -100,9 +102,9 @@ class ReturnMap(Measure):
     def needs_the_clock(self) -> bool:
         return False
 
-    def leeway(self, solution: Run, grain: float) -> float:
+    def leeway(self, solution: Run, grain: float, deviation: np.ndarray) -> tuple[float, float]:
         """The theory steps from the agents' own state, noise and all."""
-        return 0
+        return 0, 0
 
     def position(self, run: Run, index: int) -> str:
         return f"group {index + 1} of {self.bins}"
@@ -170,24 +172,41 @@ class Lifetime(Measure):
     def scale(self, grain: float, times: np.ndarray) -> Scale:
         return Scale(0, *self.span(times), skewed=True, in_individuals=False)
 
-    def leeway(self, solution: Run, grain: float) -> float:
+    def as_a_run(self, solution: Run, grain: float) -> Run:
+        time = _fading(solution.times, solution.series[self.observable], grain) if grain else None
+        return (
+            solution
+            if time is None
+            else replace(solution, events=[Event(time, "extinction", self.observable)])
+        )
+
+    def leeway(self, solution: Run, grain: float, deviation: np.ndarray) -> tuple[float, float]:
         """A theory dies at a set moment, while the last few individuals take a random time.
 
-        That is about as long as the theory takes to fall by a factor of e, or by the noise at `level`.
+        At level 0 they outlast it by up to the time in which it falls by a factor of e. At another level
+        the noise of counting goes either way. A run's death may also be known only to the next sample.
         """
-        times, values = self.window(solution)
+        times, values = solution.times, np.maximum(np.abs(solution.series[self.observable]), 1e-300)
         level = max(abs(self.level), grain)
-        death = self.value(solution)
-        before = max(int(np.searchsorted(times, death, side="right")) - 1, 0)
-        before = min(before, times.size - 2)
-        first, second = np.maximum(np.abs(values[before : before + 2]), 1e-300)
-        pace = np.log(first / second) / (times[before + 1] - times[before]) if times.size > 1 else 0
-        if not pace > 0:
-            return np.inf
-        # Without an event, a run's death is known only to the next sample.
-        return float(
-            np.sqrt(grain / level) / pace + (0 if solution.events and not self.level else times[1] - times[0])
-        )
+        last = min(int(np.searchsorted(times, self.value(solution), side="right")), times.size - 1)
+        step = times[last] - times[last - 1]
+        pace = np.log(values[last - 1] / values[last]) / step
+        if pace <= 0 or (self.censored(solution) and values[-1] > FEW * level):
+            return 0, 0
+        leeway = np.sqrt(grain / level) / pace + step
+        # Among a few, some die early although the theory outlasts the window, and none can make up for it.
+        return leeway, leeway if self.level or values[-1] > level / FEW else 0
+
+
+def _fading(times: np.ndarray, values: np.ndarray, level: float) -> float | None:
+    """When a solution falls below `level` for good. Between samples it decays exponentially."""
+    above = np.flatnonzero(~(values < level))
+    if not above.size:
+        return times[0]
+    if (last := above[-1]) == times.size - 1:
+        return None
+    logs = np.log(np.maximum(values[last : last + 2], 1e-300))
+    return float(np.interp(-np.log(level), -logs, times[last : last + 2]))
 
 
 class Exceedance(Measure):
@@ -206,3 +225,6 @@ class Exceedance(Measure):
 
     def scale(self, grain: float, times: np.ndarray) -> Scale:
         return Scale(0, 0, 1, skewed=True, in_individuals=False)
+
+    def leeway(self, solution: Run, grain: float, deviation: np.ndarray) -> tuple[float, float]:
+        return 0, 0

@@ -114,12 +114,12 @@ class OutbreakChance(Measure):
     def needs_the_clock(self) -> bool:
         return False
 
-    def leeway(self, solution: Run, grain: float) -> float:
+    def leeway(self, solution: Run, grain: float, deviation: np.ndarray) -> tuple[float, float]:
         """A level that the theory only just reaches or misses is left to chance."""
         if self.level is None:
-            return 0
+            return 0, 0
         top = self.window(solution)[1].max()
-        return float(abs(top - self.level) < 4 * np.sqrt(abs(self.level) * grain))
+        return (1, 1) if abs(top - self.level) < 4 * np.sqrt(abs(self.level) * grain) else (0, 0)
 
     def subject(self) -> str:
         if self.level is None:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from ...agents.model import Event, Observation
+from ...agents.model import Observation
 from ...meanfield.solvers import Solution
 from ...meanfield.theory import Theory
 from ..run import Run, stacked
@@ -20,7 +20,7 @@ from .verdicts import Judgement, Standard, judge
 Arms = Mapping[str, Mapping[int, Run]]
 """The replicates that finished, by arm and number."""
 
-_NO_VALUE = "No replicate gives a value. Use a longer window or more samples."
+_NO_VALUE = "No replicate gives a value. Use another window, or more samples."
 
 
 class Solver(Observed, Protocol):
@@ -59,16 +59,26 @@ class Comparison:
         self._grains: dict[str, float] = {}
 
     def _solved(self, theory: Theory, census: Observation) -> Run:
-        solution, events = self.setup.solve(theory, census, self.times), []
-        for name in self.setup.can_die_out:
-            values = solution.series.get(name)
-            if (
-                values is not None
-                and (time := _fading(self.times, values, self.setup.resolution)) is not None
-            ):
-                events.append(Event(time, "extinction", name))
+        solution = self.setup.solve(theory, census, self.times)
         stop = "failed" if solution.failure else "until"
-        return Run(self.times, solution.series, events, stop, solution.failure, solution.caution)
+        caution = " ".join(filter(None, [solution.caution, self._below_one(solution.series)]))
+        return Run(self.times, solution.series, (), stop, solution.failure, caution)
+
+    def _below_one(self, series: Mapping[str, np.ndarray]) -> str:
+        """A caution if what spreads comes back from less than one individual, as no run of agents can."""
+        carriers = self.setup.spread.carriers if self.setup.spread else self.setup.can_die_out
+        if not (carriers and self.setup.resolution and all(name in series for name in carriers)):
+            return ""
+        count = np.sum([series[name] for name in carriers], axis=0) / self.setup.resolution
+        has_fallen = count < np.minimum(1, np.fmax.accumulate(count) / 2)
+        comes_back = np.fmax.accumulate(count[::-1])[::-1] >= 2
+        if not (low := has_fallen & comes_back).any():
+            return ""
+        return (
+            f"From t = {self.times[low.argmax()]:g} it passes through less than one individual "
+            f"({' + '.join(carriers)} falls to {count[low].min():.2g} of one) and then comes back. A run of "
+            "this size would die out there."
+        )
 
     def cautions(self) -> Iterator[tuple[str, str]]:
         """What each arm or theory warned of, or why a theory's solution ended."""
@@ -92,9 +102,12 @@ class Comparison:
 
     def coincide(self, first: str, second: str) -> bool:
         """Whether two theories have the same solution, to well within what a figure or a table shows."""
+        if not {first, second} <= self.solutions.keys():
+            return False
         one, other = (self.solutions[arm].series for arm in (first, second))
         return one.keys() == other.keys() and all(
-            one[name].shape == other[name].shape and np.allclose(one[name], other[name], rtol=1e-4, atol=1e-6)
+            one[name].shape == other[name].shape
+            and np.allclose(one[name], other[name], rtol=1e-4, atol=1e-6, equal_nan=True)
             for name in one
         )
 
@@ -133,17 +146,17 @@ class Comparison:
             add_mean(arm, list(theirs.values()), usual.condition)
             pairs = usual._replace(values={number: usual.values[number] for number in theirs})
             add_verdict(arm, self._judge_arm(measure, standard, scale, pairs, theirs), pairs)
-        for arm, solution in self.solutions.items():
-            theory = self.theories[arm]
-            if measure.observable not in solution.series or not measure.applies_to(theory):
+        for arm, theory in self.theories.items():
+            if measure.observable not in self.solutions[arm].series or not measure.applies_to(theory):
                 continue
+            solution = measure.as_a_run(self.solutions[arm], self._grain(measure.observable))
             taken = self._take(measure, False) if theory.averages_runs else usual
             runs = [self.runs[number] for number in taken.values]
             predicted = measure.predict(theory, solution, runs, self.setup.resolution)
             if np.ndim(predicted) == 0:
                 note = solution.error or ""
                 values.append(MeasureRow(self.point, arm, *about, predicted, np.nan, np.nan, note))
-            add_verdict(arm, self._judge_theory(measure, standard, arm, taken, predicted), taken)
+            add_verdict(arm, self._judge_theory(measure, standard, theory, solution, taken, predicted), taken)
         return values, verdicts
 
     def _grain(self, observable: str) -> float:
@@ -184,20 +197,26 @@ class Comparison:
         return judge(agents, others, standard, self._drift(measure, taken), scale, len(self.runs))
 
     def _judge_theory(
-        self, measure: Measure, standard: Standard, arm: str, taken: Taken, predicted: Any
+        self,
+        measure: Measure,
+        standard: Standard,
+        theory: Theory,
+        solution: Run,
+        taken: Taken,
+        predicted: Any,
     ) -> Judgement:
-        solution, grain = self.solutions[arm], self._grain(measure.observable)
+        grain = self._grain(measure.observable)
         if not taken.values:
             return Judgement(note=_NO_VALUE)
         if not np.isfinite(predicted).all():
             return Judgement(note=solution.error or "The theory gives no value for this measure.")
-        agents, theory = _tables(
+        agents, values = _tables(
             list(taken.values.values()), predicted if np.ndim(predicted) == 2 else [predicted]
         )
         runs = [self.runs[number] for number in taken.values]
-        case = Case(measure, self.theories[arm], solution, runs, agents, theory, self.fates, standard, grain)
+        case = Case(measure, theory, solution, runs, agents, values, self.fates, standard, grain)
         drift = self._drift(measure, taken)
-        found = judge(agents, theory, standard, drift, case.scale, len(self.runs), case.theory.averages_runs)
+        found = judge(agents, values, standard, drift, case.scale, len(self.runs), theory.averages_runs)
         return withhold_if_doubtful(found, case)
 
     def _drift(self, measure: Measure, taken: Taken) -> np.ndarray | None:
@@ -211,17 +230,6 @@ def _estimate(values: Sequence[float], standard: Standard, scale: Scale) -> tupl
     level = replace(standard, tests=1).level(1)
     (low,), (high,) = mean_interval(samples, level, scale.given(samples), is_irregular(samples, scale))
     return samples.mean(), low, high
-
-
-def _fading(times: np.ndarray, values: np.ndarray, level: float) -> float | None:
-    """When a solution falls below `level` for good. Between samples it decays exponentially."""
-    above = np.flatnonzero(~(values < level))
-    if not above.size:
-        return times[0]
-    if (last := above[-1]) == times.size - 1:
-        return None
-    logs = np.log(np.maximum(values[last : last + 2], 1e-300))
-    return float(np.interp(-np.log(level), -logs, times[last : last + 2]))
 
 
 def _mean(values: Sequence[Any]) -> Any:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...meanfield.theory import Theory
+from ...meanfield.theory import SteadyState, Theory
 from ..run import Run
 from .fates import Fates
 from .intervals import FEW, Scale, bounded_interval
@@ -104,6 +104,17 @@ def _bad_luck(case: Case, judgement: Judgement) -> str | None:
     return None
 
 
+def _nothing_to_start_from(case: Case, judgement: Judgement) -> str | None:
+    fates = case.fates
+    if not isinstance(case.theory, SteadyState) or fates.seeds > 0:
+        return None
+    if not any(fates.count(run, fates.carriers).any() for run in fates.runs.values()):
+        return (
+            "The theory describes the state in which something has spread, and nothing was there to start it."
+        )
+    return None
+
+
 def _matches_all_replicates(case: Case, judgement: Judgement) -> str | None:
     """It was set against the survivors, and may be meant for the others too."""
     if (
@@ -113,10 +124,6 @@ def _matches_all_replicates(case: Case, judgement: Judgement) -> str | None:
     ):
         return None
     everyone = np.array([np.ravel(case.measure.value(run)) for run in case.fates.runs.values()])
-    # A large system's theory is no mean of runs, and only a small system has a master equation.
-    is_derived = hasattr(case.theory, "rules")
-    if is_derived and 1 / case.fates.observed.resolution >= FEW**2:
-        return None
     if not (band(everyone, case.predicted, case.standard, case.scale).outside > 0).any():
         return (
             f"It differs from the replicates that had {case.fates.condition}, but not from the mean of all. "
@@ -129,10 +136,11 @@ def _counting_noise(case: Case, judgement: Judgement) -> str | None:
     if not case.grain or case.measure.is_linear(case.solution):
         return None
     found = band(case.agents, case.predicted, case.standard, case.scale)
-    if not (found.outside > case.measure.leeway(case.solution, case.grain)).any():
+    below, above = case.measure.leeway(case.solution, case.grain, case.agents.std(axis=0))
+    if not (found.outside > np.where(found.bias < 0, below, above)).any():
         return (
-            "The noise of counting so few individuals can move this measure that far, even from an exact "
-            "theory. Use a larger system."
+            "The noise in single runs of this size can move this measure that far, even from an exact "
+            "theory. Use a larger system, or closer samples."
         )
     return None
 
@@ -142,7 +150,7 @@ def _unseen_runs(case: Case, judgement: Judgement) -> str | None:
     if not (case.grain and case.scale.in_individuals) or len(case.predicted) > 1:
         return None
     seen = [run.series[case.measure.observable] for run in case.fates.runs.values()]
-    lowest, highest = min(map(np.min, seen)), max(map(np.max, seen))
+    lowest, highest = min(map(np.nanmin, seen)), max(map(np.nanmax, seen))
     doubtful = np.abs(case.agents).min(axis=0) < FEW * case.grain
     if highest - lowest < FEW * case.grain:  # nothing much has happened, so anything still might
         doubtful[:] = True
@@ -174,4 +182,10 @@ _FOR_ANY_VERDICT: list[_Safeguard] = [
     _minor_outbreaks_count,
     _unsorted_outbreaks,
 ]
-_FOR_DIFFERS: list[_Safeguard] = [_bad_luck, _matches_all_replicates, _counting_noise, _unseen_runs]
+_FOR_DIFFERS: list[_Safeguard] = [
+    _bad_luck,
+    _nothing_to_start_from,
+    _matches_all_replicates,
+    _counting_noise,
+    _unseen_runs,
+]

@@ -3,19 +3,27 @@
 import platform
 from collections.abc import Iterator, Sequence
 from importlib.metadata import version
+from itertools import combinations
 from typing import Any
+
+import numpy as np
 
 from ...core.progress import progress_bar
 from ...meanfield.theory import Theory
 from ..arms import described
 from ..comparison.measure import Measure
+from ..comparison.outbreak_charts import OUTBREAKS, outbreak_charts
+from ..comparison.outbreak_measures import Final, Peak
 from ..comparison.point import Arms, Comparison
 from ..comparison.return_maps import return_map_charts
+from ..comparison.rows import VerdictRow
+from ..comparison.thresholds import threshold_rows
 from ..comparison.verdicts import Standard
 from ..execution.runner import Runner
 from ..execution.schedule import Progress
 from ..execution.study import Point
 from ..run import Key, Run, Runs
+from ..systems.setup import Setup
 from .outcome import Caution, Outcome, RunRow
 from .result import Result
 from .series import SeriesInRuns
@@ -28,6 +36,8 @@ def analyse(runner: Runner, runs: Runs, reused: int, progress: Progress) -> Resu
     """The theories' solutions are added to `runs`, from which the result's series are read on demand."""
     study, outcome, measures = runner.study, _provenance(runner, reused), runner.measures()
     keys: list[Key] = []
+    twins: list[tuple[str, str]] | None = None
+    comparison = None
     events: list[tuple[Any, ...]] = []
     with progress_bar("Comparing", len(study.points), progress) as advance:
         for point in range(len(study.points)):
@@ -40,17 +50,25 @@ def analyse(runner: Runner, runs: Runs, reused: int, progress: Progress) -> Resu
             comparison = None
             if done[study.reference]:
                 comparison = _compare(outcome, runner, point, done, measures)
+                pairs = combinations(comparison.solutions, 2) if twins is None else twins
+                twins = [pair for pair in pairs if comparison.coincide(*pair)]
                 for arm, solution in comparison.solutions.items():
                     keys.append((arm, point, None))
                     runs[arm, point, None] = solution
             outcome.runs.extend(_run_rows(runner, point, arms, comparison))
             advance(1)
+    for table in (outcome.verdicts, outcome.measures):
+        table.sort(key=lambda row: row.description in outcome.leading)
+    _join_twins(outcome, twins or [])
+    if comparison and not study.vary:
+        _explain(outcome, runner.stage(0).setup, comparison, measures)
     return Result(study.plan, outcome, events, SeriesInRuns(runs, keys))
 
 
 def _provenance(runner: Runner, reused: int) -> Outcome:
     study, setup = runner.study, runner.stage(0).setup
     facts = study.plan.facts()
+    leading = [] if study.plan.settings.measures else setup.leading_measures()
     if not any(key.startswith("network.") for key in study.vary):
         for heading, lines in setup.facts().items():
             facts[heading] = [*facts.get(heading, []), *lines]
@@ -64,6 +82,7 @@ def _provenance(runner: Runner, reused: int) -> Outcome:
         observables=dict(setup.observables),
         points=[_point_row(point) for point in study.points],
         runs_reused=reused,
+        leading=[measure.describe(study.times) for measure in leading],
     )
 
 
@@ -89,9 +108,6 @@ def _compare(
     comparison = Comparison(point, setup, theories, arms)
     for arm, text in comparison.cautions():
         outcome.cautions.setdefault(arm, Caution(point, text))
-    if not runner.study.vary:
-        outcome.figures.update(return_map_charts(comparison, measures))
-        outcome.diagnoses.extend(setup.diagnose(comparison.counted_runs(), comparison.solutions))
     for measure in measures:
         values, verdicts = comparison.apply(measure, standard)
         outcome.measures.extend(values)
@@ -99,6 +115,33 @@ def _compare(
     if setup.can_die_out:
         outcome.survival.append(comparison.survival(standard.confidence))
     return comparison
+
+
+def _join_twins(outcome: Outcome, twins: list[tuple[str, str]]) -> None:
+    """Two theories with the same solution count as one if their verdicts and values are the same too."""
+
+    def rows(arm: str) -> list[VerdictRow]:
+        return [row for row in outcome.verdicts if row.arm == arm]
+
+    for first, second in twins:
+        ones, others = rows(first), rows(second)
+        same = len(ones) == len(others) and all(
+            (one.point, one.description, one.verdict) == (other.point, other.description, other.verdict)
+            and np.isclose(one.theory, other.theory, rtol=1e-3, atol=1e-6, equal_nan=True)
+            for one, other in zip(ones, others, strict=True)
+        )
+        if same and not {first, second} & outcome.same_as.keys():
+            outcome.same_as[second] = first
+
+
+def _explain(outcome: Outcome, setup: Setup, comparison: Comparison, measures: Sequence[Measure]) -> None:
+    """Add what a single run shows beyond its verdicts."""
+    outcome.figures.update(return_map_charts(comparison, measures))
+    if leading := setup.leading_measures():
+        size, peak = (next(m.observable for m in leading if isinstance(m, kind)) for kind in (Final, Peak))
+        outcome.figures[OUTBREAKS] = outbreak_charts(comparison, outcome.labels, size, peak)
+    outcome.diagnoses.extend(setup.diagnose(comparison.counted_runs(), comparison.solutions))
+    outcome.thresholds.extend(threshold_rows(comparison.theories))
 
 
 def _run_rows(

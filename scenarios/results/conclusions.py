@@ -21,6 +21,8 @@ class Conclusion(NamedTuple):
     arm: str
     judgement: str
     details: str
+    arms: Sequence[str]
+    """Those that `arm` stands for: several, if they coincide."""
 
 
 def heading(result: Tables) -> str:
@@ -42,7 +44,8 @@ def interval(result: Tables) -> str:
 
 
 def conclusions(result: Tables) -> list[Conclusion]:
-    sweep, verdicts = bool(result.scenario.settings.vary), result.outcome.verdicts
+    outcome, sweep = result.outcome, bool(result.scenario.settings.vary)
+    verdicts = outcome.leading_first([row for row in outcome.verdicts if row.arm not in outcome.same_as])
     shown = shown_measures(result)
     found = []
     for arm in dict.fromkeys(row.arm for row in verdicts):
@@ -51,11 +54,13 @@ def conclusions(result: Tables) -> list[Conclusion]:
         verbs = ("raises", "lowers") if simulated else ("overestimates", "underestimates")
         details = _along_sweep(rows, result.outcome.points) if sweep else _at_one_point(rows, verbs)
         judgement = _effect(rows, result.reference) if simulated else _judgement(rows, sweep)
-        found.append(Conclusion(arm, judgement, " ".join(details)))
-    judged = {conclusion.arm for conclusion in found}
+        found.append(
+            Conclusion(outcome.labels.get(arm, arm), judgement, " ".join(details), outcome.twins(arm))
+        )
+    judged = {row.arm for row in outcome.verdicts}
     for arm, reason in result.outcome.left_out.items():
         found.append(
-            Conclusion(arm, "is left out at some points." if arm in judged else "is left out.", reason)
+            Conclusion(arm, "is left out at some points." if arm in judged else "is left out.", reason, [arm])
         )
     return found
 
@@ -85,9 +90,10 @@ def _at_one_point(rows: Sequence[VerdictRow], verbs: tuple[str, str]) -> list[st
     if differ:
         details.append(f"It {_joined([_miss(row, verbs) for row in differ])}.")
     if agree:
-        details.append(f"It is within the tolerance for {_joined([_subject(row) for row in agree])}.")
-    for note in list(dict.fromkeys(row.note for row in unsure))[:_MENTIONS]:
-        subjects = _joined([_subject(row) for row in unsure if row.note == note])
+        details.append(f"It is within the tolerance for {_joined([subject(row) for row in agree])}.")
+    reasons = {row: row.note.partition("Conditional on")[0].strip() for row in unsure}
+    for note in list(dict.fromkeys(reasons.values()))[:_MENTIONS]:
+        subjects = _joined([subject(row) for row, reason in reasons.items() if reason == note])
         details.append(f"It is inconclusive for {subjects}. {note}")
     return details
 
@@ -99,7 +105,7 @@ def _along_sweep(rows: Sequence[VerdictRow], points: Points) -> list[str]:
         for verdict, verb in ((AGREES, AGREES), (DIFFERS, DIFFERS), (INCONCLUSIVE, "is inconclusive")):
             if places := [row.point for row in own if row.verdict == verdict]:
                 clauses.append(f"{verb} at {_places(places, points)}")
-        details.append(f"For {_subject(own[0])} it {_joined(clauses)}.")
+        details.append(f"For {subject(own[0])} it {_joined(clauses)}.")
     return details
 
 
@@ -125,14 +131,14 @@ def short(value: Any) -> str:
     return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
-def _subject(row: VerdictRow | MeasureRow) -> str:
+def subject(row: VerdictRow | MeasureRow) -> str:
     return "the " + row.description.partition(" over t = ")[0]
 
 
 def _miss(row: VerdictRow, verbs: tuple[str, str]) -> str:
     share = f" ({abs(row.bias / row.agents):.1%})" if abs(row.bias) < 10 * abs(row.agents) else ""
     where = f" at {row.at}" if row.at else ""
-    return f"{verbs[bool(row.bias < 0)]} {_subject(row)} by {abs(row.bias):.2g}{share}{where}"
+    return f"{verbs[bool(row.bias < 0)]} {subject(row)} by {abs(row.bias):.2g}{share}{where}"
 
 
 def _joined(phrases: Sequence[str]) -> str:
@@ -189,8 +195,9 @@ def cautions(result: Tables) -> list[str]:
         return notes
     notes += [_deaths_at_one_point(result, row) for row in deaths]
     for row in outcome.measures:
-        if row.arm == result.reference and row.note:
-            notes.append(f"For {_subject(row)}: {row.note}")
+        remark = row.note.partition("Conditional on")[0].strip()  # the condition has its own sentence
+        if row.arm == result.reference and remark:
+            notes.append(f"For {subject(row)}: {remark}")
     return notes
 
 
@@ -226,6 +233,8 @@ def standard(result: Tables) -> str:
         sentences.append("The intervals of the bias hold at all points at once.")
     if own := [m for m in settings.measures or () if m.tolerance is not None or m.floor is not None]:
         sentences.append(f"These measures have a tolerance of their own: {', '.join(map(repr, own))}.")
+    if result.outcome.same_as:
+        sentences.append("Theories that are joined by = have the same solution here.")
     if settings.tolerance_reason:
         sentences.append(settings.tolerance_reason)
     return " ".join(sentences)

@@ -9,6 +9,7 @@ from ...meanfield.continuation.diagram import Diagram
 from ...meanfield.theory import Theory
 from ...spaces.sources import SAVED_NETWORK
 from ..plan import Plan
+from .figure_files import remove_figures
 from .series import write_table
 
 AGENTS_FOLDER = "agents"
@@ -55,3 +56,4 @@ def save_diagram(diagram: Diagram, scenario: Plan, theory: str, figure: bytes, f
         for name, content in files.items():
             (stage / name).write_bytes(content)
         write_table(diagram.table(), stage / "branches.csv")
+    remove_figures(folder)

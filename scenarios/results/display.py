@@ -7,8 +7,10 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from ..comparison.thresholds import ThresholdRow, threshold_table
 from ..systems.facts import outline
 from .conclusions import cautions, conclusions, heading, interval, short, shown_measures
+from .glance import best_theory, glance_table
 from .tables import Tables
 
 _WIDTH = 100
@@ -32,18 +34,39 @@ def tables(result: Tables, limit: int = _MAX_ROWS) -> Iterator[tuple[str, pd.Dat
     elif result.outcome.verdicts:
         yield "", _verdict_table(result)
     else:
-        rows = result.outcome.measures
+        rows = result.outcome.leading_first(result.outcome.measures)
         cells = [(row.description, number(row.value), span(row.low, row.high)) for row in rows]
         yield "", pd.DataFrame(cells, columns=["measure", result.reference, interval(result)])
+    if thresholds := _thresholds(result):
+        yield (
+            "The reproduction number at the start, and the value at which it would be 1:",
+            threshold_table(thresholds),
+        )
+
+
+def _thresholds(result: Tables) -> list[ThresholdRow]:
+    labels = result.outcome.labels
+    known = [row for row in result.outcome.thresholds if not math.isnan(row.reproduction_number)]
+    return [row._replace(arm=labels[row.arm]) for row in known if row.arm in labels]
 
 
 def _verdict_table(result: Tables) -> pd.DataFrame:
     cells, other = [], "the arm" if result.outcome.arms[1:] else "theory"
-    for row in result.outcome.verdicts:
+    outcome = result.outcome
+    for row in outcome.leading_first([row for row in outcome.verdicts if row.arm not in outcome.same_as]):
         worst = f" (worst at {row.at})" if row.at else ""
         measure = row.description.replace(" over t =", ", t =") + worst
         bias = number(row.bias, "+#.3g"), span(row.low, row.high, "+#.3g")
-        cells.append((row.arm, measure, number(row.agents), number(row.theory), *bias, row.verdict))
+        cells.append(
+            (
+                outcome.labels.get(row.arm, row.arm),
+                measure,
+                number(row.agents),
+                number(row.theory),
+                *bias,
+                row.verdict,
+            )
+        )
     return pd.DataFrame(
         cells, columns=["arm", "measure", result.reference, other, "bias", interval(result), "verdict"]
     )
@@ -52,7 +75,7 @@ def _verdict_table(result: Tables) -> pd.DataFrame:
 def _sweep_table(result: Tables, description: str, limit: int) -> tuple[str, pd.DataFrame]:
     """A row for each point: the agents' value, then each theory's value and verdict."""
     outcome = result.outcome
-    points, arms = outcome.points, list(outcome.assumptions)
+    points, arms = outcome.points, outcome.labels
     values = {(row.point, row.arm): row for row in outcome.measures if row.description == description}
     verdicts = {(row.point, row.arm): row for row in outcome.verdicts if row.description == description}
     stride, cells = math.ceil(len(points) / limit), []
@@ -75,8 +98,8 @@ def _sweep_table(result: Tables, description: str, limit: int) -> tuple[str, pd.
         columns += [result.reference, interval(result)]
     else:
         caption += ", as each theory's worst bias"
-    for arm in arms:
-        columns += [arm, ""]
+    for label in arms.values():
+        columns += [label, ""]
     if stride > 1:
         caption += f", at one point in {stride}"
     return f"{caption}:", pd.DataFrame(cells, columns=columns)
@@ -92,12 +115,21 @@ def _remarks(result: Tables) -> list[str]:
     return [*(diagnosis["text"] for diagnosis in result.outcome.diagnoses), *cautions(result)]
 
 
+def _wrapped(paragraph: str) -> list[str]:
+    return ["", *textwrap.wrap(paragraph, _WIDTH, break_on_hyphens=False)] if paragraph else []
+
+
 def as_text(result: Tables) -> str:
-    lines = [f"{result.outcome.name}: {heading(result)}", "", *outline(result.outcome.facts)]
+    lines = [f"{result.outcome.name}: {heading(result)}"]
+    if (glance := glance_table(result)) is not None:
+        lines += ["", *aligned(glance), *_wrapped(best_theory(result))]
+    lines += ["", *outline(result.outcome.facts)]
     for caption, table in tables(result):
         lines += ["", *filter(None, [caption]), *aligned(table)]
-    for paragraph in [*(" ".join(conclusion) for conclusion in conclusions(result)), *_remarks(result)]:
-        lines += ["", *textwrap.wrap(paragraph, _WIDTH, break_on_hyphens=False)]
+    for own in conclusions(result):
+        lines += _wrapped(f"{own.arm} {own.judgement} {own.details}")
+    for remark in _remarks(result):
+        lines += _wrapped(remark)
     return "\n".join(lines)
 
 
@@ -106,8 +138,10 @@ def as_html(result: Tables) -> str:
         return f"<p><b>{html.escape(lead)}</b> {html.escape(text)}</p>"
 
     parts = [paragraph(f"{result.outcome.name}:", heading(result))]
+    if (glance := glance_table(result)) is not None:
+        parts += [glance.to_html(index=False, border=0), paragraph(best_theory(result), "")]
     parts += [
         paragraph("", caption) + table.to_html(index=False, border=0) for caption, table in tables(result)
     ]
-    parts += [paragraph(f"{arm} {judgement}", details) for arm, judgement, details in conclusions(result)]
+    parts += [paragraph(f"{own.arm} {own.judgement}", own.details) for own in conclusions(result)]
     return "".join(parts + [paragraph("", caution) for caution in _remarks(result)])

@@ -2,15 +2,18 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self, TypeVar
 
 from ...core.charts import Chart, Diagnosis
 from ..comparison.rows import MeasureRow, SurvivalRow, VerdictRow
+from ..comparison.thresholds import ThresholdRow
 from ..systems.facts import Facts
 
 FORMAT = 1
+
+_Measured = TypeVar("_Measured", bound=VerdictRow | MeasureRow)
 
 
 class RunRow(NamedTuple):
@@ -56,6 +59,22 @@ class Outcome:
     survival: list[SurvivalRow] = field(default_factory=list)
     diagnoses: list[Diagnosis] = field(default_factory=list)
     runs: list[RunRow] = field(default_factory=list)
+    leading: list[str] = field(default_factory=list)
+    """The descriptions of the measures that lead the report, although their rows come last."""
+    same_as: dict[str, str] = field(default_factory=dict)
+    """Each theory that coincides with an earlier one, and that one."""
+    thresholds: list[ThresholdRow] = field(default_factory=list)
+
+    @property
+    def labels(self) -> dict[str, str]:
+        """What to show of the theories and the later arms. Those that coincide share a label."""
+        return {arm: " = ".join(self.twins(arm)) for arm in self.assumptions if arm not in self.same_as}
+
+    def twins(self, arm: str) -> list[str]:
+        return [arm, *(twin for twin, first in self.same_as.items() if first == arm)]
+
+    def leading_first(self, rows: Sequence[_Measured]) -> list[_Measured]:
+        return sorted(rows, key=lambda row: row.description not in self.leading)
 
     @property
     def failed_runs(self) -> list[RunRow]:
@@ -63,8 +82,8 @@ class Outcome:
 
     @property
     def measured(self) -> list[VerdictRow | MeasureRow]:
-        """Every row that names a measure."""
-        return [*self.verdicts, *self.measures]
+        """Every row that names a measure, the leading ones first."""
+        return self.leading_first([*self.verdicts, *self.measures])
 
     def document(self) -> dict[str, Any]:
         return {
@@ -89,6 +108,9 @@ class Outcome:
             "survival": [row._asdict() for row in self.survival],
             "diagnoses": self.diagnoses,
             "runs": [row._asdict() for row in self.runs],
+            "leading": self.leading,
+            "same_as": self.same_as,
+            "thresholds": [row._asdict() for row in self.thresholds],
         }
 
     @classmethod
@@ -112,10 +134,14 @@ class Outcome:
             survival=[_row(SurvivalRow, entry) for entry in document["survival"]],
             diagnoses=document["diagnoses"],
             runs=[_row(RunRow, entry) for entry in document["runs"]],
+            # Release 1 did not write these.
+            leading=document.get("leading", []),
+            same_as=document.get("same_as", {}),
+            thresholds=[_row(ThresholdRow, entry) for entry in document.get("thresholds", [])],
         )
 
 
-_Row = TypeVar("_Row", VerdictRow, MeasureRow, SurvivalRow, RunRow, Caution)
+_Row = TypeVar("_Row", VerdictRow, MeasureRow, SurvivalRow, ThresholdRow, RunRow, Caution)
 
 
 def _row(kind: type[_Row], entry: Mapping[str, Any]) -> _Row:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from . import display
+from .figure_files import remove_figures
 from .files import save_result
 from .tables import Tables
 
@@ -40,6 +41,7 @@ class Result(Tables):
 
         path = Path(folder).expanduser()
         save_result(self, path, overwrite, pictures)
+        remove_figures(path)
         return path
 
     def __repr__(self) -> str:

@@ -81,11 +81,7 @@ class RuleSystem(NetworkedSystem):
 
     @property
     def fixed_keys(self) -> tuple[str, ...]:  # pyright: ignore[reportIncompatibleVariableOverride]
-        return ("follow", "initial", *self._free_keys(), *NetworkedSystem.fixed_keys)
-
-    def _free_keys(self) -> list[str]:
-        """The yielding keys that no parameter has taken."""
-        return [key for key in self.yielding_keys if key not in type(self.params).model_fields]
+        return ("follow", "initial", *self.free_keys(), *NetworkedSystem.fixed_keys)
 
     @classmethod
     def parse(cls, table: Mapping[str, Any]) -> Self:
@@ -107,7 +103,7 @@ class RuleSystem(NetworkedSystem):
 
     def keys(self) -> list[str]:
         initial = (f"initial.{state}{part}" for part in ("", ".count") for state in self.rules.states)
-        return [*super().keys(), "initial", *initial, "pair_closure", "follow", *self._free_keys()]
+        return [*super().keys(), "initial", *initial, "pair_closure", "follow", *self.free_keys()]
 
     def changed(self, changes: Mapping[str, Any]) -> Self:
         rest = dict(changes)
@@ -118,7 +114,7 @@ class RuleSystem(NetworkedSystem):
             _Options(**{key: rest.pop(key, getattr(self, key)) for key in ("pair_closure", "follow")})
         )
         del options["agent"]
-        given = {key: rest.pop(key) for key in self._free_keys() if key in rest}
+        given = {key: rest.pop(key) for key in self.free_keys() if key in rest}
         if "observe" in given or options["follow"] != self.follow:
             table, parameters = given.get("observe", self.observe), dict(stock_part(self.params))
             options["observe"] = Observables.parse(table, self.rules, options["follow"], parameters)

@@ -85,6 +85,10 @@ class System(ABC):
         """What no parameter may be called."""
         return [*TAKEN_NAMES, *(key for key in cls.file_keys if key not in cls.yielding_keys)]
 
+    def free_keys(self) -> list[str]:
+        """The yielding keys that no parameter has taken."""
+        return [key for key in self.yielding_keys if key not in type(self.params).model_fields]
+
     def require_keys(self, typed: Iterable[str]) -> None:
         keys = self.keys()
         prefixes = tuple(key.partition(".")[0] + "." for key in keys if "." in key)

@@ -120,7 +120,9 @@ def _watchable(scenario: Scenario) -> Scenario:
     if not isinstance(system, NetworkedSystem):
         raise InputError("The page cannot draw a Mesa model of your own. Use Mesa's SolaraViz for that.")
     if isinstance(system, HandWrittenSystem) and system.model.lacks("snapshot"):
-        raise InputError(f"The page cannot draw {system.model.__name__}. Give it a method snapshot.")
+        raise InputError(
+            f"The page cannot draw {system.model.__name__}, a model of your own. Use Mesa's SolaraViz."
+        )
     settings = scenario.settings
     every = settings.every or scenario.system.usual_step(settings.until / 4)
     seed = 1 if settings.seed is None else settings.seed

@@ -10,7 +10,17 @@ from matplotlib.figure import Figure
 
 from ...core.charts import Chart
 from ...scenarios.run import AGENTS
-from .style import AGENTS_COLOR, MARKERS, literal, log_axis, theory_styles, tidy, wrapped
+from .style import (
+    AGENTS_COLOR,
+    BAND_COLOR,
+    BAR_COLOR,
+    MARKERS,
+    literal,
+    log_axis,
+    theory_styles,
+    tidy,
+    wrapped,
+)
 
 
 def draw_charts(charts: Sequence[Chart], figure: Figure, arms: Sequence[str] = ()) -> None:
@@ -32,7 +42,9 @@ def plot_chart(chart: Chart, ax: Axes | None, arms: Sequence[str] = ()) -> Axes:
 
 def draw_chart(chart: Chart, ax: Axes, arms: Sequence[str] = ()) -> None:
     """Curves that are named after `arms` keep the styles that those have in other figures."""
-    families = [AGENTS if curve["style"] == "main" else curve["label"] for curve in chart["curves"]]
+    families = [
+        AGENTS if curve["style"] in ("main", "faint", "bars") else curve["label"] for curve in chart["curves"]
+    ]
     labels = [family for family in families if family != AGENTS]
     styles = theory_styles(dict.fromkeys([*arms, *labels] if set(arms) & set(labels) else labels))
     if chart["level"] is not None:
@@ -51,6 +63,13 @@ def draw_chart(chart: Chart, ax: Axes, arms: Sequence[str] = ()) -> None:
         elif curve["style"] == "dots":
             size = 3 if len(curve["x"]) < 5000 else 0.9
             style = style | {"linestyle": "", "marker": ".", "markersize": size, "markeredgewidth": 0}
+        elif curve["style"] == "faint":
+            style = {"color": BAND_COLOR, "linewidth": 0.7, "zorder": 1}
+        elif curve["style"] == "bars":
+            width = curve["x"][1] - curve["x"][0]
+            ax.bar(curve["x"], curve["y"], width, color=BAR_COLOR, label=literal(curve["label"]))
+            ax.margins(y=0.3)  # the legend needs room above the bars
+            continue
         x = [literal(x) if isinstance(x, str) else x for x in curve["x"]]
         ax.plot(x, np.array(curve["y"], float), label=literal(curve["label"]), **style)
     ax.set(xlabel=literal(chart["across"]), ylabel=wrapped(chart["up"]))

@@ -10,7 +10,9 @@ from matplotlib.figure import Figure
 
 from ...core.charts import Chart
 from ...core.errors import InputError, listing, quote
+from ...scenarios.comparison.outbreak_charts import OUTBREAKS
 from ...scenarios.results.conclusions import shown_measures
+from ...scenarios.results.figure_files import FIGURE_MARK
 from ...scenarios.results.tables import Tables
 from .charts import draw_charts, plot_chart
 from .style import literal
@@ -31,7 +33,7 @@ def plot(result: Tables, observable: str | None, ax: Axes | None) -> Axes:
         )
     subjects = _subjects(result)[:1] if observable is None else [_subject(result, observable)]
     if ax is not None and (charts := _own_charts(result, subjects)):
-        return plot_chart(charts[0], ax, list(result.outcome.assumptions))
+        return plot_chart(charts[0], ax, _style_order(result))
     if ax is not None:
         for subject in subjects:
             (draw_sweep if result.scenario.settings.vary else draw_time_series)(result, subject, ax, None)
@@ -47,11 +49,23 @@ def plot(result: Tables, observable: str | None, ax: Axes | None) -> Axes:
         raise
 
 
-def overview(result: Tables) -> bytes:
-    """The first few things measured, side by side, as a PNG."""
-    figure = Figure()
-    _fill(figure, result, _subjects(result)[:_MAX_COLUMNS])
-    return png(figure)
+def overview(result: Tables, format: str = "png") -> bytes:
+    """The figure of a result folder: an outbreak's own, or else the first few things measured."""
+    if OUTBREAKS in result.outcome.figures:
+        return picture_of(result, [OUTBREAKS], format)
+    return picture_of(result, _subjects(result)[:_MAX_COLUMNS], format)
+
+
+def over_time(result: Tables) -> bytes | None:
+    """The first few observables over time, as a PNG, if the overview shows something else."""
+    if OUTBREAKS in result.outcome.figures:
+        return picture_of(result, _subjects(result)[:_MAX_COLUMNS], "png")
+    return None
+
+
+def picture_of(result: Tables, subjects: Sequence[str], format: str) -> bytes:
+    _fill(figure := Figure(), result, subjects)
+    return rendered(figure, format)
 
 
 def charts_png(charts: Sequence[Chart], arms: Sequence[str]) -> bytes:
@@ -60,10 +74,17 @@ def charts_png(charts: Sequence[Chart], arms: Sequence[str]) -> bytes:
 
 
 def png(figure: Figure) -> bytes:
+    return rendered(figure, "png")
+
+
+def rendered(figure: Figure, format: str) -> bytes:
+    """As 'png', 'pdf' or 'svg'."""
     file = io.BytesIO()
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        figure.savefig(file, format="png", dpi=130)
+        figure.savefig(
+            file, format=format, dpi=130, metadata=None if format == "png" else {"Creator": FIGURE_MARK}
+        )
     for message in dict.fromkeys(_NO_GLYPH if "Glyph" in str(w.message) else str(w.message) for w in caught):
         warnings.warn(message, stacklevel=2)
     return file.getvalue()
@@ -73,8 +94,13 @@ def _subjects(result: Tables) -> list[str]:
     """What gets a panel: observables for a run, and descriptions of measures for a sweep."""
     if result.scenario.settings.vary:
         return shown_measures(result)
-    rows = result.outcome.measured
+    rows = [*result.outcome.verdicts, *result.outcome.measures]
     return list(dict.fromkeys(row.observable for row in rows)) or list(result.outcome.observables)[:1]
+
+
+def _style_order(result: Tables) -> list[str]:
+    """The labels, each in the place that gives it the colour that its theory has everywhere."""
+    return [result.outcome.labels.get(arm, arm) for arm in result.outcome.assumptions]
 
 
 def _own_charts(result: Tables, subjects: Sequence[str]) -> list[Chart]:
@@ -85,8 +111,7 @@ def _own_charts(result: Tables, subjects: Sequence[str]) -> list[Chart]:
 def _subject(result: Tables, observable: str) -> str:
     if not result.scenario.settings.vary:
         return observable
-    rows = result.outcome.measured
-    measured = {row.observable: row.description for row in reversed(rows)}
+    measured = {row.observable: row.description for row in reversed(result.outcome.measured)}
     if observable not in measured:
         raise InputError(
             f"The sweep did not measure {quote(observable)}. Choose from {listing(measured)}, "
@@ -105,7 +130,7 @@ def _fill(figure: Figure, result: Tables, subjects: Sequence[str]) -> Axes:
         ax.set_axis_off()
         return ax
     if charts := _own_charts(result, subjects):
-        draw_charts(charts, figure, list(result.outcome.assumptions))
+        draw_charts(charts, figure, _style_order(result))
         return figure.axes[0]
     if varied > 1:
         return draw_maps(figure, result, subjects[0])

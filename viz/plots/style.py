@@ -10,6 +10,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, NullLocato
 
 AGENTS_COLOR = "#000000"
 BAND_COLOR = "#c8c8c8"
+BAR_COLOR = "#8c8c8c"
 TOLERANCE_COLOR = "#fbf3c4"
 MARKERS = "osDPX<>*"
 

@@ -16,7 +16,7 @@ _MARKERS = {"up": "^", "down": "v"}
 
 def draw_sweep(result: Tables, description: str, main: Axes, residuals: Axes | None) -> None:
     """The first varied key runs along the x axis. Each direction or other value is a curve."""
-    across, styles = result.points.columns[1], theory_styles(result.outcome.assumptions)
+    across, styles = result.points.columns[1], _styles(result)
     values, verdicts = (
         table[table["description"] == description] for table in (result.measures, result.verdicts)
     )
@@ -24,7 +24,13 @@ def draw_sweep(result: Tables, description: str, main: Axes, residuals: Axes | N
     for arm, style in styles.items():
         for number, (_, _, rows) in enumerate(_curves(result, values, arm)):
             single = {"marker": "_", "markersize": 20} if len(rows) == 1 else {}
-            main.plot(rows[across], rows["value"], label=None if number else literal(arm), **style, **single)
+            main.plot(
+                rows[across],
+                rows["value"],
+                label=None if number else literal(result.outcome.labels[arm]),
+                **style,
+                **single,
+            )
     if values.empty:  # a curve has no single value to draw, but it has a worst bias
         _draw_biases(result, verdicts, main, labelled=True)
         main.set_ylabel(wrapped(f"worst bias of the {description.partition(' over t = ')[0]}"))
@@ -37,6 +43,11 @@ def draw_sweep(result: Tables, description: str, main: Axes, residuals: Axes | N
     if is_geometric(x := np.asarray(result.points[across].unique())):
         main.set(xlim=(x.min() / 1.15, x.max() * 1.15))
         log_axis(main, "x")
+
+
+def _styles(result: Tables) -> dict[str, dict[str, Any]]:
+    styles = theory_styles(result.outcome.assumptions)
+    return {arm: styles[arm] for arm in result.outcome.labels}
 
 
 def _draw_agents(result: Tables, description: str, ax: Axes) -> None:
@@ -61,11 +72,17 @@ def _draw_agents(result: Tables, description: str, ax: Axes) -> None:
 def _draw_biases(result: Tables, verdicts: Any, ax: Axes, labelled: bool) -> None:
     across, banded = result.points.columns[1], False
     ax.axhline(0, color=AGENTS_COLOR, linewidth=0.6)
-    for arm, style in theory_styles(result.outcome.assumptions).items():
+    for arm, style in _styles(result).items():
         curves = list(_curves(result, verdicts, arm))
         for _, _, rows in curves:
             errors = np.nan_to_num([rows["bias"] - rows["low"], rows["high"] - rows["bias"]])
-            ax.errorbar(rows[across], rows["bias"], errors, label=literal(arm) if labelled else None, **style)
+            ax.errorbar(
+                rows[across],
+                rows["bias"],
+                errors,
+                label=literal(result.outcome.labels[arm]) if labelled else None,
+                **style,
+            )
         if len(curves) == 1 and not banded:
             x, allowed, banded = curves[0][2][across], curves[0][2]["tolerance"], True
             ax.fill_between(x, -allowed, allowed, color=TOLERANCE_COLOR, linewidth=0, label="tolerance")
@@ -89,7 +106,11 @@ def _curves(result: Tables, table: Any, arm: str) -> Iterator[tuple[str, str, An
 def measure_label(result: Tables, description: str) -> str:
     label = description.partition(" over t = ")[0]
     row = next((row for row in result.outcome.measured if row.description == description), None)
-    if row and row.measure == "TimeMean" and (unit := result.outcome.observables.get(row.observable)):
+    if (
+        row
+        and row.measure in ("TimeMean", "Final")
+        and (unit := result.outcome.observables.get(row.observable))
+    ):
         label += f" ({unit})"
     return wrapped(label)
 

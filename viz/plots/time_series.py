@@ -25,10 +25,10 @@ def draw_time_series(result: Tables, observable: str, main: Axes, residuals: Axe
     )
     low, high = np.quantile(agents, [0.025, 0.975], axis=1)
     main.fill_between(x, low, high, color=BAND_COLOR, linewidth=0, label="middle 95% of them")
-    styles = theory_styles(result.outcome.assumptions)
-    curves = {arm: curve for arm, curve in curves.items() if arm in styles}
+    styles, labels = theory_styles(result.outcome.assumptions), result.outcome.labels
+    curves = {arm: curve for arm, curve in curves.items() if arm in labels}
     for arm, curve in curves.items():
-        main.plot(curve.index, curve.mean(axis=1), label=literal(arm), **styles[arm])
+        main.plot(curve.index, curve.mean(axis=1), label=literal(labels[arm]), **styles[arm])
     main.set_ylabel(axis_label(result, observable))
     tidy(main)
     if across == "index" and mean.max() > 1000 * (least := mean[mean > 0].min()):

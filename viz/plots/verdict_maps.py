@@ -24,7 +24,7 @@ _MAX_MARKED = 30
 def draw_maps(figure: Figure, result: Tables, description: str) -> Axes:
     """With more keys, a cell shows the mean value and the worst verdict over those."""
     _, across, up, *others = result.points.columns
-    arms = list(result.outcome.assumptions)
+    arms = list(result.outcome.labels)
     directions = result.points["direction"].unique().tolist() if "direction" in others else [""]
     panels = len(directions) + len(arms)
     columns = min(panels, 2 if panels == 4 else 3)
@@ -54,7 +54,9 @@ def draw_maps(figure: Figure, result: Tables, description: str) -> Axes:
     keys = [key for key in others if key != "direction"]
     titles = [f"{result.reference}, going {d}" if d else result.reference for d in directions]
     titles = [title + _over("mean", keys) for title in titles]
-    for ax, title in zip(axes, titles + [arm + _over("worst", others) for arm in arms], strict=True):
+    for ax, title in zip(
+        axes, titles + [result.outcome.labels[arm] + _over("worst", others) for arm in arms], strict=True
+    ):
         ax.set(title=literal(title), xlabel=literal(across), ylabel=literal(up))
         for axis, values in ((ax.xaxis, x), (ax.yaxis, y)):
             ticks = range(0, len(values), -(-len(values) // _MAX_TICKS))

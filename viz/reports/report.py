@@ -5,9 +5,9 @@ from typing import Any
 
 import jinja2
 
-from ...scenarios.results import conclusions, display
+from ...scenarios.results import conclusions, display, glance
 from ...scenarios.results.tables import Tables
-from ..plots.figures import charts_png, overview
+from ..plots.figures import charts_png, over_time, overview
 
 _MAX_ROWS = 500
 _TEMPLATES = jinja2.Environment(
@@ -36,7 +36,10 @@ def pictures(result: Tables) -> dict[str, bytes]:
         cautions=conclusions.cautions(result),
         standard=conclusions.standard(result),
         tables=display.tables(result, _MAX_ROWS),
+        glance=glance.glance_table(result),
+        best=glance.best_theory(result),
         figure=figure,
+        over_time=over_time(result),
         diagnoses=[
             (d, d["charts"] and charts_png(d["charts"], list(result.outcome.assumptions)))
             for d in result.outcome.diagnoses

@@ -112,3 +112,9 @@ def test_a_rate_that_reads_the_neighbours_follows_its_own_master_equation():
     model.step()
     assert model.engine == "mesa"
     assert p_value(configurations(model), law(exact, "SI", "IISI", 0.8)) > 1e-3
+
+
+@pytest.mark.parametrize(("name", "rate"), [("network-sirs", "p"), ("adaptive-sirs", "w")])
+def test_a_run_that_would_never_end_is_stopped(name, rate):
+    with pytest.raises(mm.InputError, match="too far above the others"):
+        mm.load(name).set({"network.nodes": 500, rate: 1e12}).model(rng=1).run_model()

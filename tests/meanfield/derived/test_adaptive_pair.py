@@ -39,3 +39,4 @@ def test_the_derived_equations_are_the_nine_of_shaw_and_schwartz():
                 plain, names, transformations=sympy.parsing.sympy_parser.T[:6]
             )
     assert {n: sympy.simplify(derived[n] - published[n]) for n in derived} == dict.fromkeys(published, 0)
+    assert "- r [SI] - w [SI]\n" in theories["pair"].equations()
