@@ -2,6 +2,7 @@
 
 import json
 import warnings
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -31,17 +32,20 @@ def bifurcate(
     jobs: options.Jobs = None,
     out: options.Out = None,
     overwrite: options.Overwrite = False,
+    figure_formats: options.FigureFormats = None,
 ) -> None:
     """Follow a theory's steady states through a range, and find its bifurcations."""
     from ..scenarios.results import diagrams
+    from ..scenarios.results.figure_files import checked_formats, save_figures
     from ..viz.plots.diagrams import picture
 
+    formats = checked_formats(figure_formats)
     ranges = options.assignments(vary, "--vary", "p=0.001:0.007")
     if agents is not None and len(ranges) != 1:
         raise InputError("--agents goes with one --vary. For the agents in two parameters, use `sweep`.")
     chosen = options.scenario_from(scenario, changes, network, until=until, replicates=replicates, seed=seed)
     name, found = diagrams.chosen_theory(chosen, theory)
-    saves = out is not None or not as_json or agents is not None
+    saves = out is not None or not as_json or agents is not None or bool(formats)
     folder = (
         diagrams.diagram_folder(chosen, Path(out).expanduser() if out else None, overwrite) if saves else None
     )
@@ -49,7 +53,8 @@ def bifurcate(
         diagram = found.bifurcate(ranges)
     if folder:
         shown, sweep = observable or diagram.headline, None
-        figure = picture(diagram, shown, None, f"{chosen.name}: {name}")
+        title = f"{chosen.name}: {name}"
+        figure = picture(diagram, shown, None, title)
         if agents is not None:
             ((key, (low, high)),) = diagram.ranges.items()
             how: dict[str, Any] = {"jobs": jobs, "overwrite": overwrite}
@@ -58,8 +63,9 @@ def bifurcate(
                     {key: f"{low}:{high}:{agents}"}, hysteresis=True, theories=[name], measure=shown,
                     out=folder / diagrams.AGENTS_FOLDER, **how,
                 )  # fmt: skip
-            figure = picture(diagram, shown, sweep, f"{chosen.name}: {name}")
+            figure = picture(diagram, shown, sweep, title)
         diagrams.save_diagram(diagram, chosen, name, figure, folder)
+        save_figures(folder, formats, partial(picture, diagram, shown, sweep, title))
     if as_json:
         print(json.dumps({"theory": name} | diagram.document(), indent=2))
     else:

@@ -90,6 +90,9 @@ def surface():
             )
     for name, command in typer.main.get_command(app).commands.items():
         yield from (f"micromacro {name} {flag}" for own in command.params for flag in own.opts)
+    derived = mm.load("network-sir").set({"network.nodes": 100}).theories["pair"]
+    for member in ("reproduction_number", "invasion_threshold", "outbreak_chance"):
+        yield from arguments(f"derived theory.{member}", getattr(derived, member))
     yield from (f"setting {key}" for key in Settings.model_fields)
     for name in descriptions():
         scenario = mm.load(name)

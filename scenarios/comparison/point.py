@@ -75,9 +75,8 @@ class Comparison:
         if not (low := has_fallen & comes_back).any():
             return ""
         return (
-            f"From t = {self.times[low.argmax()]:g} it passes through less than one individual "
-            f"({' + '.join(carriers)} falls to {count[low].min():.2g} of one) and then comes back. A run of "
-            "this size would die out there."
+            f"From t = {self.times[low.argmax()]:g} it passes through less than one individual of "
+            f"{' + '.join(carriers)}, and then comes back. A run of this size would die out there."
         )
 
     def cautions(self) -> Iterator[tuple[str, str]]:

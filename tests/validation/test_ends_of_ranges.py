@@ -1,4 +1,4 @@
-"""Every built-in scenario, at both ends of each parameter's range, gives a sound result or a clear refusal."""
+"""At both ends of each parameter's range, every built-in scenario gives a sound result or a refusal."""
 
 import numpy as np
 import pytest

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from ...core.errors import unknown
 from ...meanfield.continuation.diagram import Diagram
 from ...scenarios.results.result import Result
-from .figures import png
+from .figures import rendered
 from .style import literal, theory_styles, tidy, wrapped
 
 _BRANCH_COLOR = "#0072B2"
@@ -72,15 +72,17 @@ def plot_diagram(diagram: Diagram, observable: str, ax: Axes | None) -> Axes:
     return ax
 
 
-def picture(diagram: Diagram, observable: str, sweep: Result | None, title: str) -> bytes:
-    """The diagram as a PNG, over the agents of `sweep` if there is one."""
+def picture(
+    diagram: Diagram, observable: str, sweep: Result | None, title: str, format: str = "png"
+) -> bytes:
+    """The diagram as a file's content, over the agents of `sweep` if there is one."""
     figure = Figure((7, 4.6), layout="constrained")
     ax = figure.add_subplot()
     if sweep is not None:
         sweep.plot(ax=ax, theories=False)
     plot_diagram(diagram, observable, ax)
     figure.suptitle(literal(title))
-    return png(figure)
+    return rendered(figure, format)
 
 
 def _name(kind: str) -> str:
