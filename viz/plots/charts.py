@@ -22,6 +22,8 @@ from .style import (
     wrapped,
 )
 
+_LEGEND_LINE = 0.062  # of a panel's height
+
 
 def draw_charts(charts: Sequence[Chart], figure: Figure, arms: Sequence[str] = ()) -> None:
     columns = 2 if len(charts) == 4 else min(len(charts), 3)
@@ -68,13 +70,16 @@ def draw_chart(chart: Chart, ax: Axes, arms: Sequence[str] = ()) -> None:
         elif curve["style"] == "bars":
             width = curve["x"][1] - curve["x"][0]
             ax.bar(curve["x"], curve["y"], width, color=BAR_COLOR, label=literal(curve["label"]))
-            ax.margins(y=0.3)  # the legend needs room above the bars
             continue
         x = [literal(x) if isinstance(x, str) else x for x in curve["x"]]
         ax.plot(x, np.array(curve["y"], float), label=literal(curve["label"]), **style)
     ax.set(xlabel=literal(chart["across"]), ylabel=wrapped(chart["up"]))
     tidy(ax)
     ax.margins(x=0.06)
+    if any(curve["style"] in ("bars", "faint") for curve in chart["curves"]):
+        bottom, top = ax.get_ylim()  # these leave the legend no free corner, so it gets room above them
+        legend = min(_LEGEND_LINE * len(chart["curves"]), 0.5)
+        ax.set_ylim(bottom, bottom + (top - bottom) / (1 - legend))
     for axis in chart["log"]:
         log_axis(ax, axis)
     if sum(len(x) for x in chart["curves"][0]["x"] if isinstance(x, str)) > 40:
