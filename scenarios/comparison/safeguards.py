@@ -10,7 +10,7 @@ from ..run import Run
 from .fates import Fates
 from .intervals import FEW, Scale, bounded_interval
 from .measure import Measure
-from .outbreak_measures import OutbreakChance
+from .outbreak_measures import Final, OutbreakChance
 from .verdicts import DIFFERS, Judgement, Standard, band
 
 _UNKNOWN_CHANCE = 0.05  # that one case starts a major outbreak, where the theory does not say
@@ -65,12 +65,12 @@ def _random_take_off(case: Case, judgement: Judgement) -> str | None:
         return None
     values = case.measure.window(case.solution)[1]
     moves = np.ptp(values, axis=0) > case.standard.allowed(np.abs(values).mean(axis=0))
-    if moves.any() or not case.measure.on_survivors:
-        return (
-            "From so few cases, each outbreak takes off at a random time, which blurs this measure. "
-            "Use Final or Peak, take a later window, or start with more cases."
-        )
-    return None
+    if case.measure.on_survivors and not moves.any():
+        return None
+    cause = "From so few cases, each outbreak takes off at a random time, which blurs this measure."
+    if isinstance(case.measure, Final):
+        return f"{cause} The theory is still on its way at the end, so raise 'until'."
+    return f"{cause} Use Final or Peak, take a later window, or start with more cases."
 
 
 def _minor_outbreaks_count(case: Case, judgement: Judgement) -> str | None:

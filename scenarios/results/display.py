@@ -39,7 +39,7 @@ def tables(result: Tables, limit: int = _MAX_ROWS) -> Iterator[tuple[str, pd.Dat
         yield "", pd.DataFrame(cells, columns=["measure", result.reference, interval(result)])
     if thresholds := _thresholds(result):
         yield (
-            "The reproduction number in the infection-free steady state, and the value at which it would be 1:",
+            "R0 in the infection-free steady state, and the value at which it would be 1:",
             threshold_table(thresholds),
         )
 

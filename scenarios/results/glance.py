@@ -28,7 +28,7 @@ def glance_table(result: Tables) -> pd.DataFrame | None:
     if not cells:
         return None
     table = pd.DataFrame(cells, columns=["arm" if outcome.arms[1:] else "theory", "verdict", "error", "R0"])
-    return table if (table["R0"] != "-").any() else table.drop(columns="R0")
+    return table.drop(columns="R0") if set(table["R0"]) == {"-"} else table
 
 
 def best_theory(result: Tables) -> str:
@@ -46,7 +46,8 @@ def best_theory(result: Tables) -> str:
     def rank(arm: str) -> tuple[int, bool, float]:
         fails_anywhere = any(row.verdict == DIFFERS for row in outcome.verdicts if row.arm == arm)
         failures = sum(row.verdict == DIFFERS for row in rivals[arm])
-        return failures, fails_anywhere, float(np.nanmean([abs(row.bias) for row in rivals[arm]]))
+        error = np.nanmean([abs(row.bias) for row in rivals[arm]])
+        return failures, fails_anywhere, float(f"{error:.4g}")  # in a tie, the simplest theory comes first
 
     best = min(rivals, key=rank)
     verdicts = {row.verdict for row in rivals[best]}
