@@ -4,12 +4,13 @@ from ..loading import define
 from ..scenario import Scenario
 from . import Demo
 
+# The page draws 600 nodes. Among more, the first cases would be out of sight.
 DEMO = Demo(
     hints=(
         "Try other seeds. From three cases, some outbreaks fizzle out and others take off at random times.",
         "Lower beta to 0.22. Only mean-field and degree still predict an outbreak.",
     ),
-    changes={"every": 0.05, "initial": {"I": {"count": 3}}},
+    changes={"every": 0.05, "network.nodes": 600, "initial": {"I": {"count": 3}}},
 )
 
 

@@ -72,7 +72,9 @@ def mean_interval(
         return bounded_interval(samples, level, scale.least, scale.most)
     lowest, highest = samples.min(axis=0), samples.max(axis=0)
     below = np.maximum(lowest - np.maximum(mean - lowest, scale.grain), scale.least)
-    above = np.minimum(highest + np.maximum(highest - mean, scale.grain), scale.most)
+    few = scale.in_individuals & (np.abs(highest) < FEW * scale.grain)
+    step = np.maximum(scale.grain, few * np.sqrt(np.abs(highest) * scale.grain))  # the noise of a small count
+    above = np.minimum(highest + np.maximum(highest - mean, step), scale.most)
     low, high = bounded_interval(samples, level, below, above)
     low, high = np.fmin(low, mean - spread), np.fmax(high, mean + spread)
     return (

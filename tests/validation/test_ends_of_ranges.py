@@ -21,6 +21,7 @@ SMALL = {
 EXACT = {"master-equation"}
 # These are accepted, and take minutes or most of the memory.
 DEAR = {("ring-fire", "sites"), ("cgl-bursts", "points"), ("walker-sis", "side"), ("walker-sis", "walkers")}
+DEAR |= {("cgl-bursts", "R")}
 
 
 def small(name):

@@ -20,7 +20,7 @@ from ...core.errors import InputError
 from ...scenarios.arms import described
 from ...scenarios.execution.schedule import Execution
 from ...scenarios.pipeline import run_study
-from ...scenarios.results import conclusions, diagrams, display
+from ...scenarios.results import conclusions, diagrams, display, glance
 from ...scenarios.scenario import Scenario
 from ...spaces.networks.network import Network, room_for
 from ...spaces.readers import read_file
@@ -46,6 +46,7 @@ def verdict(progress: Progress, scenario: Scenario) -> tuple[dict[str, Any], byt
     return {
         "heading": f"{scenario.name}: {conclusions.heading(result)}",
         "values": "At " + described(scenario.params.model_dump(exclude_none=True)) + ".",
+        "best": glance.best_theory(result),
         "conclusions": conclusions.conclusions(result),
         "remarks": [*(own["text"] for own in result.outcome.diagnoses), *conclusions.cautions(result)],
         "tables": [[list(table.columns), *table.to_numpy().tolist()] for _, table in display.tables(result)],

@@ -68,7 +68,8 @@ def test_a_run_depends_on_its_values_and_replicate_alone(betas, replicates):
 
 def test_the_curve_follows_the_exact_mean_within_intervals_that_widen_with_the_points():
     gammas = [0.1, 0.2, 0.4, 0.8]
-    result = SIS.sweep(gamma=gammas, beta=0, replicates=40, measure=mm.TimeMean("I", start=4), jobs=1)
+    large = SIS.set({"network.nodes": 30_000})  # so that the counts are regular, and get Student's interval
+    result = large.sweep(gamma=gammas, beta=0, replicates=40, measure=mm.TimeMean("I", start=4), jobs=1)
     exact = 0.1 * np.exp(-4 * np.array(gammas))
     pair = result.verdicts.query("arm == 'pair'")
     assert pair["theory"].tolist() == pytest.approx(exact)
@@ -86,7 +87,7 @@ def test_the_curve_follows_the_exact_mean_within_intervals_that_widen_with_the_p
 def test_two_keys_give_a_map_of_the_verdicts():
     sis = SIS.set(network={"kind": "regular", "nodes": 3000}, until=30, replicates=6)
     result = sis.sweep({"network.degree": [3, 40], "beta": [0.005, 0.8]}, jobs=1)
-    panel = next(ax for ax in result.plot().figure.axes if ax.get_title() == "mean-field")
+    panel = next(ax for ax in result.plot().figure.axes if ax.get_title() == "mean-field = degree")
     # It is right where nothing spreads and at high degree, and wrong at degree 3: 0 agrees, 2 differs.
     assert panel.images[0].get_array().tolist() == [[0, 0], [2, 0]]
     assert (panel.get_xlabel(), panel.get_ylabel()) == ("network.degree", "beta")

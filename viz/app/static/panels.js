@@ -53,12 +53,13 @@ async function showEquations(box, { text, latex }) {
   if (box.latex === latex) typesetter?.render(latex, box, { displayMode: true, fleqn: true, throwOnError: false, strict: false });
 }
 
-function showVerdict(box, { heading, values, conclusions, remarks, tables }) {
+function showVerdict(box, { heading, values, best, conclusions, remarks, tables }) {
   const cell = (tag, text) => element(tag, { className: ["agrees", "differs"].includes(text) ? `mm-${text}` : "" }, text);
   const row = (cells, n) => element("tr", {}, ...cells.map((text) => cell(n ? "td" : "th", text)));
   box.replaceChildren(
     element("h2", {}, heading),
     element("p", { className: "mm-quiet" }, values),
+    ...(best ? [element("p", {}, element("b", {}, best))] : []),
     ...conclusions.map(([arm, judgement, details]) => element("p", {}, element("b", {}, `${arm} ${judgement} `), details)),
     ...remarks.map((remark) => element("p", { className: "mm-quiet" }, remark)),
     ...tables.map((rows) => element("div", { className: "mm-scroll" }, element("table", {}, ...rows.map(row)))),
