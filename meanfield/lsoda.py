@@ -11,7 +11,7 @@ from scipy.integrate import ODEintWarning, odeint
 STALLS = "blows up or stalls the solver"
 
 _STRETCH_VALUES = 2**21  # numbers in one stretch of a solution, which is 16 MB
-_LAZY_STRETCH = 64  # samples in one stretch, when someone is waiting for the first of them
+_LAZY_STRETCH = 128  # samples in one stretch, when someone is waiting for the first of them
 _NON_FINITE_TRIALS = 20  # in a row. LSODA can recover from a few, by taking a shorter step.
 _FIRST_PATIENCE = 3000  # steps to a sample, after which the caller is first shown what there is
 _INSTANT = 1e-13  # of the time on the clock, which is a few hundred times its rounding

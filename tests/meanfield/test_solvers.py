@@ -100,7 +100,7 @@ def test_states_are_solved_little_ahead_of_those_asked_for():
     path = states(Given(waves), np.zeros(1), np.arange(1000.0))
     for time in range(300):
         assert next(path) == pytest.approx([np.sin(time)], abs=1e-6)
-        assert max(waves.times, default=0) <= min(2 * time, time + 64)
+        assert max(waves.times, default=0) <= min(2 * time, time + 128)
 
 
 @pytest.mark.parametrize("start", [0, 0.1, 1e6 / 3])
