@@ -165,6 +165,7 @@ class Model(mesa.Model):
         reporters = {name: partial(_report, name) for name in self._stock_observation()}
         for name, function in self._added_observables.items():
             reporters[name] = partial(_report_added, name, function)
+            reporters[name](self)  # Mesa 3.5 would wrap an error in the first call in a RuntimeError
         self.datacollector = mesa.DataCollector(reporters)
         self.datacollector.collect(self)
 
