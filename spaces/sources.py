@@ -6,6 +6,7 @@ from os import PathLike, fspath
 from typing import Any
 
 from ..core.errors import InputError, quote, unknown
+from ..core.rules.features import Feature
 from .networks.generators import KINDS, Generator
 from .networks.network import Network
 from .readers import read_file
@@ -15,6 +16,10 @@ SAVED_NETWORK = "network.npz"
 
 
 class NetworkFile(ReadOptions):
+    @property
+    def features(self) -> frozenset[Feature]:
+        return frozenset()
+
     def build(self, seed: int) -> Network:
         return read_file(self)
 
@@ -28,6 +33,10 @@ class GivenNetwork:
 
     network: Network
     origin: str = ""
+
+    @property
+    def features(self) -> frozenset[Feature]:
+        return self.network.features
 
     def build(self, seed: int) -> Network:
         return self.network

@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 
 from ...core.errors import InputError
 from ...core.parameters import Parameters, Real, Whole
+from ...core.rules.features import Feature
 from . import wiring
 from .network import MAX_NODES, Network, require_room
 
@@ -33,6 +34,10 @@ class Generator(Parameters):
     def power_law(self) -> tuple[float, int] | None:
         """The exponent and the smallest degree, if the degrees follow a power law."""
         return None
+
+    @property
+    def features(self) -> frozenset[Feature]:
+        return frozenset()
 
     @model_validator(mode="after")
     def _feasible(self) -> Self:
@@ -219,7 +224,7 @@ KINDS: dict[str, type[Generator]] = {kind.kind: kind for kind in Generator.__sub
 def torus_side(network: Network) -> int | None:
     """The side, if the network is the periodic square lattice with its nodes in rows."""
     side = math.isqrt(network.nodes)
-    if side < 3 or side**2 != network.nodes or network.links != 2 * side**2:
+    if network.features or side < 3 or side**2 != network.nodes or network.links != 2 * side**2:
         return None
     torus = Lattice(nodes=side**2, dimensions=2, periodic=True).build(0)
     return side if np.array_equal(torus.ends, network.ends) else None

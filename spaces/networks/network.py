@@ -1,6 +1,7 @@
-"""A simple undirected network held in arrays."""
+"""A network held in arrays."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
+from copy import copy
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -12,12 +13,16 @@ from ...core.degrees import DegreeClasses, classify
 from ...core.digests import short_digest
 from ...core.errors import InputError, plural, unknown
 from ...core.memory import require_memory
+from ...core.rules.features import Feature
+from .contacts import Contacts, intervals, merged_contacts
+from .groups import Groups
 
 if TYPE_CHECKING:
     import networkx
 
 MAX_NODES = 1_000_000_000
 MAX_LINKS = 1_000_000_000
+MAX_WEIGHT = 1e100
 
 # The peak over building a network and running the compiled engine on it.
 BYTES_PER_NODE = 50
@@ -36,11 +41,11 @@ def require_room(nodes: int, links: float) -> None:
     require_memory(room_for(nodes, links), what, "Use fewer nodes or links.")
 
 
-def link_keys(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """One sortable number for each link, the same in either direction."""
-    keys = np.minimum(first, second).astype(np.int64)
+def link_keys(first: np.ndarray, second: np.ndarray, directed: bool = False) -> np.ndarray:
+    """One sortable number for each link. Unless `directed`, it is the same in either direction."""
+    keys = (first if directed else np.minimum(first, second)).astype(np.int64)
     keys <<= 32
-    keys |= np.maximum(first, second)
+    keys |= second if directed else np.maximum(first, second)
     return keys
 
 
@@ -59,46 +64,144 @@ def link_ends(keys: np.ndarray) -> np.ndarray:
     return ends
 
 
+def network_features(weighted: bool, directed: bool, timed: bool) -> frozenset[Feature]:
+    present = {"WEIGHTS": weighted, "DIRECTION": directed, "CONTACTS": timed}
+    return frozenset(Feature[name] for name, has in present.items() if has)
+
+
 class Network:
     """Nodes numbered from 0 and the links between them, with no loops and no double links.
 
     `ends` has a row of two nodes for each link, in sorted order. `labels` gives each node's name.
     `notes` says what was done to the input on the way in. A network never changes, so runs can share it.
+
+    `weights` and `times` have a number for each row of the `ends` given. Repeated links add their weights up,
+    and one of weight 0 is no link. If `directed`, a row (a, b) exposes b to a, and a node's neighbours are
+    those with a link to it. With `times`, each row is a contact that lasts for `duration`: `ends` then has
+    every pair that ever meets, and `contacts` says when and with what weight. `groups` has each node's group.
     """
 
     fixed = True
+    weights: np.ndarray | None = None
+    """One for each row of `ends`. With `contacts`, it is the link's mean weight while it exists."""
+    directed: bool = False
+    contacts: Contacts | None = None
+    groups: Groups | None = None
 
     def __init__(
-        self, nodes: int, ends: ArrayLike, labels: Sequence[Hashable] | None = None, notes: Sequence[str] = ()
+        self,
+        nodes: int,
+        ends: ArrayLike,
+        labels: Sequence[Hashable] | None = None,
+        notes: Sequence[str] = (),
+        *,
+        weights: ArrayLike | None = None,
+        directed: bool = False,
+        times: ArrayLike | None = None,
+        duration: float | None = None,
+        repeat: bool = False,
+        groups: Groups | Iterable[object] | None = None,
     ) -> None:
         pairs = _checked_pairs(nodes, ends)
-        loops = pairs[:, 0] == pairs[:, 1]
-        keys = link_keys(pairs[:, 0], pairs[:, 1])
-        self.nodes = int(nodes)
-        self.ends = link_ends(distinct(keys[~loops] if loops.any() else keys))
+        self.nodes, self.directed, self.notes = int(nodes), bool(directed), list(notes)
         self.labels: Sequence[Hashable] = range(nodes) if labels is None else labels
         if len(self.labels) != nodes:
             raise InputError(f"There are {len(self.labels):,} labels for {nodes:,} nodes. Give one for each.")
-        self.notes = list(notes)
-        if dropped := int(loops.sum()):
-            self.notes.append(f"Dropped {plural(dropped, 'self-loop')}.")
-        if merged := len(pairs) - dropped - self.links:
-            self.notes.append(f"Merged {plural(merged, 'duplicate link')} (repeated or reversed).")
+        if groups is not None:
+            self.groups = _checked_groups(nodes, groups)
+        if times is None and (duration is not None or repeat):
+            raise InputError("duration and repeat are for contacts in time. Give the times too.")
+
+        kept = pairs[:, 0] != pairs[:, 1]
+        if loops := len(pairs) - int(kept.sum()):
+            self.notes.append(f"Dropped {plural(loops, 'self-loop')}.")
+        if weights is not None:
+            weights = _checked_weights(len(pairs), weights)
+            if zeros := int((weights[kept] == 0).sum()):
+                self.notes.append(f"Dropped {plural(zeros, 'link')} of weight 0.")
+            kept &= weights > 0
+            weights = weights[kept]
+        keys = link_keys(pairs[:, 0], pairs[:, 1], self.directed)
+        keys = keys if kept.all() else keys[kept]
+        if weights is None and times is None:
+            self.ends = link_ends(distinct(keys))
+        else:
+            keys_once, rows = np.unique(keys, return_inverse=True)
+            self.ends = link_ends(keys_once)
+            if times is None:
+                self.weights = np.bincount(rows, weights, self.links).astype(np.float64)
+            else:
+                starts, stops = intervals(times, duration, len(pairs))
+                period = float(stops.max()) if repeat else None
+                self.contacts = timed = merged_contacts(rows, starts[kept], stops[kept], weights, period)
+                if weights is not None:
+                    self.weights = timed.exposure(self.links) / timed.time_present(self.links)
+        self._note_merged(keys.size)
+
+    def _note_merged(self, rows: int) -> None:
+        if self.contacts is not None:
+            if rows != len(self.contacts):
+                larger = "" if self.weights is None else ", where the larger weight holds"
+                self.notes.append(f"Merged the contacts of a pair that touch or overlap{larger}.")
+        elif merged := rows - self.links:
+            how = "repeated" if self.directed else "repeated or reversed"
+            added = "" if self.weights is None else ", and added up the weights"
+            self.notes.append(f"Merged {plural(merged, 'duplicate link')} ({how}){added}.")
 
     @property
     def links(self) -> int:
         return len(self.ends)
 
     @property
+    def arcs(self) -> int:
+        """The directions in which links can be followed: two for each, or one if the network is directed."""
+        return self.links if self.directed else 2 * self.links
+
+    @property
     def mean_degree(self) -> float:
-        return 2 * self.links / self.nodes
+        return self.arcs / self.nodes
+
+    @property
+    def mean_weight(self) -> float:
+        return 1.0 if self.weights is None or not self.links else float(self.weights.mean())
+
+    @property
+    def features(self) -> frozenset[Feature]:
+        """What an engine or a theory must follow, beyond plain links."""
+        return network_features(self.weights is not None, self.directed, self.contacts is not None)
+
+    def averaged(self) -> "Network":
+        """The fixed network whose weights are those of the contacts, averaged over time."""
+        if self.contacts is None:
+            return self
+        averaged = copy(self)
+        averaged.weights, averaged.contacts = self.contacts.exposure(self.links) / self.contacts.span, None
+        averaged.notes = [*self.notes, "Averaged the contacts over time."]
+        return averaged
+
+    def with_groups(self, groups: Groups | Iterable[object]) -> "Network":
+        """The same links, with these groups."""
+        grouped = copy(self)
+        grouped.groups, grouped.notes = _checked_groups(self.nodes, groups), list(self.notes)
+        return grouped
 
     @cached_property
     def adjacency(self) -> tuple[np.ndarray, np.ndarray]:
         """`offsets` and `neighbors`: node n's neighbours are `neighbors[offsets[n] : offsets[n + 1]]`."""
-        offsets, neighbors = np.zeros(self.nodes + 1, np.uint32), np.empty(2 * self.links, np.uint32)
+        offsets = np.zeros(self.nodes + 1, np.uint32)
+        if self.directed:
+            offsets[1:] = np.bincount(self.ends[:, 1], minlength=self.nodes).cumsum()
+            return offsets, self.ends[self.adjacent_links, 0]
+        neighbors = np.empty(2 * self.links, np.uint32)
         _fill_adjacency(self.ends, offsets, neighbors)
         return offsets, neighbors
+
+    @property
+    def adjacent_links(self) -> np.ndarray:
+        """For each entry of the `neighbors` in `adjacency`, its row of `ends`."""
+        if self.directed:
+            return np.argsort(self.ends[:, 1], kind="stable")
+        return np.argsort(self.ends.ravel(), kind="stable") // 2
 
     @cached_property
     def degrees(self) -> np.ndarray:
@@ -110,9 +213,12 @@ class Network:
         return np.bincount(self.degrees)
 
     def count_arcs(self, labels: np.ndarray, kinds: int) -> np.ndarray:
-        """With a label below `kinds` on each node, the links from each kind to each, in both directions."""
+        """With a label below `kinds` on each node, the links from each kind to each, in both directions.
+
+        A directed link counts once: in the row of the node that it exposes, and the column of its source.
+        """
         one_way = _count_links(self.ends, labels, kinds).sum(axis=2)
-        return one_way + one_way.T
+        return one_way.T.copy() if self.directed else one_way + one_way.T
 
     def degree_classes(self, limit: int) -> DegreeClasses:
         """The degrees in at most `limit` classes, and how those are linked."""
@@ -122,7 +228,7 @@ class Network:
             sizes = np.bincount(of_degree, counts)
             degrees = np.bincount(of_degree, counts * np.arange(counts.size)) / sizes
             labels = of_degree.astype(np.min_scalar_type(sizes.size - 1)).take(self.degrees)
-            mixing = self.count_arcs(labels, sizes.size) / max(2 * self.links, 1)
+            mixing = self.count_arcs(labels, sizes.size) / max(self.arcs, 1)
             known[limit] = DegreeClasses(degrees, sizes / self.nodes, mixing, of_degree[counts > 0])
         return known[limit]
 
@@ -171,17 +277,32 @@ class Network:
         return self
 
     def digest(self) -> str:
-        """A short text that differs when the links or the labels do."""
+        """A short text that differs when the links, the labels or the groups do."""
         labels = self.labels if isinstance(self.labels, range) else [str(label) for label in self.labels]
-        return f"{self} #{short_digest(self.ends, repr(labels).encode())}"
+        parts: list[Any] = [self.ends, repr(labels).encode()]
+        if self.weights is not None:
+            parts.append(self.weights)
+        if (timed := self.contacts) is not None:
+            parts += [timed.links, timed.starts, timed.ends, timed.weights, repr(timed.period).encode()]
+        if self.groups is not None:
+            parts += [repr(self.groups.names).encode(), self.groups.codes]
+        return f"{self} #{short_digest(*parts)}"
 
     def __getstate__(self) -> dict[str, Any]:
         # The rest is quicker to rebuild than to send.
-        return {name: getattr(self, name) for name in ("nodes", "ends", "labels", "notes")}
+        names = ("nodes", "ends", "labels", "notes", "weights", "directed", "contacts", "groups")
+        return {name: getattr(self, name) for name in names}
 
     def __str__(self) -> str:
-        size = f"{plural(self.nodes, 'node')}, {plural(self.links, 'link')}"
-        return f"{size}, mean degree {self.mean_degree:.4g}"
+        nodes = plural(self.nodes, "node")
+        if self.groups is not None:
+            nodes += f" in {plural(len(self.groups.names), 'group')}"
+        parts = [nodes, plural(self.links, "directed link" if self.directed else "link")]
+        if self.contacts is not None:
+            parts.append(plural(len(self.contacts), "contact"))
+        if self.weights is not None:
+            parts.append(f"mean weight {self.mean_weight:.4g}")
+        return f"{', '.join(parts)}, mean degree {self.mean_degree:.4g}"
 
     def __repr__(self) -> str:
         return f"<Network: {self}>"
@@ -196,6 +317,29 @@ def _checked_pairs(nodes: int, ends: ArrayLike) -> np.ndarray:
     if pairs.dtype.kind not in "iu" or pairs.shape[1:] != (2,) or pairs.min() < 0 or pairs.max() >= nodes:
         raise InputError(f"Links must be pairs of node numbers from 0 to {nodes - 1}. Check their ends.")
     return pairs.astype(np.uint32, copy=False)
+
+
+def _checked_weights(rows: int, weights: ArrayLike) -> np.ndarray:
+    numbers = np.asarray(weights)
+    if numbers.dtype.kind not in "biuf" or numbers.shape != (rows,):
+        raise InputError(f"The weights must be {rows:,} numbers. Give one for each row of links.")
+    numbers = numbers.astype(np.float64)
+    wrong = numbers[~((numbers >= 0) & (numbers <= MAX_WEIGHT))]
+    if wrong.size:
+        raise InputError(
+            f"The weight {wrong[0]:g} is not allowed. A weight multiplies a rate, "
+            f"so make it a number from 0 to {MAX_WEIGHT:g}."
+        )
+    return numbers
+
+
+def _checked_groups(nodes: int, groups: Groups | Iterable[object]) -> Groups:
+    checked = groups if isinstance(groups, Groups) else Groups.of(groups)
+    if checked.codes.size != nodes:
+        raise InputError(
+            f"Groups are given for {checked.codes.size:,} of {nodes:,} nodes. Give each node one."
+        )
+    return checked
 
 
 @kernel
