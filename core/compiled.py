@@ -10,7 +10,7 @@ from typing import Any, cast
 import numba
 from llvmlite import ir
 from numba.core import cgutils, config, event
-from numba.extending import intrinsic
+from numba.extending import intrinsic, register_jitable
 
 from .folders import cache_folder
 from .progress import note
@@ -25,7 +25,8 @@ def _kernel_folder() -> str:
     digest = hashlib.sha256()
     for layer in ("core", "spaces", "agents", "meanfield"):
         for path in sorted((_PACKAGE / layer).rglob("*.py")):
-            if b"@kernel" in (source := path.read_bytes()):
+            source = path.read_bytes()
+            if b"@kernel" in source or b"@helper" in source or b"@inlined" in source:
                 digest.update(source)
     chosen = _NUMBA_SETTINGS["CACHE_DIR"]
     home = Path(chosen, "micromacro") if chosen else cache_folder()
@@ -44,6 +45,17 @@ def kernel(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
     finally:
         _NUMBA_SETTINGS["CACHE_DIR"] = previous
     return compiled
+
+
+def helper(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A part of a `@kernel` that allocates nothing, so that numba need not count references to its arrays."""
+    return register_jitable(_nrt=False, error_model="numpy", no_cfunc_wrapper=True)(function)
+
+
+def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A `@helper` in a hot loop. Passing its arrays would cost more than its work."""
+    options = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "forceinline": True}
+    return register_jitable(**options)(function)
 
 
 def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:

@@ -15,10 +15,23 @@ class Feature(Enum):
     # Effects
     STATE_CHANGES = "rules that change a state"
     REWIRING = "rules that rewire"
+    CUTTING = "rules that cut links"
+    JOINING = "rules that add links"
     # Clocks
     RATES = "rules that fire at a rate"
+    WAITING = "rules that fire after a waiting time"
+    ONCE = "rules that fire once, at a set time"
+    BY_DEGREE = "rules that pick the nodes of highest degree"
     # The inputs of a rate
     PARAMETERS = "rates that read parameters"
+    TIME = "rates that read the time"
+    SHARES = "rates that read the share of a state"
+    NEIGHBOURS = "rates that read a node's degree or its neighbours"
+    # The network
+    GROUPS = "rules that name a group"
+    WEIGHTS = "weighted links"
+    DIRECTION = "directed links"
+    CONTACTS = "links that come and go in time"
 
 
 BASIC = frozenset({Feature.NODES, Feature.LINKS, Feature.STATE_CHANGES, Feature.RATES, Feature.PARAMETERS})

@@ -1,74 +1,153 @@
 """From the text of one rule to its subject, effect and clock."""
 
 import re
+from collections.abc import Collection
 
 from ..errors import InputError, quote
-from .expressions import MAX_LENGTH, Rate
-from .rule import AtRate, ChangeState, OnLink, OnNode, Rewire, Rule, Subject
+from .clock_parser import parse_clock
+from .clocks import AtRate
+from .expressions import MAX_LENGTH
+from .kinds import KIND, Kind
+from .mistakes import Mistake, from_word
+from .rule import ChangeState, Cut, Join, OnLink, OnNode, Rewire, Rule, Subject
 
 FORMS = "Write 'I -> R @ gamma' for a node, or 'S + I -> I + I @ beta' for a link."
 
 _REWIRE = "Write 'S + I -> S + (S|R) @ w rewire': the S moves its link to a random S or R."
+_CUT = "Write 'S + I -> S + I @ w cut': the link goes, and both nodes keep their states."
+_JOIN = "Write 'S -> S + (S|R) @ a join': the S links to a random S or R."
 _SHAPE = re.compile(r"(?P<left>[^@]*?)(?:->|→)(?P<right>[^@]*)@(?P<clock>.*)")
+# After an operator, 'cut' and 'join' are parameters.
+_ENDING = re.compile(r"(?P<clock>.*(?= rewire$)|.*[\w).\]]) (?P<word>rewire|cut|join)")
 
 
-def parse_rule(text: object) -> Rule:
+def parse_rule(text: object, declared: Collection[str] | None = None) -> Rule:
+    """`t` and `k` are the time and the degree only if the `declared` names are known, and lack them."""
     if not isinstance(text, str):
         raise InputError(f"The rule {quote(text)} is not text. {FORMS}")
     if len(text) > MAX_LENGTH:
         raise InputError(f"The rule {quote(text)} is over {MAX_LENGTH} characters long. Shorten it.")
-    shape = _SHAPE.fullmatch(" ".join(text.split()))
+    text = " ".join(text.split())
+    shape = _SHAPE.fullmatch(text)
     if shape is None:
-        raise InputError(f"The rule {quote(text)} needs an arrow '->' and then '@ rate'. {FORMS}")
+        raise Mistake(f"The rule {quote(text)} needs an arrow '->' and then '@ rate'. {FORMS}")
     subject = _subject(text, _terms(shape["left"], "+"))
-    read_effect = _rewiring if shape["clock"].endswith(" rewire") else _change_of_state
-    effect = read_effect(text, subject, _terms(shape["right"], "+"))
-    return Rule(subject, effect, AtRate(Rate.parse(shape["clock"].removesuffix(" rewire").strip())))
+    ending = _ENDING.fullmatch(shape["clock"])
+    timing, word = (ending["clock"], ending["word"]) if ending else (shape["clock"], "")
+    effect = _EFFECTS[word](text, subject, _terms(shape["right"], "+"))
+    clock = parse_clock(timing.strip(), declared)
+    if not isinstance(clock, AtRate) and (word or isinstance(subject, OnLink)):
+        raise Mistake(
+            f"In the rule {quote(text)}, 'after' and 'once' can only change the state of one node, as in "
+            "'I -> R @ after fixed(14)'. Give this rule a rate.",
+            timing.strip(),
+        )
+    return Rule(subject, effect, clock)
 
 
 def _terms(side: str, separator: str) -> list[str]:
-    return [term.strip() for term in side.split(separator)]
+    """The parts between separators. One in the name of a group, like [65+], separates nothing."""
+    return [term.strip() for term in re.split(rf"{re.escape(separator)}(?![^\[\]]*\])", side)]
 
 
 def _subject(text: str, left: list[str]) -> Subject:
-    match _states(text, left):
-        case [state]:
-            return OnNode(state)
+    match _kinds(text, left):
+        case [only]:
+            return OnNode(*only)
         case [first, second]:
-            return OnLink(first, second)
+            return OnLink(first.state, second.state, (first.group, second.group))
     raise _unequal_sides(text)
 
 
 def _change_of_state(text: str, subject: Subject, right: list[str]) -> ChangeState:
-    if any("|" in term for term in right):
-        raise InputError(
-            f"The rule {quote(text)} has a choice of states, so it must end in 'rewire'. {_REWIRE}"
-        )
-    states = _states(text, right)
-    if len(states) != len(subject.states):
-        raise _unequal_sides(text)
+    if any(len(_terms(term, "|")) > 1 or term.startswith("(") for term in right):
+        word, form = ("rewire", _REWIRE) if isinstance(subject, OnLink) else ("join", _JOIN)
+        raise Mistake(f"The rule {quote(text)} has a choice of states, so it must end in '{word}'. {form}")
+    states = _outcomes(text, subject, right)
     if states == subject.states:
-        raise InputError(f"The rule {quote(text)} changes nothing. Change a state, or remove the rule.")
+        remedy = " To remove the link, end it in 'cut'." if isinstance(subject, OnLink) else ""
+        raise Mistake(
+            f"The rule {quote(text)} changes nothing. Change a state, or remove the rule.{remedy}",
+            _right_side(text),
+        )
     return ChangeState(states)
 
 
 def _rewiring(text: str, subject: Subject, right: list[str]) -> Rewire:
-    match subject, right:
-        case OnLink(first), [keeper, choice] if keeper == first:
-            targets = _states(text, _terms(choice.removeprefix("(").removesuffix(")"), "|"))
-            return Rewire(tuple(dict.fromkeys(targets)))
-    raise InputError(f"In the rule {quote(text)}, the first of two nodes must keep its state. {_REWIRE}")
+    if isinstance(subject, OnLink) and _keeps_first(subject, right):
+        return Rewire.among(_choice(text, right[1]))
+    raise Mistake(
+        f"In the rule {quote(text)}, the first of two nodes must keep its state. {_REWIRE}", _right_side(text)
+    )
 
 
-def _states(text: str, terms: list[str]) -> tuple[str, ...]:
-    for term in terms:
-        if not (term.isidentifier() and term[0].isalpha()):
-            raise InputError(
-                f"In the rule {quote(text)}, {quote(term)} cannot name a state. "
-                "Use letters, digits and _, starting with a letter."
+def _cutting(text: str, subject: Subject, right: list[str]) -> Cut:
+    if isinstance(subject, OnLink) and len(right) == 2 and _outcomes(text, subject, right) == subject.states:
+        return Cut()
+    raise Mistake(f"The rule {quote(text)} needs the same two states on each side. {_CUT}", _right_side(text))
+
+
+def _joining(text: str, subject: Subject, right: list[str]) -> Join:
+    if isinstance(subject, OnNode) and _keeps_first(subject, right):
+        return Join.among(_choice(text, right[1]))
+    raise Mistake(
+        f"The rule {quote(text)} needs one node that keeps its state, and whom it links to. {_JOIN}",
+        _right_side(text),
+    )
+
+
+_EFFECTS = {"": _change_of_state, "rewire": _rewiring, "cut": _cutting, "join": _joining}
+
+
+def _keeps_first(subject: Subject, right: list[str]) -> bool:
+    first = subject.kinds[0]
+    return len(right) == 2 and _kind(right[0]) in (first, Kind(first.state))
+
+
+def _choice(text: str, term: str) -> list[Kind]:
+    return _kinds(text, _terms(term.removeprefix("(").removesuffix(")"), "|"))
+
+
+def _outcomes(text: str, subject: Subject, right: list[str]) -> tuple[str, ...]:
+    kinds = _kinds(text, right)
+    if len(kinds) != len(subject.kinds):
+        raise _unequal_sides(text)
+    for old, new in zip(subject.kinds, kinds, strict=True):
+        if new.group not in (None, old.group):
+            raise Mistake(
+                f"In the rule {quote(text)}, {old} becomes {new}, but nodes keep their group. Name the group "
+                f"on the left, as in '{Kind(old.state, new.group)} -> {new.state}'.",
+                from_word(_right_side(text), str(new)),
             )
-    return tuple(terms)
+    return tuple(kind.state for kind in kinds)
 
 
-def _unequal_sides(text: str) -> InputError:
-    return InputError(f"The rule {quote(text)} needs one state on each side, or two. {FORMS}")
+def _kind(term: str) -> Kind | None:
+    state, bracket, _ = term.partition("[")
+    if not (state.strip().isidentifier() and state[0].isalpha()):
+        return None
+    if not bracket:
+        return Kind(state)
+    found = KIND.fullmatch(term)
+    return Kind(found["state"], found["group"]) if found else None
+
+
+def _kinds(text: str, terms: list[str]) -> list[Kind]:
+    kinds = []
+    for term in terms:
+        if (kind := _kind(term)) is None:
+            raise Mistake(
+                f"In the rule {quote(text)}, {quote(term)} cannot name a state. "
+                "Use letters, digits and _, starting with a letter. A group follows in brackets: I[old].",
+                from_word(text, term),
+            )
+        kinds.append(kind)
+    return kinds
+
+
+def _right_side(text: str) -> str:
+    return re.split("->|→", text, maxsplit=1)[-1].strip()
+
+
+def _unequal_sides(text: str) -> Mistake:
+    return Mistake(f"The rule {quote(text)} needs one state on each side, or two. {FORMS}", _right_side(text))

@@ -36,6 +36,12 @@ class Process:
     pair_closure: float | None = None
     power_law: tuple[float, int] | None = None
     """The exponent and the least degree, if the degrees were drawn from a power law."""
+    network_features: frozenset[Feature] = frozenset()
+    """Those of its weights, direction and contacts in time that the network has."""
+
+    @property
+    def features(self) -> frozenset[Feature]:
+        return self.rules.features | self.network_features
 
     @cached_property
     def network(self) -> Topology:
@@ -43,5 +49,5 @@ class Process:
 
     def first_outside(self, followed: Set[Feature]) -> Feature | None:
         """The first feature that it uses and that is not among those `followed`."""
-        outside = self.rules.features - followed
+        outside = self.features - followed
         return next((feature for feature in Feature if feature in outside), None) if outside else None

@@ -1,23 +1,27 @@
 """A rule has a subject, an effect on that subject, and a clock that says when."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, Self
 
-from ..errors import InputError, listing, quote, suggestion
+from ..errors import listing, quote, suggestion
+from .clocks import ALLOWED, AtRate, Clock
+from .clocks import MAX_RATE as MAX_RATE
 from .expressions import Rate
 from .features import Feature
-
-MAX_RATE = 1e12
+from .influences import influences
+from .kinds import Kind, Reading
+from .mistakes import Mistake, from_word
 
 
 @dataclass(frozen=True)
 class OnNode:
-    """Each node in `state`."""
+    """Each node in `state`, and in the `group` if there is one."""
 
     state: str
+    group: str | None = None
 
     feature: ClassVar = Feature.NODES
 
@@ -26,8 +30,8 @@ class OnNode:
         return (self.state,)
 
     @property
-    def partners(self) -> tuple[str | None, ...]:
-        return (None,)
+    def kinds(self) -> tuple[Kind, ...]:
+        return (Kind(self.state, self.group),)
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,7 @@ class OnLink:
 
     first: str
     second: str
+    groups: tuple[str | None, str | None] = (None, None)
 
     feature: ClassVar = Feature.LINKS
 
@@ -44,8 +49,8 @@ class OnLink:
         return self.first, self.second
 
     @property
-    def partners(self) -> tuple[str | None, ...]:
-        return self.second, self.first
+    def kinds(self) -> tuple[Kind, ...]:
+        return tuple(map(Kind, self.states, self.groups))
 
 
 @dataclass(frozen=True)
@@ -58,30 +63,47 @@ class ChangeState:
 
 
 @dataclass(frozen=True)
-class Rewire:
-    """The first node moves the link to a random node in one of the `targets`."""
+class NewLink:
+    """The first node links to a random stranger in one of the `targets`, each perhaps with a group."""
 
     targets: tuple[str, ...]
+    groups: tuple[str | None, ...] = ()
+
+    @classmethod
+    def among(cls, kinds: Iterable[Kind]) -> Self:
+        states, groups = zip(*dict.fromkeys(kinds), strict=True)
+        return cls(states, groups if any(groups) else ())
+
+    @property
+    def kinds(self) -> tuple[Kind, ...]:
+        return tuple(map(Kind, self.targets, self.groups or [None] * len(self.targets)))
+
+
+class Rewire(NewLink):
+    """The new link takes the place of the subject."""
 
     feature: ClassVar = Feature.REWIRING
 
 
+class Join(NewLink):
+    """The new link is added."""
+
+    feature: ClassVar = Feature.JOINING
+
+
 @dataclass(frozen=True)
-class AtRate:
-    """The rule fires at random, with no memory of how long it has waited."""
+class Cut:
+    """The link is removed."""
 
-    rate: Rate
-
-    feature: ClassVar = Feature.RATES
+    feature: ClassVar = Feature.CUTTING
 
 
 Subject = OnNode | OnLink
-Effect = ChangeState | Rewire
-Clock = AtRate
+Effect = ChangeState | Rewire | Cut | Join
 
 
 class Change(NamedTuple):
-    """One node goes from `old` to `new`, by itself or because of a neighbour in the state `partner`."""
+    """One node goes from `old` to `new`, by itself or because of a node in the state `partner`."""
 
     old: str
     new: str
@@ -107,29 +129,69 @@ class Rule:
     @property
     def targets(self) -> tuple[str, ...]:
         """The states among which a new partner is drawn, if the rule draws one."""
-        return self.effect.targets if isinstance(self.effect, Rewire) else ()
+        return self.effect.targets if isinstance(self.effect, NewLink) else ()
+
+    @property
+    def target_kinds(self) -> tuple[Kind, ...]:
+        return self.effect.kinds if isinstance(self.effect, NewLink) else ()
 
     @property
     def rate(self) -> Rate:
+        if not isinstance(self.clock, AtRate):
+            raise AttributeError(f"The rule {quote(self.text)} has no rate. Read its clock.")
         return self.clock.rate
 
-    @property
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        """The parameters that it reads."""
+        return tuple(dict.fromkeys(name for number in self.clock.numbers.values() for name in number.names))
+
+    @cached_property
+    def readings(self) -> tuple[Reading, ...]:
+        return self.clock.rate.readings if isinstance(self.clock, AtRate) else ()
+
+    @cached_property
+    def is_constant(self) -> bool:
+        """Whether it fires at a rate that is one number."""
+        return isinstance(self.clock, AtRate) and not self.readings
+
+    @cached_property
+    def kinds(self) -> tuple[Kind, ...]:
+        """All that it reads: in its subject, its targets and its rate."""
+        in_rate = (kind for reading in self.readings for kind in reading.kinds)
+        return *self.subject.kinds, *self.target_kinds, *in_rate
+
+    @cached_property
     def changes(self) -> list[Change]:
-        nodes = zip(self.before, self.after, self.subject.partners, strict=True)
+        """A rule on a node has one for each state that makes it fire, like the I of `beta * n(I)`."""
+        if isinstance(self.subject, OnLink):
+            nodes = zip(self.before, self.after, self.before[::-1], strict=True)
+        else:
+            partners = influences(self.rate) if self.readings else [None]
+            nodes = [(self.subject.state, self.after[0], partner) for partner in partners]
         return [Change(old, new, partner) for old, new, partner in nodes if old != new]
 
     @property
     def features(self) -> frozenset[Feature]:
-        return self.rate.inputs | {self.subject.feature, self.effect.feature, self.clock.feature}
+        found = {self.subject.feature, self.effect.feature, *self.clock.features}
+        if any(kind.group for kind in self.kinds):
+            found.add(Feature.GROUPS)
+        return frozenset(found.union(*(number.inputs for number in self.clock.numbers.values())))
 
     @cached_property
     def text(self) -> str:
-        before = " + ".join(self.before)
+        before = " + ".join(map(str, self.subject.kinds))
+        linked = f"{before} -> {self.before[0]} + ({'|'.join(map(str, self.target_kinds))}) @ {self.clock}"
+        changed = f"{before} -> {' + '.join(self.after)} @ {self.clock}"
         match self.effect:
-            case ChangeState(states):
-                return f"{before} -> {' + '.join(states)} @ {self.rate.text}"
-            case Rewire(targets):
-                return f"{before} -> {self.before[0]} + ({'|'.join(targets)}) @ {self.rate.text} rewire"
+            case ChangeState():
+                return changed
+            case Cut():
+                return f"{changed} cut"
+            case Rewire():
+                return f"{linked} rewire"
+            case Join():
+                return f"{linked} join"
 
     def __str__(self) -> str:
         return self.text
@@ -152,23 +214,45 @@ class Rule:
         vars(self).update(state)
 
     def value(self, parameters: Mapping[str, float]) -> float:
-        """The rate as a number, checked."""
-        for name in self.rate.names:
+        """A constant rate as a number, checked."""
+        if not self.is_constant:
+            raise Mistake(f"The rule {quote(self.text)} has no constant rate. Give it one for this use.")
+        self.check(parameters)
+        return self.rate.evaluate(parameters)
+
+    def check(self, parameters: Mapping[str, float], states: Collection[str] = ()) -> None:
+        """Refuse a name that is no parameter, and a number out of range. A run checks the rates that vary."""
+        for name in self.names:
             if name not in parameters:
-                raise InputError(
-                    f"The rule {quote(self.text)} uses {quote(name)}, which is not a parameter."
-                    f"{suggestion(name, parameters)} Give it a value under 'parameters'."
+                raise self._no_parameter(name, parameters, states)
+        for role, number in self.clock.numbers.items():
+            if number.readings:
+                continue
+            try:
+                value = number.evaluate(parameters)
+            except (ArithmeticError, ValueError):
+                value = math.nan
+            if not ALLOWED[role].admits(value):
+                found = "undefined" if math.isnan(value) else f"{value:g}"
+                if number.names:
+                    found += " with " + listing(f"{name} = {parameters[name]:g}" for name in number.names)
+                what, it = ("rate", "A rate") if role == "rate" else (f"value '{role}'", "It")
+                raise Mistake(
+                    f"The {what} of {quote(self.text)} is {found}. {it} must be {ALLOWED[role]}: "
+                    "change the parameter or the rule.",
+                    number.text,
                 )
-        try:
-            value = self.rate.evaluate(parameters)
-        except (ArithmeticError, ValueError):
-            value = math.nan
-        if 0 <= value <= MAX_RATE:
-            return value
-        found = "undefined" if math.isnan(value) else f"{value:g}"
-        if self.rate.names:
-            found += " with " + listing(f"{name} = {parameters[name]:g}" for name in self.rate.names)
-        raise InputError(
-            f"The rate of {quote(self.text)} is {found}. A rate must be from 0 to {MAX_RATE:g}: "
-            "change the parameter or the rule."
+
+    def _no_parameter(self, name: str, parameters: Collection[str], states: Collection[str]) -> Mistake:
+        rest = from_word(str(self.clock), name)
+        if name in states and isinstance(self.clock, AtRate):
+            return Mistake(
+                f"The rule {quote(self.text)} has the state {name} in its rate. Write share({name}) for its "
+                f"share of all nodes, or n({name}) for the number of neighbours in it.",
+                rest,
+            )
+        return Mistake(
+            f"The rule {quote(self.text)} uses {quote(name)}, which is not a parameter."
+            f"{suggestion(name, parameters)} Give it a value under 'parameters'.",
+            rest,
         )

@@ -1,12 +1,13 @@
 """The rules of one model, and what follows from them as a whole."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Self
 
 from ..errors import InputError, quote, unknown
 from .features import Feature
+from .mistakes import Mistake, from_word, pointed_out
 from .parser import FORMS, parse_rule
 from .rule import Rule
 
@@ -23,7 +24,9 @@ class RuleSet:
     meanings: tuple[str, ...] = ()
 
     @classmethod
-    def parse(cls, texts: "RuleSet | Sequence[str] | str", states: Any = None) -> "RuleSet":
+    def parse(
+        cls, texts: Self | Sequence[str] | str, states: Sequence[str] | Mapping[str, str] | None = None
+    ) -> Self:
         """Read a list of rules, or one text with a rule on each line. Given `states` catch misspellings.
 
         `states` is a list of names, or a table of what each one means.
@@ -31,17 +34,34 @@ class RuleSet:
         if isinstance(texts, RuleSet):
             return texts
         if isinstance(texts, str):
-            texts = [line for line in texts.splitlines() if line.strip()]
-        if not isinstance(texts, list | tuple) or not 1 <= len(texts) <= MAX_RULES:
+            lines = {f"Line {n}": line for n, line in enumerate(texts.splitlines(), 1) if line.strip()}
+        else:
+            lines = {
+                f"Rule {n}": x for n, x in enumerate(texts if isinstance(texts, list | tuple) else (), 1)
+            }
+        if not 1 <= len(lines) <= MAX_RULES:
             raise InputError(f"rules = {quote(texts)} is not a list of 1 to {MAX_RULES} rules. {FORMS}")
-        rules = tuple(map(parse_rule, texts))
-        used = tuple(dict.fromkeys(s for rule in rules for s in rule.before + rule.after + rule.targets))
-        meanings = tuple(map(str, states.values())) if isinstance(states, Mapping) else ()
-        states = list(states) if meanings else states
+        rules = tuple(_read(place, text) for place, text in lines.items())
+        used = [state for rule in rules for state in rule.before + rule.after + rule.targets]
+        # A state that only a rate reads comes last. The initial state must then list it.
+        used = tuple(dict.fromkeys([*used, *(kind.state for rule in rules for kind in rule.kinds)]))
+        meanings = ()
+        if isinstance(states, Mapping):
+            states, meanings = list(states), tuple(map(str, states.values()))
         states = _without_slips(used, rules) if states is None else _checked_states(states, used)
         if len(states) > MAX_STATES:
             raise InputError(f"There are {len(states)} states; the limit is {MAX_STATES}. Merge some.")
         return cls(rules, states, meanings)
+
+    def with_parameters(self, names: Iterable[str]) -> Self:
+        """The rules among these parameters: `t` is the time and `k` the degree, unless they are declared."""
+        declared = {*names, *self.states}
+        rules = list(self.rules)
+        for number, rule in enumerate(self.rules):
+            if {"t", "k"} & {*rule.names, *(reading.name for reading in rule.readings)}:
+                with pointed_out(f"Rule {number + 1}", rule):
+                    rules[number] = parse_rule(rule.text, declared)
+        return replace(self, rules=tuple(rules))
 
     def spelled(self, state: str) -> str:
         """'F (fire)', or just 'F'."""
@@ -59,6 +79,11 @@ class RuleSet:
     @property
     def rewires(self) -> bool:
         return Feature.REWIRING in self.features
+
+    @property
+    def changes_link_count(self) -> bool:
+        """Whether the number of links can change."""
+        return not self.features.isdisjoint({Feature.CUTTING, Feature.JOINING})
 
     @cached_property
     def links(self) -> dict[str, tuple[int, int]]:
@@ -88,15 +113,46 @@ class RuleSet:
         return (*self.spreading, *self.states)[0]
 
     def rates(self, parameters: Mapping[str, float]) -> list[float]:
+        """The rates as numbers, if all are constant."""
+        self.check(parameters)
         return [rule.value(parameters) for rule in self.rules]
+
+    def check(self, parameters: Mapping[str, float]) -> None:
+        for number, rule in enumerate(self.rules, 1):
+            with pointed_out(f"Rule {number}", rule):
+                rule.check(parameters, self.states)
+
+    def check_groups(self, groups: Collection[str]) -> None:
+        """Refuse a group that is not among those of the network."""
+        for number, rule in enumerate(self.rules, 1):
+            for _, group in rule.kinds:
+                if group and group not in groups:
+                    with pointed_out(f"Rule {number}", rule):
+                        raise Mistake(str(unknown_group(group, groups)), from_word(rule.text, group))
+
+
+def unknown_group(group: str, groups: Collection[str]) -> InputError:
+    if groups:
+        return unknown("group", group, groups)
+    return InputError(
+        f"The group {quote(group)} is named, but the network has no groups. Give it the key 'groups'."
+    )
+
+
+def _read(place: str, text: object) -> Rule:
+    with pointed_out(place, text):
+        return parse_rule(text)
 
 
 def reachable(present: Iterable[str], rules: Sequence[Rule]) -> set[str]:
     """The states that can ever occur, starting from those `present`."""
     found = set(present)
-    while new := {state for rule in rules if found.issuperset(rule.before) for state in rule.after} - found:
+    while True:
+        changes = [change for rule in rules if found.issuperset(rule.before) for change in rule.changes]
+        new = {new for _, new, partner in changes if partner is None or partner in found} - found
+        if not new:
+            return found
         found |= new
-    return found
 
 
 def _without_slips(used: tuple[str, ...], rules: Sequence[Rule]) -> tuple[str, ...]:
