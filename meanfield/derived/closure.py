@@ -25,7 +25,6 @@ if TYPE_CHECKING:
     from .equations import Page
 
 NO_LINKS = "The network has no links."
-FIXED_DEGREES = "It keeps every node's degree fixed, and rewiring changes degrees."
 
 _SLACK = 1e-4
 

@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from scipy import sparse
 
-from ...core.rules.features import Feature
 from ...core.rules.process import Process
 from ...core.rules.reactions import LinkChange, NodeChange, Reaction
-from .closure import FIXED_DEGREES, NO_LINKS, Closure
+from .by_degree import ByDegree
 from .jumps import Jump, Shares, drift
 
 if TYPE_CHECKING:
@@ -18,7 +17,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class Degree(Closure):
+class Degree(ByDegree):
     """Nodes of equal degree behave alike. Links join nodes at random, so there are no clusters or
     communities, and the states of neighbours are independent.
     """
@@ -27,11 +26,6 @@ class Degree(Closure):
     degree_shares: np.ndarray = field(repr=False)
 
     depends_on_time = False
-    reasons = {Feature.REWIRING: FIXED_DEGREES}
-
-    @classmethod
-    def objection(cls, process: Process) -> str | None:
-        return super().objection(process) if process.network.links else NO_LINKS
 
     @classmethod
     def derive(cls, process: Process) -> Self:

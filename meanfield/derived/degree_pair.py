@@ -8,10 +8,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 import numpy as np
 
 from ...core.degrees import DegreeClasses, class_limit
-from ...core.rules.features import Feature
 from ...core.rules.process import Process
 from ...core.rules.reactions import LinkChange, NodeChange, Reaction
-from .closure import FIXED_DEGREES, NO_LINKS, Closure
+from .by_degree import ByDegree
 from .invasion.link_branching import Neighbours
 from .jumps import ArcMove, Jump, Shares, drift, outflow
 
@@ -36,7 +35,7 @@ class Layout(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class DegreePair(Closure):
+class DegreePair(ByDegree):
     """Nodes of equal degree behave alike, and the states of linked nodes are correlated. Two neighbours of a
     node are independent of each other, as if there were no triangles.
     """
@@ -46,11 +45,6 @@ class DegreePair(Closure):
     accuracy = (1e-7, 1e-15)
     depends_on_time = False
     floor = _FLOOR
-    reasons = {Feature.REWIRING: FIXED_DEGREES}
-
-    @classmethod
-    def objection(cls, process: Process) -> str | None:
-        return super().objection(process) if process.network.links else NO_LINKS
 
     @classmethod
     def derive(cls, process: Process) -> Self:
