@@ -1,8 +1,8 @@
 """The numerical methods that follow a flow from sample to sample, and the choice among them."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from .theory import Flow
 
 _DENSE_LIMIT = 300  # variables, above which a flow is asked for a sparse Jacobian
 _STEP_SHARE = 0.9  # of the time between samples, so that a step ends strictly inside whatever lasts that long
+_ROUNDING = 1e-12  # of the time on the clock, within which two times are the same
 
 
 @dataclass(frozen=True)
@@ -26,16 +27,51 @@ class Integrator:
     lazy: bool
     inflow: np.ndarray | None = None
     """Added to the flow's derivative."""
+    window: tuple[float, float] | None = None
+    """The times at which the flow may be asked, so that a rate is never taken from beyond a switch."""
 
     def derivative(self, time: float, state: np.ndarray) -> np.ndarray:
+        if self.window:
+            time = min(max(time, self.window[0]), self.window[1])
         change = np.atleast_1d(self.flow.derivative(time, state))
         return change if self.inflow is None else change + self.inflow
 
     def stretches(self, state: np.ndarray, times: np.ndarray) -> Iterator[np.ndarray]:
         """The states at `times[1:]`, as tables with a state in each row."""
-        flow = self.flow
         if times.size < 2:
             return iter(())
+        start, end = float(times[0]), float(times[-1])
+        switches = self.flow.switch_times(start, end + _ROUNDING * abs(end))
+        return self._in_pieces(state, times, switches) if len(switches) else self._smoothly(state, times)
+
+    def _in_pieces(
+        self, state: np.ndarray, times: np.ndarray, switches: Sequence[float]
+    ) -> Iterator[np.ndarray]:
+        """A sample shows the state after a switch at its time, unless that time is 0."""
+        now, ahead = float(times[0]), times[1:]
+        stops = [time for time in switches if time > now + _ROUNDING * abs(now) or time == now == 0]
+        for number, stop in enumerate([*stops, float(times[-1])]):
+            slack = _ROUNDING * abs(stop)
+            before = int(np.searchsorted(ahead, stop - slack))
+            if stop - now > 2 * slack:
+                piece = replace(self, window=(now + _ROUNDING * abs(now), stop - slack))
+                missing = before
+                for stretch in piece._smoothly(state, np.concatenate(([now], ahead[:before], [stop]))):
+                    if missing:
+                        yield stretch[:missing]
+                    missing, state = max(missing - len(stretch), 0), stretch[-1].copy()
+            elif before:
+                yield np.tile(state, (before, 1))
+            now, ahead = stop, ahead[before:]
+            if number < len(stops):
+                state = self.flow.after_switch(stop, state)
+            is_last_then = number + 1 >= len(stops) or stops[number + 1] > stop + slack
+            if is_last_then and ahead.size and ahead[0] <= stop + slack:
+                yield state[np.newaxis]
+                ahead = ahead[1:]
+
+    def _smoothly(self, state: np.ndarray, times: np.ndarray) -> Iterator[np.ndarray]:
+        flow = self.flow
         # The control of error cannot know of a pulse on which no step has landed.
         longest = _STEP_SHARE * float(np.diff(times).max()) if flow.depends_on_time else math.inf
         if not flow.stiff:

@@ -58,12 +58,14 @@ def states(
     else:
         path = repeat(state, times.size)
     low, high = theory.bounds
-    for reached in path:
+    for time, reached in zip(times, path, strict=True):
         least, most = reached.min(), reached.max()
         if not math.isfinite(most - least):
             raise Stalled("is no longer finite")
         if least < low - _SLACK or most > high + _SLACK:
             raise Stalled(f"leaves its valid range, {low:g} to {high:g},")
+        if isinstance(theory, Flow) and (fault := theory.fault(float(time), reached)):
+            raise Stalled(fault)
         yield reached
 
 

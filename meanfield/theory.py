@@ -1,7 +1,7 @@
 """What a theory is: a frozen, pure flow or map that reports a model's observables."""
 
 import inspect
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -177,6 +177,21 @@ class Flow(Theory):
 
     def derivative(self, time: float, state: np.ndarray) -> Any:
         raise NotImplementedError(f"{type(self).__name__} needs a method derivative(time, state).")
+
+    def switch_times(self, start: float, end: float) -> Sequence[float]:
+        """The times from `start` to `end`, both included, at which a rate or the state jumps, in order.
+
+        The solver stops at each, wherever the samples lie, and goes on from `after_switch`.
+        """
+        return ()
+
+    def after_switch(self, time: float, state: np.ndarray) -> np.ndarray:
+        """The state just after one of the `switch_times`, from that just before it."""
+        return state
+
+    def fault(self, time: float, state: np.ndarray) -> str:
+        """Why the equations mean nothing at a sample, if so. It completes the sentence 'The solution ...'."""
+        return ""
 
     def longest_step(self, time: float) -> float:
         """For a flow that is not `stiff`. The control of error overlooks an instability in tiny variables."""
