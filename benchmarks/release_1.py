@@ -60,7 +60,11 @@ def cases(scratch: str) -> dict[str, Callable[[], Work]]:
         scenario.sweep(beta="0.19:0.21:10", jobs=jobs, out=tempfile.mkdtemp(dir=scratch), progress=False)
 
     def generate(seed: int) -> list[Any]:
-        return [KINDS[kind](nodes=10**6).build(seed).degrees for kind in KINDS if kind != "complete"]
+        return [
+            KINDS[kind](nodes=10**6).build(seed).degrees
+            for kind in KINDS
+            if kind not in ("complete", "blocks")
+        ]
 
     def assign(seed: int) -> None:
         roster = Roster({f"s{number}": "" for number in range(10)}, [])

@@ -64,7 +64,8 @@ def parsed(text: str) -> Any:
     """Lists and tables are TOML, and a list may leave out its quotes. Anything else stays text."""
     if not text.startswith(("[", "{")):
         return text
-    if text.startswith("[") and text.endswith("]") and not set(text) & set("'\"{"):
+    nested = text[1:].lstrip().startswith("[")
+    if text.startswith("[") and text.endswith("]") and not nested and not set(text) & set("'\"{"):
         return [item.strip() for item in text[1:-1].split(",") if item.strip()]
     try:
         return tomllib.loads(f"value = {text}")["value"]

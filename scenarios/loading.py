@@ -166,10 +166,19 @@ def _parse(text: str) -> dict[str, Any]:
 
 
 def _anchored(table: dict[str, Any], folder: Path) -> dict[str, Any]:
-    """A network file is looked for beside the scenario file, wherever the command is run."""
+    """The files of a network and its groups are looked for beside the scenario file."""
     network = table.get("network")
     if isinstance(network, str):
         network = {"file": network}
-    if isinstance(network, Mapping) and isinstance(network.get("file"), str):
-        return table | {"network": {**network, "file": str(folder / Path(network["file"]).expanduser())}}
-    return table
+    if not isinstance(network, Mapping):
+        return table
+    network = _with_file_in(folder, network)
+    if isinstance(network.get("groups"), Mapping):
+        network["groups"] = _with_file_in(folder, network["groups"])
+    return table | {"network": network}
+
+
+def _with_file_in(folder: Path, table: Mapping[str, Any]) -> dict[str, Any]:
+    if not isinstance(table.get("file"), str):
+        return dict(table)
+    return {**table, "file": str(folder / Path(table["file"]).expanduser())}

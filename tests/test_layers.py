@@ -47,6 +47,7 @@ ROOMS = {
 BUILT_IN = ("agents.models", "meanfield.models", "scenarios.catalogue.", "scenarios.published.figures.")
 # The conveniences that reach forward, when they are called.
 FORWARD = {
+    "spaces.networks.network": {"from_networkx"},
     "scenarios.results.result": {"plot", "save"},
     "scenarios.published.figure": {"plot"},
     "meanfield.continuation.diagram": {"plot"},

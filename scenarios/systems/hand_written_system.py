@@ -14,7 +14,7 @@ from ...core.parameters.added import stock_part
 from ...core.parameters.time_functions import require_code
 from ...meanfield.theory import Theory
 from ...spaces.networks.network import Network
-from ...spaces.sources import as_source
+from ...spaces.sources import as_source, require_plain_links
 from ..comparison.measure import Measure
 from ..run import Run
 from ..settings import Settings
@@ -104,6 +104,7 @@ class HandWrittenSystem(NetworkedSystem):
 
     def check(self, settings: Settings) -> None:
         super().check(settings)
+        self._require_plain_links()
         for name, value in self.params:
             require_code(name, value)
         if settings.hysteresis:
@@ -116,6 +117,10 @@ class HandWrittenSystem(NetworkedSystem):
                 f"{MAX_EVENTS:.0e}. Lower 'until' or the model's size."
             )
 
+    def _require_plain_links(self) -> None:
+        if self.network:
+            require_plain_links(self.network, self.name or self.model.__name__)
+
     def _require_hysteresis(self, key: str) -> None:
         if key in self.model.structural:
             raise InputError(f"No state can be carried to another value of {key}. Drop hysteresis.")
@@ -126,6 +131,7 @@ class HandWrittenSystem(NetworkedSystem):
             )
 
     def prepare(self, seed: int, earlier: Setup | None = None) -> "HandWrittenSetup":
+        self._require_plain_links()
         return HandWrittenSetup(self, self.built(seed, earlier))
 
 

@@ -29,6 +29,17 @@ class Contacts:
         """The period, or else the time at which the last contact ends."""
         return self.period or float(self.ends.max(initial=0))
 
+    def fit(self, links: int) -> bool:
+        """Whether these could be the contacts of a network with that many links."""
+        times = (self.starts, self.ends, self.weights)
+        if self.links.dtype != np.int64 or any(x.dtype != np.float64 for x in times):
+            return False
+        if any(x.shape != (len(self),) or not np.isfinite(x).all() for x in (self.links, *times)):
+            return False
+        inside = (self.links >= 0) & (self.links < links) & (self.starts >= 0) & (self.ends <= self.span)
+        in_order = (np.diff(self.starts) >= 0).all() and (self.starts < self.ends).all()
+        return bool(inside.all() and in_order and (self.weights > 0).all())
+
     def time_present(self, links: int) -> np.ndarray:
         """For how long each link exists within the span."""
         return np.bincount(self.links, self.ends - self.starts, links)
@@ -38,9 +49,10 @@ class Contacts:
         return np.bincount(self.links, (self.ends - self.starts) * self.weights, links)
 
 
-def intervals(times: ArrayLike, duration: float | None, rows: int) -> tuple[np.ndarray, np.ndarray]:
+def intervals(times: ArrayLike, duration: ArrayLike | None, rows: int) -> tuple[np.ndarray, np.ndarray]:
     """The start and the end of each row's contact, counted from the earliest time."""
-    if isinstance(duration, bool) or not (isinstance(duration, int | float | np.number) and duration > 0):
+    lengths = np.asarray(duration)
+    if lengths.dtype.kind not in "iuf" or lengths.shape not in ((), (rows,)) or not (lengths > 0).all():
         raise InputError(
             f"duration = {quote(duration)} is not allowed. Say how long a contact lasts, as in duration = 20."
         )
@@ -51,10 +63,10 @@ def intervals(times: ArrayLike, duration: float | None, rows: int) -> tuple[np.n
         raise InputError("There are no contacts. Give at least one, or leave out the times.")
     with np.errstate(over="ignore"):
         starts = moments.astype(np.float64) - float(moments.min())
-        ends = starts + float(duration)
+        ends = starts + lengths
     if not (np.isfinite(ends) & (ends > starts)).all():
         raise InputError(
-            f"duration = {duration:g} cannot be added to times that span {starts.max():g}. "
+            f"A duration of {lengths.min():g} cannot be added to times that span {starts.max():g}. "
             "Give it in the unit of the times."
         )
     return starts, ends
@@ -63,18 +75,15 @@ def intervals(times: ArrayLike, duration: float | None, rows: int) -> tuple[np.n
 def merged_contacts(
     links: np.ndarray, starts: np.ndarray, ends: np.ndarray, weights: np.ndarray | None, period: float | None
 ) -> Contacts:
-    """Merge contacts of one duration. Where those of a link overlap, the larger weight holds."""
-    order = np.lexsort((starts, links))
-    weights = np.ones(order.size) if weights is None else weights[order]
-    # Cut each link's time at every start and end. The contacts that cover a piece are then a run of
-    # rows: those that have opened, less those that have closed, since they close in the same order.
-    owners, cuts = np.tile(links[order], 2), np.concatenate((starts[order], ends[order]))
-    events = np.lexsort((cuts, owners))
-    owners, cuts, opens = owners[events], cuts[events], events < order.size
-    opened, closed = np.cumsum(opens), np.cumsum(~opens)
-    pieces = np.flatnonzero((opened > closed)[:-1] & (cuts[1:] > cuts[:-1]))
-    links, starts, ends = owners[pieces], cuts[pieces], cuts[pieces + 1]
-    weights = _largest(weights, closed[pieces], opened[pieces])
+    """Merge the contacts of a link that touch or overlap. Where they overlap, the larger weight holds."""
+    # Cut each link's time at every start and end, so that a contact covers a run of whole pieces.
+    rows = links.size
+    owners, cuts = np.tile(links, 2), np.concatenate((starts, ends))
+    order = np.lexsort((cuts, owners))
+    owners, cuts, places = owners[order], cuts[order], np.argsort(order)
+    largest = _largest_covering(places[:rows], places[rows:], np.ones(rows) if weights is None else weights)
+    pieces = np.flatnonzero((largest[:-1] > 0) & (cuts[1:] > cuts[:-1]))
+    links, starts, ends, weights = owners[pieces], cuts[pieces], cuts[pieces + 1], largest[pieces]
 
     first, last = np.ones(pieces.size, bool), np.ones(pieces.size, bool)
     first[1:] = last[:-1] = (
@@ -86,11 +95,16 @@ def merged_contacts(
     )
 
 
-def _largest(values: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
-    """The maximum of each `values[low:high]`, from those of two runs whose length is a power of two."""
-    largest, lengths, run = np.empty(low.size), high - low, 1
-    while run <= lengths.max(initial=0):
-        fits = (run <= lengths) & (lengths < 2 * run)
-        largest[fits] = np.maximum(values[low[fits]], values[high[fits] - run])
-        values, run = np.maximum(values[:-run], values[run:]), 2 * run
+def _largest_covering(low: np.ndarray, high: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """For each place, the largest of the values whose run `low:high` covers it, or 0.
+
+    Two runs of the same power of two cover any run. Each length hands its values down to its two halves.
+    """
+    largest, lengths = np.zeros(2 * low.size), high - low
+    for power in reversed(range(int(lengths.max(initial=0)).bit_length())):
+        run = 1 << power
+        largest[run:] = np.maximum(largest[run:], largest[:-run])
+        fits = lengths >> power == 1
+        np.maximum.at(largest, low[fits], values[fits])
+        np.maximum.at(largest, high[fits] - run, values[fits])
     return largest

@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from typing import Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -11,6 +11,8 @@ from ...core.errors import InputError
 from ...core.parameters import Parameters, Real, Whole
 from ...core.rules.features import Feature
 from . import wiring
+from .blocks import block_links, block_sizes, random_blocks
+from .groups import Groups
 from .network import MAX_NODES, Network, require_room
 
 
@@ -216,6 +218,34 @@ class Complete(Generator):
 
     def draw(self, rng: np.random.Generator) -> np.ndarray:
         return wiring.all_pairs(self.nodes)
+
+
+class Blocks(Generator):
+    """Groups of given shares. `contacts` has the mean number of neighbours that a row has in each column."""
+
+    kind = "blocks"
+    groups: dict[Annotated[str, Field(min_length=1)], Real] = Field(
+        {"young": 0.6, "old": 0.4}, description="each group's share of the nodes"
+    )
+    contacts: tuple[tuple[Real, ...], ...] = Field(
+        ((8.0, 2.0), (3.0, 4.0)), description="for each group, a list of its mean neighbours in each group"
+    )
+
+    def expected_links(self) -> float:
+        if "groups" in self.model_fields_set and "contacts" not in self.model_fields_set:
+            raise InputError("network.contacts is missing. Give a row for each group, like [[8, 2], [3, 4]].")
+        return float(block_links(self.nodes, self.groups, self.contacts).sum())
+
+    def draw(self, rng: np.random.Generator) -> np.ndarray:
+        links = block_links(self.nodes, self.groups, self.contacts)
+        return random_blocks(block_sizes(self.nodes, self.groups), links, rng)
+
+    def build(self, seed: int) -> Network:
+        codes = np.repeat(np.arange(len(self.groups), dtype=np.uint8), block_sizes(self.nodes, self.groups))
+        return super().build(seed).with_groups(Groups(tuple(self.groups), codes))
+
+    def __hash__(self) -> int:
+        return hash((self.nodes, self.contacts))
 
 
 KINDS: dict[str, type[Generator]] = {kind.kind: kind for kind in Generator.__subclasses__()}

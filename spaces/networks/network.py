@@ -1,6 +1,6 @@
 """A network held in arrays."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from copy import copy
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -8,21 +8,30 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...core.compiled import kernel
 from ...core.degrees import DegreeClasses, classify
 from ...core.digests import short_digest
 from ...core.errors import InputError, plural, unknown
 from ...core.memory import require_memory
+from ...core.parameters import validated
 from ...core.rules.features import Feature
 from .contacts import Contacts, intervals, merged_contacts
+from .export import as_graph
 from .groups import Groups
+from .link_arrays import (
+    checked_pairs,
+    checked_weights,
+    count_links,
+    distinct,
+    fill_adjacency,
+    link_ends,
+    link_keys,
+)
 
 if TYPE_CHECKING:
     import networkx
 
 MAX_NODES = 1_000_000_000
 MAX_LINKS = 1_000_000_000
-MAX_WEIGHT = 1e100
 
 # The peak over building a network and running the compiled engine on it.
 BYTES_PER_NODE = 50
@@ -41,32 +50,9 @@ def require_room(nodes: int, links: float) -> None:
     require_memory(room_for(nodes, links), what, "Use fewer nodes or links.")
 
 
-def link_keys(first: np.ndarray, second: np.ndarray, directed: bool = False) -> np.ndarray:
-    """One sortable number for each link. Unless `directed`, it is the same in either direction."""
-    keys = (first if directed else np.minimum(first, second)).astype(np.int64)
-    keys <<= 32
-    keys |= second if directed else np.maximum(first, second)
-    return keys
-
-
-def distinct(keys: np.ndarray) -> np.ndarray:
-    """The keys in order, each once. Sorts in place, which `np.unique` cannot."""
-    keys.sort()
-    repeats = np.flatnonzero(keys[1:] == keys[:-1])
-    return np.delete(keys, repeats) if repeats.size else keys
-
-
-def link_ends(keys: np.ndarray) -> np.ndarray:
-    """The inverse of `link_keys`: a row of two nodes for each key."""
-    ends = np.empty((keys.size, 2), np.uint32)
-    np.right_shift(keys, 32, out=ends[:, 0], casting="unsafe")
-    np.bitwise_and(keys, 0xFFFFFFFF, out=ends[:, 1], casting="unsafe")
-    return ends
-
-
 def network_features(weighted: bool, directed: bool, timed: bool) -> frozenset[Feature]:
-    present = {"WEIGHTS": weighted, "DIRECTION": directed, "CONTACTS": timed}
-    return frozenset(Feature[name] for name, has in present.items() if has)
+    present = {Feature.WEIGHTS: weighted, Feature.DIRECTION: directed, Feature.CONTACTS: timed}
+    return frozenset(feature for feature, has in present.items() if has)
 
 
 class Network:
@@ -98,11 +84,11 @@ class Network:
         weights: ArrayLike | None = None,
         directed: bool = False,
         times: ArrayLike | None = None,
-        duration: float | None = None,
+        duration: ArrayLike | None = None,
         repeat: bool = False,
         groups: Groups | Iterable[object] | None = None,
     ) -> None:
-        pairs = _checked_pairs(nodes, ends)
+        pairs = checked_pairs(nodes, ends)
         self.nodes, self.directed, self.notes = int(nodes), bool(directed), list(notes)
         self.labels: Sequence[Hashable] = range(nodes) if labels is None else labels
         if len(self.labels) != nodes:
@@ -116,7 +102,7 @@ class Network:
         if loops := len(pairs) - int(kept.sum()):
             self.notes.append(f"Dropped {plural(loops, 'self-loop')}.")
         if weights is not None:
-            weights = _checked_weights(len(pairs), weights)
+            weights = checked_weights(len(pairs), weights)
             if zeros := int((weights[kept] == 0).sum()):
                 self.notes.append(f"Dropped {plural(zeros, 'link')} of weight 0.")
             kept &= weights > 0
@@ -193,7 +179,7 @@ class Network:
             offsets[1:] = np.bincount(self.ends[:, 1], minlength=self.nodes).cumsum()
             return offsets, self.ends[self.adjacent_links, 0]
         neighbors = np.empty(2 * self.links, np.uint32)
-        _fill_adjacency(self.ends, offsets, neighbors)
+        fill_adjacency(self.ends, offsets, neighbors)
         return offsets, neighbors
 
     @property
@@ -217,7 +203,7 @@ class Network:
 
         A directed link counts once: in the row of the node that it exposes, and the column of its source.
         """
-        one_way = _count_links(self.ends, labels, kinds).sum(axis=2)
+        one_way = count_links(self.ends, labels, kinds).sum(axis=2)
         return one_way.T.copy() if self.directed else one_way + one_way.T
 
     def degree_classes(self, limit: int) -> DegreeClasses:
@@ -255,22 +241,27 @@ class Network:
         return {str(label): node for node, label in enumerate(self.labels)}
 
     @classmethod
-    def from_networkx(cls, graph: "networkx.Graph") -> "Network":
-        """The simple undirected network of any networkx graph, with its nodes as labels."""
-        numbers = {label: node for node, label in enumerate(graph)}
-        ends = np.fromiter((numbers[end] for link in graph.edges() for end in link), np.int64)
-        notes = ["Ignored the direction of links."] if graph.is_directed() else []
-        if any("weight" in data for *_, data in graph.edges(data=True)):
-            notes.append("Ignored the weights of links.")
-        return cls(len(numbers), ends.reshape(-1, 2), list(numbers), notes)
+    def from_networkx(
+        cls,
+        graph: "networkx.Graph",
+        *,
+        weight: str | None = None,
+        directed: bool = False,
+        time: str | None = None,
+        duration: float | str | None = None,
+        repeat: bool = False,
+        groups: str | Mapping[str, Any] | None = None,
+    ) -> "Network":
+        """The network of any networkx graph, with its nodes as labels. The keywords name its attributes."""
+        from ..readers.graphs import graph_network
+        from ..readers.options import NetworkKeys
+
+        keys = {"weight": weight, "directed": directed, "time": time, "duration": duration, "repeat": repeat}
+        return graph_network(graph, validated(NetworkKeys, **keys, groups=groups))
 
     def to_networkx(self) -> "networkx.Graph":
-        import networkx
-
-        graph = networkx.Graph()
-        graph.add_nodes_from(self.labels)
-        graph.add_edges_from((self.labels[a], self.labels[b]) for a, b in self.ends.tolist())
-        return graph
+        """With attributes `weight` and `group`. Each contact is an edge with `time` and `duration`."""
+        return as_graph(self)
 
     def frozen(self) -> "Network":
         """The network as it is now, safe from later changes."""
@@ -308,31 +299,6 @@ class Network:
         return f"<Network: {self}>"
 
 
-def _checked_pairs(nodes: int, ends: ArrayLike) -> np.ndarray:
-    if nodes < 1:
-        raise InputError("The network has no nodes. Give it at least one.")
-    pairs = np.asarray(ends)
-    if pairs.size == 0:
-        return np.empty((0, 2), np.uint32)
-    if pairs.dtype.kind not in "iu" or pairs.shape[1:] != (2,) or pairs.min() < 0 or pairs.max() >= nodes:
-        raise InputError(f"Links must be pairs of node numbers from 0 to {nodes - 1}. Check their ends.")
-    return pairs.astype(np.uint32, copy=False)
-
-
-def _checked_weights(rows: int, weights: ArrayLike) -> np.ndarray:
-    numbers = np.asarray(weights)
-    if numbers.dtype.kind not in "biuf" or numbers.shape != (rows,):
-        raise InputError(f"The weights must be {rows:,} numbers. Give one for each row of links.")
-    numbers = numbers.astype(np.float64)
-    wrong = numbers[~((numbers >= 0) & (numbers <= MAX_WEIGHT))]
-    if wrong.size:
-        raise InputError(
-            f"The weight {wrong[0]:g} is not allowed. A weight multiplies a rate, "
-            f"so make it a number from 0 to {MAX_WEIGHT:g}."
-        )
-    return numbers
-
-
 def _checked_groups(nodes: int, groups: Groups | Iterable[object]) -> Groups:
     checked = groups if isinstance(groups, Groups) else Groups.of(groups)
     if checked.codes.size != nodes:
@@ -340,28 +306,3 @@ def _checked_groups(nodes: int, groups: Groups | Iterable[object]) -> Groups:
             f"Groups are given for {checked.codes.size:,} of {nodes:,} nodes. Give each node one."
         )
     return checked
-
-
-@kernel
-def _fill_adjacency(ends: np.ndarray, offsets: np.ndarray, neighbors: np.ndarray) -> None:
-    for link in range(len(ends)):
-        offsets[ends[link, 0]] += 1
-        offsets[ends[link, 1]] += 1
-    for node in range(1, offsets.size):
-        offsets[node] += offsets[node - 1]
-    # Each offset stands at the end of its node's stretch, and filling backwards brings it to the start.
-    for link in range(len(ends) - 1, -1, -1):
-        for end in range(2):
-            node = ends[link, end]
-            offsets[node] -= 1
-            neighbors[offsets[node]] = ends[link, 1 - end]
-
-
-@kernel
-def _count_links(ends: np.ndarray, labels: np.ndarray, kinds: int) -> np.ndarray:
-    """Each count is spread over four tallies in turn, so equal links in a row do not wait on one counter."""
-    tallies = np.zeros(4 * kinds * kinds, np.int64)
-    for link in range(len(ends)):
-        kind = labels[ends[link, 0]] * kinds + labels[ends[link, 1]]
-        tallies[np.uint64(4 * kind + (link & 3))] += 1
-    return tallies.reshape(kinds, kinds, 4)

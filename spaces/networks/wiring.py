@@ -5,7 +5,7 @@ import numpy as np
 from ...core.compiled import kernel
 from ...core.errors import InputError
 from ...core.xoshiro import new_generator, open_stream, uniform
-from .network import distinct, link_ends, link_keys
+from .link_arrays import distinct, link_ends, link_keys
 
 _ATTEMPTS = 50
 

@@ -1,19 +1,25 @@
 """Readers for network files. Each says what it did, and names the option that settles an ambiguity."""
 
 import re
-import warnings
 from pathlib import Path
 
-from ...core.errors import InputError
+from ...core.errors import InputError, quote
 from ...core.text import Decoded, decode, encoding_note, naming_encoding, read_bytes
 from ..networks.network import Network
 from .archives import MAX_FILE_BYTES, load_network, unpack
-from .edge_list import is_adjacency_list, read_adjacency_list, read_edge_list
+from .edge_list import (
+    has_dictionaries,
+    is_adjacency_list,
+    read_adjacency_list,
+    read_dictionary_list,
+    read_edge_list,
+)
 from .graph_formats import read_gml, read_matrix_market, read_xml
-from .labels import WARNING
+from .groups_file import grouped
+from .labels import warn
 from .margins import trimmed
 from .matrix import is_matrix, read_matrix
-from .options import ReadOptions, option
+from .options import GroupsFile, ReadOptions, option
 from .pajek import read_pajek
 from .table import Table
 from .text_table import text_table
@@ -42,23 +48,33 @@ def read_file(options: ReadOptions, data: bytes | None = None) -> Network:
     """Read the file that `options` names, or `data` in its place. The content decides the format, since
     extensions often mislead.
     """
+    if data is not None and isinstance(options.groups, GroupsFile):
+        raise InputError("An uploaded network cannot take its groups from a file. Use a node attribute.")
     path = Path(options.file).expanduser() if data is None else Path(options.file)
     data = read_bytes(path, MAX_FILE_BYTES) if data is None else data
     notes: list[str] = []
     try:
         network = _read(data, options, notes)
+        if isinstance(options.groups, str) and network.groups is None:
+            raise InputError(
+                f"groups = {quote(options.groups)} names a node attribute, and only GraphML, GEXF and GML "
+                'have those. Give a table of nodes, as in groups = { file = "people.csv", column = "age" }.'
+            )
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     network.notes[:0] = notes
-    for note in notes:
-        if note.startswith(WARNING):
-            warnings.warn(f"{path}: {note.removeprefix(WARNING)}", stacklevel=3)
-    return network
+    warn(path, notes)
+    return grouped(network, options.groups) if isinstance(options.groups, GroupsFile) else network
 
 
 def _read(data: bytes, options: ReadOptions, notes: list[str]) -> Network:
     container, data = unpack(data, notes)
     if container == "npz":
+        if options.named_values() or options.directed or isinstance(options.groups, str):
+            raise InputError(
+                "A saved network keeps the weights, direction, times and groups with which it was read. "
+                "Remove those keys, or give the original file."
+            )
         return load_network(data)
     if container == "xlsx":
         return _read_table(workbook_table(data, options, notes), options, notes)
@@ -83,9 +99,11 @@ def _read_text(text: str, options: ReadOptions, notes: list[str]) -> Network:
             raise InputError(
                 f"The option '{misplaced[0]}' is for tables, and this file is not one. Remove it."
             )
-        return parser(text, notes)
+        return parser(text, options, notes)
     if re.match(_OTHER_FORMATS, top, re.IGNORECASE):
         raise InputError("It looks like JSON, DOT, DL or markup, which is not read. Export an edge list.")
+    if options.named_values() and has_dictionaries(text):
+        return read_dictionary_list(text, options, notes)
     return _read_table(text_table(text, options, notes), options, notes)
 
 
@@ -109,5 +127,5 @@ def _read_table(table: Table, options: ReadOptions, notes: list[str]) -> Network
     if options.format == "adjacency-matrix" or (
         not options.format and not options.columns and is_matrix(table)
     ):
-        return read_matrix(table, notes)
+        return read_matrix(table, options, notes)
     return read_edge_list(table, options, notes)

@@ -1,15 +1,21 @@
 """Read a table with a link on each row, or with a node and its neighbours."""
 
 import re
+from ast import literal_eval
 from itertools import islice
 
 from ...core.errors import InputError, listing, plural, quote
 from ..networks.network import Network, require_room
-from .headings import is_total, is_weight
+from .assembly import LinkValues, attribute_values, require_keys_fit
+from .columns import ValueCells
+from .headings import is_time, is_total, is_weight
 from .labels import Links
 from .layout import Layout, find_layout, usual_width
-from .options import ReadOptions, option
+from .options import COUNT, ReadOptions, option
 from .table import SPREADSHEET_ERROR, Row, Table, cell_at, filled, is_number
+
+_NO_DIRECTION = "Ignored the direction of links, if they had one. The key directed = true keeps it."
+_WITH_DICTIONARY = re.compile(r"\s*(\S+)\s+(\S+)\s+(\{.*\})\s*")
 
 
 def read_edge_list(table: Table, options: ReadOptions, notes: list[str]) -> Network:
@@ -17,7 +23,7 @@ def read_edge_list(table: Table, options: ReadOptions, notes: list[str]) -> Netw
     links = Links()
     table = _without_counts(table, options, links, notes)
     layout = find_layout(table, options, notes)
-    notes.append(_describe(layout))
+    notes.extend(_describe(layout, options))
     two_mode = any(comment.split()[:2] == ["%", "bip"] for comment in table.comments)
     left, right = ("left ", "right ") if two_mode else ("", "")
     if two_mode:
@@ -28,6 +34,7 @@ def read_edge_list(table: Table, options: ReadOptions, notes: list[str]) -> Netw
     header, width = layout.header, layout.width
     heading = cell_at(header, a) or None
     not_links = _lines_without_links(table, layout)
+    values = ValueCells(layout.values, filled(header), width, table.spaced) if layout.values else None
     skipped = []
     for row in islice(table.rows(), layout.start, None):
         cells = row.cells
@@ -43,6 +50,8 @@ def read_edge_list(table: Table, options: ReadOptions, notes: list[str]) -> Netw
             if "#" in (first[0], second[0]):
                 _refuse_spreadsheet_errors(row, first, second)
             links.add(left + first, right + second)
+            if values:
+                values.add(row)
         elif options.incomplete == "node":
             links.add_node(left + first if first else right + second)
         elif options.incomplete == "skip":
@@ -54,12 +63,14 @@ def read_edge_list(table: Table, options: ReadOptions, notes: list[str]) -> Netw
             )
     if skipped:
         notes.append(f"Skipped {plural(len(skipped), 'row')} without a link, at line {listing(skipped, 5)}.")
-    notes.append("Ignored the direction of links, if they had one.")
-    return links.network(notes, options.labels)
+    if not options.directed:
+        notes.append(_NO_DIRECTION)
+    return links.network(notes, options, values.values() if values else None)
 
 
 def read_adjacency_list(table: Table, options: ReadOptions, notes: list[str]) -> Network:
     notes.insert(0, "Format: adjacency list.")
+    require_keys_fit(options, "An adjacency list", [COUNT])
     links = Links()
     start = 1 if options.header else 0
     for row in islice(table.rows(), start, None):
@@ -68,7 +79,38 @@ def read_adjacency_list(table: Table, options: ReadOptions, notes: list[str]) ->
         links.add_node(node)
         for neighbor in filter(None, more + neighbors):
             links.add(node, neighbor.rstrip(","))
-    return links.network(notes, options.labels)
+    return links.network(notes, options)
+
+
+def has_dictionaries(text: str) -> bool:
+    """True for lines like "a b {'weight': 2}", which networkx writes."""
+    lines = (line for line in text[:20_000].split("\n") if line.strip() and not line.startswith("#"))
+    return _WITH_DICTIONARY.fullmatch(next(lines, "")) is not None
+
+
+def read_dictionary_list(text: str, options: ReadOptions, notes: list[str]) -> Network:
+    notes.insert(0, "Format: edge list, with a dictionary of attributes on each line.")
+    links, lines, rows = Links(), [], []
+    for number, line in enumerate(text.split("\n"), 1):
+        if not line.strip() or line.startswith("#"):
+            continue
+        parts = _WITH_DICTIONARY.fullmatch(line)
+        if not parts or not isinstance(attributes := _literal(parts[3]), dict):
+            raise InputError(f"Line {number}, {quote(line)}, is not like a b {{'weight': 2}}. Correct it.")
+        links.add(parts[1], parts[2])
+        lines.append(number)
+        rows.append(attributes)
+    found = attribute_values(options, rows)
+    if not options.directed:
+        notes.append(_NO_DIRECTION)
+    return links.network(notes, options, LinkValues(found, lambda row: f"Line {lines[row]}"))
+
+
+def _literal(text: str) -> object:
+    try:
+        return literal_eval(text)
+    except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
+        return None
 
 
 def is_adjacency_list(table: Table) -> bool:
@@ -76,18 +118,28 @@ def is_adjacency_list(table: Table) -> bool:
     return len(table.head) > 1 and all(re.match(r"[^:]+:(?:\s|$)", row.cells[0]) for row in table.head)
 
 
-def _describe(layout: Layout) -> str:
+def _describe(layout: Layout, options: ReadOptions) -> list[str]:
     def name(column: int) -> str:
         heading = cell_at(layout.header, column)
         return quote(heading) if heading else str(column + 1)
 
     description = f"Took the endpoints from columns {' and '.join(map(name, layout.columns))}."
-    others = [column for column in range(layout.width) if column not in layout.columns]
-    if others:
-        weighted = any(is_weight(cell_at(layout.header, column)) for column in others)
-        weights = "the weights" if weighted else "any weights"
-        description += f" Ignored {listing(map(name, others), 8)}, so {weights} too."
-    return description
+    for key, column in layout.values.items():
+        description += f" Took the {key} from column {name(column)}."
+    used = {*layout.columns, *layout.values.values()}
+    others = {x: cell_at(layout.header, x) for x in range(layout.width) if x not in used}
+    if not others:
+        return [description]
+    description += f" Ignored {listing(map(name, others), 8)}"
+    if options.weight:
+        notes = [f"{description}."]
+    elif weight := next(filter(is_weight, others.values()), None):
+        notes = [f'{description}, so the weights too. The key weight = "{weight}" keeps them.']
+    else:
+        notes = [f"{description}, so any weights too. The key weight names their column."]
+    if not options.time and (time := next(filter(is_time, others.values()), None)):
+        notes.append(f'Every link exists at all times. The keys time = "{time}" and duration make contacts.')
+    return notes
 
 
 def _refuse_spreadsheet_errors(row: Row, *labels: str) -> None:

@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 from xml.etree import ElementTree
 
@@ -10,40 +10,26 @@ import numpy as np
 
 from ...core.errors import InputError, quote
 from ..networks.network import Network, require_room
+from .assembly import ENTRIES, IGNORED_DIRECTION, ignored_weights, matrix_network, require_keys_fit
+from .graphs import Edge, attributed_network, edges_of
+from .options import NetworkKeys
 
 
-def declared_network(
-    nodes: Mapping[Any, object], links: Iterable[tuple[Hashable, Hashable]], directed: bool, weighted: bool,
-    notes: list[str],
-) -> Network:  # fmt: skip
-    """A network from node ids with their labels, and links between ids. Labels are used if all differ."""
+def declared_labels(nodes: Mapping[Any, object], notes: list[str]) -> list[str]:
+    """From node ids with their labels. The labels are used if all differ."""
     labels = [str(label) for label in nodes.values()]
-    if len(set(labels)) < len(labels):
-        labels = [str(node) for node in nodes]
-        notes.append("Some nodes share a label, so nodes go by their ids.")
-    numbers = {node: number for number, node in enumerate(nodes)}
-    try:
-        ends = np.fromiter((numbers[end] for link in links for end in link), np.int64)
-    except KeyError as error:
-        raise InputError(
-            f"A link ends at {quote(error.args[0])}, which is not a declared node. Add it."
-        ) from None
-    _note_ignored(directed, weighted, notes)
-    return Network(len(labels), ends.reshape(-1, 2), labels)
+    if len(set(labels)) == len(labels):
+        return labels
+    notes.append("Some nodes share a label, so nodes go by their ids.")
+    return [str(node) for node in nodes]
 
 
-def _note_ignored(directed: bool, weighted: bool, notes: list[str]) -> None:
-    if directed:
-        notes.append("Ignored the direction of links.")
-    if weighted:
-        notes.append("Ignored the weights of links.")
-
-
-def read_matrix_market(text: str, notes: list[str]) -> Network:
+def read_matrix_market(text: str, keys: NetworkKeys, notes: list[str]) -> Network:
     from scipy import io as matrix_io
     from scipy import sparse
 
     notes.insert(0, "Format: Matrix Market.")
+    require_keys_fit(keys, "A Matrix Market file", ENTRIES)
     # Some collections write the banner with one percent sign.
     text = text.replace("\0", "").replace("\xa0", " ")
     data = (re.sub(r"(?m)^[ \t]*\n", "", "%%" + text.strip().lstrip("%")) + "\n").encode()
@@ -59,12 +45,17 @@ def read_matrix_market(text: str, notes: list[str]) -> Network:
         raise
     except (ValueError, OverflowError, RuntimeError) as error:
         raise InputError(f"It is not valid Matrix Market: {error} Correct the file.") from None
-    kept = (matrix.data != 0) & ((symmetry == "general") | (matrix.row >= matrix.col))
-    _note_ignored(symmetry == "general", bool((matrix.data[kept] != 1).any()), notes)
-    return Network(rows, np.column_stack((matrix.row[kept], matrix.col[kept])), range(1, rows + 1))
+    general = symmetry == "general"
+    kept = (matrix.data != 0) & (general or bool(keys.directed) or matrix.row >= matrix.col)
+    if general and not keys.directed:
+        notes.append(IGNORED_DIRECTION)
+    if not keys.weight and (matrix.data[kept] != 1).any():
+        notes.append(ignored_weights("value"))
+    ends = np.column_stack((matrix.row[kept], matrix.col[kept]))
+    return matrix_network(range(1, rows + 1), ends, matrix.data[kept].tolist() if keys.weight else [], keys)
 
 
-def read_xml(text: str, notes: list[str]) -> Network:
+def read_xml(text: str, keys: NetworkKeys, notes: list[str]) -> Network:
     """GraphML and GEXF agree on what matters here, so attributes that trip strict readers are skipped."""
     if "<!ENTITY" in text:
         raise InputError("It declares XML entities, which are not read. Export it again without them.")
@@ -76,22 +67,51 @@ def read_xml(text: str, notes: list[str]) -> Network:
     graphs, edges = root.findall("{*}graph"), root.findall(".//{*}edge")
     if len(graphs) != 1 or root.find(".//{*}hyperedge") is not None:
         raise InputError("It must hold exactly one graph, without hyperedges. Export one graph.")
-    keys = {key.get("attr.name", "").lower(): key.get("id") for key in root.findall("{*}key[@for='node']")}
-    nodes = {}
+    ids = {key.get("attr.name", "").lower(): key.get("id") for key in root.findall("{*}key[@for='node']")}
+    nodes, attributes, of_node = {}, {}, _XmlAttributes(root, "node")
     for node in root.findall(".//{*}node"):
         data = {item.get("key"): item.text for item in node.findall("{*}data")}
         # igraph numbers its nodes n0, n1, ... and keeps their names as data.
-        name = data.get(keys.get("name") or keys.get("label")) if node.get("id") == f"n{len(nodes)}" else None
+        name = data.get(ids.get("name") or ids.get("label")) if node.get("id") == f"n{len(nodes)}" else None
         nodes[node.get("id")] = node.get("label") or name or node.get("id")
+        attributes[node.get("id")] = of_node.read(node) if keys.groups else {}
     default = graphs[0].get("edgedefault") or graphs[0].get("defaultedgetype")
-    directed = default == "directed" or any(edge.get("type") == "directed" for edge in edges)
-    declares_weights = root.find("{*}key[@attr.name='weight']") is not None
-    weighted = declares_weights or any("weight" in edge.attrib for edge in edges)
-    links = ((edge.get("source"), edge.get("target")) for edge in edges)
-    return declared_network(nodes, links, directed, weighted, notes)
+    links = _xml_edges(root, edges, default == "directed")
+    if keys.time and root.find(".//{*}edge/{*}spells") is not None:
+        raise InputError("Its links have spells, which are not read. Export a row for each contact.")
+    return attributed_network(declared_labels(nodes, notes), attributes, links, keys, notes)
 
 
-def read_gml(text: str, notes: list[str]) -> Network:
+def _xml_edges(root: ElementTree.Element, edges: list[ElementTree.Element], directed: bool) -> Iterator[Edge]:
+    of_edge = _XmlAttributes(root, "edge")
+    if root.tag.endswith("gexf") and any("weight" in edge.attrib for edge in edges):
+        of_edge.defaults.setdefault("weight", "1")  # Gephi leaves out a weight of 1
+    for edge in edges:
+        own = edge.get("type") or edge.get("directed")
+        has_direction = own in ("directed", "true", "1") if own else directed
+        yield edge.get("source"), edge.get("target"), of_edge.read(edge), has_direction
+
+
+class _XmlAttributes:
+    """The attributes that a GraphML or GEXF file declares for its nodes, or for its edges."""
+
+    def __init__(self, root: ElementTree.Element, owner: str) -> None:
+        declared = [key for key in root.findall("{*}key") if key.get("for", "all") in (owner, "all")]
+        declared += root.findall(f".//{{*}}attributes[@class='{owner}']/{{*}}attribute")
+        self.names = {x.get("id"): x.get("attr.name") or x.get("title") or x.get("id") for x in declared}
+        defaults = {self.names[x.get("id")]: x.findtext("{*}default") for x in declared}
+        self.defaults = {name: value for name, value in defaults.items() if value is not None}
+
+    def read(self, element: ElementTree.Element) -> dict[str | None, str]:
+        found = self.defaults | {k: x for k, x in element.items() if k not in ("id", "source", "target")}
+        if len(element):
+            for item in (*element.findall("{*}data"), *element.findall("{*}attvalues/{*}attvalue")):
+                key = item.get("key") or item.get("for") or item.get("id")
+                found[self.names.get(key, key)] = (item.get("value") or item.text or "").strip()
+        return found
+
+
+def read_gml(text: str, keys: NetworkKeys, notes: list[str]) -> Network:
     import networkx
 
     notes.insert(0, "Format: GML.")
@@ -112,5 +132,5 @@ def read_gml(text: str, notes: list[str]) -> Network:
             f"It is not valid GML: {quote(str(error), 200)}. Correct it, or export it again."
         ) from None
     nodes = {node: data.get("label", data.get("name", node)) for node, data in graph.nodes(data=True)}
-    weighted = any("weight" in data or "value" in data for *_, data in graph.edges(data=True))
-    return declared_network(nodes, graph.edges(), graph.is_directed(), weighted, notes)
+    labels = declared_labels(nodes, notes)
+    return attributed_network(labels, dict(graph.nodes(data=True)), edges_of(graph), keys, notes)

@@ -34,6 +34,10 @@ def is_weight(heading: str) -> bool:
     return _WEIGHT.fullmatch(_plain(heading)) is not None
 
 
+def is_time(heading: str) -> bool:
+    return re.fullmatch(r"t|time\w*|date\w*", _plain(heading)) is not None
+
+
 def is_attribute(heading: str) -> bool:
     """True for a heading, or the lack of one, that cannot stand over a link's endpoints."""
     return _ATTRIBUTE.fullmatch(_plain(heading)) is not None

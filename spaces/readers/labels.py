@@ -1,25 +1,35 @@
 """Gather links between labelled nodes into a network."""
 
 import re
+import warnings
 from array import array
 from collections import defaultdict
 from decimal import Decimal
 from itertools import count
+from pathlib import Path
 
 import numpy as np
 
 from ...core.errors import InputError, listing, quote
 from ..networks.network import Network
-from .options import option
+from .assembly import LinkValues, assemble
+from .options import ReadOptions, option
 from .table import is_number
 
 _SCIENTIFIC = re.compile(r"-?[0-9](?:\.[0-9]+)?[eE]\+[0-9]{2}")
 _POINT_ZERO = re.compile(r"-?[0-9]+\.0{1,2}|-?[0-9]+\.0{4,}")  # 1.000 may be a thousand
-_DECORATION = re.compile(r"\x1b\[[0-9;]*m|</?\w+>|[\s*]|[.,;]$|(?<=[0-9])[.,'](?=[0-9]{3}\b)")
-_PLAIN = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | dict.fromkeys(
+DECORATION = re.compile(r"\x1b\[[0-9;]*m|</?\w+>|[\s*]|[.,;]$|(?<=[0-9])[.,'](?=[0-9]{3}\b)")
+PLAIN = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | dict.fromkeys(
     (0xA0, *range(0x2000, 0x200B), 0x202F, 0x3000), ord(" ")
 )
 WARNING = "Warning: "
+
+
+def warn(path: Path, notes: list[str]) -> None:
+    """Raise the warnings among the notes on a file."""
+    for note in notes:
+        if note.startswith(WARNING):
+            warnings.warn(f"{path}: {note.removeprefix(WARNING)}", stacklevel=4)
 
 
 class Links:
@@ -35,8 +45,11 @@ class Links:
     def add(self, first: str, second: str) -> None:
         self.ends.extend((self.numbers[first], self.numbers[second]))
 
-    def network(self, notes: list[str], spelling: str | None = None) -> Network:
-        """Nodes go in the order of their labels, so the order of rows and columns cannot change a run."""
+    def network(self, notes: list[str], options: ReadOptions, values: LinkValues | None = None) -> Network:
+        return assemble(*self.numbered(notes, options.labels), options, values)
+
+    def numbered(self, notes: list[str], spelling: str | None) -> tuple[list[str], np.ndarray]:
+        """The labels and the links. Nodes go in the order of labels, so that of rows cannot change a run."""
         if not self.ends:
             raise InputError("There are no links. Give a file with one link on each line.")
         labels = list(self.numbers)
@@ -50,12 +63,12 @@ class Links:
             notes.append(f"Labels are numbers, except {listing(map(quote, words))}. Those are nodes too.")
         positions = {label: position for position, label in enumerate(ordered)}
         renumbered = np.array([positions[label] for label in labels], np.uint32)
-        return Network(len(ordered), renumbered[np.frombuffer(self.ends, np.uint32)].reshape(-1, 2), ordered)
+        return ordered, renumbered[np.frombuffer(self.ends, np.uint32)].reshape(-1, 2)
 
 
 def _plain(labels: list[str], notes: list[str]) -> list[str]:
     """No-break spaces and full-width letters come from keyboards and web pages, and mean the plain ones."""
-    plain = [label if label.isascii() else label.translate(_PLAIN) for label in labels]
+    plain = [label if label.isascii() else label.translate(PLAIN) for label in labels]
     if plain != labels:
         notes.append("Read special spaces and full-width letters in labels as plain ones.")
     return plain
@@ -88,7 +101,7 @@ def _warn_of_lookalikes(labels: list[str], notes: list[str]) -> None:
     """'Ann' and 'ann.' are two nodes, since labels are text, but that is often a slip."""
     seen: dict[str, str] = {}
     for label in labels:
-        key = label if label.isdecimal() else _DECORATION.sub("", label).casefold() or label
+        key = label if label.isdecimal() else DECORATION.sub("", label).casefold() or label
         if seen.setdefault(key, label) != label:
             notes.append(
                 f"{WARNING}The labels {quote(seen[key])} and {quote(label)} differ only in case or "

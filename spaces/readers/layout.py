@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from ...core.errors import InputError, listing, plural, quote, unknown
+from .columns import value_columns
 from .headings import endpoint_columns, is_attribute, is_node_word, twin_columns
-from .options import ReadOptions, option
+from .options import COUNT, ReadOptions, option
 from .table import Row, Table, cell_at, filled, is_number
 
 _MAX_TITLE_ROWS = 30
@@ -25,6 +26,8 @@ class Layout:
     width: int
     named: bool
     """Whether the user or the headings chose the columns, and not their position."""
+    values: dict[str, int]
+    """The columns of the keys weight, time and duration."""
 
 
 def find_layout(table: Table, options: ReadOptions, notes: list[str]) -> Layout:
@@ -43,7 +46,9 @@ def find_layout(table: Table, options: ReadOptions, notes: list[str]) -> Layout:
     header = rows[titles].cells if has_header else table.caption
     if has_header:
         notes.append(f"Took line {rows[titles].line} as the header.")
-    elif filled(header) != width or not (endpoint_columns(header) or twin_columns(header)):
+    elif filled(header) != width or not (
+        endpoint_columns(header) or twin_columns(header) or _names_values(header, options)
+    ):
         header = []
     start = titles + 1 if has_header else titles
     body = [row.cells for row in rows[start:]]
@@ -54,8 +59,21 @@ def find_layout(table: Table, options: ReadOptions, notes: list[str]) -> Layout:
         header = ["", *header] if header[0] else header  # R writes row names without a heading
     columns = _given_columns(options.columns, header, width) if options.columns else _named_columns(header)
     named = columns is not None
-    columns = columns or _likely_columns(header, body, width)
-    return Layout(start, header, columns, max(width, filled(header)), named)
+    values = value_columns(options, header, width)
+    columns = columns or _likely_columns(header, body, width, set(values.values()))
+    for key, column in values.items():
+        if column in columns:
+            raise InputError(
+                f"Column {column + 1} cannot hold both endpoints and the {key}. Name another for the {key}, "
+                f"or choose the endpoints with {option('columns', 'A,B')}."
+            )
+    return Layout(start, header, columns, max(width, filled(header)), named, values)
+
+
+def _names_values(cells: list[str], options: ReadOptions) -> bool:
+    """Whether the row has the headings that the keys weight, time and duration name."""
+    names = {name.casefold() for name in options.named_values().values() if not name.isdecimal()} - {COUNT}
+    return bool(names) and len(cells) > 2 and names <= {cell.casefold() for cell in cells}
 
 
 def usual_width(rows: list[Row]) -> int:
@@ -69,6 +87,8 @@ def _named_header(rows: list[Row], options: ReadOptions) -> int | None:
         return None
     wanted = {name.casefold() for name in options.columns or () if not name.isdecimal()}
     for index, (_, cells) in enumerate(rows[:_MAX_TITLE_ROWS]):
+        if _names_values(cells, options) and filled(cells) >= usual_width(rows) - 1:
+            return index
         plain = any(is_node_word(cells[a][:-1]) for a, _ in twin_columns(cells))
         if plain and _twins_are_headings(cells, {cell for row in rows[index + 1 :] for cell in row.cells}):
             return index if index == 0 or filled(rows[index - 1].cells) != filled(cells) else None
@@ -170,7 +190,7 @@ def _named_columns(header: list[str]) -> tuple[int, int] | None:
     return pairs[0] if pairs else None
 
 
-def _likely_columns(header: list[str], body: list[list[str]], width: int) -> tuple[int, int]:
+def _likely_columns(header: list[str], body: list[list[str]], width: int, taken: set[int]) -> tuple[int, int]:
     """The first two columns that can hold labels, unless the next pair shares its values much better."""
     if width < 2 and filled(header) < 2:
         raise InputError(
@@ -180,7 +200,7 @@ def _likely_columns(header: list[str], body: list[list[str]], width: int) -> tup
     values = [[cell_at(cells, column) for cells in body] for column in range(min(max(width, 2), 12))]
     usable = []
     for column, cells in enumerate(values):
-        if header and is_attribute(cell_at(header, column)):
+        if (column in taken and width > 2) or (header and is_attribute(cell_at(header, column))):
             continue
         if width == 2 or _could_be_labels(cells):
             usable.append(column)

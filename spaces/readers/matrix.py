@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 from ...core.errors import InputError, plural, quote
 from ..networks.network import Network
+from .assembly import ENTRIES, IGNORED_DIRECTION, matrix_network, require_keys_fit
 from .headings import endpoint_columns, is_attribute, twin_columns
 from .labels import Links
-from .options import option
+from .options import ReadOptions, option
 from .table import Row, Table, cell_at, filled, is_number
 
 _MAX_TITLE_ROWS = 10
@@ -117,7 +118,8 @@ def _is_link(cell: str) -> bool | None:
     return float(cell.replace(",", ".")) != 0 if is_number(cell) else _WORDS.get(cell.casefold())
 
 
-def read_matrix(table: Table, notes: list[str]) -> Network:
+def read_matrix(table: Table, options: ReadOptions, notes: list[str]) -> Network:
+    require_keys_fit(options, "An adjacency matrix", ENTRIES)
     shape = _shape(table)
     if shape is None:
         raise InputError(
@@ -135,22 +137,25 @@ def read_matrix(table: Table, notes: list[str]) -> Network:
         raise InputError(
             "The matrix must have each label once on its rows and once on its columns. Correct them."
         )
-    arcs, weighted = set(), False
+    arcs: dict[tuple[str, str], str] = {}
+    weighted = False
     for name, row in zip(names or columns, islice(table.rows(), start, None), strict=True):
         for column, cell in _entries(row, shape, table):
-            arcs.add((name, columns[column]))
+            arcs[name, columns[column]] = cell if is_number(cell) else "1"
             weighted |= is_number(cell) and float(cell.replace(",", ".")) != 1
     links = Links()
     for label in columns:
         links.add_node(label)
     for first, second in arcs:
-        if first <= second or (second, first) not in arcs:
+        if options.weight or options.directed or first <= second or (second, first) not in arcs:
             links.add(first, second)
-    if any((second, first) not in arcs for first, second in arcs):
-        notes.append("The matrix is not symmetric. Ignored the direction of links.")
-    if weighted:
-        notes.append("Ignored the weights: every entry other than 0 is a link.")
-    return links.network(notes, "text")
+    if not options.directed and any((second, first) not in arcs for first, second in arcs):
+        notes.append(f"The matrix is not symmetric. {IGNORED_DIRECTION}")
+    if weighted and not options.weight:
+        notes.append(
+            'Ignored the weights: every entry other than 0 is a link. The key weight = "value" keeps them.'
+        )
+    return matrix_network(*links.numbered(notes, "text"), list(arcs.values()), options)
 
 
 def _entries(row: Row, shape: _Shape, table: Table) -> list[tuple[int, str]]:

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
 from ...core.errors import InputError, plural, quote
@@ -19,7 +19,8 @@ _REMARK = re.compile(r"^([0-9\s.,;|+-]+\s)#.*|^(\S+\s+\S+)\s+(?:#\s.*|\{.*\}\s*)
 _SPACED_CELL = re.compile(r"\"([^\"]*)\"(?=\s|$)|'([^']*)'(?=\s|$)|(\S+)")
 
 
-def text_table(text: str, options: ReadOptions, notes: list[str]) -> Table:
+def text_table(text: str, options: ReadOptions, notes: list[str], headings: Sequence[str] = ()) -> Table:
+    """`headings` are some that the table should have, beside any that name endpoints."""
     if options.sheet is not None:
         raise InputError("The option 'sheet' is for workbooks, and this file is text. Remove it.")
     text = text.replace("\0", "")  # fixed-width exports pad with it
@@ -35,7 +36,7 @@ def text_table(text: str, options: ReadOptions, notes: list[str]) -> Table:
 
     data_lines = (line for line in lines() if line.strip() and not _is_comment(line, markers))
     sample = list(islice(data_lines, _SAMPLE_LINES))
-    separator = separator or _find_separator(sample or list(islice(lines(), _SAMPLE_LINES)))
+    separator = separator or _find_separator(sample or list(islice(lines(), _SAMPLE_LINES)), headings)
     comments = [
         (number, line.strip())
         for number, line in enumerate(lines(), skipped + 1)
@@ -112,11 +113,12 @@ def _quoted_cells(line: str, following: Iterator[str], separator: str, number: i
     return [cell.strip() for cell in cells]
 
 
-def _find_separator(sample: list[str]) -> str:
+def _find_separator(sample: list[str], headings: Sequence[str]) -> str:
     tables = {separator: _split_sample(sample, separator) for separator in _SEPARATORS}
     if _commas_are_decimal(sample):
         del tables[","]
-    return guess_separator(tables, _names_endpoints)
+    wanted = {heading.casefold() for heading in headings}
+    return guess_separator(tables, lambda rows: _has_headings(rows, wanted))
 
 
 def _split_sample(sample: list[str], separator: str) -> list[Row]:
@@ -128,9 +130,11 @@ def _split_sample(sample: list[str], separator: str) -> list[Row]:
     return rows or [Row(number, _cells(line, separator)) for number, line in enumerate(sample, 1)]
 
 
-def _names_endpoints(rows: list[Row]) -> bool:
-    split = [row.cells for row in rows if len(row.cells) > 1]
-    return any(endpoint_columns(cells) for cells in split[:30])
+def _has_headings(rows: list[Row], wanted: set[str]) -> bool:
+    top = [row.cells for row in rows if len(row.cells) > 1][:30]
+    if wanted:
+        return any(wanted <= {cell.casefold() for cell in cells} for cells in top)
+    return any(endpoint_columns(cells) for cells in top)
 
 
 def _commas_are_decimal(sample: list[str]) -> bool:

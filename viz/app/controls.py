@@ -34,6 +34,8 @@ def controls(system: System, usual: System) -> list[Control]:
         if isinstance(network, Generator):
             found.append(kind | {"options": list(KINDS), "value": network.kind})
             for name, field in type(network).model_fields.items():
+                if isinstance(getattr(network, name), dict | tuple):  # no control can hold a table
+                    continue
                 found.append(_control(f"network.{name}", field, getattr(network, name), None) | start)
         else:
             found.append(kind | {"options": [GIVEN, *KINDS], "value": GIVEN})
