@@ -1,5 +1,6 @@
 """Make a network of the links that a reader found, as the keys weight, directed, time and groups ask."""
 
+import warnings
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -53,6 +54,8 @@ def assemble(
     times = times_in(under["time"], place) if keys.time else None
     duration = durations_in(under["duration"], place) if isinstance(keys.duration, str) else keys.duration
     weights = weights_in(under["weight"], place) if "weight" in under else None
+    if times is not None and isinstance(duration, float):
+        _warn_of_other_unit(times, duration)
     if keys.directed and mutual is not None and mutual.any():
         twice = np.flatnonzero(mutual & (ends[:, 0] != ends[:, 1]))
         rows = np.concatenate((np.arange(len(ends)), twice))
@@ -75,6 +78,16 @@ def assemble(
     elif not keys.weight and any("duplicate link" in note for note in network.notes):
         network.notes.append(f'The key weight = "{COUNT}" weighs each link by the number of its rows.')
     return network
+
+
+def _warn_of_other_unit(times: np.ndarray, duration: float) -> None:
+    """A spreadsheet may save dates as fractions of days, while the duration is in seconds."""
+    if (times % 1).any() and 0 < (span := np.ptp(times)) < duration:
+        warnings.warn(
+            f"The times span only {span:.4g}, less than the duration of {duration:g}, so all contacts "
+            "overlap. Give the duration in the unit of the times, which is days for a spreadsheet's dates.",
+            stacklevel=2,
+        )
 
 
 def _repeats(ends: np.ndarray, times: np.ndarray, directed: bool) -> np.ndarray:

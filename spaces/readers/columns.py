@@ -60,11 +60,11 @@ class ValueCells:
             self.cells[key].append(cell_at(cells, column))
 
     def _with_whole_time(self, cells: list[str], column: int) -> list[str]:
-        """Spaces split a date from its time of day, which then has no heading of its own."""
+        """Spaces split a date from its time of day, which at the end of a row needs no heading."""
         date, clock = cell_at(cells, column), cell_at(cells, column + 1)
         if not (_DATE.fullmatch(date) and _CLOCK.fullmatch(clock)):
             return cells
-        following = column + 2 if len(cells) > self.width else column + 1
+        following = column + 2 if column == self.width - 1 else column + 1
         return [*cells[:column], f"{date} {clock}", *cells[following:]]
 
     def values(self) -> LinkValues:
