@@ -4,6 +4,7 @@ Each step is one of Runge-Kutta's fourth order for the drift, then a kick that k
 """
 
 import math
+from collections import deque
 from collections.abc import Callable, Mapping
 from typing import Any, Literal, NamedTuple
 
@@ -15,14 +16,16 @@ from ..core.compiled import kernel
 from ..core.errors import InputError
 from ..core.memory import require_memory
 from ..core.parameters import Parameters, Real, Whole
-from ..core.rules.reactions import LinkChange, LinkMove, NodeChange, Reaction
+from ..core.rules.reactions import LinkChange, LinkMove, NodeChange
 from ..core.seeds import fresh_seed
 from .derived.pair import Pair
+from .lsoda import Stalled
 from .theory import Flow
 
 MAX_STEPS = 1e10
 
 _CHUNK = 50_000
+_ROUNDING = 1e-12  # of the time on the clock
 _SLACK = 0.05  # additive noise takes a small share below 0 now and then, which is harmless
 
 
@@ -50,7 +53,7 @@ def fluctuate(flow: Flow, options: Noise, start: Mapping[str, Any] | None) -> pd
     )
     require_memory(samples * state.size * 100, f"A path of {samples:,} samples", "Raise 'every'.")
     step, rng, groups = options.every / stride, np.random.default_rng(seed), flow.sums(state)
-    advance = _compiled(flow) if isinstance(flow, Pair) else _interpreted(flow)
+    advance = _compiled(flow) if isinstance(flow, Pair) and _is_plain(flow) else _interpreted(flow)
     (low, high), rows, done = flow.bounds, [state.copy()], 0
     while done < samples * stride:
         kicks = rng.standard_normal((min(_CHUNK, samples * stride - done), state.size))
@@ -73,17 +76,41 @@ def fluctuate(flow: Flow, options: Noise, start: Mapping[str, Any] | None) -> pd
 
 
 def _interpreted(flow: Flow) -> Callable[..., None]:
+    """A step of the drift is cut in two at each of the flow's switch times."""
+
+    def drift(state: np.ndarray, time: float, step: float, margin: float) -> None:
+        end = time + step
+        a = np.asarray(flow.derivative(time + margin * time, state))
+        b = np.asarray(flow.derivative(time + step / 2, state + step / 2 * a))
+        c = np.asarray(flow.derivative(time + step / 2, state + step / 2 * b))
+        d = np.asarray(flow.derivative(end - margin * end, state + step * c))
+        state += step / 6 * (a + 2 * b + 2 * c + d)
+
     def advance(state: Any, kicks: Any, time: float, step: float, groups: Any, scaled: bool) -> None:
+        ahead = deque(flow.switch_times(time * (1 + _ROUNDING), (time + len(kicks) * step) * (1 + _ROUNDING)))
+        margin = _ROUNDING if ahead else 0.0  # so that no rate is taken from beyond a switch
         for number, kick in enumerate(kicks):
-            t = time + number * step
-            a = np.asarray(flow.derivative(t, state))
-            b = np.asarray(flow.derivative(t + step / 2, state + step / 2 * a))
-            c = np.asarray(flow.derivative(t + step / 2, state + step / 2 * b))
-            d = np.asarray(flow.derivative(t + step, state + step * c))
-            state += step / 6 * (a + 2 * b + 2 * c + d)
+            now, left = time + number * step, step
+            try:
+                while ahead and ahead[0] <= (now + left) * (1 + _ROUNDING):
+                    switch = ahead.popleft()
+                    drift(state, now, switch - now, margin)
+                    state[:], now, left = flow.after_switch(switch, state), switch, now + left - switch
+                if fault := flow.fault(now, state):
+                    raise Stalled(fault)
+            except Stalled as reason:
+                raise InputError(
+                    f"The path {reason} at t = {now:g}. Change the rule or its parameters."
+                ) from None
+            drift(state, now, left, margin)
             _kick(state, kick, groups, scaled, np.empty((2, state.size + 1)))
 
     return advance
+
+
+def _is_plain(pair: Pair) -> bool:
+    """Whether the kernel can follow its rules."""
+    return all(rule.is_constant for rule in pair.rules.rules) and not pair.rules.changes_link_count
 
 
 class PairTable(NamedTuple):
@@ -104,7 +131,7 @@ def _compiled(pair: Pair) -> Callable[..., None]:
     return lambda state, kicks, _, step, groups, scaled: _pair_path(state, kicks, step, groups, scaled, table)
 
 
-def _row(reaction: Reaction) -> tuple[int, ...]:
+def _row(reaction: object) -> tuple[int, ...]:
     match reaction:
         case NodeChange(old, new):
             return False, old, old, new, old, 0
@@ -112,6 +139,7 @@ def _row(reaction: Reaction) -> tuple[int, ...]:
             return True, *before, *after, 0
         case LinkMove(before, targets):
             return True, *before, *before, sum(1 << state for state in targets)
+    raise AssertionError("Only plain rules are compiled.")
 
 
 @kernel

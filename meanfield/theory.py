@@ -46,6 +46,9 @@ class Theory:
     bounds: ClassVar[tuple[float, float]] = (-np.inf, np.inf)
     """The range in which the state means something. A solution that leaves it is flagged, never clipped."""
 
+    least_scale: ClassVar[float] = 0.0
+    """Without finite bounds, continuation takes a variable's typical size to be at least this."""
+
     averages_runs: ClassVar[bool] = False
     """True if it gives the mean over all runs, those that die out included, as a master equation does.
 

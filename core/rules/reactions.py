@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from .rule import ChangeState, OnLink, OnNode, Rewire, Rule
+from .rule import ChangeState, Cut, Join, OnLink, OnNode, Rewire, Rule
 from .rule_set import RuleSet
 
 
@@ -38,10 +38,24 @@ class LinkMove(NamedTuple):
     rate: Any
 
 
-Reaction = NodeChange | LinkChange | LinkMove
+class LinkCut(NamedTuple):
+    before: tuple[int, int]
+    rate: Any
+
+
+class LinkJoin(NamedTuple):
+    """A node in `state` adds a link to a node in one of the `targets`."""
+
+    state: int
+    targets: tuple[int, ...]
+    rate: Any
+
+
+Reaction = NodeChange | LinkChange | LinkMove | LinkCut | LinkJoin
 
 
 def reactions(rules: RuleSet, rates: Sequence[Any]) -> list[Reaction]:
+    """One for each rule, at the rate that is given for it. Groups and clocks are left to the caller."""
     return [_reaction(rule, rate, rules.codes) for rule, rate in zip(rules.rules, rates, strict=True)]
 
 
@@ -55,4 +69,8 @@ def _reaction(rule: Rule, rate: Any, codes: dict[str, int]) -> Reaction:
             return LinkChange((a, b), (new_a, new_b), tuple(end for end in ends if end.old != end.new), rate)
         case OnLink(first, second), Rewire(targets):
             return LinkMove((codes[first], codes[second]), tuple(codes[state] for state in targets), rate)
+        case OnLink(first, second), Cut():
+            return LinkCut((codes[first], codes[second]), rate)
+        case OnNode(state), Join(targets):
+            return LinkJoin(codes[state], tuple(codes[target] for target in targets), rate)
     raise AssertionError(f"The parser gives no rule like {rule}.")

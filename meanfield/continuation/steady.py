@@ -37,7 +37,7 @@ class SteadyStates:
         if np.isfinite(high - low):
             self.scale = np.full(largest.size, high - low)
         else:
-            self.scale = np.where(largest == 0, 1.0, largest)
+            self.scale = np.where(largest == 0, 1.0, np.maximum(largest, theory.least_scale))
         self.origin = known[0] / self.scale
         self.basis = self._moving_directions()
         self.size = self.basis.shape[1]

@@ -19,7 +19,7 @@ from ...core.rules.rule import ChangeState, Effect, OnLink, OnNode, Subject
 from ...core.rules.rule_set import RuleSet
 from ..theory import SteadyState
 from . import scale_free
-from .closure import Derived
+from .derivation import Derived
 from .invasion.infection_free import chosen_strains, spontaneous
 from .invasion.threshold import crossing
 

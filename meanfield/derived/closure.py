@@ -1,68 +1,42 @@
-"""What every theory that follows from the rules has in common."""
+"""What the closures have in common: flows that follow from the jumps that the rules allow."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from abc import abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from ...core.errors import InputError, listing, quote
 from ...core.rules.features import BASIC, Feature
 from ...core.rules.process import Process
-from ...core.rules.reactions import Reaction, reactions
+from ...core.rules.reactions import Reaction
 from ...core.rules.rule_set import RuleSet
-from ..theory import Flow, Theory
+from ..lsoda import Stalled
+from ..theory import Flow
+from .derivation import Derived, NetworkFacts
+from .draws import Draw, draws_of
 from .invasion.branching import outbreak_chance
-from .invasion.infection_free import chosen_strains
+from .invasion.infection_free import chosen_strains, require_timeless
 from .invasion.link_branching import Neighbours
 from .invasion.next_generation import ReproductionNumbers
 from .invasion.threshold import crossing
 from .jumps import Jump, Shares, drift
+from .neighbourhood import Degrees, Local, whole_degrees
+from .rates import Rates
 
 if TYPE_CHECKING:
     from .equations import Page
 
 NO_LINKS = "The network has no links."
+NO_DEGREES = "It does not know which nodes have the highest degree."
+
+USUAL = BASIC | {Feature.TIME, Feature.SHARES, Feature.ONCE, Feature.WEIGHTS}
+"""What a closure can follow just by taking its reactions from `reactions_at`."""
 
 _SLACK = 1e-4
-
-
-class Derived(Theory, ABC):
-    """A theory that is made from a process, unless it has an objection to that."""
-
-    follows: ClassVar[frozenset[Feature]] = BASIC
-    reasons: ClassVar[Mapping[Feature, str]] = {}
-    """Why it cannot follow a feature, where there is more to say than that it cannot."""
-
-    @classmethod
-    def concerns(cls, process: Process) -> bool:
-        """False if the theory is about other processes altogether, so that results need not mention it."""
-        return True
-
-    @classmethod
-    def objection(cls, process: Process) -> str | None:
-        """Why it cannot follow `process`, or None if it can."""
-        if feature := process.first_outside(cls.follows):
-            return cls.reasons.get(feature, f"It cannot follow {feature.value}.")
-        return None
-
-    @classmethod
-    @abstractmethod
-    def derive(cls, process: Process) -> Self: ...
-
-    def reproduction_number(self, state: str | None = None) -> float:
-        """R0: the factor by which cases multiply from one generation to the next, while they are rare.
-
-        It is taken where the theory settles once the first cases are made susceptible again. `state` names
-        a strain; by default it is the one with the largest R0.
-        """
-        raise InputError(f"{type(self).__name__} gives no reproduction number. Choose another theory.")
-
-    def invasion_threshold(self, parameter: str, state: str | None = None) -> float:
-        """The value of `parameter` at which R0 is 1. Of several, it is one near the present value."""
-        raise InputError(f"{type(self).__name__} gives no invasion threshold. Choose another theory.")
+_JUST_AFTER = 1 + 1e-12
 
 
 @dataclass(frozen=True)
@@ -75,17 +49,60 @@ class Closure(Derived, Flow):
 
     rules: RuleSet
     mean_degree: float
+    facts: NetworkFacts = field(default=NetworkFacts(), kw_only=True, repr=False)
 
     bounds = (0.0, 1.0)
 
+    def __init_subclass__(cls, **options: Any) -> None:
+        """New equations follow only constant rates until they say otherwise, whatever they replace."""
+        super().__init_subclass__(**options)
+        if "follows" not in vars(cls) and vars(cls).keys() & {"derivative", "jumps"}:
+            cls.follows &= BASIC | {Feature.REWIRING}
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if Feature.TIME in self.rules.features:
+            vars(self)["depends_on_time"] = True
+
+    @classmethod
+    def objection(cls, process: Process) -> str | None:
+        reason = super().objection(process)
+        if reason is None and Feature.NEIGHBOURS in process.features:
+            closure = cls.derive(process)
+            return closure.rates.objection(closure.usual_degrees())
+        return reason
+
     @classmethod
     def derive(cls, process: Process) -> Self:
-        return cls(process.params, process.rules, process.network.mean_degree)
+        return cls(process.params, process.rules, process.network.mean_degree, facts=NetworkFacts.of(process))
+
+    @property
+    def assumption(self) -> str:
+        sentences = [super().assumption]
+        if self.facts.mean_weight is not None:
+            sentences.append(f"Every link has the mean weight, {self.facts.mean_weight:.4g}.")
+        if self.facts.directed:
+            sentences.append("A node's neighbours are those with a link to it.")
+        return " ".join(sentences)
 
     @cached_property
-    def reactions(self) -> list[Reaction]:
-        # The rates are not checked, since continuation may step just past a rate of 0.
-        return reactions(self.rules, [rule.rate.evaluate(vars(self.params)) for rule in self.rules.rules])
+    def rates(self) -> Rates:
+        return Rates(self.rules, dict(self.params), self.facts.mean_weight)
+
+    @cached_property
+    def reactions(self) -> list[Reaction | Local]:
+        """One for each rule. If rates read the time or shares, use `reactions_at`."""
+        return self.rates.reactions
+
+    def reactions_at(self, time: float, shares: Shares) -> list[Reaction | Local]:
+        """At the rates of that moment. Those that read `k` or `n` are left to the closure to average."""
+        if shares.nodes.dtype == object or not self.rates.shared:  # a rate in symbols is whole already
+            return self.reactions
+        return self.rates.at(time, self.totals(shares))
+
+    def usual_degrees(self) -> Degrees:
+        """Those over which it averages the rates that read `k` or `n`."""
+        return whole_degrees(self.mean_degree)
 
     @abstractmethod
     def jumps(self, time: float, shares: Shares) -> Iterable[Jump]: ...
@@ -100,6 +117,47 @@ class Closure(Derived, Flow):
     def gather(self, change: Shares) -> np.ndarray:
         """The drift of the tables as that of the solver's vector."""
         return change.nodes
+
+    def of_all_nodes(self, nodes: np.ndarray) -> np.ndarray:
+        """The table of nodes as shares of all nodes."""
+        return nodes
+
+    def totals(self, shares: Shares) -> np.ndarray:
+        """The share of all nodes in each state."""
+        return self.of_all_nodes(shares.nodes).reshape(len(shares.nodes), -1).sum(axis=1)
+
+    def at_ends(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Values for the classes of nodes, at the near and at the far end of each class of links."""
+        return values, values
+
+    @cached_property
+    def draws(self) -> list[Draw]:
+        return draws_of(self.rules, dict(self.params), self.facts.nodes)
+
+    def switch_times(self, start: float, end: float) -> Sequence[float]:
+        return sorted(self.rates.stops(start, end) | {x.time for x in self.draws if start <= x.time <= end})
+
+    def after_switch(self, time: float, state: np.ndarray) -> np.ndarray:
+        for draw in self.draws:
+            if draw.time == time:
+                state = self.after_draw(state, draw)
+        if fault := self.fault(time * _JUST_AFTER, state):
+            raise Stalled(fault)
+        return state
+
+    def after_draw(self, state: np.ndarray, draw: Draw) -> np.ndarray:
+        """The two ends of a link are drawn independently."""
+        nodes, arcs = self.shares(state)
+        chances = draw.chances(self.of_all_nodes(nodes))
+        if arcs.size:
+            near, far = self.at_ends(chances)
+            arcs = draw.applied(draw.applied(arcs, near).swapaxes(0, 1), far).swapaxes(0, 1)
+        return self.gather(Shares(draw.applied(nodes, chances), arcs / 2))  # `gather` adds the way back
+
+    def fault(self, time: float, state: np.ndarray) -> str:
+        if self.rates.shared and (rule := self.rates.invalid_rule(time, self.totals(self.shares(state)))):
+            return f"meets a negative or undefined rate of {quote(rule.text)}"
+        return ""
 
     def derivative(self, time: float, state: np.ndarray) -> np.ndarray:
         shares = self.shares(np.asarray(state, float))
@@ -134,7 +192,7 @@ class Closure(Derived, Flow):
     def equations(self, latex: bool = False) -> str:
         from .equations import Page  # sympy takes a while to import
 
-        page = Page(self.rules, latex)
+        page = Page(self.rules, latex, self.facts.mean_weight)
         try:
             self.write(page)
         except TypeError:  # a user's fluxes need more than + - * /, so they take no symbols
@@ -151,7 +209,19 @@ class Closure(Derived, Flow):
 
     def check(self, **values: float) -> None:
         super().check(**values)
-        self.rules.rates(dict(self.params) | values)
+        self.rules.check(dict(self.params) | values)
+        if not any(rule.readings for rule in self.rules.rules):
+            return
+        other = self.at(**values)
+        if reason := other.rates.objection(other.usual_degrees()):
+            raise InputError(reason)
+        if self.census and (
+            rule := other.rates.invalid_rule(0, np.array([self.census[s] for s in self.rules.states]))
+        ):
+            shown = listing(f"{name} = {value:g}" for name, value in values.items())
+            raise InputError(
+                f"The rate of {quote(rule.text)} is negative or undefined with {shown}. Use other values."
+            )
 
     def initial(self, start: Mapping[str, Any] | None) -> Mapping[str, Any]:
         found = super().initial(start)
@@ -167,6 +237,7 @@ class Closure(Derived, Flow):
 
     def guesses(self, census: Mapping[str, Any]) -> list[np.ndarray]:
         """Each state's corner if nothing happens there, such as a healthy population, or else near it."""
+        require_timeless(self.rules, "steady states")
         states, found = self.rules.states, [self.start(census)]
         for own in states:
             still = not any(set(rule.before) == {own} for rule in self.rules.rules)

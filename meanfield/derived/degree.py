@@ -1,19 +1,27 @@
 """The closure `degree`: the shares of the states at each degree (Pastor-Satorras and Vespignani 2001)."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from scipy import sparse
 
+from ...core.rules.features import Feature
 from ...core.rules.process import Process
 from ...core.rules.reactions import LinkChange, NodeChange, Reaction
 from .by_degree import ByDegree
+from .closure import USUAL
+from .derivation import NetworkFacts
 from .jumps import Jump, Shares, drift
+from .neighbourhood import Degrees, Local
 
 if TYPE_CHECKING:
     from .equations import Page
+
+Means = Callable[[Local], tuple[Any, Any]]
+"""A local factor's mean at each degree, and its mean over links, as 0 where they lead to other states."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,13 +34,28 @@ class Degree(ByDegree):
     degree_shares: np.ndarray = field(repr=False)
 
     depends_on_time = False
+    follows = USUAL | {Feature.NEIGHBOURS, Feature.BY_DEGREE}
 
     @classmethod
     def derive(cls, process: Process) -> Self:
         counts = process.network.degree_counts
         degrees = np.flatnonzero(counts)
         shares = counts[degrees] / counts.sum()
-        return cls(process.params, process.rules, process.network.mean_degree, degrees.astype(float), shares)
+        return cls(
+            process.params,
+            process.rules,
+            process.network.mean_degree,
+            degrees.astype(float),
+            shares,
+            facts=NetworkFacts.of(process),
+        )
+
+    @cached_property
+    def _whole_degrees(self) -> Degrees:
+        return tuple(self.degrees.astype(int).tolist())
+
+    def usual_degrees(self) -> Degrees:
+        return self._whole_degrees
 
     def start(self, census: Mapping[str, Any]) -> np.ndarray:
         """Without a count 'by degree', every degree starts alike."""
@@ -46,6 +69,9 @@ class Degree(ByDegree):
     def gather(self, change: Shares) -> np.ndarray:
         return change.nodes.ravel()
 
+    def of_all_nodes(self, nodes: np.ndarray) -> np.ndarray:
+        return nodes * self.degree_shares
+
     def sums(self, state: np.ndarray) -> np.ndarray:
         return np.arange(state.size) % self.degrees.size
 
@@ -56,16 +82,26 @@ class Degree(ByDegree):
         """The chance that a link leads to each state."""
         return nodes @ (self.degrees * self.degree_shares) / self.mean_degree
 
-    def jumps(self, time: float, shares: Shares) -> Iterator[Jump]:
-        return _jumps(self.reactions, shares.nodes, self.degrees, self._reached(shares.nodes))
+    def _means(self, nodes: np.ndarray, reached: np.ndarray, local: Local) -> tuple[np.ndarray, np.ndarray]:
+        own = local.factor.by_degree(self.usual_degrees(), reached, local.nodes[1:])
+        return own, self._reached(nodes[local.nodes[0]] * own)
 
-    def sparse_jacobian(self, time: float, state: np.ndarray) -> sparse.csc_matrix:
+    def _jumps_from(self, sources: np.ndarray, time: float, shares: Shares) -> Iterator[Jump]:
+        """Those of the nodes in `sources`, at the rates that the `shares` give."""
+        reached = self._reached(shares.nodes)
+        means = partial(self._means, shares.nodes, reached)
+        return _jumps(self.reactions_at(time, shares), sources, self.degrees, reached, means)
+
+    def jumps(self, time: float, shares: Shares) -> Iterator[Jump]:
+        return self._jumps_from(shares.nodes, time, shares)
+
+    def sparse_jacobian(self, time: float, state: np.ndarray) -> sparse.csc_matrix | None:
         """With the neighbours held fixed, each degree changes by itself. Hubs make that part stiff."""
-        nodes, places = self.shares(state).nodes, self.shares(np.arange(state.size)).nodes
+        if self.compares_shares:
+            return None
+        shares, places = self.shares(state), self.shares(np.arange(state.size)).nodes
         rows, columns, values = [], [], []
-        for rate, [(old, new)], _ in _jumps(
-            self.reactions, np.ones(nodes.shape), self.degrees, self._reached(nodes)
-        ):
+        for rate, [(old, new)], _ in self._jumps_from(np.ones(places.shape), time, shares):
             rows += [places[old], places[new]]
             columns += [places[old], places[old]]
             values += [-rate, rate]
@@ -80,7 +116,8 @@ class Degree(ByDegree):
         k = page.letter("k")
         degree, nodes = page.symbol(k, k), page.nodes(k)
         reached = [page.symbol(f"Theta[{s}]", rf"\Theta_{{{page.word(s)}}}") for s in self.rules.states]
-        page.add(nodes, drift(_jumps(page.reactions, nodes, degree, np.array(reached)), Shares(nodes)).nodes)
+        jumps = _jumps(page.reactions, nodes, degree, np.array(reached), page.means_by_degree)
+        page.add(nodes, drift(jumps, Shares(nodes)).nodes)
         page.explain(
             f"[X]_{k} is the share in state X among nodes of degree {k}, and P({k}) the share of those."
         )
@@ -92,7 +129,7 @@ class Degree(ByDegree):
 
 
 def _jumps(
-    reactions: Sequence[Reaction], nodes: np.ndarray, degree: Any, reached: np.ndarray
+    reactions: Sequence[Reaction | Local], nodes: np.ndarray, degree: Any, reached: np.ndarray, means: Means
 ) -> Iterator[Jump]:
     for reaction in reactions:
         if isinstance(reaction, NodeChange):
@@ -100,3 +137,13 @@ def _jumps(
         elif isinstance(reaction, LinkChange):
             for old, new, partner in reaction.ends:
                 yield Jump(reaction.rate * reached[partner] * degree * nodes[old], [(old, new)])
+        elif isinstance(reaction, Local):
+            own, through_link = means(reaction)
+            match reaction.reaction:
+                case NodeChange(old, new, rate):
+                    yield Jump(rate * own * nodes[old], [(old, new)])
+                case LinkChange((a, b), (new_a, new_b), _, rate):
+                    if a != new_a:
+                        yield Jump(rate * own * reached[b] * degree * nodes[a], [(a, new_a)])
+                    if b != new_b:
+                        yield Jump(rate * through_link * degree * nodes[b], [(b, new_b)])

@@ -8,11 +8,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 import numpy as np
 
 from ...core.degrees import DegreeClasses, class_limit
+from ...core.rules.features import Feature
 from ...core.rules.process import Process
 from ...core.rules.reactions import LinkChange, NodeChange, Reaction
 from .by_degree import ByDegree
+from .closure import USUAL
+from .derivation import NetworkFacts
 from .invasion.link_branching import Neighbours
 from .jumps import ArcMove, Jump, Shares, drift, outflow
+from .neighbourhood import Local
 
 if TYPE_CHECKING:
     from .equations import Page
@@ -45,11 +49,22 @@ class DegreePair(ByDegree):
     accuracy = (1e-7, 1e-15)
     depends_on_time = False
     floor = _FLOOR
+    follows = USUAL | {Feature.BY_DEGREE}
+    reasons = {
+        **ByDegree.reasons,
+        Feature.NEIGHBOURS: "It follows links one by one, so it cannot average a rate that reads k or n.",
+    }
 
     @classmethod
     def derive(cls, process: Process) -> Self:
         classes = process.network.degree_classes(class_limit(len(process.rules.states)))
-        return cls(process.params, process.rules, process.network.mean_degree, classes)
+        return cls(
+            process.params,
+            process.rules,
+            process.network.mean_degree,
+            classes,
+            facts=NetworkFacts.of(process),
+        )
 
     @property
     def assumption(self) -> str:
@@ -74,6 +89,9 @@ class DegreePair(ByDegree):
 
     def gather(self, change: Shares) -> np.ndarray:
         return np.concatenate((change.nodes.ravel(), 2 * self._links(change.arcs)))
+
+    def at_ends(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return values[self.layout.near], values[self.layout.far]
 
     def _links(self, arcs: np.ndarray) -> np.ndarray:
         return np.bincount(self.layout.slots.ravel(), arcs.ravel())
@@ -117,14 +135,17 @@ class DegreePair(ByDegree):
         return self.with_members(floor=1e-280)
 
     def jumps(self, time: float, shares: Shares) -> Iterator[Jump]:
-        return _jumps(self.reactions, shares, *self._contacts(shares.arcs))
+        return _jumps(self.reactions_at(time, shares), shares, *self._contacts(shares.arcs))
 
-    def sparse_jacobian(self, time: float, state: np.ndarray) -> np.ndarray:
+    def sparse_jacobian(self, time: float, state: np.ndarray) -> np.ndarray | None:
         """How fast each variable decays by itself. Hubs make that stiff."""
+        if self.compares_shares:
+            return None
         shares = self.shares(state)
         contacts, others = self._contacts(shares.arcs)
         ones = Shares(*map(np.ones_like, shares))
-        nodes, arcs = outflow(_jumps(self.reactions, ones, np.zeros_like(contacts), others), ones)
+        reactions = self.reactions_at(time, shares)
+        nodes, arcs = outflow(_jumps(reactions, ones, np.zeros_like(contacts), others), ones)
         return -np.concatenate((nodes.ravel(), 2 * self._links(arcs) / self.layout.directions))
 
     def neighbours(self, state: np.ndarray) -> Neighbours:
@@ -160,7 +181,7 @@ class DegreePair(ByDegree):
 
 
 def _jumps(
-    reactions: Sequence[Reaction], shares: Shares, contacts: np.ndarray, others: np.ndarray
+    reactions: Sequence[Reaction | Local], shares: Shares, contacts: np.ndarray, others: np.ndarray
 ) -> Iterator[Jump]:
     """The two ends of a link lie in different classes, so the link and each end make a jump of their own."""
     nodes, arcs = shares

@@ -24,11 +24,12 @@ class Shares(NamedTuple):
 class ArcMove(NamedTuple):
     """Link directions go from `arcs[source]` to `arcs[target]`. A single state stands for its whole row.
 
-    The opposite directions of the same links go too, which is left to the closure's `gather`.
+    The opposite directions of the same links go too, which is left to the closure's `gather`. A new link has
+    no source, and one that is cut has no target.
     """
 
-    source: int | tuple[int, int]
-    target: int | tuple[int, int]
+    source: int | tuple[int, int] | None
+    target: int | tuple[int, int] | None
     flux: Any
 
 
@@ -52,8 +53,10 @@ def drift(jumps: Iterable[Jump], shares: Shares) -> Shares:
             nodes[old] -= flux
             nodes[new] += flux
         for source, target, arc_flux in arc_moves:
-            arcs[source] -= arc_flux
-            arcs[target] += arc_flux
+            if source is not None:
+                arcs[source] -= arc_flux
+            if target is not None:
+                arcs[target] += arc_flux
     return Shares(nodes, arcs)
 
 
@@ -64,5 +67,6 @@ def outflow(jumps: Iterable[Jump], shares: Shares) -> Shares:
         for old, _ in node_moves:
             nodes[old] += flux
         for source, _, arc_flux in arc_moves:
-            arcs[source] += arc_flux
+            if source is not None:
+                arcs[source] += arc_flux
     return Shares(nodes, arcs)

@@ -5,15 +5,22 @@ from collections.abc import Iterator
 from ...core.rules.features import Feature
 from ...core.rules.process import Process
 from ...core.rules.reactions import LinkChange, NodeChange
-from .closure import Closure
+from .closure import NO_DEGREES, USUAL, Closure
 from .jumps import Jump, Shares
+from .neighbourhood import Around, Local
 
 
 class MeanField(Closure):
     """Every node has the mean number of neighbours, and the states of neighbours are independent."""
 
     depends_on_time = False
-    reasons = {Feature.REWIRING: "It takes neighbours to be independent, and rewiring makes them depend."}
+    follows = USUAL | {Feature.NEIGHBOURS, Feature.DIRECTION}
+    reasons = {
+        Feature.REWIRING: "It takes neighbours to be independent, and rewiring makes them depend.",
+        Feature.CUTTING: "It keeps the mean degree fixed, and cutting links lowers it.",
+        Feature.JOINING: "It keeps the mean degree fixed, and adding links raises it.",
+        Feature.BY_DEGREE: NO_DEGREES,
+    }
 
     @classmethod
     def objection(cls, process: Process) -> str | None:
@@ -24,7 +31,9 @@ class MeanField(Closure):
 
     def jumps(self, time: float, shares: Shares) -> Iterator[Jump]:
         nodes = shares.nodes.tolist()
-        for reaction in self.reactions:
+        for reaction in self.reactions_at(time, shares):
+            if isinstance(reaction, Local):
+                reaction = reaction.averaged(Around(shares.nodes, self.mean_degree))
             if isinstance(reaction, NodeChange):
                 old, new, rate = reaction
                 yield Jump(rate * nodes[old], [(old, new)])

@@ -8,6 +8,7 @@ import sympy
 from sympy.printing.latex import greek_letters_set
 
 from ...core.rules.expressions import Rate
+from ...core.rules.kinds import Reading
 
 _TERMS_PER_LINE = 4
 
@@ -41,12 +42,28 @@ _LATEX_ARITHMETIC = {
     "*": lambda a, b: (rf"{_bracketed(a, 2)} \cdot {_bracketed(b, 2)}", 2),
     "/": lambda a, b: (rf"\frac{{{a[0]}}}{{{b[0]}}}", 2),
     "^": lambda a, b: (f"{{{_bracketed(a, 3)}}}^{{{b[0]}}}", 2),
+    "abs": lambda a: (rf"\left|{a[0]}\right|", 3),
+    "min": lambda a, b: (rf"\min\left({a[0]}, {b[0]}\right)", 2),
+    "max": lambda a, b: (rf"\max\left({a[0]}, {b[0]}\right)", 2),
+    **{
+        sign: lambda a, b, command=command: (rf"\mathbf{{1}}_{{{a[0]} {command} {b[0]}}}", 3)
+        for sign, command in {"<": "<", "<=": r"\le", ">": ">", ">=": r"\ge", "==": "="}.items()
+    },
     "sqrt": lambda a: (rf"\sqrt{{{a[0]}}}", 2),
     **{
         name: lambda a, command=command: (rf"\{command}{_bracketed(a, 4)}", 2)
         for name, command in {"exp": "exp", "log": "ln", "sin": "sin", "cos": "cos", "tanh": "tanh"}.items()
     },
 }
+
+
+def latex_rate(rate: Rate) -> str:
+    """In brackets if it is a sum."""
+    names: dict[str | Reading, tuple[str, int]] = {name: (latex_word(name), 3) for name in rate.names}
+    for reading in rate.readings:
+        states = r" \mid ".join(latex_word(kind.state) for kind in reading.kinds)
+        names[reading] = (latex_word(reading.name) + (f"({states})" if states else ""), 3)
+    return _bracketed(rate.evaluate(names, _LATEX_ARITHMETIC), 2)
 
 
 class Notation:
@@ -65,11 +82,10 @@ class Notation:
         """A whole rate is one symbol, so it prints as it was typed and is never expanded."""
         if rate.text.isdecimal():
             return sympy.Integer(rate.text)
-        names = {name: (latex_word(name), 3) for name in rate.names}
-        latex = _bracketed(rate.evaluate(names, _LATEX_ARITHMETIC), 2)
+        latex = latex_rate(rate)
         if rate.tree[0] == "name":
             return self.symbol(rate.tree[1], latex)
-        return self.symbol(f"({rate.text})", latex if rate.names else f"({latex})")
+        return self.symbol(f"({rate.text})", latex if rate.names or rate.readings else f"({latex})")
 
     def system(self, equations: Sequence[tuple[Any, Any]], legend: Sequence[tuple[str, str]]) -> str:
         """One line for the derivative of each variable, then the `legend`, given as (text, LaTeX)."""

@@ -7,17 +7,21 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
-from ...core.rules.features import BASIC, Feature
+from ...core.rules.features import Feature
 from ...core.rules.process import Process
-from ...core.rules.reactions import LinkChange, LinkMove, NodeChange
-from .closure import NO_LINKS, Closure
+from ...core.rules.rule_set import RuleSet
+from .closure import NO_DEGREES, NO_LINKS, USUAL, Closure
+from .derivation import NetworkFacts
 from .invasion.link_branching import Neighbours
-from .jumps import ArcMove, Jump, Shares, drift
+from .jumps import Jump, Shares, drift
+from .neighbourhood import Around, Degrees, Local, poisson_reach
+from .pair_jumps import divisor, pair_jumps
 
 if TYPE_CHECKING:
     from .equations import Page
 
 _FLOOR = 1e-12  # well above the solver's error, so that no ratio is taken of that
+_NOTABLE = 1e-4  # a share of the nodes
 
 
 class LinkKinds(NamedTuple):
@@ -41,24 +45,42 @@ class Pair(Closure):
     closure: float
 
     depends_on_time = False
-    follows = BASIC | {Feature.REWIRING}
+    follows = USUAL | {Feature.NEIGHBOURS, Feature.REWIRING, Feature.CUTTING, Feature.JOINING}
+    reasons = {
+        Feature.BY_DEGREE: NO_DEGREES,
+        Feature.DIRECTION: "It takes each link to act both ways, and these links are directed.",
+    }
     floor = _FLOOR
 
     @classmethod
     def objection(cls, process: Process) -> str | None:
-        if not process.network.links:
+        features = process.features
+        if not (process.network.links or Feature.JOINING in features):
             return NO_LINKS
         if _closure(process) < 0:
             return (
                 f"Its closure (k-1)/k is negative at mean degree {process.network.mean_degree:.3g}. "
                 "Set pair_closure to use it."
             )
+        if process.pair_closure is not None and Feature.NEIGHBOURS in features:
+            return (
+                "A rate reads k or n, and pair_closure gives no law for those. Remove it to use this theory."
+            )
+        if {Feature.WEIGHTS, Feature.JOINING} <= features:
+            return "It keeps the mean weight fixed, and new links of weight 1 change it."
+        if process.rules.changes_link_count and cls is not Pair and not issubclass(cls, ChangingPair):
+            return "It keeps the number of links fixed, and the rules change it."
         return super().objection(process)
 
     @classmethod
     def derive(cls, process: Process) -> "Pair":
-        kind = AdaptivePair if cls is Pair and process.rules.rewires else cls
-        return kind(process.params, process.rules, process.network.mean_degree, _closure(process))
+        kind, rules = cls, process.rules
+        if cls is Pair and rules.changes_link_count:
+            kind = ChangingPair if _has_random_degrees(rules) else ThinningPair
+        elif cls is Pair and rules.rewires:
+            kind = AdaptivePair
+        facts = NetworkFacts.of(process)
+        return kind(process.params, rules, process.network.mean_degree, _closure(process), facts=facts)
 
     @cached_property
     def kinds(self) -> LinkKinds:
@@ -80,27 +102,38 @@ class Pair(Closure):
         first, second, directions, _ = self.kinds
         return np.concatenate((change.nodes, (change.arcs + change.arcs.T)[first, second] * directions))
 
+    @property
+    def unit_degree(self) -> Any:
+        """The mean degree if the variables of the links sum to 1."""
+        return self.mean_degree
+
+    def around(self, shares: Shares, state: int) -> Around:
+        """The neighbourhood of a node in that state. Where links change, each state has its own degrees."""
+        links, rules = shares.arcs[state], self.rules
+        if not (rules.rewires or rules.changes_link_count):
+            return Around(links, self.mean_degree, centre=state)
+        left = self.unit_degree * links.sum() / divisor(shares.nodes.item(state), self.floor)
+        return Around(links, self.mean_degree, left, _has_random_degrees(rules), state)
+
+    def usual_degrees(self) -> Degrees:
+        if _has_random_degrees(self.rules):
+            return tuple(range(round(poisson_reach(self.mean_degree)) + 1))
+        near = super().usual_degrees()
+        return tuple(range(near[-1] + 1)) if self.rules.changes_link_count else near
+
+    def caution(self, state: np.ndarray) -> str:
+        if not (self.rates.local and _has_random_degrees(self.rules)):
+            return ""
+        shares = self.shares(state)
+        for local in self.reactions:
+            if isinstance(local, Local) and shares.nodes[centre := local.nodes[0]] > _NOTABLE:
+                degree = self.around(shares, centre).left
+                if degree + 4 * max(degree, 0) ** 0.5 > (reach := local.factor.reach(degree)):
+                    return f"Degrees grow past {reach}, where it stops averaging the rates that read k or n."
+        return ""
+
     def jumps(self, time: float, shares: Shares) -> Iterator[Jump]:
-        """A node that changes takes all its links along."""
-        nodes, arcs = shares.nodes.tolist(), shares.arcs
-        for reaction in self.reactions:
-            if isinstance(reaction, NodeChange):
-                old, new, rate = reaction
-                yield Jump(rate * nodes[old], [(old, new)], [ArcMove(old, new, arcs[old] * rate)])
-                continue
-            fired = reaction.rate * arcs.item(reaction.before)
-            flux = fired * self.mean_degree
-            if isinstance(reaction, LinkChange):
-                moves = [ArcMove(reaction.before, reaction.after, fired)]
-                for old, new, _ in reaction.ends:
-                    rate = self.closure * flux / _divisor(nodes[old], self.floor)
-                    moves.append(ArcMove(old, new, arcs[old] * rate))
-                yield Jump(flux, [end[:2] for end in reaction.ends], moves)
-            else:  # the link goes to a node that is drawn from all those in the target states
-                pool = _divisor(sum(nodes[state] for state in reaction.targets), self.floor)
-                for target in reaction.targets:
-                    chance, moved = nodes[target] / pool, (reaction.before[0], target)
-                    yield Jump(flux * chance, (), [ArcMove(reaction.before, moved, fired * chance)])
+        return pair_jumps(self, time, shares)
 
     def neighbours(self, state: np.ndarray) -> Neighbours:
         (nodes, arcs), degree, only = self.shares(state), np.array([self.mean_degree]), np.zeros(1, int)
@@ -128,15 +161,18 @@ class Pair(Closure):
             variables.append(page.symbol(f"[{name}]", f"[{latex}]"))
         shares = self.shares(np.array(variables))
         page.add(variables, self.gather(drift(in_symbols.jumps(0, shares), shares)))
-        for reaction in self.reactions:
-            if isinstance(reaction, LinkMove) and len(reaction.targets) > 1:
-                page.keep_together(shares.nodes[list(reaction.targets)])
-        page.explain("[X] is the share of nodes in state X, and [XY] the share of links between X and Y.")
-        page.explain_mean_degree(self.mean_degree)
+        for rule in self.rules.rules:
+            if len(rule.targets) > 1:
+                page.keep_together(shares.nodes[[self.rules.codes[state] for state in rule.targets]])
+        self.explain_variables(page)
         page.explain(
             f"{c} = {self.closure:.6g} closes the triples: [XYZ] = {c} [XY][YZ]/[Y].",
             f"{c} &= {self.closure:.6g}",
         )
+
+    def explain_variables(self, page: "Page") -> None:
+        page.explain("[X] is the share of nodes in state X, and [XY] the share of links between X and Y.")
+        page.explain_mean_degree(self.mean_degree)
 
 
 class AdaptivePair(Pair):
@@ -145,13 +181,59 @@ class AdaptivePair(Pair):
     """
 
 
+class ChangingPair(Pair):
+    """The states of linked nodes are correlated, but two neighbours of a node are independent of each
+    other. Each state has its own mean degree, around which degrees are spread as in a random graph.
+    """
+
+    bounds = (0.0, np.inf)
+    least_scale = 1.0
+
+    @property
+    def unit_degree(self) -> int:
+        """Its variables are the links for each node. `mean_degree` is only that of the start."""
+        return 2
+
+    def start(self, census: Mapping[str, Any]) -> np.ndarray:
+        state = super().start(census)
+        state[len(self.rules.states) :] *= census.get("mean_degree", self.mean_degree) / 2
+        return state
+
+    def observe(self, state: np.ndarray) -> dict[str, Any]:
+        nodes, links = np.split(state, [len(self.rules.states)])
+        total = links.sum()
+        shares = links / total if total > self.floor else np.zeros(links.size)
+        return super().observe(np.concatenate((nodes, shares))) | {"mean_degree": 2 * total}
+
+    def sums(self, state: np.ndarray) -> np.ndarray:
+        return -super().sums(state)
+
+    def populations(self, states: np.ndarray) -> np.ndarray:
+        return states
+
+    def neighbours(self, state: np.ndarray) -> Neighbours:
+        return Pair.neighbours(self.with_members(mean_degree=self.observe(state)["mean_degree"]), state)
+
+    def explain_variables(self, page: "Page") -> None:
+        page.explain(
+            "[X] is the share of nodes in state X, and [XY] the links between X and Y for each node."
+        )
+        page.explain("The mean degree is twice the sum of the [XY].")
+
+
+class ThinningPair(ChangingPair):
+    """The states of linked nodes are correlated, but two neighbours of a node are independent of each other,
+    as if there were no triangles. Every node starts with the mean number of neighbours.
+    """
+
+
+def _has_random_degrees(rules: RuleSet) -> bool:
+    """New links go to random nodes. Cutting alone leaves the closure of the first degrees as it is."""
+    return rules.rewires or Feature.JOINING in rules.features
+
+
 def _closure(process: Process) -> float:
     if process.pair_closure is not None:
         return process.pair_closure
     mean = process.network.mean_degree
-    return 1.0 if process.rules.rewires else (mean - 1) / mean
-
-
-def _divisor(share: Any, floor: float) -> Any:
-    """A number is kept above 0, so that an empty state gives no 0/0. A symbol stays as it is."""
-    return max(share, floor) if isinstance(share, float) else share
+    return 1.0 if _has_random_degrees(process.rules) else (mean - 1) / mean

@@ -7,7 +7,8 @@ import numpy as np
 
 from ...agents.rules.neighbourhoods import FIRST_DEGREES
 from ...core.charts import Diagnosis, chart, curve
-from ...core.rules.reactions import LinkChange, LinkMove, reactions
+from ...core.rules.features import Feature
+from ...core.rules.reactions import LinkChange, LinkCut, LinkMove, reactions
 from ...core.rules.rule_set import RuleSet
 from ..run import Run
 
@@ -27,11 +28,13 @@ def check_closures(rules: RuleSet, runs: Sequence[Run], pair: Any) -> list[Diagn
 
 
 def _drivers(rules: RuleSet) -> Iterator[tuple[int, int]]:
-    """(a, b) wherever a link to a node in state b changes a node in state a, or moves."""
-    for reaction in reactions(rules, [rule.rate for rule in rules.rules]):
+    """(a, b) wherever a link to a node in state b changes a node in state a, or moves or is cut."""
+    for rule, reaction in zip(rules.rules, reactions(rules, [None] * len(rules.rules)), strict=True):
+        counted = (kind.state for reading in rule.readings if reading.is_local for kind in reading.kinds)
+        yield from ((rules.codes[rule.before[0]], rules.codes[state]) for state in counted)
         if isinstance(reaction, LinkChange):
             yield from ((end.old, end.partner) for end in reaction.ends)
-        elif isinstance(reaction, LinkMove):
+        elif isinstance(reaction, LinkMove | LinkCut):
             yield reaction.before
 
 
@@ -105,7 +108,7 @@ def _triples(rules: RuleSet, drivers: list[tuple[int, int]], counts: Any, closur
     tables = {"pair": closure * counts["paired"]} | {"degree-pair": counts["paired by degree"]}
     ratios = {arm: _ratio(counts["triples"], table) for arm, table in tables.items()}
     sure = {arm: _departure(counts["triples"], table) for arm, table in tables.items()}
-    if rules.rewires:
+    if rules.rewires or rules.changes_link_count or Feature.NEIGHBOURS in rules.features:
         del sure["degree-pair"]
     used = [(a, b, c) for a, b in drivers for c in range(len(rules.states))]
     ranked = {arm: order for arm, table in sure.items() if (order := _strongest(table, used))}

@@ -9,7 +9,7 @@ import pandas as pd
 from ...core.errors import InputError
 from ...core.rules.rule_set import RuleSet
 from ...core.rules.spread import Strain, strains_of
-from ...meanfield.derived.closure import Derived
+from ...meanfield.derived.derivation import Derived
 from ...meanfield.theory import Theory
 
 
@@ -47,7 +47,7 @@ def _infection_parameters(rules: RuleSet, strain: Strain) -> list[str]:
         for rule in rules.rules
         if any(change.partner in strain.carriers and strain.starts_case(change) for change in rule.changes)
     ]
-    return list(dict.fromkeys(name for rule in infecting for name in rule.rate.names))
+    return list(dict.fromkeys(name for rule in infecting for name in rule.names))
 
 
 def _row(arm: str, theory: Derived, state: str, parameter: str) -> ThresholdRow:

@@ -6,10 +6,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ....core.errors import InputError
+from ....core.rules.features import Feature
+from ....core.rules.rule import OnLink
 from ....core.rules.spread import Strain
 from .infection_free import chosen_strains
 from .link_branching import LinkBranching, survival
 from .next_generation import Invasion, leaking
+from .while_rare import constant_reactions
 
 if TYPE_CHECKING:
     from ..closure import Closure
@@ -48,7 +51,11 @@ def _chance(closure: "Closure", strains: Sequence[Strain], state: np.ndarray, no
     dies_out = 1.0
     for strain in strains:
         invasion = Invasion(closure, strain, state)
-        follows_links = closure.shares(state).arcs.size > 0
+        nodes_table, arcs = closure.shares(state)
+        follows_links = arcs.size > 0
+        if follows_links and closure.rules.features.isdisjoint({Feature.LINKS, Feature.NEIGHBOURS}):
+            invasion.variables = invasion.variables[invasion.variables < nodes_table.size]
+            follows_links = False  # nothing goes through them
         cases = _with_links(invasion) if follows_links else _without_links(invasion)
         if cases is None:
             return np.nan
@@ -72,7 +79,9 @@ def _with_links(invasion: Invasion) -> Cases | None:
     )
     if healthy is None or start is None or invasion.nonlinear_rule():
         return None
-    chances = LinkBranching(closure, sorted(invasion.cases), healthy).first_cases(start)
+    if (reactions := constant_reactions(closure, invasion.state, invasion.cases)) is None:
+        return None
+    chances = LinkBranching(reactions, sorted(invasion.cases), healthy).first_cases(start)
     return list(zip(start.nodes[sorted(invasion.cases)], chances, strict=True))
 
 
@@ -80,7 +89,9 @@ def _without_links(invasion: Invasion) -> Cases | None:
     """Each variable is a type of case, which infects and changes type at constant rates."""
     closure, variables, strain = invasion.closure, invasion.variables, invasion.strain
     changes_infector = any(
-        len(rule.changes) > 1 and any(map(strain.starts_case, rule.changes)) for rule in invasion.rules
+        len(rule.changes) > 1 and any(map(strain.starts_case, rule.changes))
+        for rule in invasion.rules
+        if isinstance(rule.subject, OnLink)
     )
     if variables.size > _MOST_TYPES or changes_infector:
         return None

@@ -1,24 +1,42 @@
 """The state that an infection invades: the initial one without its cases, and where that settles."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ....core.errors import InputError, listing, quote
+from ....core.rules.features import Feature
 from ....core.rules.reactions import NodeChange
 from ....core.rules.rule_set import RuleSet
 from ....core.rules.spread import Strain, strains_of
+from ..rates import scaled
 
 if TYPE_CHECKING:
     from ..closure import Closure
 
 _STILL = 1e-10
+_ROUNDING = 1e-14
 _LARGEST_FLOW = 64  # variables; a threshold solves the flow many times, and every run asks for one
 
 known_strains = lru_cache(maxsize=32)(strains_of)
+
+
+def require_timeless(rules: RuleSet, wanted: str) -> None:
+    """Refuse rules that change with the time, for which nothing like `wanted` exists."""
+    for rule in rules.rules if rules.features & {Feature.TIME, Feature.ONCE} else ():
+        if Feature.TIME in rule.features:
+            raise InputError(
+                f"The rule {quote(rule.text)} depends on the time, so the theory has no {wanted}. Put a "
+                "parameter in place of t to study the rates of one moment."
+            )
+        if Feature.ONCE in rule.features:
+            raise InputError(
+                f"The rule {quote(rule.text)} fires at a set time, so the theory has no {wanted}. Remove it, "
+                "and put its outcome in the initial state."
+            )
 
 
 def chosen_strains(rules: RuleSet, state: str | None) -> tuple[Strain, ...]:
@@ -34,6 +52,7 @@ def chosen_strains(rules: RuleSet, state: str | None) -> tuple[Strain, ...]:
             "No state spreads under these rules, so there is no reproduction number. It needs a rule like "
             "'S + I -> I + I @ beta'."
         )
+    require_timeless(rules, "reproduction number")
     chosen = tuple(strain for strain in strains if state is None or state in strain.carriers)
     if not chosen:
         names = listing(strain.name for strain in strains)
@@ -68,7 +87,8 @@ def settled(closure: "Closure", census: Mapping[str, Any]) -> np.ndarray:
     """The steady state that the closure reaches from a census without cases."""
     rules = closure.rules
     cases = [rules.codes[state] for strain in known_strains(rules) for state in strain.carriers]
-    rates = node_rates(closure)
+    constant = [x for rule, x in zip(rules.rules, closure.reactions, strict=True) if rule.is_constant]
+    rates = node_rates(constant, len(rules.states))
     rates[cases] = 0
     ends = _long_run(rates)
     present = np.array([census[state] > 0 for state in rules.states])
@@ -76,7 +96,7 @@ def settled(closure: "Closure", census: Mapping[str, Any]) -> np.ndarray:
         old, new = next((a, b) for b in cases for a in np.flatnonzero(rates[:, b]))
         raise spontaneous(rules.states[old], rules.states[new])
     state = closure.start(_moved(rules, census, ends) if rates[present].any() else census)
-    if not _is_still(closure, state):
+    if _varying_rules_act(closure, census, cases) or not _is_still(closure, state):
         state = _followed(closure, closure.start(census))
         observed = closure.observe(state)
         for code in cases:
@@ -85,10 +105,27 @@ def settled(closure: "Closure", census: Mapping[str, Any]) -> np.ndarray:
     return state
 
 
-def node_rates(closure: "Closure") -> np.ndarray:
+def _varying_rules_act(closure: "Closure", census: Mapping[str, Any], cases: list[int]) -> bool:
+    """Whether a rule whose rate varies changes anything at the start. One that makes cases is refused."""
+    rules = closure.rules
+    if all(rule.is_constant for rule in rules.rules):
+        return False
+    varying = closure.with_members()
+    varying.rates.reactions = [
+        scaled(x, bool(rule.readings)) for rule, x in zip(rules.rules, closure.reactions, strict=True)
+    ]
+    start = closure.start(census)
+    for flux, moves, _ in varying.jumps(0, closure.shares(start)):
+        for old, new in moves:
+            if new in cases and np.max(flux) > _ROUNDING:
+                raise spontaneous(rules.states[old], rules.states[new])
+    return not np.abs(varying.derivative(0, start)).max() <= _ROUNDING
+
+
+def node_rates(reactions: Iterable[object], states: int) -> np.ndarray:
     """The rate at which a node goes by itself from each state (rows) to each other."""
-    rates = np.zeros((len(closure.rules.states),) * 2)
-    for reaction in closure.reactions:
+    rates = np.zeros((states, states))
+    for reaction in reactions:
         if isinstance(reaction, NodeChange):
             rates[reaction.old, reaction.new] += reaction.rate
     return rates
@@ -109,6 +146,8 @@ def _long_run(rates: np.ndarray) -> np.ndarray:
 def _moved(rules: RuleSet, census: Mapping[str, Any], moves: np.ndarray) -> dict[str, Any]:
     """The census after each node in state a has gone to state b with the chance `moves[a, b]`."""
     found: dict[str, Any] = dict(zip(rules.states, [census[s] for s in rules.states] @ moves, strict=True))
+    if "mean_degree" in census and rules.changes_link_count:
+        found["mean_degree"] = census["mean_degree"]
     if all(name in census for name in rules.links):
         arcs = np.zeros(moves.shape)
         for name, (a, b) in rules.links.items():
@@ -142,7 +181,8 @@ def _followed(closure: "Closure", state: np.ndarray) -> np.ndarray:
             path = odeint(closure.derivative, state, times, tfirst=True, rtol=1e-10, atol=1e-14, mxstep=3000)
         if _is_still(closure, path[-1]):
             return np.where(path[-1] > 1e-13, path[-1], 0)
+    plain = all(rule.is_constant for rule in closure.rules.rules)
     raise InputError(
-        "Rules on the links between healthy nodes keep this theory changing, and no infection-free steady "
-        "state was found. Set their rates to 0, or choose a simpler theory."
+        f"Rules on {'the links between ' if plain else ''}healthy nodes keep this theory changing, and no "
+        "infection-free steady state was found. Set their rates to 0, or choose a simpler theory."
     )

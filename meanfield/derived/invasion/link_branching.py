@@ -6,21 +6,20 @@ transmit only once, as in SIR and SEIR. Otherwise it keeps every mean, and so th
 """
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ....core.rules.reactions import LinkChange, LinkMove
+from ....core.rules.reactions import LinkChange, LinkCut, LinkMove, Reaction
 from .infection_free import node_rates
 from .next_generation import leaking
-
-if TYPE_CHECKING:
-    from ..closure import Closure
 
 _NUDGE = 1e-7
 
 Link = tuple[int, int]
 """The states of the near and the far end."""
+
+_CUT = (-1, -1)
 
 
 class Neighbours(NamedTuple):
@@ -62,10 +61,10 @@ def survival(step: Callable[[np.ndarray], np.ndarray], size: int) -> np.ndarray:
 class LinkBranching:
     """The unknowns are the chances that stars last, by kind (the old and new state of the node) and class."""
 
-    def __init__(self, closure: "Closure", cases: Sequence[int], healthy: Neighbours) -> None:
-        self.cases, self.healthy, self.alone = list(cases), healthy, node_rates(closure)
+    def __init__(self, reactions: Sequence[Reaction], cases: Sequence[int], healthy: Neighbours) -> None:
+        self.cases, self.healthy, self.alone = list(cases), healthy, node_rates(reactions, len(healthy.nodes))
         self.kinds: list[tuple[int, int]] = []
-        self.on_links = self._link_steps(closure)
+        self.on_links = self._link_steps(reactions)
         states = range(len(self.alone))
         steps = list(self.on_links)
         for old, new in np.argwhere(self.alone).tolist():
@@ -91,10 +90,10 @@ class LinkBranching:
         rates = counts * np.diag(self.tried)
         self._next_try = np.linalg.solve(leaking(self._stages + rates), rates)
 
-    def _link_steps(self, closure: "Closure") -> list[Step]:
+    def _link_steps(self, reactions: Sequence[Reaction]) -> list[Step]:
         steps = []
         shares = self.healthy.nodes.sum(axis=1)
-        for reaction in closure.reactions:
+        for reaction in reactions:
             if isinstance(reaction, LinkChange) and reaction.rate > 0:
                 step = Step(reaction.before, reaction.after, reaction.rate)
                 for end, (old, new) in enumerate(zip(reaction.before, reaction.after, strict=True)):
@@ -103,6 +102,8 @@ class LinkBranching:
                             self.kinds.append((old, new))
                         step = step._replace(end=end, star=self.kinds.index((old, new)))
                 steps.append(step)
+            elif isinstance(reaction, LinkCut):
+                steps.append(Step(reaction.before, _CUT, reaction.rate))
             elif isinstance(reaction, LinkMove):
                 targets = [target for target in reaction.targets if shares[target] > 0]
                 for target in targets:
@@ -130,7 +131,8 @@ class LinkBranching:
         flux = -self.acting[..., None] * links
         for before, after, rate, end, star in self.on_links:
             lasts = 0.0 if star is None else ends[end, star]
-            flux[before] += rate * (lasts + (1 - lasts) * links[after])
+            if after != _CUT:
+                flux[before] += rate * (lasts + (1 - lasts) * links[after])
         return links[self.cases] + flux[self.cases] / np.where(self.tried > 0, self.tried, 1)[:, None, None]
 
     def _odds(self, arcs: np.ndarray) -> np.ndarray:

@@ -12,17 +12,20 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ....core.errors import InputError, quote
-from ....core.rules.rule import Rule
+from ....core.rules.features import Feature
+from ....core.rules.rule import OnLink, Rule
 from ....core.rules.rule_set import reachable
 from ....core.rules.spread import Strain
-from ..jumps import Jump, drift
+from ..jumps import ArcMove, Jump, drift
 from .infection_free import settled, without_cases
+from .while_rare import linearised
 
 if TYPE_CHECKING:
     from ..closure import Closure
 
 _TINY = 1e-100  # these variables are exactly 0 without cases, so a step this small has no rounding error
 _LEAK = 1e-14
+_HUGE = 1e30  # beyond this or its inverse, a response is not of first order in the cases
 _ONE_BLOCK = 24
 _MOST_STEPS = 200
 
@@ -31,9 +34,11 @@ class Invasion:
     """One strain, while it is rare in the infection-free `state`."""
 
     def __init__(self, closure: "Closure", strain: Strain, state: np.ndarray) -> None:
-        self.closure, self.strain, self.state = closure, strain, state
+        self.strain, self.state = strain, state
         rules, observed = closure.rules, closure.observe(state)
         self.cases = {rules.codes[name] for name in strain.carriers}
+        self.closure = linearised(closure, state, self.cases)
+        self.counts_neighbours = Feature.NEIGHBOURS in rules.features
         self.present = {name for name in rules.states if observed[name] > 0}
         active = [rule for rule, x in zip(rules.rules, closure.reactions, strict=True) if x.rate > 0]
         self.possible = reachable(self.present | set(strain.carriers), active)
@@ -45,14 +50,20 @@ class Invasion:
     def _filled(self, states: set[str]) -> np.ndarray:
         """Which variables are above 0 when just those states occur."""
         shares = {name: (name in states) / len(states) for name in self.closure.rules.states}
-        return self.closure.start(shares) > 0
+        return self.closure.start({"mean_degree": 1.0} | shares) > 0
 
     def nonlinear_rule(self) -> Rule | None:
         """A rule by which neighbours change a rare node. Its other links then follow a ratio of rare ones."""
         if not self.closure.shares(self.state).arcs.size:
             return None
+        links_change = self.closure.rules.rewires or self.closure.rules.changes_link_count
         for rule in self.rules:
-            if any(partner and old not in self.present for old, _, partner in rule.changes):
+            if isinstance(rule.subject, OnLink) and any(x.old not in self.present for x in rule.changes):
+                return rule
+            reads_links = any(x.name == "n" or (x.name == "k" and links_change) for x in rule.readings)
+            if reads_links and rule.before[0] not in self.present:
+                return rule
+            if Feature.JOINING in rule.features and self.present.isdisjoint(rule.targets):
                 return rule
         return None
 
@@ -63,11 +74,23 @@ class Invasion:
             return source not in self.cases and target in self.cases
 
         for flux, nodes, arcs in jumps:
+            if self.counts_neighbours:
+                arcs = [part for move in arcs for part in self._split(move)]
             yield Jump(
                 flux,
                 [move for move in nodes if infects(*move) == new],
                 [move for move in arcs if infects(move.source, move.target) == new],
             )
+
+    def _split(self, move: ArcMove) -> Iterator[ArcMove]:
+        """A node that counts its neighbours uses up its links to cases, and takes only the others along."""
+        source, target, flux = move
+        if isinstance(source, int) and isinstance(target, int):
+            flux = flux.copy()
+            for case in self.cases:
+                yield ArcMove((source, case), (target, case), move.flux[case])
+                flux[case] = 0
+        yield ArcMove(source, target, flux)
 
     def change(self, state: np.ndarray, new: bool) -> np.ndarray:
         """The part of the derivative that makes new cases, or else the rest."""
@@ -78,7 +101,10 @@ class Invasion:
         """F or -V, times `amounts` of the variables."""
         state = self.state.copy()
         state[self.variables] = _TINY * amounts
-        return self.change(state, new)[self.variables] / _TINY
+        response = self.change(state, new)[self.variables] / _TINY
+        if self.counts_neighbours:  # a rate may need two cases, which is no response to one
+            response[np.abs(response) < np.abs(amounts).max() / _HUGE] = 0
+        return response
 
     def matrix(self, new: bool) -> np.ndarray:
         return np.transpose([self.response(unit, new) for unit in np.eye(self.variables.size)])
@@ -132,6 +158,8 @@ class Invasion:
         if guess is not None and guess.size == start.size:
             start = guess + 1e-6 * guess.max()  # a little of everything, in case another part now leads
         number, generation = _dominant(self._generation(_LEAK), start)
+        if number > _HUGE:
+            return np.inf, generation
         if number > 1e6 and _dominant(self._generation(100 * _LEAK), start)[0] < number / 10:
             return np.inf, generation  # only the leak ended the cases
         return number, generation

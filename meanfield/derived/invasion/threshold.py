@@ -23,7 +23,7 @@ def crossing(
         raise unknown("parameter", name, values)
     present, now = values[name], number_at({})
     side = "above" if now > 1 else "below"
-    if not any(name in rule.rate.names for rule in rules.rules):
+    if not any(name in rule.names for rule in rules.rules):
         raise InputError(
             f"No rule uses {quote(name)}, so R0 stays {side} 1, at {_shown(now)}. Choose another parameter."
         )
@@ -37,7 +37,7 @@ def crossing(
     def allowed(value: float) -> bool:
         try:
             theory.check(**{name: value})
-            rules.rates(values | {name: value})
+            rules.check(values | {name: value})
         except InputError:
             return False
         return True
