@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, cast
 
 import numba
+import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, config, event
 from numba.extending import intrinsic, register_jitable
@@ -47,13 +48,19 @@ def kernel(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
     return compiled
 
 
+as_index: Callable[[Any], Any] = np.uint64
+"""In a kernel, an unsigned index spares numba's check for a negative one."""
+as_int: Callable[[Any], Any] = np.int64
+"""In a kernel, `int` leaves an unsigned number unsigned, and its mixture with a signed one is a float."""
+
+
 def helper(function: Callable[..., Any]) -> Callable[..., Any]:
     """A part of a `@kernel` that allocates nothing, so that numba need not count references to its arrays."""
     return register_jitable(_nrt=False, error_model="numpy", no_cfunc_wrapper=True)(function)
 
 
 def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
-    """A `@helper` in a hot loop. Passing its arrays would cost more than its work."""
+    """A `@helper` that is merged into its caller, since passing its arrays would cost more than its work."""
     options = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "forceinline": True}
     return register_jitable(**options)(function)
 

@@ -7,7 +7,6 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from numba.extending import register_jitable
 
 from ...core.compiled import kernel
 
@@ -18,10 +17,6 @@ BLOCK = 128
 
 # An unsigned index spares numba's check for a negative one.
 as_index, as_long_index = np.uint32, np.uint64
-
-# A helper that is merged into its caller. It cannot allocate, and so counts no references to the arrays that
-# it is handed. Counting them would double the time of a run.
-inlined = register_jitable(forceinline=True, _nrt=False, error_model="numpy", no_cfunc_wrapper=True)
 
 
 class Nodes(NamedTuple):

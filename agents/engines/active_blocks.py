@@ -3,7 +3,7 @@
 It is part of a `@kernel`, and that word puts this file into the key of their cache.
 """
 
-from ...core.compiled import prefetch
+from ...core.compiled import inlined, prefetch
 from ...core.xoshiro import Stream, exponential, uniform
 from .active_arrays import (
     FINDABLE,
@@ -15,7 +15,6 @@ from .active_arrays import (
     Rules,
     as_index,
     as_long_index,
-    inlined,
 )
 from .active_upkeep import change
 from .journal import NO_PARTNER, Log, log_change

@@ -1,12 +1,10 @@
-"""How the active list keeps its lists: which states are listed, their room, and a node's move.
-
-It is part of a `@kernel`, and that word puts this file into the key of their cache.
-"""
+"""How the active list keeps its lists: which states are listed, their room, and a node's move."""
 
 from typing import Any
 
 import numpy as np
 
+from ...core.compiled import inlined
 from .active_arrays import (
     BLOCK,
     FINDABLE,
@@ -18,7 +16,6 @@ from .active_arrays import (
     Rules,
     as_index,
     as_long_index,
-    inlined,
 )
 
 _SPARE_SHARE = 0.025  # of all proposals, spent on the spare room of each list

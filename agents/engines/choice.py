@@ -6,9 +6,12 @@ from ...core.errors import InputError, quote, unknown
 from ...core.rules.process import Process
 from .compiled_engine import CompiledEngine
 from .engine import Engine
+from .general.engine import GeneralEngine
 from .mesa_engine import MesaEngine
+from .stepwise_engine import StepwiseEngine
+from .weighted_engine import WeightedEngine
 
-ENGINES: list[type[Engine]] = [CompiledEngine, MesaEngine]
+ENGINES: list[type[Engine]] = [CompiledEngine, StepwiseEngine, WeightedEngine, GeneralEngine, MesaEngine]
 """The fastest first. Several may share a name."""
 
 

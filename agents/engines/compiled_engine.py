@@ -1,11 +1,13 @@
-"""The `compiled` engine of a rule model: two exact algorithms, and the choice between them."""
+"""The fast path for constant rates: two exact algorithms, and the choice between them."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from ...core.errors import InputError, unknown
+from ...core.errors import unknown
 from ...core.rules.features import BASIC, Feature
 from .active_list import ActiveList
-from .engine import Engine
+from .engine import AT_SET_TIMES, Engine
+from .progress import Progress
 from .rewiring import Rewiring
 from .rule_table import RuleTable
 from .thinning import Thinning
@@ -16,10 +18,8 @@ if TYPE_CHECKING:
 # Thinning gets through this many proposals while the active list handles one.
 _ACTIVE_LIST_COST = 4
 # A journal's log needs room for every proposal of a stretch, so stretches are no longer than this.
-_LOGGED_BUDGET = 2**22
+LOGGED_BUDGET = 2**22
 _STRETCHES_TO_JUDGE = 30
-# The proposals that one step may still need. If they do fire, the run may yet end early by dying out.
-_MAX_IDLE_PROPOSALS, _MAX_PROPOSALS = 1e12, 1e15
 
 
 class CompiledEngine(Engine):
@@ -29,17 +29,17 @@ class CompiledEngine(Engine):
     """
 
     name = "compiled"
-    follows = BASIC | {Feature.REWIRING}
+    follows = BASIC | AT_SET_TIMES | {Feature.REWIRING}
     keeps_journal = True
 
-    def __init__(self, model: "RuleModel") -> None:
+    def __init__(self, model: "RuleModel", rates: Mapping[str, float] | None = None) -> None:
         algorithm = model.algorithm
         choices = ("auto", "thinning") if model.rules.rewires else ("auto", "active-list", "thinning")
         if algorithm not in choices:
             raise unknown("algorithm", algorithm, choices)
         self.algorithm = "thinning" if model.rules.rewires else algorithm
         self.population = model.population
-        table = RuleTable.build(model.rules, [model.rates[rule.text] for rule in model.rules.rules])
+        table = RuleTable.build(model.rules, rates or model.rates)
         self.thinning = (Rewiring if model.rules.rewires else Thinning)(self.population, table, model.rng)
         self.active_list = ActiveList(self.population, table, model.rng)
         self.proposal_rate = self.active_list.plan()
@@ -52,8 +52,8 @@ class CompiledEngine(Engine):
             self.active_list.forget()
             self.thinning.forget()
             self.proposal_rate = self.active_list.plan()
-        budget = min(self.budget, _LOGGED_BUDGET) if self.population.journal else self.budget
-        stretches, since, firings = 0, time, self.population.firings
+        budget = min(self.budget, LOGGED_BUDGET) if self.population.journal else self.budget
+        progress = Progress(time, end, self.population, _STRETCHES_TO_JUDGE * budget)
         while self.proposal_rate > 0:
             if time >= end:
                 return True
@@ -64,25 +64,10 @@ class CompiledEngine(Engine):
                 time = self.active_list.advance(time, end, budget // _ACTIVE_LIST_COST)
             self.population.changed()
             self.proposal_rate = self.active_list.plan()
-            stretches += 1
-            if stretches % _STRETCHES_TO_JUDGE == 0:
-                proposals = _STRETCHES_TO_JUDGE * budget
-                _require_progress(time, time - since, end, proposals, self.population.firings - firings)
-                since, firings = time, self.population.firings
+            progress.require(time, budget)
         return False
 
     def _prefers_thinning(self) -> bool:
         if self.algorithm == "auto":
             return self.thinning.proposal_rate < _ACTIVE_LIST_COST * self.proposal_rate
         return self.algorithm == "thinning"
-
-
-def _require_progress(time: float, gained: float, end: float, proposals: int, firings: int) -> None:
-    """Refuse to go on if the last `proposals` gained so little time that the step would take days."""
-    idle = firings < 1e-5 * proposals
-    if proposals * (end - time) > (_MAX_IDLE_PROPOSALS if idle else _MAX_PROPOSALS) * gained:
-        other_engine = ", or use engine = 'mesa', which tries only what can fire" if idle else ""
-        raise InputError(
-            f"At t = {time:g} the run has all but stopped: {proposals:,} tries moved it on by {gained:.1g}. "
-            f"Its fastest rate is too far above the others. Lower that rate{other_engine}."
-        )

@@ -1,13 +1,18 @@
 """What an engine of a rule model is."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, ClassVar
 
 from ...core.rules.features import BASIC, Feature
 from ...core.rules.process import Process
+from ...core.rules.rule import Rule
 
 if TYPE_CHECKING:
     from ..rules.rule_model import RuleModel
+
+AT_SET_TIMES = frozenset({Feature.ONCE, Feature.BY_DEGREE})
+"""The model fires these rules between two calls of `advance`. An engine need only notice what was touched."""
 
 
 class Engine(ABC):
@@ -36,3 +41,9 @@ class Engine(ABC):
     @abstractmethod
     def advance(self, time: float, end: float) -> bool:
         """Run from `time` to `end`. False once no rule can fire."""
+
+    def fire_once(self, model: "RuleModel", rule: Rule, nodes: Iterable[int]) -> None:
+        """Between two calls of `advance`, carry out a rule whose set time has come."""
+        for node in nodes:
+            model.set_state(node, rule.after[0])
+            model.population.firings += 1

@@ -9,9 +9,9 @@ from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
-from numba.extending import register_jitable
 from numpy.typing import ArrayLike
 
+from ...core.compiled import helper
 from ...core.memory import require_memory
 from ...core.seeds import derive_seed
 
@@ -29,7 +29,7 @@ Log = tuple[np.ndarray, np.ndarray, np.ndarray]
 """The time or rank of each change; a row of its node, old state, new state and partner; and their number."""
 
 
-@register_jitable(_nrt=False, error_model="numpy", no_cfunc_wrapper=True)
+@helper
 def log_change(log: Log, stamp: Any, node: Any, old: Any, new: Any, partner: Any) -> None:
     """In a kernel, write down a node's change, if it is one."""
     if old != new:
@@ -40,7 +40,7 @@ def log_change(log: Log, stamp: Any, node: Any, old: Any, new: Any, partner: Any
         used[0] = row + 1
 
 
-def _new_log(size: int) -> Log:
+def new_log(size: int) -> Log:
     return np.empty(size), np.empty((size, 4), np.int32), np.zeros(1, np.int64)
 
 
@@ -55,7 +55,7 @@ class Journal:
         self._entries = self._after_step = self.before_step = np.zeros(states, np.int64)
         # With a generator of its own, keeping a journal does not change the run.
         self._rng = np.random.default_rng(derive_seed(seed, "journal"))
-        self._log = _new_log(0)
+        self._log = new_log(0)
         self._notes: list[tuple[float, int, int, int, int]] = []
         self._firing = NO_PARTNER, NO_PARTNER
         self._kept = {name: [np.empty(0, kind)] for name, kind in _COLUMNS.items()}
@@ -65,7 +65,7 @@ class Journal:
             self._first[np.arange(codes.size), codes] = 0
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_log": _new_log(0)}  # between steps it holds nothing
+        return vars(self) | {"_log": new_log(0)}  # between steps it holds nothing
 
     @property
     def entries(self) -> np.ndarray:
@@ -95,7 +95,7 @@ class Journal:
         """An empty log with room for that many events, each of which may change two nodes."""
         self._take_notes()
         if self._log[0].size < 2 * events:
-            self._log = _new_log(2 * events + events // 4)
+            self._log = new_log(2 * events + events // 4)
         self._log[2][0] = 0
         return self._log
 

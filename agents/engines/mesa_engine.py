@@ -1,79 +1,169 @@
 """The `mesa` engine of a rule model: Gillespie's direct method, asking the agents for every rate."""
 
-from collections import defaultdict
+import heapq
+import math
+from collections.abc import Iterable
+from functools import cached_property
 from typing import TYPE_CHECKING
 
-from ...core.rules.features import BASIC, Feature
-from ...core.rules.rule import OnLink, Rule
-from .agent_rates import RateTree, checked_rate
+import numpy as np
+
+from ...core.rules.features import Feature
+from ...core.rules.rule import Rule
+from ...spaces.networks.adaptive import LinkIndex
+from .agent_options import Options
 from .engine import Engine
+from .time_watch import TimeWatch
+from .timing.factors import FAULTY, REJECTED, Channels, chosen_channel, current_pace, recount
+from .timing.timetable import next_switch, take_switch
 
 if TYPE_CHECKING:
     from ..rules.node import Node
     from ..rules.rule_model import RuleModel
 
-Option = tuple[float, Rule, "Node | None"]
-
 
 class MesaEngine(Engine):
-    """Keeps each node's possible events, and their total rates in a binary tree of sums."""
+    """It keeps nothing from one step to the next, since a program may change anything that `rate` reads."""
 
     name = "mesa"
-    follows = BASIC | {Feature.REWIRING}
+    follows = frozenset(Feature)
     asks_agents = True
     keeps_journal = True
 
     def __init__(self, model: "RuleModel") -> None:
         self.model = model
-        self.rules: dict[tuple[str, ...], list[Rule]] = defaultdict(list)
-        for rule in model.rules.rules:
-            self.rules[rule.before].append(rule)
-        self.leads_links = {
-            rule.subject.first for rule in model.rules.rules if isinstance(rule.subject, OnLink)
-        }
-        self.options: list[list[Option]] = [[] for _ in range(model.network.nodes)]
-        self.totals = RateTree(model.network.nodes)
+        self.stale: set[int] = set()
+        """The nodes to ask again."""
+
+    @cached_property
+    def channels(self) -> Channels:
+        return Channels(self.model.rules, dict(self.model.params), self.model.population.kinds)
+
+    @cached_property
+    def channel_options(self) -> list[Options]:
+        of_rule = self.channels.of_rule
+        return [
+            Options(self.model, [rule for rule in self.model.rules.rules if of_rule.get(rule) == channel])
+            for channel in range(len(self.channels))
+        ]
+
+    @cached_property
+    def watch(self) -> TimeWatch:
+        return TimeWatch(self.model)
 
     def advance(self, time: float, end: float) -> bool:
-        model, touched, journal = self.model, self.model.population.touched, self.model.population.journal
-        # Between steps a program may have changed anything that `rate` reads.
-        touched.clear()
-        for node in model.nodes:
-            self._ask(node)
-        while (total := self.totals.total) > 0 and (time := time + model.rng.exponential(1 / total)) < end:
-            model.t = time
-            node, rule, partner = self._select(model.rng.random() * total)
-            if journal:
-                with journal.firing(node.index, None if partner is None else partner.index):
-                    node.fire(rule, partner)
+        model, timetable = self.model, self.model.population.timetable
+        self._begin(time, end)
+        while True:
+            wait_ends, switch = self._soonest_wait(), next_switch(timetable)
+            rate, horizon = 0.0, end
+            if min(wait_ends, switch) > time:  # all that happens at one time is one event
+                self._ask_stale()
+                rate, horizon = self._pace(time, end)
+            arrival = time + model.rng.exponential(1 / rate) if rate > 0 else math.inf
+            if arrival < min(horizon, wait_ends, switch):
+                model.t = time = arrival
+                self._propose(time, rate)
+            elif switch <= min(horizon, wait_ends):
+                model.t = time = max(time, switch)
+                source, node, weight = take_switch(timetable)
+                model.set_link(node, source, weight)
+            elif wait_ends <= horizon:
+                model.t = time = wait_ends
+                self._end_wait()
+            elif horizon < end:
+                model.t = time = horizon
             else:
-                node.fire(rule, partner)
-            model.population.firings += 1
-            stale = {node.index, *touched}
-            for index in touched:
-                stale.update(model.network.neighbors(index).tolist())
-            touched.clear()
-            for index in sorted(stale):
-                self._ask(model.nodes[index])
+                break
         # A user's rate may come back to life, since it can read more than states.
-        return total > 0 or model.agent_class is not model.stock_agent
+        own_agent = model.agent_class is not model.stock_agent
+        return own_agent or self._may_fire() or min(wait_ends, switch) < math.inf
 
-    def _ask(self, node: "Node") -> None:
-        state = node.state
-        candidates: list[tuple[Rule, Node | None]] = [(rule, None) for rule in self.rules.get((state,), ())]
-        if state in self.leads_links:
-            for partner in node.neighbors:
-                candidates += [(rule, partner) for rule in self.rules.get((state, partner.state), ())]
-        options = [(rate, *event) for event in candidates if (rate := checked_rate(node, *event))]
-        self.options[node.index] = options
-        self.totals[node.index] = sum(option[0] for option in options)
+    def fire_once(self, model: "RuleModel", rule: Rule, nodes: Iterable[int]) -> None:
+        for index in nodes:
+            self._fire(model.nodes[index], rule, None)
 
-    def _select(self, position: float) -> "tuple[Node, Rule, Node | None]":
-        index, position = self.totals.find(position)
-        node = self.model.nodes[index]
-        *earlier, last = self.options[node.index]
-        for rate, rule, partner in earlier:
-            position -= rate
-            if position < 0:
-                return node, rule, partner
-        return node, last[1], last[2]
+    def _begin(self, time: float, end: float) -> None:
+        model, population = self.model, self.model.population
+        population.touched.clear()
+        self.stale = set(range(model.network.nodes))
+        self.waiting: list[tuple[float, int]] = []
+        if population.waits:
+            due = population.waits.clocks.due
+            self.waiting = sorted((float(due[node]), int(node)) for node in np.flatnonzero(due < math.inf))
+        if self.channels.reads_shares:
+            self.kinds = population.kinds.of_nodes(population.codes)
+            self.channels.count(self.kinds)
+        if model.agent_class is not model.stock_agent:
+            options = self.channel_options
+            self.watch.look(model.nodes, lambda node: [x for own in options for x in own.suited(node)], end)
+
+    def _pace(self, time: float, end: float) -> tuple[float, float]:
+        if len(self.channel_options) == 1:
+            return self.channel_options[0].totals.total, end
+        self.channels.factors.channels["total"] = [options.totals.total for options in self.channel_options]
+        rate, horizon = current_pace(tuple(self.channels.factors), float(time), float(end))
+        if rate == FAULTY:
+            raise self.channels.fault(time)
+        return rate, horizon
+
+    def _may_fire(self) -> bool:
+        self.channels.factors.channels["total"] = [options.totals.total for options in self.channel_options]
+        return self.channels.may_fire
+
+    def _propose(self, time: float, rate: float) -> None:
+        rng, channel = self.model.rng, 0
+        if len(self.channel_options) > 1:
+            channel = chosen_channel(tuple(self.channels.factors), time, rng.random() * rate)
+            if channel == FAULTY:
+                raise self.channels.fault(time)
+        if channel != REJECTED and (event := self.channel_options[channel].draw()):
+            self._fire(*event)
+
+    def _soonest_wait(self) -> float:
+        """A node that has left its state stays in the heap, with a time that is no longer its own."""
+        if not (waits := self.model.population.waits):
+            return math.inf
+        self._follow_touched()
+        while self.waiting and waits.clocks.due[self.waiting[0][1]] != self.waiting[0][0]:
+            heapq.heappop(self.waiting)
+        return self.waiting[0][0] if self.waiting else math.inf
+
+    def _end_wait(self) -> None:
+        waits, (_, index) = self.model.population.waits, heapq.heappop(self.waiting)
+        assert waits
+        waits.clocks.due[index] = math.inf  # a user's `fire` may leave the node where it is
+        self._fire(self.model.nodes[index], waits.rules[waits.clocks.which[index]], None)
+
+    def _fire(self, node: "Node", rule: Rule, partner: "Node | None") -> None:
+        population = self.model.population
+        if population.journal:
+            with population.journal.firing(node.index, None if partner is None else partner.index):
+                node.fire(rule, partner)
+        else:
+            node.fire(rule, partner)
+        population.firings += 1
+        self.stale.add(node.index)
+
+    def _follow_touched(self) -> None:
+        population, network = self.model.population, self.model.network
+        for index in population.touched:
+            self.stale.add(index)
+            self.stale.update(network.neighbors(index).tolist())
+            if network.directed:
+                self.stale.update(LinkIndex.of(network).exposed[index])
+            if population.waits and (due := float(population.waits.clocks.due[index])) < math.inf:
+                heapq.heappush(self.waiting, (due, index))
+            if self.channels.reads_shares:
+                kind = population.kinds.offsets[index] + population.codes[index]
+                recount(self.channels.factors, self.kinds[index], kind)
+                self.kinds[index] = kind
+        population.touched.clear()
+
+    def _ask_stale(self) -> None:
+        self._follow_touched()
+        nodes, stale = self.model.nodes, sorted(self.stale)
+        self.stale.clear()
+        for options in self.channel_options:
+            for index in stale:
+                options.ask(nodes[index])

@@ -1,12 +1,20 @@
 """The states of a network's nodes, and counts of them. Both engines work on this."""
 
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+
 import numpy as np
 from numba.extending import register_jitable
 
 from ...core.compiled import kernel, prefetch
 from ...core.degrees import class_limit, classify
+from ...core.rules.kinds import Kind
+from ...spaces.networks.adaptive import AdaptiveNetwork
 from ...spaces.networks.network import Network
 from .journal import Journal
+from .kinds import KindCodes
+from .timing.timetable import NO_CONTACTS, Timetable
+from .timing.waits import Waits
 
 
 class Population:
@@ -19,15 +27,27 @@ class Population:
 
     journal: Journal | None = None
     """It is told of every change of state, if there is one."""
+    waits: Waits | None = None
+    """The nodes' waiting times, if some rule has one."""
+    timetable: Timetable = NO_CONTACTS
 
-    def __init__(self, network: Network, codes: np.ndarray, states: int) -> None:
-        self.network = network
+    def __init__(self, network: Network, codes: np.ndarray, names: tuple[str, ...]) -> None:
+        states = len(names)
+        self.network, self.names = network, names
         self.codes = codes
         self.counts = np.array([np.count_nonzero(codes == code) for code in range(states)], np.int64)
         self.emptied = np.zeros(states)
         self.touched: list[int] = []
         self.firings = 0
         self._arcs: np.ndarray | None = None
+
+    @cached_property
+    def kinds(self) -> KindCodes:
+        return KindCodes.on(self.network, self.names)
+
+    def are(self, kinds: Iterable[Kind], nodes: np.ndarray | slice = slice(None)) -> np.ndarray:
+        """Whether each of the `nodes` is among the `kinds`."""
+        return self.kinds.mask(kinds)[self.kinds.offsets[nodes] + self.codes[nodes]]
 
     def assign(self, node: int, code: int, time: float) -> None:
         old = self.codes[node]
@@ -39,6 +59,8 @@ class Population:
                 self.emptied[old] = time
             if self.journal:
                 self.journal.note(time, node, int(old), code)
+            if self.waits:
+                self.waits.wind(node, code, time)
             self.touched.append(node)
             self.changed()
 
@@ -48,17 +70,41 @@ class Population:
         self.counts[:] = np.bincount(codes, minlength=self.counts.size)
         self.changed()
 
+    def state(self, time: float) -> dict[str, np.ndarray]:
+        """What a sweep with hysteresis carries on. Contacts in time start again, with their own links."""
+        state, network = {"codes": self.codes.copy()}, self.network
+        if not (network.fixed or self.timetable.switches.size):
+            state["ends"] = network.ends.copy()
+            if network.weights is not None:
+                state["weights"] = network.weights.copy()
+        if self.waits:
+            state |= {"waits": self.waits.clocks.due - time, "waiting rules": self.waits.clocks.which.copy()}
+        return state
+
+    def restore(self, state: Mapping[str, np.ndarray], time: float) -> None:
+        if isinstance(self.network, AdaptiveNetwork) and "ends" in state:
+            self.network.restore(state["ends"], state.get("weights"))
+        self.assign_all(state["codes"])
+        if self.waits and "waits" in state:
+            self.waits.clocks.due[:] = state["waits"] + time
+            self.waits.clocks.which[:] = state["waiting rules"]
+        elif self.waits:
+            self.waits.wind_all(self.codes, time)
+
     def changed(self) -> None:
         self._arcs = None
 
     @property
     def arcs(self) -> np.ndarray:
-        """`arcs[a, b]` counts links from a node in state a to one in b, each link in both directions."""
+        """`arcs[a, b]` counts links from a node in state a to one in b, each link in both directions.
+
+        A directed link counts once, with the node that it exposes in a.
+        """
         if self._arcs is None:
             network = self.network
             counts = self.counts.tolist()
             others = network.nodes - max(counts)
-            if others < 0.1 * network.nodes and network.fixed:
+            if others < 0.1 * network.nodes and network.fixed and not network.directed:
                 self._arcs = np.zeros((self.counts.size, self.counts.size), np.int64)
                 _count_around(counts.index(max(counts)), others, self.codes, *network.adjacency, self._arcs)
             else:
@@ -76,8 +122,19 @@ class Population:
         labels = classes.take(network.degrees) + self.codes * np.uint8(count)
         return {
             "by degree": nodes.reshape(-1, states)[sizes > 0].T / network.nodes,
-            "pairs by degree": network.count_arcs(labels, states * count) / max(2 * network.links, 1),
+            "pairs by degree": network.count_arcs(labels, states * count) / max(network.arcs, 1),
         }
+
+    def by_group(self) -> np.ndarray:
+        """The number of nodes in each state (rows) and each group (columns)."""
+        counts = np.bincount(self.kinds.of_nodes(self.codes), minlength=len(self.kinds))
+        return counts.reshape(-1, self.counts.size).T
+
+    def pairs_by_group(self) -> np.ndarray:
+        """The share of link directions between each two combinations of a state and a group."""
+        groups = len(self.kinds.groups)
+        labels = self.codes.astype(np.uint16) * groups + self.kinds.offsets // self.counts.size
+        return self.network.count_arcs(labels, len(self.kinds)) / max(self.network.arcs, 1)
 
 
 @kernel

@@ -1,8 +1,8 @@
 """A rule set as arrays, so that one family of kernels runs any rules without compiling again."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -26,10 +26,12 @@ class RuleTable:
     targets: np.ndarray
 
     @classmethod
-    def build(cls, rules: RuleSet, rates: Sequence[float]) -> "RuleTable":
+    def build(cls, rules: RuleSet, rates: Mapping[str, float]) -> "RuleTable":
+        """For the rules that have `rates`, by their text."""
         states = len(rules.states)
+        rules = replace(rules, rules=tuple(rule for rule in rules.rules if rule.text in rates))
         outcomes: dict[tuple[int, int], Counter[tuple[int, int, int]]] = defaultdict(Counter)
-        for reaction in reactions(rules, rates):
+        for reaction in reactions(rules, [rates[rule.text] for rule in rules.rules]):
             match reaction:  # a link can be met from either end
                 case NodeChange(old, new, rate):
                     outcomes[old, states][new, new, 0] += rate
@@ -40,7 +42,7 @@ class RuleTable:
                     bits = sum(1 << state for state in targets)
                     outcomes[a, b][a, b, bits] += rate
                     outcomes[b, a][b, a, -bits] += rate
-        shape = states, states + 1, max(map(len, outcomes.values())) + 1
+        shape = states, states + 1, max(map(len, outcomes.values()), default=1) + 1
         levels, moves, targets = np.zeros(shape), np.empty((*shape, 4), np.uint8), np.zeros(shape, np.int64)
         for a, b in np.ndindex(states, states + 1):
             moves[a, b] = (a, a, a, a) if b == states else (a, a, b, b)

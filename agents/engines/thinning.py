@@ -11,6 +11,7 @@ from ...core.xoshiro import Stream, close_stream, new_generator, open_stream, un
 from .journal import NO_PARTNER, Log, log_change
 from .population import Population
 from .rule_table import RuleTable
+from .weighing import Weighing, weighing_of
 
 _BLOCK = 512
 
@@ -19,12 +20,16 @@ _index = np.uint32
 
 
 class Thinning:
+    weighing: Weighing | None = None
+
     def __init__(self, population: Population, table: RuleTable, rng: np.random.Generator) -> None:
         self.population, self.table, self.rng = population, table, rng
         self.generator = new_generator(rng)
         network = population.network
         self.node_total = float(table.node_rates.max()) * network.nodes
-        self.proposal_rate = self.node_total + float(table.link_rates.max()) * network.links
+        self.weighing = weighing_of(network)
+        link_total = float(table.link_rates.max()) * network.links * network.mean_weight
+        self.proposal_rate = self.node_total + link_total
 
     def advance(self, start: float, end: float, budget: int) -> float:
         """Run from `start` towards `end` for about `budget` proposals at most. Returns the time reached."""
@@ -57,7 +62,8 @@ class Thinning:
         # Arguments are grouped in plain tuples, since numba is slow to type a named one, at every call.
         return _thin(
             (population.codes, population.counts, emptied_by),
-            ends,
+            self.weighing.ends if self.weighing else ends,
+            self.weighing.thresholds if self.weighing else None,
             (self.table.levels, self.table.moves),
             (proposals, self.node_total, self.proposal_rate),
             self.generator,
@@ -79,19 +85,21 @@ def propose(
 
 @kernel
 def _thin(
-    node_arrays: tuple, ends: np.ndarray, rule_arrays: tuple, proposal_values: tuple, generator: np.ndarray,
-    log: Log | None,
+    node_arrays: tuple, ends: np.ndarray, thresholds: np.ndarray | None, rule_arrays: tuple,
+    proposal_values: tuple, generator: np.ndarray, log: Log | None,
 ) -> int:  # fmt: skip
     """Apply `Node.fire` for each accepted proposal, and return how many there were.
 
     `emptied_by` gets, for each state, the rank of the last proposal that emptied it.
-    The `log` gets ranks in place of times too.
+    The `log` gets ranks in place of times too. With `thresholds`, the `ends` are those of a `Weighing`.
     """
     codes, counts, emptied_by = node_arrays
     levels, moves = rule_arrays
     proposals, node_total, total = proposal_values
     stream = open_stream(generator)
     nodes, links, lone, choices = codes.size, len(ends), counts.size, levels.shape[2]
+    if thresholds is not None:
+        links = thresholds.size
     flat_levels, flat_moves = levels.reshape(-1), moves.reshape(-1)
     heights = np.empty(_BLOCK)
     firsts, seconds = np.empty(_BLOCK, np.uint32), np.empty(_BLOCK, np.uint32)
@@ -104,13 +112,20 @@ def _thin(
         for i in range(size):
             height, place, on_link, stream = propose(stream, nodes, links, node_total, total)
             heights[i], firsts[i], seconds[i] = height, place, on_link
-            prefetch(ends, 2 * on_link * firsts[i])
+            if thresholds is None:
+                prefetch(ends, 2 * on_link * firsts[i])
+            else:
+                prefetch(ends, 4 * on_link * firsts[i])
+                prefetch(thresholds, on_link * firsts[i])
 
         # Find both ends, and fetch their states. A lone node is both ends. Arithmetic on the flag spares a
         # branch that could not be predicted.
         for i in range(size):
             on_link = seconds[i]
             link, node = _index(firsts[i] * on_link), firsts[i] * (1 - on_link)
+            if thresholds is not None:
+                draw, stream = uniform(stream)
+                link = _index(2 * link + (draw >= thresholds[link]))
             firsts[i], seconds[i] = node + on_link * ends[link, 0], node + on_link * ends[link, 1]
             prefetch(codes, firsts[i])
             prefetch(codes, seconds[i])

@@ -11,8 +11,10 @@ from pydantic import Field
 
 from ...core.errors import InputError, listing, plural, quote, suggestion, unknown
 from ...core.parameters import Parameters, Whole
+from ...core.rules.kinds import KIND
 from ...core.rules.rule_set import RuleSet
 from ...spaces.networks.network import MAX_NODES, Network
+from .initial_groups import InGroup, draw_in_groups, numbers_in_groups
 
 _SLACK = 1e-6
 
@@ -25,22 +27,24 @@ class _Count(Parameters):
 class Initial:
     """Named nodes get their state, and each `counted` state gets that many of the others, at random.
 
-    The rest are shared out at random, in exact proportion.
+    The rest are shared out at random, in exact proportion. Those `in_groups` are placed before the counted.
     """
 
     states: tuple[str, ...]
     shares: dict[str, float]
     named: dict[str, list[str]]
     counted: dict[str, int] = field(default_factory=dict)
+    in_groups: tuple[InGroup, ...] = ()
 
     @classmethod
     def parse(cls, table: Any, rules: RuleSet) -> "Initial":
         if isinstance(table, Initial):
             table = table.document()
-        shares, named, counted = _split(table, rules.states)
+        shares, named, counted, in_groups = _split(table, rules.states)
+        placed = {own.state for own in in_groups}
         if not shares:
             unnamed = [state for state in rules.states if state not in table]
-            if unnamed:
+            if unnamed and unnamed[0] not in placed:
                 shares = {unnamed[0]: 1.0}
         total = math.fsum(shares.values())
         if shares and abs(total - 1) > _SLACK:
@@ -50,23 +54,25 @@ class Initial:
                 f"adjust them, or add a missing state from {listing(rules.states)}."
             )
         made = {state for rule in rules.rules if not rule.targets for state in rule.after}
-        made |= {*shares, *named, *counted}
+        made |= {*shares, *named, *counted, *placed}
         for rule in rules.rules:
-            for state in rule.before + rule.targets:
+            for state, _ in rule.kinds:
                 if state not in made:
                     raise InputError(
                         f"Unknown state {quote(state)} in the rule {quote(rule.text)}: no rule makes it and "
                         f"'initial' does not list it.{suggestion(state, sorted(made))} Correct it or list it."
                     )
-        return cls(rules.states, shares, named, counted)
+        return cls(rules.states, shares, named, counted, in_groups)
 
     def document(self) -> dict[str, Any]:
-        return self.shares | self.named | {state: {"count": count} for state, count in self.counted.items()}
+        counts = {state: {"count": count} for state, count in self.counted.items()}
+        return self.shares | self.named | counts | {own.key: own.value for own in self.in_groups}
 
     def __str__(self) -> str:
         shares = [f"{state} = {share:g}" for state, share in self.shares.items()]
         named = [f"{state} = [{listing(labels, 8)}]" for state, labels in self.named.items()]
         counted = [f"{state} = {plural(count, 'node')} at random" for state, count in self.counted.items()]
+        counted = [*map(str, self.in_groups), *counted]
         if counted and shares:
             return f"{', '.join([*named, *counted])}; of the rest, {', '.join(shares)}"
         return ", ".join([*shares, *named, *counted])
@@ -77,7 +83,7 @@ class Initial:
         A key is a state, or one like 'I.count'.
         """
         changes = dict(_nested(key, value) for key, value in changes.items())
-        shares, named, counted = _split(changes, self.states)
+        shares, named, counted, in_groups = _split(changes, self.states)
         kept = {state: share for state, share in self.shares.items() if share and state not in changes}
         if kept:
             largest = max(kept, key=kept.__getitem__)
@@ -85,7 +91,7 @@ class Initial:
             if rest > -_SLACK:
                 kept[largest] = max(round(rest, 12), 0.0)
         counts = {state: {"count": count} for state, count in counted.items()}
-        return self.document() | kept | shares | named | counts
+        return self.document() | kept | shares | named | counts | {own.key: own.value for own in in_groups}
 
     def allot(self, network: Network) -> tuple[dict[int, int], np.ndarray]:
         """The code of each named node, and how many of the other nodes get each state."""
@@ -95,11 +101,18 @@ class Initial:
             for label in labels:
                 if placed.setdefault(network.index(label), code) != code:
                     raise InputError(f"'initial' gives node {quote(label)} two states. List it once.")
-        return placed, self.counts(network.nodes)
+        numbers = numbers_in_groups(self.in_groups, network, placed)
+        counts = self.counts(network.nodes - sum(numbers))
+        for own, number in zip(self.in_groups, numbers, strict=True):
+            counts[self.states.index(own.state)] += number
+        return placed, counts
 
     def assign(self, network: Network, rng: np.random.Generator) -> np.ndarray:
         """Each node's state, as its code."""
         placed, counts = self.allot(network)
+        for node, state in draw_in_groups(self.in_groups, network, placed, rng).items():
+            placed[node] = self.states.index(state)
+            counts[placed[node]] -= 1
         common = counts.argmax()
         codes = np.full(counts.sum(), common, np.uint8)
         counts[common] = 0
@@ -141,8 +154,10 @@ class Initial:
 
 
 def _nested(key: str, value: Any) -> tuple[str, Any]:
-    state, dot, inner = key.partition(".")
-    return state, {inner: value} if dot else value
+    """A dot in the name of a group is part of that name."""
+    kind, bracket, rest = key.rpartition("]")
+    state, dot, inner = rest.partition(".")
+    return kind + bracket + state, {inner: value} if dot else value
 
 
 def _count(state: str, table: Mapping[Any, Any]) -> int:
@@ -162,14 +177,17 @@ def _count(state: str, table: Mapping[Any, Any]) -> int:
 
 def _split(
     table: Any, states: tuple[str, ...]
-) -> tuple[dict[str, float], dict[str, list[str]], dict[str, int]]:
-    """The shares, the named nodes and the counts."""
+) -> tuple[dict[str, float], dict[str, list[str]], dict[str, int], tuple[InGroup, ...]]:
+    """The shares, the named nodes, the counts, and what is placed within groups."""
     if not isinstance(table, Mapping) or not table:
         raise InputError(
             f"initial = {quote(table)} is not allowed. Give a table like {{ S = 0.9, I = 0.1 }}."
         )
-    shares, named, counted = {}, {}, {}
+    shares, named, counted, in_groups = {}, {}, {}, []
     for state, value in table.items():
+        if (kind := KIND.fullmatch(str(state))) and kind["group"] and kind["state"] in states:
+            in_groups.append(_in_group(kind["state"], kind["group"], value))
+            continue
         if state not in states:
             raise unknown("state in 'initial',", state, states)
         if isinstance(value, list | tuple | range | np.ndarray):
@@ -178,13 +196,25 @@ def _split(
         if isinstance(value, Mapping):
             counted[state] = _count(state, value)
             continue
-        try:
-            shares[state] = math.nan if isinstance(value, bool) else float(value)
-        except (TypeError, ValueError, OverflowError):
-            shares[state] = math.nan
-        if not 0 <= shares[state] <= 1:
-            raise InputError(
-                f"initial.{state} = {quote(value)} is not allowed. Give a fraction from 0 to 1, "
-                'a number of nodes like { count = 3 }, or a list of node labels like ["Ann", "Bob"].'
-            )
-    return shares, named, counted
+        shares[state] = _share(state, value, ', or a list of node labels like ["Ann", "Bob"]')
+    return shares, named, counted, tuple(in_groups)
+
+
+def _in_group(state: str, group: str, value: Any) -> InGroup:
+    key = f"{state}[{group}]"
+    if isinstance(value, Mapping):
+        return InGroup(state, group, None, _count(key, value))
+    return InGroup(state, group, _share(key, value, ""), None)
+
+
+def _share(key: str, value: Any, other_forms: str) -> float:
+    try:
+        share = math.nan if isinstance(value, bool) else float(value)
+    except (TypeError, ValueError, OverflowError):
+        share = math.nan
+    if not 0 <= share <= 1:
+        raise InputError(
+            f"initial.{key} = {quote(value)} is not allowed. Give a fraction from 0 to 1, "
+            f"a number of nodes like {{ count = 3 }}{other_forms}."
+        )
+    return share

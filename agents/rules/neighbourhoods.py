@@ -33,7 +33,7 @@ def count_neighbourhoods(population: Population, turn: int) -> Observation:
     chances = around / np.maximum(ends, 1)
     return {
         "around": around,
-        "independent": ends * population.arcs.sum(axis=0) / max(2 * network.links, 1),
+        "independent": ends * population.arcs.sum(axis=0) / max(network.arcs, 1),
         "mixed": ends.sum(axis=0) * population.counts / network.nodes,
         "triples": triples,
         "paired": arcs[:, :, None] * arcs[:, None, :] / np.maximum(nodes.sum(axis=0), 1)[:, None, None],

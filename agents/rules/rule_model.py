@@ -8,21 +8,30 @@ import numpy as np
 from ...core.errors import InputError, unknown
 from ...core.parameters import Parameters, declare
 from ...core.parameters.added import stock_part
+from ...core.rules.clocks import AtRate
+from ...core.rules.expressions import ON_ARRAYS, evaluate
+from ...core.rules.features import Feature
 from ...core.rules.observables import Observables, entered, newly
 from ...core.rules.process import Process
 from ...core.rules.rule_set import RuleSet, reachable
 from ...core.seeds import derive_seed
 from ...spaces.networks.adaptive import AdaptiveNetwork
+from ...spaces.networks.network import Network
 from ...spaces.sources import as_source
 from ..engines.choice import ENGINES, choose_engine
 from ..engines.engine import Engine
 from ..engines.journal import Journal
 from ..engines.population import Population
+from ..engines.timing.faults import is_rate, rate_fault
+from ..engines.timing.once import chosen_nodes, moments_after
+from ..engines.timing.timetable import timetable_of
+from ..engines.timing.waits import Waits
 from ..model import Event, Model, Observation, State, own_keywords
 from ..snapshots import NetworkSnapshot
 from .initial import Initial
 from .neighbourhoods import count_neighbourhoods
 from .node import Node
+from .observer import stock_observation
 
 _BYTES_PER_LINK = 150  # on the mesa engine
 
@@ -38,8 +47,15 @@ def _names_observables(keyword: object) -> bool:
     return False
 
 
+def check_groups(network: Network, rules: RuleSet, observables: Observables) -> None:
+    """Refuse a group that the network does not have."""
+    groups = network.groups.names if network.groups else ()
+    rules.check_groups(groups)
+    observables.check_groups(groups)
+
+
 class RuleModel(Model):
-    """A Markov process on a network, exact in continuous time on either engine.
+    """Rules on a network, exact in continuous time on either engine.
 
     Parameters are flat keywords: `RuleModel(rules=..., network=..., initial=..., beta=0.3, rng=1)`.
     `network` is a `Network`, a networkx graph, a path, or a table with a `kind`. Each label in `follow`
@@ -73,25 +89,33 @@ class RuleModel(Model):
         observe = kwargs.pop("observe") if _names_observables(kwargs.get("observe")) else None
         params = declare(kwargs) if params is None else params.replace(**kwargs)
         super().__init__(params, agent, every, until, rng)
-        self.rules = RuleSet.parse(rules)
+        self.rules = RuleSet.parse(rules).with_parameters(vars(params))
         if observe:
             self._observables = Observables.parse(observe, self.rules, follow, dict(stock_part(params)))
         self._set_rates(params)
         start = Initial.parse(initial, self.rules)
         built = as_source(network).build(derive_seed(self.seed, "network"))
-        self.network = AdaptiveNetwork(built) if self.rules.rewires else built
+        check_groups(built, self.rules, self._observables)
+        self.network = AdaptiveNetwork(built) if self.rules.changes_links or built.contacts else built
         self._followed = {label: built.index(label) for label in follow}
-        self.population = Population(
-            self.network, start.assign(self.network, self.rng), len(self.rules.states)
-        )
+        self.population = Population(self.network, start.assign(self.network, self.rng), self.rules.states)
+        self.population.timetable = timetable_of(built)
+        if Feature.WAITING in self.rules.features:
+            self.population.waits = waits = Waits(self.rules, self.population.kinds, dict(params), self.rng)
+            waits.wind_all(self.population.codes, 0)
         self._extinct: set[str] = set()
         self._algorithm = algorithm
-        process = Process(self.rules, params, lambda: built, self.own_agent(self.agent_class))
+        own_agent = self.own_agent(self.agent_class)
+        process = Process(self.rules, params, lambda: built, own_agent, network_features=built.features)
         wanted, engines = ("auto", [engine]) if isinstance(engine, type) else (engine, ENGINES)
         chosen = choose_engine(process, wanted, engines, with_journal=bool(self._observables.counted))
         self.engine = chosen.name
         self._begin()
         self._engine = chosen(self)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.population.names = self.rules.states  # release 1 did not pickle them there
 
     def _begin(self) -> None:
         if self._observables.counted:
@@ -102,13 +126,27 @@ class RuleModel(Model):
         super()._begin()
 
     def _set_rates(self, params: Parameters) -> None:
-        self.rates = {rule.text: rule.value(dict(params)) for rule in self.rules.rules}
+        """`rates` has the constant factors of those that are the same for every node."""
+        values, rates = dict(params), {}
+        self.rules.check(values)
+        for rule in self.rules.rules:
+            if rule.is_constant:
+                rates[rule.text] = rule.rate.evaluate(values)
+            elif isinstance(rule.clock, AtRate) and not rule.rate.local:
+                with np.errstate(all="ignore"):
+                    rates[rule.text] = float(evaluate(rule.rate.split(values).own, values, ON_ARRAYS))
+                if not is_rate(rates[rule.text]):
+                    raise rate_fault(rule, rates[rule.text], self.t)
+        self.rates = rates
         self._possible_rules = [
-            r for r in self.rules.rules if self.rates[r.text] or self.agent_class is not Node
+            rule for rule in self.rules.rules if rates.get(rule.text) != 0 or self.agent_class is not Node
         ]
 
     def change_parameters(self, params: Parameters) -> None:
         self._set_rates(params)
+        self._params = params  # the engine reads them
+        if self.population.waits:
+            self.population.waits.use(dict(params))
         self._engine = type(self._engine)(self)
         self._observation = None
 
@@ -132,32 +170,45 @@ class RuleModel(Model):
         self._observation = None
 
     def move_link(self, node: int, old: int, new: int) -> None:
+        self._own_network().move(node, old, new)
+        self._relinked(node, old, new)
+
+    def set_link(self, node: int, neighbor: int, weight: float) -> None:
+        """Make the link from `neighbor` to `node`, or give it another weight. A weight of 0 removes it."""
+        self._own_network().set_link(node, neighbor, weight)
+        self._relinked(node, neighbor)
+
+    def _own_network(self) -> AdaptiveNetwork:
         if not isinstance(self.network, AdaptiveNetwork):
             raise InputError(
                 "This model's links are fixed. Give it a rule that rewires, at rate 0 if need be."
             )
-        self.network.move(node, old, new)
-        self.population.touched += [node, old, new]
+        return self.network
+
+    def _relinked(self, *nodes: int) -> None:
+        self.population.touched += nodes
         self.population.changed()
         self._observation = None
 
     def snapshot(self) -> NetworkSnapshot:
         rules, network, codes = self.rules, self.network.frozen(), self.population.codes.copy()
         return NetworkSnapshot(
-            self.t, network, rules.states, codes, rules.headline, rules.meanings, rules.rewires
+            self.t, network, rules.states, codes, rules.headline, rules.meanings, not self.network.fixed
         )
 
     def state(self) -> State:
-        links = {} if self.network.fixed else {"ends": self.network.ends.copy()}
-        return {"codes": self.population.codes.copy()} | links
+        return self.population.state(self.t)
 
     def restore_state(self, state: State) -> None:
-        if isinstance(self.network, AdaptiveNetwork):
-            self.network.restore(state["ends"])
-        self.population.assign_all(state["codes"])
+        self.population.restore(state, self.t)
 
     def census(self) -> Observation:
-        return self.observe() | (self.population.by_degree() if self.network.fixed else {}) | self._entries()
+        population = self.population
+        census = self.observe() | (population.by_degree() if self.network.fixed else {}) | self._entries()
+        if self.network.groups:
+            census["by group"] = population.by_group() / self.network.nodes
+            census["pairs by group"] = population.pairs_by_group()
+        return census
 
     def tally(self) -> Observation:
         return count_neighbourhoods(self.population, self._ticks)
@@ -167,14 +218,7 @@ class RuleModel(Model):
         self.add_agents(self.network.nodes, for_links)
 
     def compute_observables(self) -> Observation:
-        nodes, links = self.network.nodes, max(self.network.links, 1)
-        counts, arcs = self.population.counts.tolist(), self.population.arcs.tolist()
-        observation = {state: counts[code] / nodes for state, code in self.rules.codes.items()}
-        for name, (a, b) in self.rules.links.items():
-            observation[name] = arcs[a][b] / (2 * links if a == b else links)
-        for label, node in self._followed.items():
-            observation[f"state[{label}]"] = int(self.population.codes[node])
-            observation[f"degree[{label}]"] = int(self.network.degrees[node])
+        observation = stock_observation(self.population, self.rules, self._followed)
         if self._observables.texts:
             observation |= self._declared_observables(observation)
         return observation
@@ -198,12 +242,25 @@ class RuleModel(Model):
         return {name: float(value) for name, value in values.items()}
 
     def advance_to(self, end: float) -> bool:
-        alive = self._engine.advance(self.t, end)
+        once = Feature.ONCE in self.rules.features
+        alive = self._advance_through_moments(end) if once else self._engine.advance(self.t, end)
         if self.population.journal:
             self.population.journal.end_step()
         if self._extinct or 0 in self.population.counts.tolist():
             self._record_extinctions()
         return alive
+
+    def _advance_through_moments(self, end: float) -> bool:
+        time, parameters = self.t, dict(self.params)
+        moments = moments_after(self.rules, parameters, time)
+        for moment, rule in moments:
+            if moment <= end:
+                if moment > time:
+                    self._engine.advance(time, moment)
+                self.t = time = moment
+                self._engine.fire_once(self, rule, chosen_nodes(rule, parameters, self.population, self.rng))
+        alive = time < end and self._engine.advance(time, end)
+        return alive or any(moment >= end for moment, _ in moments)
 
     def _record_extinctions(self) -> None:
         """Note when a spreading state could never return: for SEIR, when both E and I are gone."""

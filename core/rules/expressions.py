@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property, reduce
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -56,6 +56,16 @@ Tree = tuple[Any, ...]
 """("name", text), ("number", text), ("reading", a Reading), or an operation followed by its operands."""
 
 
+_ONE: Tree = ("number", "1")
+
+
+class Split(NamedTuple):
+    """A rate as a product. The `common` factor reads the time and the shares, and a node's `own` the rest."""
+
+    own: Tree
+    common: Tree
+
+
 @dataclass(frozen=True)
 class Rate:
     """A parsed rate such as `gamma / 10`. `names` are its parameters."""
@@ -85,21 +95,31 @@ class Rate:
         """The factor that reads the time and shares, if any. It has the constants unless `local` does."""
         if all(reading.is_local for reading in self.readings):
             return None
-        return self._factor(shared=True) if self.local else self
+        return Rate.of(self.text, self._factor(common=True)) if self.local else self
 
     @cached_property
     def local(self) -> "Rate | None":
         """The factor that reads the degree and the neighbours, if any, with the constants."""
-        return self._factor(shared=False) if any(reading.is_local for reading in self.readings) else None
+        if not any(reading.is_local for reading in self.readings):
+            return None
+        return Rate.of(self.text, self._factor(common=False))
 
-    def _factor(self, shared: bool) -> "Rate":
-        own = [
+    def split(self, parameters: Mapping[str, float]) -> Split:
+        """The constants are a node's own. Where that is all, and negative, both factors change sign."""
+        own, common = self._factor(common=False), self._factor(common=True)
+        with np.errstate(all="ignore"):
+            if not self.local and evaluate(own, parameters, ON_ARRAYS) < 0:
+                return Split(("negate", own), ("negate", common))
+        return Split(own, common)
+
+    def _factor(self, common: bool) -> Tree:
+        parts = [
             (sign, factor)
             for sign, factor in factors(self.tree)
-            if shared == any(not reading.is_local for reading in readings_in(factor))
+            if common == any(not reading.is_local for reading in readings_in(factor))
         ]
-        start = own.pop(0)[1] if own[0][0] == "*" else ("number", "1")
-        return Rate.of(self.text, reduce(lambda tree, part: (part[0], tree, part[1]), own, start))
+        start = parts.pop(0)[1] if parts and parts[0][0] == "*" else _ONE
+        return reduce(lambda tree, part: (part[0], tree, part[1]), parts, start)
 
     def evaluate(self, values: Mapping[Any, Any], arithmetic: Mapping[str, Any] = ARITHMETIC) -> Any:
         """The rate at `values` of its names and readings. Another `arithmetic` gives arrays or symbols."""

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
@@ -11,12 +11,14 @@ import numpy as np
 
 from ..errors import InputError, quote, unknown
 from .expressions import ARITHMETIC, FUNCTIONS, MAX_LENGTH, TOKEN, Parser, Tree, evaluate
-from .rule_set import RuleSet
+from .kinds import KIND, Kind
+from .rule_set import RuleSet, unknown_group
 
 MAX_OBSERVABLES = 100
+MEAN_DEGREE = "mean_degree"
 
 _EXAMPLE = '{ ill = "E + I", cases = "entered(I)" }'
-_IN_CENSUS = ("by degree", "pairs by degree")
+_IN_CENSUS = ("by degree", "pairs by degree", "by group", "pairs by group")
 _ON_ARRAYS = ARITHMETIC | {"number": np.float64, "/": np.divide, "^": np.power}
 _ON_ARRAYS |= {name: getattr(np, name) for name in FUNCTIONS}
 
@@ -41,6 +43,8 @@ class Observables:
     """The stock observables, entries and parameters on which each depends in the end."""
     counted: tuple[str, ...] = ()
     """The states whose entries are needed."""
+    groups: tuple[str, ...] = ()
+    """Those that it names."""
 
     @classmethod
     def parse(
@@ -51,6 +55,7 @@ class Observables:
             return cls()
         followed = [f"{kind}[{label}]" for label in follow for kind in ("state", "degree")]
         stock, parameters = [*rules.states, *rules.links, *followed], list(parameters)
+        stock += [MEAN_DEGREE] if rules.changes_link_count else []
         for name in texts:
             if name in stock or name in parameters or name in _IN_CENSUS:
                 kind = "a parameter" if name in parameters else "an observable"
@@ -63,7 +68,14 @@ class Observables:
             inputs[name] = frozenset().union(*(inputs.get(read, {read}) for read in parsers[name].names))
         read = frozenset().union(*inputs.values())
         counted = tuple(state for state in rules.states if read & {entered(state), newly(state)})
-        return cls(texts, {name: trees[name] for name in inputs}, inputs, counted)
+        groups = tuple(dict.fromkeys(group for parser in parsers.values() for group in parser.groups))
+        return cls(texts, {name: trees[name] for name in inputs}, inputs, counted, groups)
+
+    def check_groups(self, groups: Collection[str]) -> None:
+        """Refuse a group that is not among those of the network."""
+        for group in self.groups:
+            if group not in groups:
+                raise InputError(f"An observable cannot be read. {unknown_group(group, groups)}")
 
     def values(self, seen: Mapping[str, Any], parameters: Mapping[str, Any]) -> dict[str, Any]:
         """Those that follow from what was `seen`, which may be arrays over time. NaN stands for no value."""
@@ -136,7 +148,8 @@ class _Parser(Parser):
             first, second = rules.states[a], rules.states[b]
             self.compounds |= {f"{first}-{second}": link, f"{second}-{first}": link}
         used = sorted((own for own in self.compounds if own in text), key=len, reverse=True)
-        patterns = [*(rf"{re.escape(own)}(?!\w)" for own in used), TOKEN.pattern]
+        patterns = [*(rf"{re.escape(own)}(?!\w)" for own in used), r"\w+\[[^\[\]]*\]", TOKEN.pattern]
+        self.groups: list[str] = []
         super().__init__(text, re.compile("|".join(patterns)))
         self.subject = f"The observable {name} = {quote(text)}"
 
@@ -146,6 +159,9 @@ class _Parser(Parser):
             return self._name(self._entries())
         if token in self.compounds:
             return self._name(self._compound())
+        if (kind := self._kind(token)) and kind.group:
+            self.tokens.pop()
+            return self._name(str(kind))
         if token.isidentifier() and self.tokens[-2:-1] == ["("] and token not in FUNCTIONS:
             raise self._unknown("function", token, ["entered", "new", *FUNCTIONS])
         tree = super().atom(depth)
@@ -156,6 +172,12 @@ class _Parser(Parser):
     def _name(self, name: str) -> Tree:
         self.names.append(name)
         return ("name", name)
+
+    def _kind(self, token: str) -> Kind | None:
+        if not (found := KIND.fullmatch(token)) or found["state"] not in self.states:
+            return None
+        self.groups += [found["group"]] if found["group"] else []
+        return Kind(found["state"], found["group"])
 
     def _entries(self) -> str:
         function, _ = self.tokens.pop(), self.tokens.pop()

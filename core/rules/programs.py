@@ -8,7 +8,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..compiled import helper
+from ..compiled import as_index, helper
 from .expressions import ON_ARRAYS, Tree, evaluate, readings_in
 from .kinds import Reading
 
@@ -25,7 +25,7 @@ _OPERATIONS = (
 
 ROW = np.dtype([("operation", np.int32), ("slot", np.int32), ("number", np.float64)])
 STACK_SIZE = 512  # a rule has fewer characters than that
-TIME_SLOT, DEGREE_SLOT = 0, 1
+TIME_SLOT = 0
 
 Row = tuple[int, int, float]
 
@@ -47,14 +47,14 @@ def run(rows: np.ndarray, first: int, last: int, inputs: np.ndarray, stack: np.n
     """The value of the program in the rows from `first` to before `last`."""
     depth, top = 0, 0.0
     for place in range(first, last):
-        row = rows[np.uint64(place)]
+        row = rows[as_index(place)]
         if row["operation"] <= READING:
-            stack[np.uint64(depth)] = top
+            stack[as_index(depth)] = top
             depth += 1
-            top = row["number"] if row["operation"] == NUMBER else inputs[np.uint64(row["slot"])]
+            top = row["number"] if row["operation"] == NUMBER else inputs[as_index(row["slot"])]
         elif row["operation"] < NEGATE:
             depth -= 1
-            top = of_two(row["operation"], stack[np.uint64(depth)], top)
+            top = of_two(row["operation"], stack[as_index(depth)], top)
         else:
             top = of_one(row["operation"], top)
     return top

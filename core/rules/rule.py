@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, Self
 
+import numpy as np
+
 from ..errors import listing, quote, suggestion
-from .clocks import ALLOWED, AtRate, Clock
-from .clocks import MAX_RATE as MAX_RATE
-from .expressions import Rate
+from .clocks import ALLOWED, MAX_RATE, After, AtRate, Clock
+from .expressions import ON_ARRAYS, Rate
 from .features import Feature
 from .influences import influences
 from .kinds import Kind, Reading
@@ -219,6 +220,17 @@ class Rule:
             raise Mistake(f"The rule {quote(self.text)} has no constant rate. Give it one for this use.")
         self.check(parameters)
         return self.rate.evaluate(parameters)
+
+    def typical_rate(self, parameters: Mapping[str, float]) -> float:
+        """Roughly how often it fires for one subject, to tell what a run will cost."""
+        if isinstance(self.clock, After):
+            return 1 / self.clock.moments(parameters)[0]
+        if not isinstance(self.clock, AtRate):
+            return 0.0
+        typical = {reading: 0.5 if reading.name == "share" else 1.0 for reading in self.readings}
+        with np.errstate(all="ignore"):
+            rate = float(self.rate.evaluate({**parameters, **typical}, ON_ARRAYS))
+        return rate if 0 <= rate <= MAX_RATE else 0.0
 
     def check(self, parameters: Mapping[str, float], states: Collection[str] = ()) -> None:
         """Refuse a name that is no parameter, and a number out of range. A run checks the rates that vary."""

@@ -85,6 +85,10 @@ class RuleSet:
         """Whether the number of links can change."""
         return not self.features.isdisjoint({Feature.CUTTING, Feature.JOINING})
 
+    @property
+    def changes_links(self) -> bool:
+        return self.rewires or self.changes_link_count
+
     @cached_property
     def links(self) -> dict[str, tuple[int, int]]:
         """Each kind of link, by the name of its observable: 'SI', or 'Well-Ill' when names are longer."""

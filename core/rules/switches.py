@@ -38,6 +38,12 @@ def is_stepwise(tree: Tree) -> bool:
     return tree[0] in COMPARISONS or all(map(is_stepwise, tree[1:]))
 
 
+def has_few_steps(tree: Tree) -> bool:
+    """Whether it is stepwise, and only ever compares `t` itself with a constant."""
+    sides = [side for comparison in _comparisons_on_time(tree) for side in comparison[1:]]
+    return is_stepwise(tree) and all(side[0] == "reading" or not readings_in(side) for side in sides)
+
+
 def _comparisons_on_time(tree: Tree) -> Iterator[Tree]:
     if TIME in (read := readings_in(tree)) and tree[0] != "reading":
         if tree[0] in COMPARISONS and read == (TIME,):

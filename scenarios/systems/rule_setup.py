@@ -2,15 +2,17 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...agents.engines.journal import Journal
 from ...agents.model import Observation
-from ...agents.rules.rule_model import RuleModel
+from ...agents.rules.rule_model import RuleModel, check_groups
 from ...core.charts import Diagnosis
-from ...core.rules.observables import entered, newly
+from ...core.rules.kinds import Kind
+from ...core.rules.observables import MEAN_DEGREE, entered, newly
 from ...core.rules.process import Process
 from ...core.rules.spread import spread_of
 from ...meanfield.derived.closure import Closure
@@ -37,6 +39,7 @@ class RuleSetup(NetworkedSetup):
     main_theory = "pair"
 
     def __init__(self, system: "RuleSystem", network: Network) -> None:
+        check_groups(network, system.rules, system.observe)
         system.initial.allot(network)
         super().__init__(system, network)
         self.system, rules = system, system.rules
@@ -47,6 +50,11 @@ class RuleSetup(NetworkedSetup):
             network.index(label)
             require_plain("an observable", f"state[{label}]")
             units |= {f"state[{label}]": codes, f"degree[{label}]": "links"}
+        if rules.changes_link_count:
+            units[MEAN_DEGREE] = "links of a node"
+        for state, group in product(rules.states, network.groups.names if network.groups else ()):
+            require_plain("an observable", name := str(Kind(state, group)))
+            units[name] = "share of the group"
         self.stock_units = units | dict.fromkeys(system.observe.texts, "")
         self.can_die_out, self.spread = rules.spreading, spread_of(rules)
         self.resolution = 1 / network.nodes
@@ -95,6 +103,8 @@ class RuleSetup(NetworkedSetup):
         placed, counts = self.system.initial.allot(self.network)
         counts = counts + np.bincount(np.fromiter(placed.values(), int), minlength=counts.size)
         shares = dict(zip(self.system.rules.states, (counts / counts.sum()).tolist(), strict=True))
+        if self.system.initial.in_groups:
+            return self.sample.census
         return self.sample.observation | shares if any(self.added.theories.values()) else shares
 
     def stock_measures(self) -> list[Measure]:

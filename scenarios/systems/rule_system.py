@@ -7,6 +7,7 @@ from typing import Any, Self
 from pydantic import Field, field_validator
 
 from ...agents.engines.choice import ENGINES, choose_engine
+from ...agents.engines.compiled_engine import CompiledEngine
 from ...agents.engines.engine import Engine
 from ...agents.engines.journal import RECORDS
 from ...agents.rules.initial import Initial
@@ -77,7 +78,7 @@ class RuleSystem(NetworkedSystem):
     )  # fmt: skip
 
     def __post_init__(self) -> None:
-        self.rules.rates(dict(self.params))
+        self.rules.check(dict(self.params))
 
     @property
     def fixed_keys(self) -> tuple[str, ...]:  # pyright: ignore[reportIncompatibleVariableOverride]
@@ -89,7 +90,7 @@ class RuleSystem(NetworkedSystem):
             if key not in table:
                 raise InputError(f"The key '{key}' is missing. Add a line like {example}.")
         parameters = parameter_table(table, reserved=(*cls.reserved_names(), *_MODEL_KEYWORDS))
-        rules = RuleSet.parse(table["rules"], table.get("states"))
+        rules = RuleSet.parse(table["rules"], table.get("states")).with_parameters(parameters)
         options = _Options(**{key: table[key] for key in _Options.model_fields if key in table})
         return cls(
             params=declare(parameters),
@@ -102,7 +103,8 @@ class RuleSystem(NetworkedSystem):
         )
 
     def keys(self) -> list[str]:
-        initial = (f"initial.{state}{part}" for part in ("", ".count") for state in self.rules.states)
+        named = [*self.rules.states, *(own.key for own in self.initial.in_groups)]
+        initial = (f"initial.{state}{part}" for part in ("", ".count") for state in named)
         return [*super().keys(), "initial", *initial, "pair_closure", "follow", *self.free_keys()]
 
     def changed(self, changes: Mapping[str, Any]) -> Self:
@@ -144,9 +146,7 @@ class RuleSystem(NetworkedSystem):
         return super(RuleSystem, replace(self, record=())).fingerprint() | recorded
 
     def facts(self, varied: Mapping[str, Any]) -> Facts:
-        used = {name for rule in self.rules.rules for name in rule.rate.names}.union(
-            *self.observe.inputs.values()
-        )
+        used = {name for rule in self.rules.rules for name in rule.names}.union(*self.observe.inputs.values())
         initial_varies = any(key.startswith("initial.") for key in varied)
         unused = dict(stock_part(self.params)).keys() - used
         observables = [
@@ -173,11 +173,18 @@ class RuleSystem(NetworkedSystem):
     def process(self, build_network: Callable[[], Network]) -> Process:
         own_agent = RuleModel.own_agent(self.agent) if isinstance(self.agent, type) else self.agent
         power_law = getattr(self.network, "power_law", None)
-        return Process(self.rules, self.params, build_network, own_agent, self.pair_closure, power_law)
+        features = as_source(self.network).features
+        return Process(
+            self.rules, self.params, build_network, own_agent, self.pair_closure, power_law, features
+        )
+
+    def _unbuilt(self) -> Network:
+        """The network, for a process that hardly ever asks for it."""
+        return as_source(self.network).build(0)
 
     def engine(self, wanted: str) -> str:
         RuleModel.own_agent(self.agent_class or Node)
-        process = self.process(lambda: as_source(self.network).build(0))
+        process = self.process(self._unbuilt)
         return self.chosen_engine(process, wanted).name
 
     def chosen_engine(self, process: Process, wanted: str) -> type[Engine]:
@@ -201,19 +208,26 @@ class RuleSystem(NetworkedSystem):
 
     @property
     def link_cost(self) -> float:
-        """Rewiring keeps a copy of the links and a hash set of them."""
+        """Rewiring keeps a copy of the links and a hash set of them, and the general engine lists them."""
+        if self.process(self._unbuilt).first_outside(CompiledEngine.follows):
+            return 3 if self.rules.changes_links else 1.5
         return 2.5 if self.rules.rewires else 1
 
     def pace(self) -> float:
-        (nodes, links), rates = self.extent(), self.rules.rates(dict(self.params))
+        (nodes, links), rates = (
+            self.extent(),
+            [rule.typical_rate(dict(self.params)) for rule in self.rules.rules],
+        )
         subjects = [links if isinstance(rule.subject, OnLink) else nodes for rule in self.rules.rules]
         return sum(rate * count for rate, count in zip(rates, subjects, strict=True))
 
     def check(self, settings: Settings) -> None:
         super().check(settings)
         until, nodes = settings.until, self.extent()[0]
-        self.initial.counts(nodes)
-        slowest = min(filter(None, self.rules.rates(dict(self.params))), default=0)
+        if not self.initial.in_groups:  # those are checked once the network is built
+            self.initial.counts(nodes)
+        rates = [rule.typical_rate(dict(self.params)) for rule in self.rules.rules]
+        slowest = min(filter(None, rates), default=0)
         if (events := nodes * slowest * until) > MAX_EVENTS:
             raise InputError(
                 f"{nodes:,} nodes at rates of {slowest:g} or more until t = {until:g} can take {events:.0e} "

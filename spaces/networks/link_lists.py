@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.compiled import helper, inlined, kernel
+from ...core.compiled import as_index, as_int, helper, inlined, kernel
 from ...core.memory import require_memory
 from .network import Network
 
@@ -58,7 +58,7 @@ def listed_links(links: LinkLists) -> tuple[np.ndarray, np.ndarray]:
 
 @inlined
 def weight_at(links: LinkLists, place: int) -> float:
-    return links.weights[np.uint64(place)] if links.weights.size else 1.0
+    return links.weights[as_index(place)] if links.weights.size else 1.0
 
 
 @inlined
@@ -121,7 +121,7 @@ def _copy(links: LinkLists, place: int, new_place: int) -> None:
 @kernel
 def _fill(links: LinkLists, ends: np.ndarray, weights: np.ndarray) -> None:
     for row in range(len(ends)):
-        add_link(links, int(ends[row, 0]), int(ends[row, 1]), weights[row] if weights.size else 1.0)
+        add_link(links, as_int(ends[row, 0]), as_int(ends[row, 1]), weights[row] if weights.size else 1.0)
 
 
 @kernel

@@ -51,7 +51,7 @@ def _scenario(rules: RuleSet, earlier: Scenario) -> Scenario:
         raise InputError(f"The page takes {limits.RULES} rules on {limits.STATES} states. Use fewer.")
     system = earlier.system
     known = dict(earlier.params) if isinstance(system, RuleSystem) else {}
-    names = dict.fromkeys(name for rule in rules.rules for name in rule.rate.names)
+    names = dict.fromkeys(name for rule in rules.with_parameters(known).rules for name in rule.names)
     first = next(state for state in rules.states if state != rules.headline)
     initial = {first: 0.9, rules.headline: 0.1}
     if isinstance(system, RuleSystem) and known and set(system.rules.states) == set(rules.states):

@@ -1,0 +1,1 @@
+"""What engines share about time: rates that vary, waiting times, set moments and contacts."""

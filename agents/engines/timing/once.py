@@ -1,0 +1,26 @@
+"""Rules that fire `once`: when they do, and for which nodes."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ....core.rules.clocks import Once
+from ....core.rules.rule import Rule
+from ....core.rules.rule_set import RuleSet
+from ..population import Population
+
+
+def moments_after(rules: RuleSet, parameters: Mapping[str, float], time: float) -> list[tuple[float, Rule]]:
+    """Those still to come, in order. The first sample is the initial state, so one at 0 follows it."""
+    moments = [(x.clock.at.evaluate(parameters), x) for x in rules.rules if isinstance(x.clock, Once)]
+    return sorted((own for own in moments if own[0] > time or time == 0), key=lambda own: own[0])
+
+
+def chosen_nodes(
+    rule: Rule, parameters: Mapping[str, float], population: Population, rng: np.random.Generator
+) -> list[int]:
+    assert isinstance(rule.clock, Once)
+    suited = rng.permutation(np.flatnonzero(population.are(rule.subject.kinds)))
+    if rule.clock.by_degree:
+        suited = suited[np.argsort(-population.network.degrees[suited], kind="stable")]
+    return np.sort(suited[: rule.clock.chosen(parameters, suited.size)]).tolist()
