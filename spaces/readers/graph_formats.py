@@ -76,20 +76,29 @@ def read_xml(text: str, keys: NetworkKeys, notes: list[str]) -> Network:
         nodes[node.get("id")] = node.get("label") or name or node.get("id")
         attributes[node.get("id")] = of_node.read(node) if keys.groups else {}
     default = graphs[0].get("edgedefault") or graphs[0].get("defaultedgetype")
-    links = _xml_edges(root, edges, default == "directed")
+    links = _xml_edges(root, edges, default == "directed", bool(keys.named_values()))
     if keys.time and root.find(".//{*}edge/{*}spells") is not None:
         raise InputError("Its links have spells, which are not read. Export a row for each contact.")
     return attributed_network(declared_labels(nodes, notes), attributes, links, keys, notes)
 
 
-def _xml_edges(root: ElementTree.Element, edges: list[ElementTree.Element], directed: bool) -> Iterator[Edge]:
+def _xml_edges(
+    root: ElementTree.Element, edges: list[ElementTree.Element], directed: bool, with_values: bool
+) -> Iterator[Edge]:
+    """Without values, each edge has only the names of the attributes, which is enough for the notes."""
     of_edge = _XmlAttributes(root, "edge")
     if root.tag.endswith("gexf") and any("weight" in edge.attrib for edge in edges):
         of_edge.defaults.setdefault("weight", "1")  # Gephi leaves out a weight of 1
+    names = dict.fromkeys([*of_edge.names.values(), *of_edge.defaults])
     for edge in edges:
         own = edge.get("type") or edge.get("directed")
         has_direction = own in ("directed", "true", "1") if own else directed
-        yield edge.get("source"), edge.get("target"), of_edge.read(edge), has_direction
+        yield (
+            edge.get("source"),
+            edge.get("target"),
+            of_edge.read(edge) if with_values else names,
+            has_direction,
+        )
 
 
 class _XmlAttributes:

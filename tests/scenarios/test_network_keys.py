@@ -15,7 +15,7 @@ from micromacro.spaces.sources import NetworkFile
 
 SCENARIO = """
 rules = ["S + I -> I + I @ 1", "I -> S @ 1"]
-initial = { I = 0.5 }
+initial = { S = 0.5, I = 0.5 }
 until = 1
 replicates = 2
 seed = 1
