@@ -36,6 +36,15 @@ class Integrator:
         change = np.atleast_1d(self.flow.derivative(time, state))
         return change if self.inflow is None else change + self.inflow
 
+    def off_zero(self, state: np.ndarray, time: float, gap: float) -> np.ndarray:
+        """Give each variable that is leaving 0 its first instant of growth, since 0 has no relative error."""
+        for _ in range(state.size):
+            nudged = np.where(state == 0, 1e-12 * gap * self.derivative(time, state), state)
+            if np.array_equal(nudged, state):
+                break
+            state = nudged
+        return state
+
     def stretches(self, state: np.ndarray, times: np.ndarray) -> Iterator[np.ndarray]:
         """The states at `times[1:]`, as tables with a state in each row."""
         if times.size < 2:
@@ -55,6 +64,8 @@ class Integrator:
             before = int(np.searchsorted(ahead, stop - slack))
             if stop - now > 2 * slack:
                 piece = replace(self, window=(now + _ROUNDING * abs(now), stop - slack))
+                if np.min(self.atol) < self.flow.accuracy[1]:  # a trough is being solved again
+                    state = piece.off_zero(state, now, stop - now)
                 missing = before
                 for stretch in piece._smoothly(state, np.concatenate(([now], ahead[:before], [stop]))):
                     if missing:

@@ -124,6 +124,9 @@ class Theory:
         if isinstance(self.params, Parameters):
             self.params.replace(**values)
 
+    def check_continuous(self, parameter: str) -> None:
+        """Refuse a parameter at some of whose values the equations jump, so that branches do too."""
+
     def guesses(self, census: Mapping[str, Any]) -> list[np.ndarray]:
         """States from which to look for steady ones, the initial one first."""
         state = self.start(census)

@@ -123,14 +123,4 @@ def _checked(watch: _Watch, path: Iterator[np.ndarray], times: np.ndarray, done:
     finer = replace(
         integrator, flow=integrator.flow.without_floors(), atol=np.where(been_small, _FINEST, atol)
     )
-    yield from islice(follow(finer, _off_zero(finer, watch.state, times[0], gap), times), sample - 1, None)
-
-
-def _off_zero(integrator: Integrator, state: np.ndarray, time: float, gap: float) -> np.ndarray:
-    """Give each variable that is leaving 0 its first instant of growth, since 0 has no relative error."""
-    for _ in range(state.size):
-        nudged = np.where(state == 0, 1e-12 * gap * integrator.derivative(time, state), state)
-        if np.array_equal(nudged, state):
-            break
-        state = nudged
-    return state
+    yield from islice(follow(finer, finer.off_zero(watch.state, times[0], gap), times), sample - 1, None)

@@ -54,6 +54,7 @@ def checked_ranges(theory: Theory, ranges: Mapping[str, Any]) -> Ranges:
             )
         for end in (low, high):
             theory.check(**{name: end})
+        theory.check_continuous(name)
         checked[name] = low, high
     return checked
 

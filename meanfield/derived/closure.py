@@ -24,7 +24,7 @@ from .invasion.next_generation import ReproductionNumbers
 from .invasion.threshold import crossing
 from .jumps import Jump, Shares, drift
 from .neighbourhood import Degrees, Local, whole_degrees
-from .rates import Rates
+from .rates import Rates, is_compared
 
 if TYPE_CHECKING:
     from .equations import Page
@@ -222,6 +222,14 @@ class Closure(Derived, Flow):
             raise InputError(
                 f"The rate of {quote(rule.text)} is negative or undefined with {shown}. Use other values."
             )
+
+    def check_continuous(self, parameter: str) -> None:
+        for rule in self.rules.rules:
+            if parameter in rule.names and rule.readings and is_compared(parameter, rule.rate.tree):
+                raise InputError(
+                    f"The rate of {quote(rule.text)} jumps as {parameter} changes, so steady states cannot "
+                    f"be followed through it. Use a sweep of {parameter}, or vary another parameter."
+                )
 
     def initial(self, start: Mapping[str, Any] | None) -> Mapping[str, Any]:
         found = super().initial(start)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...core.errors import quote
-from ...core.rules.expressions import Rate
+from ...core.rules.expressions import COMPARISONS, Rate, Tree
 from ...core.rules.reactions import Reaction, reactions
 from ...core.rules.rule import OnLink, Rule
 from ...core.rules.rule_set import RuleSet
@@ -89,6 +89,17 @@ def with_factors(
     return [
         Local(x, local[number]) if number in local else x for number, x in enumerate(reactions(rules, rates))
     ]
+
+
+def is_compared(parameter: str, tree: Tree) -> bool:
+    """Whether it is inside a comparison of whole numbers, such as `n(A) >= theta * k`."""
+    operation, *operands = tree
+    if operation in ("name", "number", "reading"):
+        return False
+    part = Rate.of("", tree)
+    if operation in COMPARISONS and parameter in part.names and any(x.is_local for x in part.readings):
+        return True
+    return any(is_compared(parameter, operand) for operand in operands)
 
 
 def scaled(reaction: Reaction | Local, factor: float) -> Reaction | Local:

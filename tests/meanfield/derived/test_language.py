@@ -262,6 +262,21 @@ def test_rules_that_know_the_time_have_no_steady_states_and_no_r0(rule):
     assert math.isnan(theory.outbreak_chance(10))
 
 
+def test_continuation_refuses_a_parameter_that_makes_a_rate_jump():
+    theory = theories(["A -> B @ n(B) >= theta * k", "B -> A @ 0.1"], HUBS, theta=0.3)["mean-field"]
+    with pytest.raises(InputError, match="Use a sweep of theta"):
+        theory.bifurcate(theta=(0.1, 0.9), start={"A": 0.5, "B": 0.5})
+
+
+def test_a_second_seeding_after_a_deep_trough_repeats_the_first_outbreak():
+    rules = [*SIR, "R -> S @ once(at=59, share=1)", "S -> I @ once(at=60, share=0.01)"]
+    theory = theories(rules, as_source({"kind": "barabasi-albert", "nodes": 500}).build(0), beta=0.5)[
+        "degree"
+    ]
+    infected = course(theory, np.arange(70), S=0.99, I=0.01)["I"]
+    assert infected[60:] == pytest.approx(infected[:10], rel=1e-6)
+
+
 def test_a_noisy_path_keeps_to_switches_and_jumps():
     pair = theories(["A -> B @ t < 0.33", "A -> B @ once(at=0.77, share=0.5)"], HUBS)["pair"]
     path = pair.fluctuate(0, until=1, every=0.5, step=0.05, start={"A": 1, "B": 0})
