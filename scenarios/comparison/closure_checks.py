@@ -1,6 +1,6 @@
 """Set what the agents' neighbourhoods were against what each closure takes them to be."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from typing import Any
 
 import numpy as np
@@ -17,8 +17,12 @@ _NOTABLE = 0.05
 _SHOWN = 9
 
 
-def check_closures(rules: RuleSet, runs: Sequence[Run], pair: Any) -> list[Diagnosis]:
+def check_closures(
+    rules: RuleSet, runs: Sequence[Run], pair: Any, network_features: Set[Feature] = frozenset()
+) -> list[Diagnosis]:
     """`pair` is that theory, or the reason why it is left out."""
+    if network_features & {Feature.DIRECTION, Feature.CONTACTS}:  # the counts are of plain links
+        return []
     counts = {name: sum(run.tallies.get(name, 0) for run in runs) for run in runs[:1] for name in run.tallies}
     drivers = list(dict.fromkeys(_drivers(rules)))
     if not (counts and drivers):

@@ -6,7 +6,10 @@ from typing import Protocol
 
 import numpy as np
 
-from ...core.rules.spread import Spread
+from ...core.rules.clocks import Once
+from ...core.rules.features import Feature
+from ...core.rules.process import Process
+from ...core.rules.spread import Spread, strains_of
 from ..run import Run
 from .intervals import FEW
 from .verdicts import branches
@@ -23,6 +26,7 @@ class Observed(Protocol):
     can_die_out: Sequence[str]
     spread: Spread | None
     resolution: float
+    process: Process | None
 
     @cached_property
     def observables(self) -> dict[str, str]: ...
@@ -39,6 +43,9 @@ class Fates:
         self.observed, self.runs, self.solutions = observed, runs, solutions
         spread = observed.spread
         self.carriers = spread.carriers if spread else observed.can_die_out
+        self.seeded_on_schedule = False
+        if observed.process and (seeded := _seeded_on_schedule(observed.process)):
+            self.carriers, self.seeded_on_schedule = seeded, True
         self.ending = spread if spread and spread.must_end else None
         self.watched = observed.can_die_out
         self.condition = self.remark = self.unclear = ""
@@ -47,10 +54,21 @@ class Fates:
 
     @cached_property
     def seeds(self) -> float:
-        """The mean number of carriers at the start."""
+        """The mean number of carriers at the start or, without any, that a rule first brings at once."""
         if not (self.carriers and self.observed.resolution):
             return np.inf
-        return float(np.mean([self.count(run, self.carriers)[0] for run in self.runs.values()]))
+        first = float(np.mean([self.count(run, self.carriers)[0] for run in self.runs.values()]))
+        return self._first_drawn() if self.seeded_on_schedule and not first else first
+
+    def _first_drawn(self) -> float:
+        assert self.observed.process
+        parameters, drawn = dict(self.observed.process.params), {}
+        for rule in self.observed.process.rules.rules:
+            if isinstance(clock := rule.clock, Once) and rule.after[0] in self.carriers:
+                time, run = clock.at.evaluate(parameters), next(iter(self.runs.values()))
+                suited = self.count(run, rule.before)[max(np.searchsorted(run.times, time) - 1, 0)]
+                drawn[time] = drawn.get(time, 0) + clock.chosen(parameters, round(suited))
+        return next((drawn[time] for time in sorted(drawn) if drawn[time]), 0.0)
 
     @cached_property
     def starts_by_chance(self) -> bool:
@@ -67,6 +85,8 @@ class Fates:
     def took_off(self, run: Run) -> bool | None:
         """For a replicate of any arm. None if it is too early to say."""
         if not self.ending:
+            if self.seeded_on_schedule:  # no run reports an extinction, since a rule can bring cases back
+                return bool(self.count(run, self.carriers)[-1] > 0)
             return all(run.extinction(name) is None for name in self.watched) if self.watched else None
         if self.size(run) >= self.major_size:
             return True
@@ -164,3 +184,16 @@ class Fates:
         if not (died and expected and minor[-1] < major[0] / 4):
             return []
         return [number for number, distance in distances.items() if distance >= major[0]]
+
+
+def _seeded_on_schedule(process: Process) -> tuple[str, ...]:
+    """The states of cases, if a rule that knows the time brings some in from outside."""
+    rules = process.rules
+    timed = [rule for rule in rules.rules if rule.features & {Feature.TIME, Feature.ONCE}]
+    if not timed:
+        return ()
+    strains = strains_of(rules)
+    alone = [change for rule in timed for change in rule.changes if change.partner is None]
+    if not any(strain.starts_case(change) for strain in strains for change in alone):
+        return ()
+    return tuple(state for strain in strains for state in strain.carriers)

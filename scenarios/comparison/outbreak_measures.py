@@ -8,6 +8,8 @@ from pydantic import Field, model_validator
 
 from ...core.errors import InputError
 from ...core.parameters import Real
+from ...core.rules.features import Feature
+from ...meanfield.derived.closure import Closure
 from ...meanfield.theory import SteadyState, Theory
 from ..run import Run
 from .intervals import Scale
@@ -98,6 +100,8 @@ class OutbreakChance(Measure):
         return float(self.window(run)[1].max() >= self.level)
 
     def applies_to(self, theory: Theory) -> bool:
+        if isinstance(theory, Closure) and theory.rules.features & {Feature.TIME, Feature.ONCE}:
+            return False  # its branching process needs rules that stay the same
         knows_the_chance = type(theory).outbreak_chance is not Theory.outbreak_chance
         return knows_the_chance and not isinstance(theory, SteadyState)
 
