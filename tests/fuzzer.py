@@ -1,4 +1,4 @@
-"""Feed mutated files to our parsers, under a memory cap. Prints all but a result or an InputError.
+"""Feed mutated files to our parsers and engines, under a memory cap. Prints all but InputErrors.
 
 Usage: fuzzer.py ROUNDS SEED, in an empty folder.
 """
@@ -8,6 +8,7 @@ import random
 import resource
 import signal
 import sys
+import time
 import traceback
 import warnings
 from pathlib import Path
@@ -21,6 +22,7 @@ from micromacro.assignments.roster import read_roster
 from micromacro.assignments.submissions import read_submissions
 from micromacro.core.rules.rule_set import RuleSet
 
+BUSY = []  # the population of the model that is running
 STORED = Path(__file__).parent / "stored" / "format-1"
 PIECES = [
     *"()[]{}<>,;|\t\n\r\"'#=@+-*/^.\\ \0é\u2028",
@@ -39,11 +41,61 @@ PIECES = [
         "[" * 2000,
         "exp(",
     ),
+    *(" cut", " join", "after ", "once(", "by=degree", "[old]", "n(", "share(", "min(", "t", "k", ">=", "=="),
 ]
 
 
 def rules(path):
     RuleSet.parse(path.read_bytes().decode(errors="replace")).rates({"a": 2.0, "b": 0.0})
+
+
+def models(path):
+    """Run the rules briefly on a small network. The text decides the network's features and the engine."""
+    rng = random.Random(data := path.read_bytes())
+    ends = [rng.sample(range(6), 2) for _ in range(8)]
+    keys = {"directed": rng.random() < 0.3, "groups": ["old", "young"] * 3}
+    if rng.random() < 0.3:
+        keys["weights"] = [rng.choice((0.1, 1, 3)) for _ in ends]
+    if rng.random() < 0.3:
+        keys |= {"times": [rng.random() for _ in ends], "duration": 0.3, "repeat": rng.random() < 0.5}
+    parsed, network = RuleSet.parse(data.decode(errors="replace")), mm.Network(6, ends, **keys)
+    initial = dict.fromkeys(parsed.states, 1 / len(parsed.states))
+    engine = rng.choice(("compiled", "mesa"))
+    model = mm.RuleModel(parsed, network, initial, a=2.0, b=0.0, engine=engine, every=0.75, rng=1)
+    BUSY[:] = [model.population]
+    for _ in range(3):
+        model.step()
+    assert model.population.counts.tolist() == [
+        list(model.population.codes).count(x) for x in range(len(initial))
+    ]
+    assert model.network.frozen().degrees.tolist() == model.network.degrees.tolist()
+
+
+def random_rate(rng, readings, depth=3):
+    if depth == 0 or rng.random() < 0.2:
+        return rng.choice((*readings, *readings, "a", "b", "1", "0.5"))
+    a, b = (random_rate(rng, readings, depth - 1) for _ in range(2))
+    calls = [f"{name}({a})" for name in ("abs", "exp", "log", "sqrt", "sin", "cos", "tanh")]
+    signs = [f"({a} {sign} {b})" for sign in (*"++-**/^<>", "<=", ">=")]
+    return rng.choice([*calls, *signs, f"min({a}, {b})", f"max({a}, {b})"])
+
+
+def random_rules(rng):
+    """Rules of the right form, whose rates may well be out of range."""
+    forms = ["S + I -> I + I @ {}", "I[old] -> R @ {}", "R -> S @ {}", "S + I -> S + (S|R) @ {} rewire"]
+    forms += ["S + I[young] -> S + I @ {} cut", "S -> S + (I[old]|R) @ {} join"]
+    readings = [("t",), ("t", "share(I)", "share(S[old])"), ("k", "n(I)", "n(S|R[old])")]
+    rates = [
+        " * ".join(random_rate(rng, own) for own in rng.sample(readings, rng.choice((1, 1, 2)))) for _ in "12"
+    ]
+    clocks = ["after gamma(mean={}, shape={})", "after lognormal(mean={}, sd={})", "after fixed({})"]
+    clocks += [
+        "after weibull(mean={}, shape={})",
+        "once(at={}, share={})",
+        "once(at={}, count={}, by=degree)",
+    ]
+    clock = rng.choice(clocks).format(random_rate(rng, (), 1), random_rate(rng, (), 1))
+    return "\n".join([*(rng.choice(forms).format(rate) for rate in rates), f"I -> R @ {clock}"]).encode()
 
 
 def lightning(path):
@@ -77,6 +129,7 @@ TARGETS = {
     mm.read_network: NETWORKS,
     read_roster: [b'Class\n\nFirst name;Last name;ID number\n"Zo\xc3\xab";A;007\nB;C;="08"\n', b"s1\ns2\n"],
     answers: [path.read_bytes() for path in (STORED / "answers").iterdir()],
+    models: [random_rules(random.Random(seed)) for seed in range(5000)],
 }
 
 
@@ -95,22 +148,36 @@ def mutated(data, rng):
     return data
 
 
+class Busy(Exception):
+    """A model that fires many rules is slow by right."""
+
+
+def interrupt(data, started):
+    if BUSY and BUSY[0].firings > 1000:
+        raise Busy
+    if time.monotonic() - started > 300:  # kernels may have to compile
+        sys.exit(f"No answer within five minutes for {data!r}")
+
+
 def main(rounds, seed):
     resource.setrlimit(resource.RLIMIT_AS, (psutil.Process().memory_info().vms + 2**31,) * 2)
-    signal.signal(signal.SIGALRM, lambda *_: sys.exit(f"No answer within a minute for {data!r}"))
+    signal.signal(signal.SIGALRM, lambda *_: interrupt(data, started))
     warnings.simplefilter("ignore")
     rng, path, faults = random.Random(seed), Path("input.toml"), {}
     for target, samples in TARGETS.items():
         for _ in range(rounds):
-            path.write_bytes(data := mutated(rng.choice(samples), rng))
-            signal.alarm(60)
+            data, started = rng.choice(samples), time.monotonic()
+            path.write_bytes(data := data if target is models and rng.random() < 0.5 else mutated(data, rng))
+            BUSY.clear()
+            signal.setitimer(signal.ITIMER_REAL, 1, 1)
             try:
                 target(path)
-            except mm.InputError:
+            except (mm.InputError, Busy):
                 pass
             except Exception as error:
                 place = traceback.extract_tb(error.__traceback__)[-1]
                 faults[place.filename, place.lineno] = f"{data[:600]!r}\n{traceback.format_exc(-3)[-900:]}"
+    signal.alarm(0)
     sys.exit("\n".join(faults.values()) or 0)
 
 
