@@ -1,7 +1,8 @@
 """The entries into some states, integrated beside a closure's own variables."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -10,6 +11,7 @@ from scipy import sparse
 from ...core.rules.observables import entered
 from ..theory import Flow
 from .closure import Closure
+from .hidden.wrapper import Hidden
 from .jumps import Shares
 
 
@@ -30,6 +32,13 @@ class WithEntries(Flow):
         vars(self).update(bounds=bounds, accuracy=closure.accuracy, stiff=closure.stiff)
         vars(self).update(depends_on_time=getattr(closure, "depends_on_time", True))
 
+    @cached_property
+    def _shown(self) -> Sequence[int]:
+        """The user's state for each of those in the closure's jumps. A move between stages is no entry."""
+        if isinstance(self.closure, Hidden):
+            return self.closure.expansion.states.state_codes.tolist()
+        return range(len(self.closure.rules.states))
+
     def _own(self, state: np.ndarray) -> np.ndarray:
         return state[..., : -len(self.counted)]
 
@@ -42,11 +51,31 @@ class WithEntries(Flow):
         inflow = Shares(np.zeros(shares.nodes.shape), np.zeros(shares.arcs.shape))
         for flux, moves, _ in closure.jumps(time, shares):
             for old, new in moves:
-                if old != new:
+                if self._shown[old] != self._shown[new]:
                     inflow.nodes[new] += flux
-        # The closure knows how its classes of nodes add up to a state's share. Their inflows add up alike.
-        totals = closure.observe(closure.gather(inflow))
-        return np.append(closure.derivative(time, own), [totals[name] for name in self.counted])
+        return np.append(closure.derivative(time, own), self._totals(closure.gather(inflow)))
+
+    def _totals(self, state: np.ndarray) -> np.ndarray:
+        """The closure knows how its variables add up to a state's share. Their inflows add up alike."""
+        closure = self.closure
+        totals = closure.node_shares(state) if isinstance(closure, Hidden) else closure.observe(state)
+        return np.array([totals[name] for name in self.counted])
+
+    def switch_times(self, start: float, end: float) -> Sequence[float]:
+        return self.closure.switch_times(start, end)
+
+    def after_switch(self, time: float, state: np.ndarray) -> np.ndarray:
+        """A draw only takes from one state and gives to another, so what a state gains has entered it."""
+        own, entries = self._own(state), state[-len(self.counted) :].copy()
+        drawing = self.closure.inner if isinstance(self.closure, Hidden) else self.closure
+        for draw in drawing.draws:
+            if draw.time == time:
+                before, own = own, drawing.after_draw(own, draw)
+                entries += np.maximum(self._totals(own) - self._totals(before), 0)
+        return np.append(self.closure.after_switch(time, self._own(state)), entries)
+
+    def fault(self, time: float, state: np.ndarray) -> str:
+        return self.closure.fault(time, self._own(state))
 
     def observe(self, state: np.ndarray) -> dict[str, Any]:
         entries = zip(map(entered, self.counted), state[-len(self.counted) :], strict=True)

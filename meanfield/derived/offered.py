@@ -6,6 +6,7 @@ from .closed_forms import Correlated, Homogeneous, ScaleFree
 from .closure import Derived
 from .degree import Degree
 from .degree_pair import DegreePair
+from .hidden.choice import derive_with_hidden_states
 from .mean_field import MeanField
 from .pair import Pair
 
@@ -24,7 +25,7 @@ THEORIES: dict[str, type[Derived]] = {
 def derive(process: Process) -> dict[str, Theory | str]:
     """Each theory by name, or the reason why it is left out."""
     return {
-        name: kind.objection(process) or kind.derive(process)
+        name: derive_with_hidden_states(kind, process)
         for name, kind in THEORIES.items()
         if kind.concerns(process)
     }

@@ -1,0 +1,1 @@
+"""Waiting times and groups, followed by an ordinary closure on more states than the user sees."""

@@ -1,0 +1,52 @@
+"""What a theory with hidden states says about them, in its assumption and under its equations."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ....core.errors import listing
+from .states import waits_of
+
+if TYPE_CHECKING:
+    from ..equations import Page
+    from .wrapper import Hidden
+
+_MEANINGS = {
+    "f": "f_g,h is the factor by which links from group g to group h count more than the average.",
+    "p": "p_g is the share of all nodes that are in group g.",
+}
+
+
+def assumptions(theory: "Hidden") -> Iterator[str]:
+    states, mixing = theory.expansion.states, theory.expansion.mixing
+    if mixing:
+        weighted = "" if np.all(mixing.weights == 1) else ", each with the mean weight between its two groups"
+        yield (
+            f"That holds for each group by itself ({listing(mixing.names, 8)}), and the groups are linked as "
+            f"was measured{weighted}."
+        )
+    for place, clock in waits_of(theory.rules).items():
+        rule = theory.rules.rules[place]
+        how = states.chains[place].describe(clock, dict(theory.params))
+        yield f"The wait from {rule.subject.kinds[0]} to {rule.after[0]} {how}."
+
+
+def explain(theory: "Hidden", page: "Page") -> None:
+    expansion = theory.expansion
+    states, values = expansion.states, expansion.values(dict(theory.params))
+    if expansion.mixing:
+        page.explain("A state's first subscript is its group. Shares are of all nodes, not of that group.")
+    if states.chains:
+        page.explain("A number in a state's subscript is a stage of a waiting time, and mu a stage's rate.")
+    for state in theory.rules.states:
+        parts = [name for own, name in states.names.items() if own.state == state]
+        if parts != [state]:
+            page.explain(
+                f"[{state}] = {' + '.join(f'[{name}]' for name in parts)}",
+                f"[{page.word(state)}] &= {' + '.join(f'[{page.word(name)}]' for name in parts)}",
+            )
+    for letter in dict.fromkeys(name[0] for name in expansion.constants):
+        page.explain(_MEANINGS[letter])
+    for name, value in values.items():
+        page.explain(f"{name} = {value:.6g}", f"{page.word(name)} &= {value:.6g}")
