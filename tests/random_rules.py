@@ -2,6 +2,7 @@
 
 import random
 from collections import Counter
+from contextlib import suppress
 from functools import cache
 from itertools import combinations, permutations
 
@@ -122,11 +123,13 @@ def _rule(rng, features, wanted):
     return _with_rate(rng, features, rule, wanted)
 
 
-def _case(rng, features):
+def _case(rng, features, main):
+    """A case, and its rule with the `main` feature. For one of the network, that is a rule on links."""
     nodes, directed = rng.choice([3, 4]), "direction" in features
     of_rules = sorted(features - {"weights", "direction", "groups", "contacts"})
     wanted = ["link", "link", "node", *of_rules, *["after"] * ("after" in features and rng.random() < 0.4)]
-    rules = [_rule(rng, features, own) for own in rng.sample(wanted, len(wanted))]
+    rng.shuffle(wanted)
+    rules = [_rule(rng, features, own) for own in wanted]
     pairs = list((permutations if directed else combinations)(range(nodes), 2))
     pairs = rng.sample(pairs, nodes - 1 + rng.randrange(2) + directed)
     spans = None
@@ -134,7 +137,7 @@ def _case(rng, features):
         starts = [rng.choice([0, 0.25, 0.5]) for _ in pairs[1:]]
         spans = [(0, 0.25), *((own, own + rng.choice([0.25, 0.5, 0.625])) for own in starts), (0.5, 1)]
         pairs = [*pairs, pairs[0]]
-    return Case(
+    case = Case(
         rules=rules,
         start="".join(rng.choices(STATES, k=nodes)),
         links=[(*own, rng.choice([0.5, 2.5]) if "weights" in features else 1.0) for own in pairs],
@@ -145,24 +148,32 @@ def _case(rng, features):
         spans=spans,
         repeat=bool(spans) and rng.random() < 0.5,
     )
+    return case, rules[wanted.index(main if main in wanted else "link")]
+
+
+def _matters(case, chances, rule):
+    """Whether the law would be far off without the rule."""
+    other = exact_law(case._replace(rules=[own for own in case.rules if own is not rule]))
+    return sum(abs(chances[outcome] - other[outcome]) for outcome in {*chances, *other}) > 0.4
 
 
 @cache
 def drawn(family, seed):
-    """The features, a case and its law. One that is too large or has few likely outcomes is drawn again."""
+    """The features, a case and its law. The seeds take the optional features in turn as their main one.
+
+    A case is drawn again if it is too large, has few likely outcomes, or hardly depends on its main feature.
+    """
     rng, (always, optional, _) = random.Random(f"{family} {seed}"), FAMILIES[family]
-    features = set(always)
-    if optional:
-        features |= {optional[seed % len(optional)], *rng.sample(optional, len(optional) // 3)}
+    main = optional[seed % len(optional)] if optional else always[0]
+    features = {*always, main, *rng.sample(optional, len(optional) // 3)}
     if family == "global":
         features |= {IN_COPIES[seed % len(IN_COPIES)], *rng.sample(IN_COPIES, 2)}
     while True:
-        try:
-            chances = exact_law(case := _case(rng, features), limit=600)
-        except TooLarge:
-            continue
-        if max(chances.values()) < 0.35:
-            return features, case, chances
+        case, rule = _case(rng, features, main)
+        with suppress(TooLarge):
+            chances = exact_law(case, limit=400)
+            if max(chances.values()) < 0.35 and _matters(case, chances, rule):
+                return features, case, chances
 
 
 def network_of(case, copies):

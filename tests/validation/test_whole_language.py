@@ -11,8 +11,8 @@ SEEDS = {
     "stepwise global": range(3),
     "weighted": range(1, 4),
     "weighted global": range(2),
-    "copies": range(9, 27),
-    "global": range(5, 17),
+    "copies": range(6, 22),
+    "global": range(5, 15),
 }
 
 

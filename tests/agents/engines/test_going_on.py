@@ -23,9 +23,9 @@ both_engines = pytest.mark.parametrize("engine", ["compiled", "mesa"])
 
 def network(weights=False, times=False, groups=False, **keys):
     rng = np.random.default_rng(1)
-    rows = 600 if times else 120
+    rows = 240 if times else 120
     keys |= {"weights": rng.uniform(0.2, 3, rows)} if weights else {}
-    keys |= {"times": rng.uniform(0, 2, rows), "duration": 0.4, "repeat": True} if times else {}
+    keys |= {"times": rng.uniform(0, 2, rows), "duration": 0.8, "repeat": True} if times else {}
     keys |= {"groups": ["old"] * 10 + ["young"] * 30} if groups else {}
     return mm.Network(NODES, rng.integers(NODES, size=(rows, 2)), **keys)
 

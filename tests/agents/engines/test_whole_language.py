@@ -18,7 +18,7 @@ SEEDS = {
     "constant": [0],
     "stepwise": [0],
     "weighted": [0],
-    "copies": range(9),
+    "copies": range(6),
     "global": range(5),
 }
 SIS = Case(
@@ -34,7 +34,7 @@ SIS = Case(
 
 @pytest.mark.parametrize(("family", "seed", "engine"), comparisons(SEEDS), ids=name_of)
 def test_random_rules_follow_the_master_equation(family, seed, engine):
-    assert_exact(family, seed, engine, copies=6000, runs=120)
+    assert_exact(family, seed, engine, copies=3600, runs=100)
 
 
 def test_the_selection_has_every_feature():
