@@ -70,7 +70,7 @@ def _factors(kind: type[Derived], process: Process, mixing: Mixing | None) -> np
 
 
 def _wrapped(kind: type[Derived], process: Process, expansion: Expansion, limit: int) -> Hidden | str:
-    params = process.params.model_copy(update=expansion.values(dict(process.params)))
+    params = expansion.parameters(process.params)
     expanded = replace(process, rules=expansion.rules, params=params, build_network=lambda: process.network)
     if reason := kind.objection(expanded):
         return expansion.in_own_words(reason)

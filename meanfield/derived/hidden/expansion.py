@@ -8,6 +8,7 @@ from itertools import product
 import numpy as np
 
 from ....core.errors import InputError, quote
+from ....core.parameters import Parameters
 from ....core.rules.clocks import After, AtRate, Clock
 from ....core.rules.expressions import Rate, Tree
 from ....core.rules.kinds import Kind, Reading
@@ -64,6 +65,10 @@ class Expansion:
             rates = self.states.chains[place].rates(clock.moments(parameters)[0], shape_of(clock, parameters))
             found |= zip(names, rates, strict=True)
         return found
+
+    def parameters(self, params: Parameters) -> Parameters:
+        """The user's and the hidden ones. They are not checked, since continuation may step past a limit."""
+        return params.model_copy(update=self.values(dict(params)))
 
     @cached_property
     def link_ends(self) -> np.ndarray:

@@ -1,11 +1,14 @@
 """What a theory with hidden states says about them, in its assumption and under its equations."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ....core.errors import listing
+from ....core.rules.rule import OnNode
+from ....core.rules.rule_set import RuleSet
 from .states import waits_of
 
 if TYPE_CHECKING:
@@ -30,6 +33,17 @@ def assumptions(theory: "Hidden") -> Iterator[str]:
         rule = theory.rules.rules[place]
         how = states.chains[place].describe(clock, dict(theory.params))
         yield f"The wait from {rule.subject.kinds[0]} to {rule.after[0]} {how}."
+
+
+def as_typed(rules: RuleSet) -> RuleSet:
+    """For a legend: a rule on a node has its group in the name of its state."""
+    named = [
+        replace(rule, subject=OnNode(str(rule.subject.kinds[0])))
+        if isinstance(rule.subject, OnNode)
+        else rule
+        for rule in rules.rules
+    ]
+    return replace(rules, rules=tuple(named))
 
 
 def explain(theory: "Hidden", page: "Page") -> None:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
+from ....core.errors import InputError, listing
 from ...theory import Theory
 from ..closure import Closure
 from ..invasion.infection_free import chosen_strains, node_rates
@@ -23,6 +24,8 @@ from .states import HiddenStates
 if TYPE_CHECKING:
     from ...continuation.diagram import Diagram
     from ..equations import Page
+
+_MOST_PRINTED = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,9 +52,8 @@ class Hidden(Closure):
 
     @cached_property
     def inner(self) -> Closure:
-        values = dict(self.params)
-        values |= self.expansion.values(values)
-        return self.base.at(**values).with_members(rules=self.expansion.rules, expansion=self.expansion)
+        own = self.expansion
+        return self.base.with_members(params=own.parameters(self.params), rules=own.rules, expansion=own)
 
     @cached_property
     def report(self) -> Report:
@@ -75,10 +77,15 @@ class Hidden(Closure):
     def check(self, **values: float) -> None:
         Theory.check(self, **values)
         self.rules.check(dict(self.params) | values)
-        if any(rule.readings for rule in self.rules.rules):
-            other = self.at(**values)
-            with other.expansion.quoting_own_rules():
-                other.inner.with_members(census=self.census and other.hidden(self.census)).check(**values)
+        if not any(rule.readings for rule in self.rules.rules):
+            return
+        other = self.at(**values)
+        inner, in_own_words = other.inner, other.expansion.in_own_words
+        if reason := inner.rates.objection(inner.usual_degrees()):
+            raise InputError(in_own_words(reason))
+        if self.census and (fault := other.fault(0, other.start(self.census))):
+            shown = listing(f"{name} = {value:g}" for name, value in values.items())
+            raise InputError(f"With {shown}, the theory {fault}. Use other values.")
 
     def hidden(self, census: Mapping[str, Any]) -> dict[str, Any]:
         return hidden_census(census, self.expansion, self.merging)
@@ -169,6 +176,9 @@ class Hidden(Closure):
     def equations(self, latex: bool = False) -> str:
         from ..equations import Page  # sympy takes a while to import
 
+        if isinstance(self.inner, Pair) and (count := self.expansion.states.count) > _MOST_PRINTED:
+            text = f"It prints the pairs of up to {_MOST_PRINTED} hidden states, and has {count} here."
+            return f"% {text}" if latex else text
         page = Page(self.expansion.rules, latex, self.facts.mean_weight)
         self.write(page)
         return page.text()
@@ -176,4 +186,4 @@ class Hidden(Closure):
     def write(self, page: "Page") -> None:
         self.inner.write(page)
         wording.explain(self, page)
-        page.rules = self.rules  # what is left to explain, such as a rule that fires once, is the user's
+        page.rules = wording.as_typed(self.rules)  # for what is left to explain, such as a draw

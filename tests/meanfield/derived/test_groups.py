@@ -148,6 +148,8 @@ def test_the_equations_name_the_groups():
     found = theories()
     assert "f_young,old = 0.78125" in found["mean-field"].equations()
     assert "c_old = 0.75" in found["pair"].equations()
+    drawn = theories([*SIR, "S[old] -> R @ once(at=2, share=0.5)"])["mean-field"].equations()
+    assert drawn.count("of the nodes in S[old] goes to R") == 1
 
 
 def test_the_closures_by_degree_are_left_out_only_if_a_rule_names_a_group():

@@ -123,6 +123,9 @@ def test_a_rate_reads_the_share_of_all_stages():
     mixed = ["S -> I @ 6 * beta * share(I)", SIR[1]]
     first, second = (path(theories(x)["mean-field"]) for x in (mixed, SIR))
     assert first["R"] == pytest.approx(second["R"], abs=1e-7)
+    assert theories(mixed)["mean-field"].invasion_threshold("beta") == pytest.approx(1 / 6)
+    with pytest.raises(InputError, match=r"negative or undefined rate of 'S -> I @ 6"):
+        theories(mixed)["mean-field"].bifurcate(beta=(-1, 1))
 
 
 def test_continuation_in_the_mean_and_across_whole_shapes():
