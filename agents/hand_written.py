@@ -8,7 +8,7 @@ from ..core.memory import require_memory
 from ..core.parameters import Parameters
 from ..core.seeds import derive_seed
 from ..core.xoshiro import new_generator
-from ..spaces.sources import as_source
+from ..spaces.sources import as_source, require_plain_links
 from .model import Model, own_keywords
 
 _ENGINES = ("auto", "compiled", "mesa")
@@ -59,6 +59,7 @@ class HandWrittenModel(Model):
         self.require_times(self.every, self.until)
         if self.default_network:
             source = as_source(self.default_network if network is None else network)
+            require_plain_links(source, type(self).__name__)
             self.network = source.build(derive_seed(self.seed, "network"))
         elif network is not None:
             raise InputError(f"{type(self).__name__} has no network. Leave that keyword out.")

@@ -59,6 +59,9 @@ class RateTree:
     def total(self) -> float:
         return self.sums[1]
 
+    def __getitem__(self, index: int) -> float:
+        return self.sums[self.size + index]
+
     def __setitem__(self, index: int, rate: float) -> None:
         sums, slot = self.sums, self.size + index
         if rate != sums[slot]:

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from ...core.compiled import helper
 from ...core.memory import require_memory
 from ...core.seeds import derive_seed
+from .kinds import KindCodes
 
 NODES, TRANSITIONS = RECORDS = ("nodes", "transitions")
 NO_PARTNER = -1
@@ -45,14 +46,14 @@ def new_log(size: int) -> Log:
 
 
 class Journal:
-    """It counts the `entries` into each state since t = 0, and keeps what the `records` need.
+    """It counts the `entries` into each of the `kinds` since t = 0, and keeps what the `records` need.
 
     `before_step` is that count at the sample before the last.
     """
 
-    def __init__(self, codes: np.ndarray, states: int, seed: int, records: Collection[str] = ()) -> None:
-        self.codes, self.records = codes, records
-        self._entries = self._after_step = self.before_step = np.zeros(states, np.int64)
+    def __init__(self, codes: np.ndarray, kinds: KindCodes, seed: int, records: Collection[str] = ()) -> None:
+        self.codes, self.kinds, self.records, states = codes, kinds, records, len(kinds.states)
+        self._entries = self._after_step = self.before_step = np.zeros(len(kinds), np.int64)
         # With a generator of its own, keeping a journal does not change the run.
         self._rng = np.random.default_rng(derive_seed(seed, "journal"))
         self._log = new_log(0)
@@ -142,9 +143,10 @@ class Journal:
         if not times.size:
             return
         nodes, old, new, _ = rows.T
-        self._entries = self._entries + np.bincount(new, minlength=self._entries.size)
+        kinds = new + self.kinds.offsets[nodes] if len(self.kinds.groups) > 1 else new
+        self._entries = self._entries + np.bincount(kinds, minlength=self._entries.size)
         if NODES in self.records:
-            cells = nodes.astype(np.int64) * self._entries.size
+            cells = nodes.astype(np.int64) * len(self.kinds.states)
             np.minimum.at(self._first.reshape(-1), cells + new, times)
             # A stay is the time of leaving less that of entering.
             np.add.at(self._stay.reshape(-1), cells + old, times)

@@ -13,7 +13,7 @@ from ...core.rules.rule import Rule
 from ...spaces.networks.adaptive import LinkIndex
 from .agent_options import Options
 from .engine import Engine
-from .time_watch import TimeWatch
+from .time_watch import watch_time
 from .timing.factors import FAULTY, REJECTED, Channels, chosen_channel, current_pace, recount
 from .timing.timetable import next_switch, take_switch
 
@@ -47,13 +47,9 @@ class MesaEngine(Engine):
             for channel in range(len(self.channels))
         ]
 
-    @cached_property
-    def watch(self) -> TimeWatch:
-        return TimeWatch(self.model)
-
     def advance(self, time: float, end: float) -> bool:
         model, timetable = self.model, self.model.population.timetable
-        self._begin(time, end)
+        self._begin(end)
         while True:
             wait_ends, switch = self._soonest_wait(), next_switch(timetable)
             rate, horizon = 0.0, end
@@ -83,7 +79,7 @@ class MesaEngine(Engine):
         for index in nodes:
             self._fire(model.nodes[index], rule, None)
 
-    def _begin(self, time: float, end: float) -> None:
+    def _begin(self, end: float) -> None:
         model, population = self.model, self.model.population
         population.touched.clear()
         self.stale = set(range(model.network.nodes))
@@ -94,9 +90,8 @@ class MesaEngine(Engine):
         if self.channels.reads_shares:
             self.kinds = population.kinds.of_nodes(population.codes)
             self.channels.count(self.kinds)
-        if model.agent_class is not model.stock_agent:
-            options = self.channel_options
-            self.watch.look(model.nodes, lambda node: [x for own in options for x in own.suited(node)], end)
+        options = self.channel_options
+        watch_time(model, model.nodes, lambda node: [x for own in options for x in own.suited(node)], end)
 
     def _pace(self, time: float, end: float) -> tuple[float, float]:
         if len(self.channel_options) == 1:

@@ -51,6 +51,11 @@ class RuleTable:
                 moves[a, b, k], targets[a, b, k] = (a, new_a, (new_a if b == states else b), new_b), bits
         return cls(levels, moves, targets)
 
+    def with_link_factor(self, factor: float) -> "RuleTable":
+        levels = self.levels.copy()
+        levels[:, :-1] *= factor
+        return replace(self, levels=levels)
+
     @property
     def node_rates(self) -> np.ndarray:
         """The total rate at which a node in each state changes by itself."""

@@ -28,8 +28,9 @@ class Thinning:
         network = population.network
         self.node_total = float(table.node_rates.max()) * network.nodes
         self.weighing = weighing_of(network)
-        link_total = float(table.link_rates.max()) * network.links * network.mean_weight
-        self.proposal_rate = self.node_total + link_total
+        if self.weighing:  # links are proposed by their weight, and then each fires as a mean one would
+            self.table = table = table.with_link_factor(network.mean_weight)
+        self.proposal_rate = self.node_total + float(table.link_rates.max()) * network.links
 
     def advance(self, start: float, end: float, budget: int) -> float:
         """Run from `start` towards `end` for about `budget` proposals at most. Returns the time reached."""

@@ -11,7 +11,8 @@ from ...core.errors import InputError
 from ...core.parameters import Parameters, Real
 from ...core.xoshiro import close_stream, exponential, open_stream, uniform
 from ..agent import Agent
-from ..engines.agent_rates import checked_rate
+from ..engines.agent_rates import ceiling_or_rate, passes_ceiling
+from ..engines.time_watch import watch_time
 from ..hand_written import HandWrittenModel, Size
 from ..model import Event, Observation, State
 from ..snapshots import CrowdSnapshot
@@ -32,7 +33,7 @@ class BudwormParameters(Parameters):
 class Insect(Agent):
     """Subclass it and override `rate`, which is asked again after every event."""
 
-    hooks = ("rate",)
+    hooks = ("rate", "rate_ceiling")
     model: "Budworm"  # pyright: ignore[reportIncompatibleVariableOverride]
 
     def rate(self, rule: str, partner: None) -> float:
@@ -44,6 +45,10 @@ class Insect(Agent):
             return 0
         # Birds ignore a rare insect, and can eat only so many of a common one.
         return p.r * x / p.k if rule == "crowding" else x / (1 + x**2)
+
+    def rate_ceiling(self, rule: str, partner: None) -> float | None:
+        """The most that `rate` can be until it is asked again. Give a number where that reads `model.t`."""
+        return None
 
     def remove(self) -> None:
         mesa.Agent.remove(self)
@@ -101,6 +106,8 @@ class Budworm(HandWrittenModel):
     def advance_to(self, end: float) -> bool:
         if self._has_agents:
             self.insects = len(self.agents)  # a program may have added or removed some
+        if self.engine == "mesa":
+            watch_time(self, list(self.agents), lambda _: [(rule, None) for rule in RULES], end)
         time, before, p = self.t, self.insects, self.params
         while time < end and self.insects:
             if self.engine == "mesa":
@@ -115,18 +122,21 @@ class Budworm(HandWrittenModel):
 
     def _one_event(self, time: float, end: float) -> float:
         insects = list(self.agents)
-        rates = np.array([checked_rate(insect, rule, None) for insect in insects for rule in RULES], float)
+        rates = np.array([ceiling_or_rate(insect, rule, None) for insect in insects for rule in RULES], float)
         if not rates.any():
             return end
         time += self.rng.exponential(1 / rates.sum())
         if time >= end:
             return end
         who, rule = divmod(int(self.rng.choice(rates.size, p=rates / rates.sum())), len(RULES))
+        self.t = time
+        if not passes_ceiling(insects[who], RULES[rule], None, rates[who * len(RULES) + rule]):
+            return time
         if RULES[rule] == "birth":
             self.agent_class(self)
         else:
             insects[who].remove()
-        self.t, self.insects = time, len(self.agents)
+        self.insects = len(self.agents)
         return time
 
 

@@ -10,7 +10,8 @@ from pydantic import Field, model_validator
 from ...core.parameters import Parameters, Real, Whole
 from ...core.parameters.time_functions import TimeFunction, check_function, is_constant, rates_at
 from ..agent import Agent
-from ..engines.agent_rates import RateTree, checked_rate
+from ..engines.agent_rates import RateTree, ceiling_or_rate, passes_ceiling
+from ..engines.time_watch import watch_time
 from ..hand_written import HandWrittenModel, Size
 from ..model import Observation, State
 from ..snapshots import RingSnapshot
@@ -61,7 +62,7 @@ class RingParameters(Parameters):
 class Cell(Agent):
     """A site of the ring. Subclass it and override `rate` or `fire` to change how it behaves."""
 
-    hooks = ("rate", "fire")
+    hooks = ("rate", "fire", "rate_ceiling")
     model: "RingFire"  # pyright: ignore[reportIncompatibleVariableOverride]
 
     def rate(self, rule: str, partner: None) -> float:
@@ -72,6 +73,10 @@ class Cell(Agent):
         if rule == "growth":
             return 0 if self.tree else 1
         return 1 if self.tree else 0
+
+    def rate_ceiling(self, rule: str, partner: None) -> float | None:
+        """The most that `rate` can be until it is asked again. Give a number where that reads `model.t`."""
+        return None
 
     def fire(self, rule: str, partner: None) -> None:
         """Carry out `rule`."""
@@ -211,9 +216,10 @@ class RingFire(HandWrittenModel):
 
         def ask(sites: Any) -> None:
             for site in sites:
-                growth[site] = checked_rate(cells[site], "growth", None)
-                lightning[site] = checked_rate(cells[site], "lightning", None)
+                growth[site] = ceiling_or_rate(cells[site], "growth", None)
+                lightning[site] = ceiling_or_rate(cells[site], "lightning", None)
 
+        watch_time(self, cells, lambda _: [("growth", None), ("lightning", None)], end)
         ask(range(len(cells)))
         for start, stop, rates in self._lightning(end):
             time, peak = start, float(rates.max())
@@ -224,13 +230,14 @@ class RingFire(HandWrittenModel):
                 self.t, position = time, self.rng.random() * total - growth.total
                 now = rates.item(min(int((time - start) / (stop - start) * rates.size), rates.size - 1))
                 if position < 0:
-                    site, _ = growth.find(position + growth.total)
-                    cells[site].fire("growth", None)
+                    rule, tree, (site, _) = "growth", growth, growth.find(position + growth.total)
                 elif position < now * lightning.total:
-                    site, _ = lightning.find(position / now)
-                    cells[site].fire("lightning", None)
+                    rule, tree, (site, _) = "lightning", lightning, lightning.find(position / now)
                 else:
                     continue
+                if not passes_ceiling(cells[site], rule, None, tree[site]):
+                    continue
+                cells[site].fire(rule, None)
                 self.firings += 1
                 ask({site} | {(n + d) % len(cells) for n in self._touched for d in (-1, 0, 1)})
                 self._touched.clear()

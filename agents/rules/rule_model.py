@@ -11,6 +11,7 @@ from ...core.parameters.added import stock_part
 from ...core.rules.clocks import AtRate
 from ...core.rules.expressions import ON_ARRAYS, evaluate
 from ...core.rules.features import Feature
+from ...core.rules.kinds import Kind
 from ...core.rules.observables import Observables, entered, newly
 from ...core.rules.process import Process
 from ...core.rules.rule_set import RuleSet, reachable
@@ -121,7 +122,7 @@ class RuleModel(Model):
         if self._observables.counted:
             if self.engine == "mesa":
                 self._ensure_agents()  # a state that an agent gives itself at birth is no entry
-            self.population.journal = Journal(self.population.codes, len(self.rules.states), self.seed)
+            self.population.journal = Journal(self.population.codes, self.population.kinds, self.seed)
         self._observation, self._gap = None, ""
         super()._begin()
 
@@ -227,11 +228,11 @@ class RuleModel(Model):
         """The entries for each node into the states that are counted: in all, and in the last step."""
         found = {}
         if journal := self.population.journal:
-            for state in self._observables.counted:
-                code = self.rules.codes[state]
-                total, earlier = int(journal.entries[code]), int(journal.before_step[code])
-                found[entered(state)] = total / self.network.nodes
-                found[newly(state)] = (total - earlier) / self.network.nodes
+            for name in self._observables.counted:
+                kind, kinds = Kind.named(name), self.population.kinds
+                among, nodes = kinds.mask([kind]), max(kinds.group_size(kind.group), 1)
+                total, earlier = int(journal.entries @ among), int(journal.before_step @ among)
+                found[entered(name)], found[newly(name)] = total / nodes, (total - earlier) / nodes
         return found
 
     def _declared_observables(self, stock: Observation) -> Observation:

@@ -114,6 +114,10 @@ class Once:
     def features(self) -> frozenset[Feature]:
         return frozenset({Feature.ONCE, Feature.BY_DEGREE} if self.by_degree else {Feature.ONCE})
 
+    def time(self, parameters: Mapping[str, float]) -> float:
+        """Rounded as the times of samples are, so that 3 * 0.1 is no later than 0.3."""
+        return float(f"{self.at.evaluate(parameters):.14g}")
+
     def chosen(self, parameters: Mapping[str, float], suited: int) -> int:
         """For how many of the `suited` nodes it fires."""
         if self.share:

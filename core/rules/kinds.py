@@ -12,6 +12,12 @@ class Kind(NamedTuple):
     state: str
     group: str | None = None
 
+    @classmethod
+    def named(cls, name: str) -> "Kind":
+        """The inverse of `str`."""
+        state, _, group = name.removesuffix("]").partition("[")
+        return cls(state, group or None)
+
     def __str__(self) -> str:
         return self.state if self.group is None else f"{self.state}[{self.group}]"
 

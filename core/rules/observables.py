@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, quote, unknown
-from .expressions import ARITHMETIC, FUNCTIONS, MAX_LENGTH, TOKEN, Parser, Tree, evaluate
+from .expressions import FUNCTIONS, MAX_LENGTH, ON_ARRAYS, Tree, evaluate
 from .kinds import KIND, Kind
+from .rate_parser import MORE_FUNCTIONS, TOKEN, ComparingParser
 from .rule_set import RuleSet, unknown_group
 
 MAX_OBSERVABLES = 100
@@ -19,8 +20,8 @@ MEAN_DEGREE = "mean_degree"
 
 _EXAMPLE = '{ ill = "E + I", cases = "entered(I)" }'
 _IN_CENSUS = ("by degree", "pairs by degree", "by group", "pairs by group")
-_ON_ARRAYS = ARITHMETIC | {"number": np.float64, "/": np.divide, "^": np.power}
-_ON_ARRAYS |= {name: getattr(np, name) for name in FUNCTIONS}
+_ON_ARRAYS = ON_ARRAYS | {"/": np.divide}  # here 0/0 has no value
+_FUNCTIONS = (*FUNCTIONS, *MORE_FUNCTIONS)
 
 
 def entered(state: str) -> str:
@@ -42,7 +43,7 @@ class Observables:
     inputs: dict[str, frozenset[str]] = field(default_factory=dict)
     """The stock observables, entries and parameters on which each depends in the end."""
     counted: tuple[str, ...] = ()
-    """The states whose entries are needed."""
+    """The states whose entries are needed, some perhaps within a group."""
     groups: tuple[str, ...] = ()
     """Those that it names."""
 
@@ -67,8 +68,9 @@ class Observables:
         for name in _in_order({name: parser.names for name, parser in parsers.items()}):
             inputs[name] = frozenset().union(*(inputs.get(read, {read}) for read in parsers[name].names))
         read = frozenset().union(*inputs.values())
-        counted = tuple(state for state in rules.states if read & {entered(state), newly(state)})
         groups = tuple(dict.fromkeys(group for parser in parsers.values() for group in parser.groups))
+        kinds = [str(Kind(state, group)) for group in (None, *groups) for state in rules.states]
+        counted = tuple(kind for kind in kinds if read & {entered(kind), newly(kind)})
         return cls(texts, {name: trees[name] for name in inputs}, inputs, counted, groups)
 
     def check_groups(self, groups: Collection[str]) -> None:
@@ -133,12 +135,12 @@ def _in_order(reads: Mapping[str, list[str]]) -> list[str]:
         ) from None
 
 
-class _Parser(Parser):
+class _Parser(ComparingParser):
     """A rate's arithmetic, with `entered(I)`, `new(I)`, and names like `Well-Ill` and `degree[Ann]`."""
 
     advice = (
         "An observable is arithmetic, not code: use other observables, entered(STATE), new(STATE), numbers, "
-        f"parameters, + - * / ^, brackets and {', '.join(FUNCTIONS)}."
+        f"parameters, + - * / ^, comparisons, brackets and {', '.join(_FUNCTIONS)}."
     )
 
     def __init__(self, name: str, text: str, rules: RuleSet, followed: list[str], known: list[str]) -> None:
@@ -162,8 +164,8 @@ class _Parser(Parser):
         if (kind := self._kind(token)) and kind.group:
             self.tokens.pop()
             return self._name(str(kind))
-        if token.isidentifier() and self.tokens[-2:-1] == ["("] and token not in FUNCTIONS:
-            raise self._unknown("function", token, ["entered", "new", *FUNCTIONS])
+        if token.isidentifier() and self.tokens[-2:-1] == ["("] and token not in _FUNCTIONS:
+            raise self._unknown("function", token, ["entered", "new", *_FUNCTIONS])
         tree = super().atom(depth)
         if token.isidentifier() and tree[0] == "name" and token not in self.known:
             raise self._unknown("name", token, self.known)
@@ -174,6 +176,8 @@ class _Parser(Parser):
         return ("name", name)
 
     def _kind(self, token: str) -> Kind | None:
+        if token in self.states:
+            return Kind(token)
         if not (found := KIND.fullmatch(token)) or found["state"] not in self.states:
             return None
         self.groups += [found["group"]] if found["group"] else []
@@ -181,11 +185,11 @@ class _Parser(Parser):
 
     def _entries(self) -> str:
         function, _ = self.tokens.pop(), self.tokens.pop()
-        if not (self.tokens and self.tokens[-1].isidentifier()):
+        if not (self.tokens and (self.tokens[-1].isidentifier() or KIND.fullmatch(self.tokens[-1]))):
             raise self.refusal()
-        state = self.tokens.pop()
-        if state not in self.states:
-            raise self._unknown("state", state, self.states)
+        if not (kind := self._kind(token := self.tokens.pop())):
+            raise self._unknown("state", token, self.states)
+        state = str(kind)
         if not self.take(")"):
             raise self.refusal()
         return entered(state) if function == "entered" else newly(state)

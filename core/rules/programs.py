@@ -57,7 +57,7 @@ def run(rows: np.ndarray, first: int, last: int, inputs: np.ndarray, stack: np.n
             top = of_two(row["operation"], stack[as_index(depth)], top)
         else:
             top = of_one(row["operation"], top)
-    return top
+    return float(top)
 
 
 @helper

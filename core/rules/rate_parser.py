@@ -8,7 +8,8 @@ from .expressions import COMPARISONS, FUNCTIONS, NUMBER, Parser, Rate, Tree, fac
 from .kinds import DEGREE, TIME, Kind, Reading
 from .mistakes import Mistake
 
-_TOKEN = re.compile(rf"{NUMBER.pattern}|\w+|\*\*|[<>=]=|\[[^\[\]]*\]|\S")
+TOKEN = re.compile(rf"{NUMBER.pattern}|\w+|\*\*|[<>=]=|\[[^\[\]]*\]|\S")
+MORE_FUNCTIONS = ("min", "max", "abs")
 _BARE = {"t": TIME, "k": DEGREE}
 
 
@@ -28,15 +29,8 @@ def parse_rate(text: str, declared: Collection[str] | None = None) -> Rate:
     return rate
 
 
-class RateParser(Parser):
-    advice = (
-        "A rate is arithmetic, not code: use numbers, parameters, t, k, n(STATE), share(STATE), + - * / ^, "
-        f"{' '.join(COMPARISONS)}, brackets and min, max, abs, {', '.join(FUNCTIONS)}."
-    )
-
-    def __init__(self, text: str, declared: Collection[str] | None = None) -> None:
-        super().__init__(text, _TOKEN)
-        self.bare = {} if declared is None else {x: own for x, own in _BARE.items() if x not in declared}
+class ComparingParser(Parser):
+    """Arithmetic with comparisons, `min`, `max` and `abs`."""
 
     def expression(self, depth: int) -> Tree:
         tree = self.sum(depth)
@@ -50,16 +44,11 @@ class RateParser(Parser):
         return tree
 
     def atom(self, depth: int) -> Tree:
-        token = self.tokens[-1] if self.tokens else ""
-        if self.tokens[-2:-1] != ["("]:
-            if token in self.bare:
-                return ("reading", self.bare[self.tokens.pop()])
-        elif token in ("n", "share"):
-            return ("reading", self._reading())
-        elif token == "abs":
-            return (self.tokens.pop(), self.atom(depth + 1))
-        elif token in ("min", "max"):
-            return self._extreme(depth)
+        match self.tokens[-2:]:
+            case ["(", "abs"]:
+                return (self.tokens.pop(), self.atom(depth + 1))
+            case ["(", "min" | "max"]:
+                return self._extreme(depth)
         return super().atom(depth)
 
     def _extreme(self, depth: int) -> Tree:
@@ -71,6 +60,25 @@ class RateParser(Parser):
             tree = (name, tree, self.expression(depth + 1))
         self.expect(")")
         return tree
+
+
+class RateParser(ComparingParser):
+    advice = (
+        "A rate is arithmetic, not code: use numbers, parameters, t, k, n(STATE), share(STATE), + - * / ^, "
+        f"{' '.join(COMPARISONS)}, brackets and min, max, abs, {', '.join(FUNCTIONS)}."
+    )
+
+    def __init__(self, text: str, declared: Collection[str] | None = None) -> None:
+        super().__init__(text, TOKEN)
+        self.bare = {} if declared is None else {x: own for x, own in _BARE.items() if x not in declared}
+
+    def atom(self, depth: int) -> Tree:
+        token, called = self.tokens[-1] if self.tokens else "", self.tokens[-2:-1] == ["("]
+        if called and token in ("n", "share"):
+            return ("reading", self._reading())
+        if not called and token in self.bare:
+            return ("reading", self.bare[self.tokens.pop()])
+        return super().atom(depth)
 
     def _reading(self) -> Reading:
         name, _ = self.tokens.pop(), self.tokens.pop()

@@ -252,8 +252,13 @@ class Rule:
                 raise Mistake(
                     f"The {what} of {quote(self.text)} is {found}. {it} must be {ALLOWED[role]}: "
                     "change the parameter or the rule.",
-                    number.text,
+                    self._clock_from(role),
                 )
+
+    def _clock_from(self, role: str) -> str:
+        """The text of the clock, from its number in that role."""
+        clock = str(self.clock)
+        return clock if role == "rate" else clock.partition("(" if role == "duration" else f"{role}=")[2]
 
     def _no_parameter(self, name: str, parameters: Collection[str], states: Collection[str]) -> Mistake:
         rest = from_word(str(self.clock), name)

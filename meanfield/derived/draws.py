@@ -54,7 +54,7 @@ def draws_of(rules: RuleSet, parameters: Mapping[str, Any], nodes: int) -> list[
             amount = (
                 clock.share.evaluate(parameters) if clock.share else clock.chosen(parameters, nodes) / nodes
             )
-            first = Draw(clock.at.evaluate(parameters), (), amount, not clock.share, clock.by_degree)
+            first = Draw(clock.time(parameters), (), amount, not clock.share, clock.by_degree)
             draw, move = (
                 draws.get(id(clock), first),
                 (rules.codes[rule.before[0]], rules.codes[rule.after[0]]),

@@ -74,7 +74,7 @@ class RuleSetup(NetworkedSetup):
         if not (tables := self.system.record):
             return super().record(model, times, progress, tallied)
         population = model.population
-        population.journal = Journal(population.codes, population.counts.size, model.seed, tables)
+        population.journal = Journal(population.codes, population.kinds, model.seed, tables)
         run = super().record(model, times, progress, tallied)
         return replace(run, recorded=population.journal.recorded(times[-1]))
 
@@ -122,19 +122,20 @@ class RuleSetup(NetworkedSetup):
 
     def _measure_of(self, name: str) -> Measure:
         """A running total has no level, and neither has anything in an outbreak that must end."""
-        states, ending = self.system.rules.states, self.spread and self.spread.must_end
+        counted, ending = self.system.observe.counted, self.spread and self.spread.must_end
         inputs = self.system.observe.inputs[name] - dict(self.params).keys()
-        if inputs & set(map(entered, states)):
+        if inputs & set(map(entered, counted)):
             return Final(name) if ending else Final(name, steady=False)
         if not (self.spread and ending):
             return TimeMean(name)
         carriers, rules = self.spread.carriers, self.system.rules
-        links = [link for link, ends in rules.links.items() if any(states[end] in carriers for end in ends)]
-        passing = {*carriers, *links, *map(newly, states)}
-        return Peak(name) if inputs & passing else Final(name)
+        links = [link for link, ends in rules.links.items() if any(rules.states[x] in carriers for x in ends)]
+        passing = {*carriers, *links, *map(newly, counted)}
+        return Peak(name) if passing & {*inputs, *(Kind.named(own).state for own in inputs)} else Final(name)
 
     def diagnose(self, arms: Mapping[str, Sequence[Run]], solutions: Mapping[str, Run]) -> list[Diagnosis]:
-        return check_closures(self.system.rules, next(iter(arms.values())), self.stock_theories().get("pair"))
+        runs, pair = next(iter(arms.values())), self.stock_theories().get("pair")
+        return check_closures(self.system.rules, runs, pair, self.process.network_features)
 
     def warm_up(self, engine: str) -> None:
         chosen = "compiled" if engine == "compiled" else "mesa"

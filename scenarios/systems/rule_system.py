@@ -16,6 +16,7 @@ from ...agents.rules.rule_model import RuleModel
 from ...core.errors import InputError, listing, quote, unknown
 from ...core.parameters import DeclaredParameters, Parameters, Real, declare
 from ...core.parameters.added import stock_part
+from ...core.rules.features import Feature
 from ...core.rules.observables import Observables
 from ...core.rules.process import Process
 from ...core.rules.rule import OnLink
@@ -30,6 +31,7 @@ from .setup import Setup
 from .system import MAX_EVENTS, parameter_table
 
 _MODEL_KEYWORDS = ("algorithm", "params", "rng", "self")
+_AVERAGED = "network.averaged"
 _EXAMPLES = {
     "rules": 'rules = ["S + I -> I + I @ beta", "I -> S @ gamma"]',
     "initial": "initial = { S = 0.9, I = 0.1 }",
@@ -47,6 +49,12 @@ class _Options(Parameters):
         return [str(label) for label in (value if isinstance(value, list | tuple | range) else [value])]
 
 
+class _Averaged(Parameters):
+    prefix = "network."
+
+    averaged: bool
+
+
 def _tables(given: Any) -> tuple[str, ...]:
     """The value of the key `record`."""
     names = given.replace(",", " ").split() if isinstance(given, str) else () if given is None else given
@@ -60,6 +68,14 @@ def _tables(given: Any) -> tuple[str, ...]:
     return tuple(name for name in RECORDS if name in names)
 
 
+def _without_averaged(network: Any) -> tuple[Any, bool | None]:
+    """A network's table but for the key `averaged`, and the value of that."""
+    if not (isinstance(network, Mapping) and "averaged" in network):
+        return network, None
+    rest = dict(network)
+    return rest, _Averaged(averaged=rest.pop("averaged")).averaged
+
+
 @dataclass(frozen=True, kw_only=True)
 class RuleSystem(NetworkedSystem):
     rules: RuleSet
@@ -70,6 +86,8 @@ class RuleSystem(NetworkedSystem):
     """The list as it was when the scenario was made, so that workers choose from the same one."""
     observe: Observables = field(default_factory=Observables)
     record: tuple[str, ...] = ()
+    averaged: bool = False
+    """Whether contacts in time give way to fixed links, with their weights averaged over time."""
 
     yielding_keys = ("observe", "record")
     file_keys = (
@@ -79,6 +97,8 @@ class RuleSystem(NetworkedSystem):
 
     def __post_init__(self) -> None:
         self.rules.check(dict(self.params))
+        if self.averaged and Feature.CONTACTS not in as_source(self.network).features:
+            raise InputError(f"{_AVERAGED} is for contacts in time. Give network.time too, or remove it.")
 
     @property
     def fixed_keys(self) -> tuple[str, ...]:  # pyright: ignore[reportIncompatibleVariableOverride]
@@ -92,11 +112,13 @@ class RuleSystem(NetworkedSystem):
         parameters = parameter_table(table, reserved=(*cls.reserved_names(), *_MODEL_KEYWORDS))
         rules = RuleSet.parse(table["rules"], table.get("states")).with_parameters(parameters)
         options = _Options(**{key: table[key] for key in _Options.model_fields if key in table})
+        network, averaged = _without_averaged(table.get("network", {"kind": "erdos-renyi"}))
         return cls(
+            averaged=bool(averaged),
             params=declare(parameters),
             rules=rules,
             initial=Initial.parse(table["initial"], rules),
-            network=as_source(table.get("network", {"kind": "erdos-renyi"})),
+            network=as_source(network),
             observe=Observables.parse(table.get("observe"), rules, options.follow, parameters),
             record=_tables(table.get("record")),
             **dict(options),
@@ -105,7 +127,7 @@ class RuleSystem(NetworkedSystem):
     def keys(self) -> list[str]:
         named = [*self.rules.states, *(own.key for own in self.initial.in_groups)]
         initial = (f"initial.{state}{part}" for part in ("", ".count") for state in named)
-        return [*super().keys(), "initial", *initial, "pair_closure", "follow", *self.free_keys()]
+        return [*super().keys(), "initial", *initial, "pair_closure", "follow", *self.free_keys(), _AVERAGED]
 
     def changed(self, changes: Mapping[str, Any]) -> Self:
         rest = dict(changes)
@@ -122,6 +144,11 @@ class RuleSystem(NetworkedSystem):
             options["observe"] = Observables.parse(table, self.rules, options["follow"], parameters)
         if "record" in given:
             options["record"] = _tables(given["record"])
+        if "network" in rest:
+            rest["network"], averaged = _without_averaged(rest["network"])
+            options["averaged"] = bool(averaged)
+        if _AVERAGED in rest:
+            options["averaged"] = _Averaged(averaged=rest.pop(_AVERAGED)).averaged
         return replace(super().changed(rest), initial=initial, **options)
 
     def document(self) -> dict[str, Any]:
@@ -137,7 +164,8 @@ class RuleSystem(NetworkedSystem):
             "agent": self.agent_name,
             "parameters": declared.document(),
             "initial": self.initial.document(),
-            "network": self.network and self.network.document(),
+            "network": self.network
+            and self.network.document() | ({"averaged": True} if self.averaged else {}),
         } | {key: value for key, value in wanted.items() if value}
 
     def fingerprint(self) -> dict[str, Any]:
@@ -159,6 +187,7 @@ class RuleSystem(NetworkedSystem):
             "Parameters": parameter_lines(self.params, varied, unused),
             "Initial state": [] if initial_varies else [str(self.initial)],
             **super().facts(varied),
+            "Contacts": ["averaged over time"] if self.averaged else [],
             "Observables": [
                 listing(observables, 40),
                 *(f"{name} = {text}" for name, text in self.observe.texts.items()),
@@ -174,6 +203,8 @@ class RuleSystem(NetworkedSystem):
         own_agent = RuleModel.own_agent(self.agent) if isinstance(self.agent, type) else self.agent
         power_law = getattr(self.network, "power_law", None)
         features = as_source(self.network).features
+        if self.averaged:
+            features = features - {Feature.CONTACTS} | {Feature.WEIGHTS}
         return Process(
             self.rules, self.params, build_network, own_agent, self.pair_closure, power_law, features
         )
@@ -235,6 +266,7 @@ class RuleSystem(NetworkedSystem):
             )
 
     def prepare(self, seed: int, earlier: Setup | None = None) -> RuleSetup:
-        network = self.built(seed, earlier)
+        alike = isinstance(earlier, RuleSetup) and earlier.system.averaged == self.averaged
+        network = self.built(seed, earlier if alike else None)
         assert network, "rules always have a network"
-        return RuleSetup(self, network)
+        return RuleSetup(self, network.averaged() if self.averaged else network)

@@ -58,7 +58,7 @@ def listed_links(links: LinkLists) -> tuple[np.ndarray, np.ndarray]:
 
 @inlined
 def weight_at(links: LinkLists, place: int) -> float:
-    return links.weights[as_index(place)] if links.weights.size else 1.0
+    return float(links.weights[as_index(place)]) if links.weights.size else 1.0
 
 
 @inlined

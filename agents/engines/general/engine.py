@@ -66,9 +66,9 @@ class GeneralEngine(Engine):
             progress.require(time, tries)
         self._write_links()
         population.changed()
-        assert self.arrays
-        waiting = min(self.arrays.queue.times[1], next_switch(self.timetable)) < math.inf
-        return waiting or self.channels.may_fire
+        if self.channels.may_fire or next_switch(self.timetable) < math.inf:
+            return True
+        return bool((self.waits.clocks.due < math.inf).any())
 
     def forget(self) -> None:
         """Something else has changed the population."""

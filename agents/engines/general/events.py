@@ -1,19 +1,20 @@
 """The general engine's kernel: Gillespie's direct method, among waiting times and contacts at set times."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from ....core.compiled import as_index, as_int, helper, inlined, kernel
+from ....core.compiled import as_index, as_int, helper, inlined, kernel, prefetch
 from ....core.xoshiro import Stream, close_stream, exponential, open_stream, uniform
 from ....spaces.networks.link_lists import NOWHERE, LinkLists, find, has_room, weight_at
 from ..journal import NO_PARTNER, Log, log_change
 from ..timing.factors import FAULTY, REJECTED, Factors, choose, pace, recount
 from ..timing.timetable import Timetable, next_switch, take_switch
 from ..timing.waits import Clocks, wind
-from .nodes import Nodes, change_link, change_state, option_rate, refresh
-from .queue import Queue, is_full, pop, push, soonest
+from .nodes import Nodes, change_link, change_state, fetch, option_rate, refresh
+from .queue import Queue, is_full, pop, push
 from .sum_tree import find_leaf, first_leaf, total
 from .tables import CHANGE, CUT, JOIN, NONE, Rules
 
@@ -35,7 +36,7 @@ class Stretch(NamedTuple):
     growing: bool  # whether links can be added
 
 
-@kernel
+@partial(kernel, _nrt=False)  # a `@kernel` that allocates nothing need count no references
 def run_events(
     nodes: Nodes, rules: Rules, links: LinkLists, timing: Timing, stretch: Stretch, generator: np.ndarray,
     log: Log,
@@ -46,7 +47,7 @@ def run_events(
     status, tries, firings = PAUSED, 0, 0
     while tries < stretch.budget and _has_supplies(timing) and (not stretch.growing or has_room(links)):
         tries += 1
-        wait_ends, switch = soonest(queue, clocks.due), next_switch(timetable)
+        wait_ends, switch = queue.times[1], next_switch(timetable)
         rate, horizon = 0.0, end
         if min(wait_ends, switch) > time:  # all that happens at one time is one event
             refresh(nodes, rules)
@@ -82,6 +83,11 @@ def run_events(
             continue
         elif wait_ends <= horizon:
             time, node = wait_ends, pop(queue)
+            fetch(nodes, links, as_int(queue.nodes[1]))  # the next whose wait ends
+            prefetch(clocks.due, queue.nodes[1])
+            prefetch(clocks.which, queue.nodes[1])
+            if clocks.due[node] != time:  # it has left its state since
+                continue
             code = as_int(clocks.outcomes[clocks.which[node]])
         else:
             if time >= end:
@@ -135,9 +141,10 @@ def _draw_event(
     tree = nodes.trees[channel]
     draw, stream = uniform(stream)
     leaf = find_leaf(tree, draw * total(tree))
+    node = leaf - first_leaf(nodes.kinds.size)
+    fetch(nodes, links, node)
     if tree[leaf] == 0:
         return NONE, NONE, NO_PARTNER, stream
-    node = leaf - first_leaf(nodes.kinds.size)
     draw, stream = uniform(stream)
     height, kind = draw * tree[leaf], nodes.kinds[node]
     for number in range(rules.firsts[kind], rules.firsts[kind + 1]):

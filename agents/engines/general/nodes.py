@@ -59,6 +59,10 @@ def new_nodes(population: Population, rules: Rules, links: LinkLists, channels: 
 def _look_around(kinds: np.ndarray, seen: np.ndarray, columns: tuple, links: LinkLists) -> None:
     counted, weighed = columns
     for column in range(weighed.size):
+        if counted[:, column].all() and not weighed[column]:
+            for node in range(kinds.size):
+                seen[node, column] = links.lists[node]["size"]
+            continue
         for source in range(kinds.size):
             if counted[kinds[source], column]:
                 own = links.lists[links.outgoing + source]
@@ -67,17 +71,28 @@ def _look_around(kinds: np.ndarray, seen: np.ndarray, columns: tuple, links: Lin
 
 
 @inlined
+def fetch(nodes: Nodes, links: LinkLists, node: int) -> None:
+    """Start to load all that an event needs of the node, so that the cache misses overlap."""
+    prefetch(links.lists, node)
+    prefetch(nodes.seen, node * nodes.seen.shape[1])
+    prefetch(nodes.trees, first_leaf(nodes.kinds.size) + node)
+    prefetch(nodes.kinds, node)
+    prefetch(nodes.codes, node)
+    prefetch(nodes.is_stale, node)
+
+
+@inlined
 def option_rate(nodes: Nodes, rules: Rules, node: int, number: int) -> float:
     """Mirrors `Node.rate`, summed over a link rule's partners."""
     option, seen = rules.options[as_index(number)], nodes.seen[as_index(node)]
     partners = 1.0 if option["partners"] == NONE else seen[as_index(option["partners"])]
     if option["last"] == 0 or partners == 0:
-        return option["constant"] * partners
+        return float(option["constant"] * partners)
     row, column = as_int(seen[as_index(option["memo_row"])]), as_int(seen[as_index(option["memo_column"])])
     remembered = option["memo"] != NONE and row < MEMO_SIDE and column < MEMO_SIDE
     memo = as_index(option["memo"] + row * MEMO_SIDE + column)
     if remembered and rules.memos[memo] >= 0:
-        return rules.memos[memo] * partners
+        return float(rules.memos[memo] * partners)
     value = run(rules.rows, option["first"], option["last"], seen, rules.stack)
     if not is_rate(value):
         nodes.fault[0], nodes.fault[1], nodes.fault[2] = option["rule"], node, value

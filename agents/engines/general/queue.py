@@ -33,14 +33,6 @@ def is_full(queue: Queue) -> bool:
 
 
 @inlined
-def soonest(queue: Queue, due: np.ndarray) -> float:
-    """The time at which the next wait ends, or infinity."""
-    while queue.size[0] and queue.times[1] != due[queue.nodes[1]]:
-        pop(queue)
-    return queue.times[1]
-
-
-@inlined
 def push(queue: Queue, time: float, node: int) -> None:
     queue.size[0] += 1
     _rise(queue, queue.size[0], time, node)

@@ -46,10 +46,10 @@ def find_leaf(tree: np.ndarray, height: float) -> int:
             running += tree[as_index(first + child)]
             slot += running <= height
             passed = running if running <= height else passed
-        height -= passed
+        height -= float(passed)
         first = 8 * (slot + 1)
         if first >= tree.size:
-            return slot
+            return int(slot)
 
 
 @inlined
@@ -58,4 +58,4 @@ def _sum_from(tree: np.ndarray, first: int) -> float:
     b = tree[as_index(first + 2)] + tree[as_index(first + 3)]
     c = tree[as_index(first + 4)] + tree[as_index(first + 5)]
     d = tree[as_index(first + 6)] + tree[as_index(first + 7)]
-    return (a + b) + (c + d)
+    return float((a + b) + (c + d))

@@ -12,7 +12,7 @@ from ..population import Population
 
 def moments_after(rules: RuleSet, parameters: Mapping[str, float], time: float) -> list[tuple[float, Rule]]:
     """Those still to come, in order. The first sample is the initial state, so one at 0 follows it."""
-    moments = [(x.clock.at.evaluate(parameters), x) for x in rules.rules if isinstance(x.clock, Once)]
+    moments = [(rule.clock.time(parameters), rule) for rule in rules.rules if isinstance(rule.clock, Once)]
     return sorted((own for own in moments if own[0] > time or time == 0), key=lambda own: own[0])
 
 

@@ -50,7 +50,7 @@ class Waits:
     def restock(self) -> None:
         """Make sure of enough draws for one event, which may change two nodes."""
         stock, left = self.clocks.stock, self.clocks.left
-        for number in np.flatnonzero(left < 2):
+        for number in np.flatnonzero(left < 2).tolist():
             left[number] = stock.shape[1]
             stock[number] = self._draw(number, stock.shape[1])
 

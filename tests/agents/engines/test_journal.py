@@ -24,7 +24,7 @@ def recording(rules, network, initial, way, **options):
     more, keywords = WAYS[way]
     model = mm.RuleModel([*rules, *more], network, initial, **keywords, **options)
     population = model.population
-    population.journal = Journal(population.codes, population.counts.size, model.seed, RECORDS)
+    population.journal = Journal(population.codes, population.kinds, model.seed, RECORDS)
     return model
 
 
