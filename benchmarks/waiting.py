@@ -12,7 +12,7 @@ from pathlib import Path
 from harness import command_seconds, header, ratio, row
 
 import micromacro as mm
-from micromacro.agents.engines.compiled_engine import CompiledEngine
+from micromacro.agents.engines.fast.compiled_engine import CompiledEngine
 
 
 def shares(folder: Path) -> tuple[float, float]:

@@ -10,11 +10,11 @@ import numpy as np
 from whole_language import Case, Rule, TooLarge, agreement, exact_law
 
 import micromacro as mm
-from micromacro.agents.engines.compiled_engine import CompiledEngine
+from micromacro.agents.engines.asking.mesa_engine import MesaEngine
+from micromacro.agents.engines.fast.compiled_engine import CompiledEngine
+from micromacro.agents.engines.fast.stepwise_engine import StepwiseEngine
+from micromacro.agents.engines.fast.weighted_engine import WeightedEngine
 from micromacro.agents.engines.general.engine import GeneralEngine
-from micromacro.agents.engines.mesa_engine import MesaEngine
-from micromacro.agents.engines.stepwise_engine import StepwiseEngine
-from micromacro.agents.engines.weighted_engine import WeightedEngine
 from micromacro.core.rules.rule_set import RuleSet
 
 STATES, GROUPS, UNTIL = "ABC", ("old", "young"), 1.5

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 from ...core.errors import InputError, quote, unknown
 from ...core.rules.process import Process
-from .compiled_engine import CompiledEngine
+from .asking.mesa_engine import MesaEngine
 from .engine import Engine
+from .fast.compiled_engine import CompiledEngine
+from .fast.stepwise_engine import StepwiseEngine
+from .fast.weighted_engine import WeightedEngine
 from .general.engine import GeneralEngine
-from .mesa_engine import MesaEngine
-from .stepwise_engine import StepwiseEngine
-from .weighted_engine import WeightedEngine
 
 ENGINES: list[type[Engine]] = [CompiledEngine, StepwiseEngine, WeightedEngine, GeneralEngine, MesaEngine]
 """The fastest first. Several may share a name."""

@@ -11,8 +11,8 @@ from ...core.errors import InputError
 from ...core.parameters import Parameters, Real
 from ...core.xoshiro import close_stream, exponential, open_stream, uniform
 from ..agent import Agent
-from ..engines.agent_rates import ceiling_or_rate, passes_ceiling
-from ..engines.time_watch import watch_time
+from ..engines.asking.agent_rates import ceiling_or_rate, passes_ceiling
+from ..engines.asking.time_watch import watch_time
 from ..hand_written import HandWrittenModel, Size
 from ..model import Event, Observation, State
 from ..snapshots import CrowdSnapshot

@@ -10,8 +10,8 @@ from pydantic import Field, model_validator
 from ...core.parameters import Parameters, Real, Whole
 from ...core.parameters.time_functions import TimeFunction, check_function, is_constant, rates_at
 from ..agent import Agent
-from ..engines.agent_rates import RateTree, ceiling_or_rate, passes_ceiling
-from ..engines.time_watch import watch_time
+from ..engines.asking.agent_rates import RateTree, ceiling_or_rate, passes_ceiling
+from ..engines.asking.time_watch import watch_time
 from ..hand_written import HandWrittenModel, Size
 from ..model import Observation, State
 from ..snapshots import RingSnapshot

@@ -9,6 +9,8 @@ from ...core.rules.features import BASIC, Feature
 from ...core.rules.process import Process
 from ..theory import Theory
 
+_REMEDIES = {Feature.CONTACTS: " Set network.averaged = true for their weights averaged over time."}
+
 
 class Derived(Theory, ABC):
     """A theory that is made from a process, unless it has an objection to that."""
@@ -26,7 +28,7 @@ class Derived(Theory, ABC):
     def objection(cls, process: Process) -> str | None:
         """Why it cannot follow `process`, or None if it can."""
         if feature := process.first_outside(cls.follows):
-            return cls.reasons.get(feature, f"It cannot follow {feature.value}.")
+            return cls.reasons.get(feature, f"It cannot follow {feature.value}.{_REMEDIES.get(feature, '')}")
         return None
 
     @classmethod

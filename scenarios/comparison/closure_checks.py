@@ -1,6 +1,6 @@
 """Set what the agents' neighbourhoods were against what each closure takes them to be."""
 
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from ...agents.rules.neighbourhoods import FIRST_DEGREES
 from ...core.charts import Diagnosis, chart, curve
 from ...core.rules.features import Feature
+from ...core.rules.process import Process
 from ...core.rules.reactions import LinkChange, LinkCut, LinkMove, reactions
 from ...core.rules.rule_set import RuleSet
 from ..run import Run
@@ -17,17 +18,16 @@ _NOTABLE = 0.05
 _SHOWN = 9
 
 
-def check_closures(
-    rules: RuleSet, runs: Sequence[Run], pair: Any, network_features: Set[Feature] = frozenset()
-) -> list[Diagnosis]:
-    """`pair` is that theory, or the reason why it is left out."""
-    if network_features & {Feature.DIRECTION, Feature.CONTACTS}:  # the counts are of plain links
+def check_closures(process: Process, runs: Sequence[Run], theories: Mapping[str, Any]) -> list[Diagnosis]:
+    """`theories` has each one by name, or the reason why it is left out."""
+    if process.features & {Feature.DIRECTION, Feature.CONTACTS}:  # the counts are of plain links
         return []
     counts = {name: sum(run.tallies.get(name, 0) for run in runs) for run in runs[:1] for name in run.tallies}
+    rules = process.rules
     drivers = list(dict.fromkeys(_drivers(rules)))
     if not (counts and drivers):
         return []
-    found = _neighbours(rules, drivers, counts), _triples(rules, drivers, counts, getattr(pair, "closure", 0))
+    found = _neighbours(rules, drivers, counts), _triples(rules, drivers, counts, theories)
     return [diagnosis for diagnosis in found if diagnosis]
 
 
@@ -107,12 +107,15 @@ def _neighbours(rules: RuleSet, drivers: list[tuple[int, int]], counts: Any) -> 
     return Diagnosis(title="Are neighbours independent?", text=text, charts=charts)
 
 
-def _triples(rules: RuleSet, drivers: list[tuple[int, int]], counts: Any, closure: float) -> Diagnosis | None:
+def _triples(
+    rules: RuleSet, drivers: list[tuple[int, int]], counts: Any, theories: Mapping[str, Any]
+) -> Diagnosis | None:
     """Only the triples that the equations close: a node, a neighbour that changes it, and any other."""
+    closure = getattr(theories.get("pair"), "closure", 0)
     tables = {"pair": closure * counts["paired"]} | {"degree-pair": counts["paired by degree"]}
     ratios = {arm: _ratio(counts["triples"], table) for arm, table in tables.items()}
     sure = {arm: _departure(counts["triples"], table) for arm, table in tables.items()}
-    if rules.rewires or rules.changes_link_count or Feature.NEIGHBOURS in rules.features:
+    if isinstance(theories.get("degree-pair", ""), str):
         del sure["degree-pair"]
     used = [(a, b, c) for a, b in drivers for c in range(len(rules.states))]
     ranked = {arm: order for arm, table in sure.items() if (order := _strongest(table, used))}

@@ -65,7 +65,7 @@ class Fates:
         parameters, drawn = dict(self.observed.process.params), {}
         for rule in self.observed.process.rules.rules:
             if isinstance(clock := rule.clock, Once) and rule.after[0] in self.carriers:
-                time, run = clock.at.evaluate(parameters), next(iter(self.runs.values()))
+                time, run = clock.time(parameters), next(iter(self.runs.values()))
                 suited = self.count(run, rule.before)[max(np.searchsorted(run.times, time) - 1, 0)]
                 drawn[time] = drawn.get(time, 0) + clock.chosen(parameters, round(suited))
         return next((drawn[time] for time in sorted(drawn) if drawn[time]), 0.0)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...core.charts import Chart, chart, curve
 from ...core.errors import plural
+from ...core.rules.features import Feature
 from ..run import Run
 from .outbreak_measures import first_passage
 from .point import Comparison
@@ -51,8 +52,12 @@ def _aligned(comparison: Comparison, labels: Mapping[str, str], name: str) -> Ch
     series = {arm: np.array([run.series[name] for run in runs]) for arm, runs in arms.items()}
     level = float(f"{_ALIGNED_AT * series[reference].max(axis=1).mean():.2g}")
 
+    # Where things happen at set times, a shifted curve would hide them.
+    process = comparison.setup.process
+    on_schedule = process and process.features & {Feature.TIME, Feature.ONCE, Feature.CONTACTS}
+
     def start(values: np.ndarray) -> float:
-        return float(np.nan_to_num(first_passage(times, values, level)))
+        return 0.0 if on_schedule else float(np.nan_to_num(first_passage(times, values, level)))
 
     starts = np.array([start(values) for values in series[reference]])
     still_seen = (series[reference] > level / 20)[:, ::-1].argmax(axis=1)

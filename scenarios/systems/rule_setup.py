@@ -26,6 +26,7 @@ from ..comparison.measures import TimeMean, Trajectory
 from ..comparison.outbreak_measures import Final, OutbreakChance, Peak
 from ..names import require_plain
 from ..run import Run
+from .facts import Facts
 from .networked import NetworkedSetup
 
 if TYPE_CHECKING:
@@ -77,6 +78,12 @@ class RuleSetup(NetworkedSetup):
         population.journal = Journal(population.codes, population.kinds, model.seed, tables)
         run = super().record(model, times, progress, tallied)
         return replace(run, recorded=population.journal.recorded(times[-1]))
+
+    def facts(self) -> Facts:
+        if not (groups := self.network.groups):
+            return super().facts()
+        example = Kind(self.system.rules.headline, groups.names[0])
+        return super().facts() | {"Observables": [f"each state within a group, like {example}"]}
 
     def tracked(self, theory: Theory) -> Theory:
         counted = self.system.observe.counted
@@ -134,8 +141,7 @@ class RuleSetup(NetworkedSetup):
         return Peak(name) if passing & {*inputs, *(Kind.named(own).state for own in inputs)} else Final(name)
 
     def diagnose(self, arms: Mapping[str, Sequence[Run]], solutions: Mapping[str, Run]) -> list[Diagnosis]:
-        runs, pair = next(iter(arms.values())), self.stock_theories().get("pair")
-        return check_closures(self.system.rules, runs, pair, self.process.network_features)
+        return check_closures(self.process, next(iter(arms.values())), self.stock_theories())
 
     def warm_up(self, engine: str) -> None:
         chosen = "compiled" if engine == "compiled" else "mesa"

@@ -7,8 +7,8 @@ from typing import Any, Self
 from pydantic import Field, field_validator
 
 from ...agents.engines.choice import ENGINES, choose_engine
-from ...agents.engines.compiled_engine import CompiledEngine
 from ...agents.engines.engine import Engine
+from ...agents.engines.fast.compiled_engine import CompiledEngine
 from ...agents.engines.journal import RECORDS
 from ...agents.rules.initial import Initial
 from ...agents.rules.node import Node

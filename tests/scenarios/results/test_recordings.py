@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import micromacro as mm
-from micromacro.agents.engines.mesa_engine import MesaEngine
+from micromacro.agents.engines.asking.mesa_engine import MesaEngine
 from micromacro.core import memory
 from micromacro.scenarios.results import recordings
 

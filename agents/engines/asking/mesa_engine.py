@@ -8,18 +8,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...core.rules.features import Feature
-from ...core.rules.rule import Rule
-from ...spaces.networks.adaptive import LinkIndex
+from ....core.rules.features import Feature
+from ....core.rules.rule import Rule
+from ....spaces.networks.adaptive import LinkIndex
+from ..engine import Engine
+from ..timing.factors import FAULTY, REJECTED, Channels, chosen_channel, current_pace, recount
+from ..timing.timetable import next_switch, take_switch
 from .agent_options import Options
-from .engine import Engine
 from .time_watch import watch_time
-from .timing.factors import FAULTY, REJECTED, Channels, chosen_channel, current_pace, recount
-from .timing.timetable import next_switch, take_switch
 
 if TYPE_CHECKING:
-    from ..rules.node import Node
-    from ..rules.rule_model import RuleModel
+    from ...rules.node import Node
+    from ...rules.rule_model import RuleModel
 
 
 class MesaEngine(Engine):

@@ -7,12 +7,12 @@ from typing import Any, cast
 
 import numpy as np
 
-from ...core.compiled import kernel, prefetch
-from ...core.xoshiro import Stream, close_stream, open_stream, uniform
-from ...spaces.networks.adaptive import AdaptiveNetwork
-from ...spaces.networks.link_set import home_of, key_of, new_link_set, remove, slot_of
-from .journal import NO_PARTNER, Log, log_change
-from .population import Population
+from ....core.compiled import kernel, prefetch
+from ....core.xoshiro import Stream, close_stream, open_stream, uniform
+from ....spaces.networks.adaptive import AdaptiveNetwork
+from ....spaces.networks.link_set import home_of, key_of, new_link_set, remove, slot_of
+from ..journal import NO_PARTNER, Log, log_change
+from ..population import Population
 from .rule_table import RuleTable
 from .thinning import Thinning, propose
 

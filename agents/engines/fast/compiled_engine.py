@@ -3,17 +3,17 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from ...core.errors import unknown
-from ...core.rules.features import BASIC, Feature
+from ....core.errors import unknown
+from ....core.rules.features import BASIC, Feature
+from ..engine import AT_SET_TIMES, Engine
+from ..progress import Progress
 from .active_list import ActiveList
-from .engine import AT_SET_TIMES, Engine
-from .progress import Progress
 from .rewiring import Rewiring
 from .rule_table import RuleTable
 from .thinning import Thinning
 
 if TYPE_CHECKING:
-    from ..rules.rule_model import RuleModel
+    from ...rules.rule_model import RuleModel
 
 # Thinning gets through this many proposals while the active list handles one.
 _ACTIVE_LIST_COST = 4

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
-from ...core.errors import quote
+from ....core.errors import quote
 from .agent_rates import checked_rate
 
 # Before each step, so many agents are looked at, and a rate is tried at these parts of the step.

@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from ...core.rules.rule import OnLink, Rule
+from ....core.rules.rule import OnLink, Rule
+from ..kinds import group_of
 from .agent_rates import RateTree, ceiling_or_rate, checked_rate, has_ceilings, passes_ceiling
-from .kinds import group_of
 
 if TYPE_CHECKING:
-    from ..rules.node import Node
-    from ..rules.rule_model import RuleModel
+    from ...rules.node import Node
+    from ...rules.rule_model import RuleModel
 
 Event = tuple["Node", Rule, "Node | None"]
 Option = tuple[float, Rule, "Node | None"]

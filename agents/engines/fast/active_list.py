@@ -11,13 +11,13 @@ from functools import partial
 
 import numpy as np
 
-from ...core.compiled import kernel
-from ...core.xoshiro import close_stream, new_generator, open_stream
+from ....core.compiled import kernel
+from ....core.xoshiro import close_stream, new_generator, open_stream
+from ..journal import Log
+from ..population import Population
 from .active_arrays import BLOCK, UNLISTED, Adjacency, Lists, Nodes, Rules, new_block, new_clocks
 from .active_blocks import apply_block, draw_block, fetch_links
 from .active_upkeep import activate_lists, make_room
-from .journal import Log
-from .population import Population
 from .rule_table import RuleTable
 
 

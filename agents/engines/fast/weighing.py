@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.compiled import kernel
-from ...spaces.networks.network import Network
+from ....core.compiled import kernel
+from ....spaces.networks.network import Network
 
 
 class Weighing(NamedTuple):

@@ -2,16 +2,16 @@
 
 from typing import TYPE_CHECKING
 
-from ...core.rules.features import BASIC, Feature
+from ....core.rules.features import BASIC, Feature
+from ..engine import AT_SET_TIMES, Engine
+from ..general.engine import GeneralEngine
+from ..progress import Progress
 from .compiled_engine import LOGGED_BUDGET
-from .engine import AT_SET_TIMES, Engine
-from .general.engine import GeneralEngine
-from .progress import Progress
 from .rule_table import RuleTable
 from .thinning import Thinning
 
 if TYPE_CHECKING:
-    from ..rules.rule_model import RuleModel
+    from ...rules.rule_model import RuleModel
 
 # Thinning gets through about this many proposals while the general engine fires one rule.
 _GENERAL_COST = 30

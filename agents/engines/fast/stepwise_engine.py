@@ -5,18 +5,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...core.rules.clocks import MAX_RATE, AtRate
-from ...core.rules.expressions import ON_ARRAYS
-from ...core.rules.features import Feature
-from ...core.rules.kinds import TIME
-from ...core.rules.process import Process
-from ...core.rules.switches import has_few_steps, switch_times
+from ....core.rules.clocks import MAX_RATE, AtRate
+from ....core.rules.expressions import ON_ARRAYS
+from ....core.rules.features import Feature
+from ....core.rules.kinds import TIME
+from ....core.rules.process import Process
+from ....core.rules.switches import has_few_steps, switch_times
+from ..engine import Engine
+from ..timing.faults import ROUNDING, rate_fault
 from .compiled_engine import CompiledEngine
-from .engine import Engine
-from .timing.faults import ROUNDING, rate_fault
 
 if TYPE_CHECKING:
-    from ..rules.rule_model import RuleModel
+    from ...rules.rule_model import RuleModel
 
 _FOR_EVER = 1e30
 

@@ -6,10 +6,10 @@ Proposals do not depend on the state, so they are drawn and fetched in blocks, w
 
 import numpy as np
 
-from ...core.compiled import kernel, prefetch
-from ...core.xoshiro import Stream, close_stream, new_generator, open_stream, uniform
-from .journal import NO_PARTNER, Log, log_change
-from .population import Population
+from ....core.compiled import kernel, prefetch
+from ....core.xoshiro import Stream, close_stream, new_generator, open_stream, uniform
+from ..journal import NO_PARTNER, Log, log_change
+from ..population import Population
 from .rule_table import RuleTable
 from .weighing import Weighing, weighing_of
 

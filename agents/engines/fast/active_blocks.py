@@ -3,8 +3,9 @@
 It is part of a `@kernel`, and that word puts this file into the key of their cache.
 """
 
-from ...core.compiled import inlined, prefetch
-from ...core.xoshiro import Stream, exponential, uniform
+from ....core.compiled import inlined, prefetch
+from ....core.xoshiro import Stream, exponential, uniform
+from ..journal import NO_PARTNER, Log, log_change
 from .active_arrays import (
     FINDABLE,
     Adjacency,
@@ -17,7 +18,6 @@ from .active_arrays import (
     as_long_index,
 )
 from .active_upkeep import change
-from .journal import NO_PARTNER, Log, log_change
 
 
 @inlined

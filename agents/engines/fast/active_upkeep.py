@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.compiled import inlined
+from ....core.compiled import inlined
 from .active_arrays import (
     BLOCK,
     FINDABLE,

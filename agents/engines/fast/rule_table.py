@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...core.rules.reactions import LinkChange, LinkMove, NodeChange, reactions
-from ...core.rules.rule_set import RuleSet
+from ....core.rules.reactions import LinkChange, LinkMove, NodeChange, reactions
+from ....core.rules.rule_set import RuleSet
 
 
 @dataclass(frozen=True)

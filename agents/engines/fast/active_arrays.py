@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.compiled import kernel
+from ....core.compiled import kernel
 
 # How a state's nodes are kept. Keeping a node findable costs a cache miss, so it is done only where needed.
 UNLISTED, LISTED, FINDABLE = 0, 1, 2

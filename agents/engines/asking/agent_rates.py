@@ -4,7 +4,7 @@ import math
 from numbers import Real
 from typing import Any
 
-from ...core.errors import InputError, quote
+from ....core.errors import InputError, quote
 
 
 def checked_rate(agent: Any, rule: Any, partner: Any) -> float:

@@ -1,0 +1,1 @@
+"""The `mesa` engine, which asks the agents for every rate."""
