@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from ..errors import listing, quote, suggestion
+from ..errors import InputError, listing, quote, suggestion
 from .clocks import ALLOWED, MAX_RATE, After, AtRate, Clock
 from .expressions import ON_ARRAYS, Rate
 from .features import Feature
@@ -249,11 +249,13 @@ class Rule:
                 if number.names:
                     found += " with " + listing(f"{name} = {parameters[name]:g}" for name in number.names)
                 what, it = ("rate", "A rate") if role == "rate" else (f"value '{role}'", "It")
-                raise Mistake(
+                message = (
                     f"The {what} of {quote(self.text)} is {found}. {it} must be {ALLOWED[role]}: "
-                    "change the parameter or the rule.",
-                    self._clock_from(role),
+                    "change the parameter or the rule."
                 )
+                if number.text in number.names:  # the fault is the parameter's, and not the rule's
+                    raise InputError(message)
+                raise Mistake(message, self._clock_from(role))
 
     def _clock_from(self, role: str) -> str:
         """The text of the clock, from its number in that role."""

@@ -60,8 +60,9 @@ def _aligned(comparison: Comparison, labels: Mapping[str, str], name: str) -> Ch
         return 0.0 if on_schedule else float(np.nan_to_num(first_passage(times, values, level)))
 
     starts = np.array([start(values) for values in series[reference]])
-    still_seen = (series[reference] > level / 20)[:, ::-1].argmax(axis=1)
-    span = max((times[-1 - still_seen] - starts).max(), times[1])
+    all_runs = np.concatenate(list(series.values()))
+    still_seen = (all_runs > level / 20)[:, ::-1].argmax(axis=1)
+    span = max((times[-1 - still_seen] - [start(values) for values in all_runs]).max(), times[1])
     grid = np.linspace(-np.median(starts), span, _MAX_POINTS)
 
     def shifted(values: np.ndarray) -> np.ndarray:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ...agents.engines.fast.compiled_engine import CompiledEngine
 from ...agents.engines.journal import Journal
 from ...agents.model import Observation
 from ...agents.rules.rule_model import RuleModel, check_groups
@@ -31,6 +32,8 @@ from .networked import NetworkedSetup
 
 if TYPE_CHECKING:
     from .rule_system import RuleSystem
+
+_MOMENT = 1e-9
 
 
 class RuleSetup(NetworkedSetup):
@@ -158,3 +161,8 @@ class RuleSetup(NetworkedSetup):
             model.census()
             model.tally()
             model.step()
+        if engine == "compiled" and self.process.first_outside(CompiledEngine.follows):
+            # The kernels that these rules need depend on the network too.
+            model = self.stock_model(0, engine, _MOMENT, None)
+            model.step()
+            model.discard()

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -19,7 +20,8 @@ until = 2
 
 def refused(outcome, words):
     assert (outcome.status, outcome.out) == (2, "")
-    (message,) = [line for line in outcome.err.splitlines() if not line.startswith("Compiling")]
+    shown = re.sub(r"Rule \d+ has a mistake.\n    .*\n +\^\n", "", outcome.err)
+    (message,) = [line for line in shown.splitlines() if not line.startswith("Compiling")]
     assert message.startswith("Error: ")
     assert words in message
     assert not Path("results").exists()

@@ -3,6 +3,7 @@
 from contextlib import suppress
 
 from ...core.errors import InputError
+from ...core.rules.features import Feature
 from ...core.rules.parser import parse_rule
 from ...core.rules.rule_set import RuleSet
 from ...scenarios.loading import define
@@ -51,7 +52,9 @@ def _scenario(rules: RuleSet, earlier: Scenario) -> Scenario:
         raise InputError(f"The page takes {limits.RULES} rules on {limits.STATES} states. Use fewer.")
     system = earlier.system
     known = dict(earlier.params) if isinstance(system, RuleSystem) else {}
-    names = dict.fromkeys(name for rule in rules.with_parameters(known).rules for name in rule.names)
+    # Many call a rate constant k, so it is the degree only beside n(...).
+    declared = {*known} if Feature.NEIGHBOURS in rules.features else {*known, "k"}
+    names = dict.fromkeys(name for rule in rules.with_parameters(declared).rules for name in rule.names)
     first = next(state for state in rules.states if state != rules.headline)
     initial = {first: 0.9, rules.headline: 0.1}
     if isinstance(system, RuleSystem) and known and set(system.rules.states) == set(rules.states):

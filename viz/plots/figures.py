@@ -51,16 +51,21 @@ def plot(result: Tables, observable: str | None, ax: Axes | None) -> Axes:
 
 def overview(result: Tables, format: str = "png") -> bytes:
     """The figure of a result folder: an outbreak's own, or else the first few things measured."""
-    if OUTBREAKS in result.outcome.figures:
+    if _leads_with_outbreaks(result):
         return picture_of(result, [OUTBREAKS], format)
     return picture_of(result, _subjects(result)[:_MAX_COLUMNS], format)
 
 
 def over_time(result: Tables) -> bytes | None:
     """The first few observables over time, as a PNG, if the overview shows something else."""
-    if OUTBREAKS in result.outcome.figures:
+    if _leads_with_outbreaks(result):
         return picture_of(result, _subjects(result)[:_MAX_COLUMNS], "png")
     return None
+
+
+def _leads_with_outbreaks(result: Tables) -> bool:
+    """A scenario that names its own measures gets a figure of those."""
+    return OUTBREAKS in result.outcome.figures and bool(result.outcome.leading)
 
 
 def picture_of(result: Tables, subjects: Sequence[str], format: str) -> bytes:
