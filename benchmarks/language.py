@@ -7,7 +7,8 @@ graph, or the tables that its models share.
 - Weighted SIS has lognormal weights of mean 1 whose logarithm has the deviation 1, beta 0.3, gamma 1, and 10%
   infected at first, until t = 10. EoN runs `fast_SIS` with `transmission_weight`.
 - SIR has beta 0.3, gamma periods of mean 1 and shape 3, and 1% infected at first, until t = 15. EoN runs
-  `fast_nonMarkov_SIR`.
+  `fast_nonMarkov_SIR`. Of our time, 85% is in the general kernel and 7% in counting links. Nearly half of
+  the kernel's is spent waiting for memory: on 5,000 nodes a change costs it 55% as much.
 - In majority vote a node flips at the rate 0.9 against the majority of its neighbours, and else at 0.1. It
   starts from 70%, until t = 20. The plain loop picks nodes at random and counts their neighbours.
 - The lockdown lowers beta from 0.3 to 0.15 for 5 <= t < 10, until t = 20.

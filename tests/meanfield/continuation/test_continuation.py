@@ -74,6 +74,7 @@ def test_adaptive_sirs_in_w(q):
     assert found(diagram)[1:] == near(*zip(("hopf", "fold"), IN_W[q], strict=True))
 
 
+@pytest.mark.validation
 def test_adaptive_sirs_in_q_and_w():
     diagram = ADAPTIVE.theories["pair"].bifurcate(q=(0.001, 1.05), w=(0, 0.8))
     assert found(diagram) == []
