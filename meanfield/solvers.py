@@ -1,7 +1,7 @@
 """Solve any flow or map on a grid of times. A failure is reported with the part that was solved."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import chain, repeat
 
@@ -26,8 +26,10 @@ class Solution:
     caution: str = ""
 
 
-def solve(theory: Theory, state: np.ndarray, times: np.ndarray) -> Solution:
-    """Follow `theory` from `state` at `times[0]`."""
+def solve(
+    theory: Theory, state: np.ndarray, times: np.ndarray, progress: Callable[[float], object] = float
+) -> Solution:
+    """Follow `theory` from `state` at `times[0]`, telling `progress` each part that is done."""
     first = theory.observe(state)
     series = {name: np.full((times.size, *np.shape(value)), np.nan) for name, value in first.items()}
     solved, failure, caution = 0, None, ""
@@ -38,6 +40,7 @@ def solve(theory: Theory, state: np.ndarray, times: np.ndarray) -> Solution:
                     series[name][solved] = value
                 caution = caution or theory.caution(reached)
                 solved += 1
+                progress(1 / times.size)
         except Stalled as reason:
             failure = f"The solution {reason} by t = {times[solved]:g}."
     return Solution(series, failure, caution)
@@ -50,7 +53,9 @@ def states(
 
     A stiff flow is solved a little ahead. If all states are wanted, `lazy=False` solves it faster.
     """
-    if isinstance(theory, Flow):
+    if isinstance(theory, Flow) and (own := theory.own_solution(state, times)) is not None:
+        path = chain([state], own)
+    elif isinstance(theory, Flow):
         integrator = Integrator(theory, *theory.accuracy, patience, lazy)
         path = chain([state], troughs.follow(integrator, state, times))
     elif isinstance(theory, Map):

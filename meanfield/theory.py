@@ -1,7 +1,7 @@
 """What a theory is: a frozen, pure flow or map that reports a model's observables."""
 
 import inspect
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -174,6 +174,8 @@ class Flow(Theory):
     """If not, an explicit method solves it, which needs no Jacobian and keeps linear sums exactly."""
     depends_on_time: ClassVar[bool] = True
     """If so, no step is as long as the time between samples. False makes a slow solution cheaper."""
+    large: ClassVar[bool] = False
+    """If so, nothing may grow with the square of its variables, and steady states are found matrix-free."""
 
     def __init_subclass__(cls, **options: Any) -> None:
         """New equations may read the time, whatever those that they replace have promised."""
@@ -183,6 +185,14 @@ class Flow(Theory):
 
     def derivative(self, time: float, state: np.ndarray) -> Any:
         raise NotImplementedError(f"{type(self).__name__} needs a method derivative(time, state).")
+
+    def own_solution(self, state: np.ndarray, times: np.ndarray) -> Iterator[np.ndarray] | None:
+        """The states at `times[1:]`, if it has a method of its own in place of the general solvers."""
+        return None
+
+    def tangent(self, change: np.ndarray) -> np.ndarray:
+        """For a `large` flow: a linear projection on the changes that keep all its conserved sums."""
+        return change
 
     def switch_times(self, start: float, end: float) -> Sequence[float]:
         """The times from `start` to `end`, both included, at which a rate or the state jumps, in order.

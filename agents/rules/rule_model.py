@@ -32,7 +32,9 @@ from ..snapshots import NetworkSnapshot
 from .initial import Initial
 from .neighbourhoods import count_neighbourhoods
 from .node import Node
+from .node_counts import count_nodes
 from .observer import stock_observation
+from .star_counts import count_stars
 
 _BYTES_PER_LINK = 150  # on the mesa engine
 
@@ -212,7 +214,10 @@ class RuleModel(Model):
         return census
 
     def tally(self) -> Observation:
-        return count_neighbourhoods(self.population, self._ticks)
+        counts: Observation = {}
+        for count in (count_neighbourhoods, count_nodes, count_stars):
+            counts |= count(self.population, self._ticks)
+        return counts
 
     def make_agents(self) -> None:
         for_links = self.network.links * _BYTES_PER_LINK if self.engine == "mesa" else 0

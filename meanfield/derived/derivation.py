@@ -12,6 +12,15 @@ from ..theory import Theory
 _REMEDIES = {Feature.CONTACTS: " Set network.averaged = true for their weights averaged over time."}
 
 
+class Cost(NamedTuple):
+    """What one solution takes. It is estimated from sizes and rates, so that all machines decide alike."""
+
+    variables: int
+    seconds: float
+    """On one core of an ordinary laptop."""
+    bytes: float
+
+
 class Derived(Theory, ABC):
     """A theory that is made from a process, unless it has an objection to that."""
 
@@ -34,6 +43,10 @@ class Derived(Theory, ABC):
     @classmethod
     @abstractmethod
     def derive(cls, process: Process) -> Self: ...
+
+    def cost(self, until: float) -> Cost | None:
+        """Of solving it up to that time, without building anything large. None if it is always small."""
+        return None
 
     def reproduction_number(self, state: str | None = None) -> float:
         """R0: the factor by which cases multiply from one generation to the next, while they are rare.

@@ -9,6 +9,9 @@ from .degree_pair import DegreePair
 from .hidden.choice import derive_with_hidden_states
 from .mean_field import MeanField
 from .pair import Pair
+from .quenched.link import QuenchedLinks
+from .quenched.node import QuenchedNodes
+from .stars.star import Star
 
 THEORIES: dict[str, type[Derived]] = {
     "mean-field": MeanField,
@@ -18,6 +21,9 @@ THEORIES: dict[str, type[Derived]] = {
     "homogeneous": Homogeneous,
     "correlated": Correlated,
     "scale-free": ScaleFree,
+    "node": QuenchedNodes,
+    "link": QuenchedLinks,
+    "star": Star,
 }
 """In the order of the rows in every table, so a new one goes last."""
 

@@ -1,12 +1,13 @@
 """At one parameter point: solve the theories, take the measures, and give the verdicts."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from ...agents.model import Observation
+from ...core.progress import progress_bar
 from ...meanfield.solvers import Solution
 from ...meanfield.theory import Theory
 from ..run import Run, stacked
@@ -24,7 +25,9 @@ _NO_VALUE = "No replicate gives a value. Use another window, or more samples."
 
 
 class Solver(Observed, Protocol):
-    def solve(self, theory: Theory, census: Observation, times: np.ndarray) -> Solution: ...
+    def solve(
+        self, theory: Theory, census: Observation, times: np.ndarray, progress: Callable[[float], object]
+    ) -> Solution: ...
 
 
 class Taken(NamedTuple):
@@ -40,14 +43,17 @@ class Taken(NamedTuple):
 class Comparison:
     """The first arm beside the others, and beside each theory started from its mean initial state."""
 
-    def __init__(self, point: int, setup: Solver, theories: Mapping[str, Theory], arms: Arms) -> None:
+    def __init__(
+        self, point: int, setup: Solver, theories: Mapping[str, Theory], arms: Arms, progress: Any = False
+    ) -> None:
+        """`progress` says how to show a long solution, as in `progress_bar`."""
         self.point, self.setup = point, setup
         self.reference = next(iter(arms))
         self.times = next(iter(arms[self.reference].values())).times
         starts = [run.census for run in arms[self.reference].values()]
         census = {name: _mean([start[name] for start in starts]) for name in starts[0]}
         self.theories = {arm: theory.starting_from(census) for arm, theory in theories.items()}
-        solved = {arm: self._solved(theory, census) for arm, theory in self.theories.items()}
+        solved = {arm: self._solved(arm, census, progress) for arm in theories}
         typical = [solved[arm] for arm, theory in theories.items() if not theory.averages_runs]
         self.fates = fates = Fates(setup, arms[self.reference], typical)
         self.solutions = {arm: replace(s, took_off=fates.predicts_taking_off(s)) for arm, s in solved.items()}
@@ -58,8 +64,12 @@ class Comparison:
         self.runs = fates.runs = self.arms[self.reference]
         self._grains: dict[str, float] = {}
 
-    def _solved(self, theory: Theory, census: Observation) -> Run:
-        solution = self.setup.solve(theory, census, self.times)
+    def _solved(self, arm: str, census: Observation, progress: Any) -> Run:
+        theory = self.theories[arm]
+        with progress_bar(
+            f"Solving {arm}", 1, progress if getattr(theory, "large", False) else False
+        ) as tell:
+            solution = self.setup.solve(theory, census, self.times, tell)
         stop = "failed" if solution.failure else "until"
         caution = " ".join(filter(None, [solution.caution, self._below_one(solution.series)]))
         return Run(self.times, solution.series, (), stop, solution.failure, caution)

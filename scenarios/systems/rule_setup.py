@@ -24,7 +24,9 @@ from ...spaces.networks.network import Network
 from ..comparison.closure_checks import check_closures
 from ..comparison.measure import Measure
 from ..comparison.measures import TimeMean, Trajectory
+from ..comparison.node_checks import check_nodes
 from ..comparison.outbreak_measures import Final, OutbreakChance, Peak
+from ..comparison.star_checks import check_stars
 from ..names import require_plain
 from ..run import Run
 from .facts import Facts
@@ -144,7 +146,13 @@ class RuleSetup(NetworkedSetup):
         return Peak(name) if passing & {*inputs, *(Kind.named(own).state for own in inputs)} else Final(name)
 
     def diagnose(self, arms: Mapping[str, Sequence[Run]], solutions: Mapping[str, Run]) -> list[Diagnosis]:
-        return check_closures(self.process, next(iter(arms.values())), self.stock_theories())
+        runs = next(iter(arms.values()))
+        derived = {name: run for name, run in solutions.items() if name not in self.added.theories}
+        return [
+            *check_closures(self.process, runs, self.stock_theories()),
+            *check_nodes(self.process, runs, derived),
+            *check_stars(self.process, runs, derived),
+        ]
 
     def warm_up(self, engine: str) -> None:
         chosen = "compiled" if engine == "compiled" else "mesa"

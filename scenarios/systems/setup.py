@@ -105,10 +105,16 @@ class Setup(ABC):
         """Each theory by name, or the reason why it is left out. A user's wins over one of the same name."""
         return self.stock_theories() | self.added_theories()
 
-    def solve(self, theory: Theory, census: Observation, times: np.ndarray) -> Solution:
+    def solve(
+        self,
+        theory: Theory,
+        census: Observation,
+        times: np.ndarray,
+        progress: Callable[[float], object] = float,
+    ) -> Solution:
         """The theory's observables over time, from what was counted at the start."""
         tracked = self.tracked(theory)
-        solution = solve(tracked, tracked.start(census), times)
+        solution = solve(tracked, tracked.start(census), times, progress)
         before = {name: np.concatenate((x[:1], x[:-1])) for name, x in solution.series.items()}
         return replace(solution, series=self.completed(solution.series, before))
 

@@ -1,0 +1,1 @@
+"""The linear noise approximation, from a closure's jumps."""

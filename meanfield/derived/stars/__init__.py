@@ -1,0 +1,1 @@
+"""The approximate master equations: nodes together with their neighbourhoods."""
