@@ -34,6 +34,7 @@ def threshold(
     from ..core.rules.rule_set import RuleSet
     from ..meanfield.derived.invasion.infection_free import chosen_strains
     from ..scenarios.comparison.thresholds import threshold_rows
+    from ..scenarios.execution.allowance import Allowance
 
     chosen = options.scenario_from(scenario, changes, network, theories=theory, seed=seed)
     rules = getattr(chosen.system, "rules", None)
@@ -47,7 +48,8 @@ def threshold(
         if name not in dict(chosen.params):
             raise unknown("parameter", name, dict(chosen.params))
     setup = chosen.system.prepare(chosen.settings.seed or 0)
-    offered, census = chosen.chosen_theories(setup), setup.census()
+    offered = Allowance(simulated=False).applied(chosen, chosen.chosen_theories(setup))
+    census = setup.census()
     theories = {arm: x.starting_from(census) for arm, x in offered.items() if not isinstance(x, str)}
     rows = threshold_rows(theories, list(dict.fromkeys(parameters)) if parameters else None)
     left_out = {

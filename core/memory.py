@@ -26,9 +26,15 @@ def available_memory() -> int:
     return max(min(room), 0)
 
 
+def shortage(size: float, what: str, remedy: str) -> str | None:
+    """What to say if `size` bytes are not free for `what`."""
+    if size > _NEGLIGIBLE and size > (free := available_memory()):
+        needed = f"{what} needs about {size / 1e9:,.1f} GB of memory"
+        return f"{needed}, and {free / 1e9:,.1f} GB are free. {remedy}"
+    return None
+
+
 def require_memory(size: float, what: str, remedy: str) -> None:
     """Raise unless `size` bytes are free for `what`."""
-    if size > _NEGLIGIBLE and size > (free := available_memory()):
-        raise InputError(
-            f"{what} needs about {size / 1e9:,.1f} GB of memory, and {free / 1e9:,.1f} GB are free. {remedy}"
-        )
+    if message := shortage(size, what, remedy):
+        raise InputError(message)

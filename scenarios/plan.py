@@ -9,8 +9,10 @@ import tomli_w
 
 from ..agents.mesa_driver import name_of
 from ..core.errors import InputError, listing, quote, unknown
+from ..core.memory import shortage
 from ..core.parameters import Parameters
 from ..core.seeds import derive_seed, fresh_seed
+from ..meanfield.derived.derivation import cost_of
 from ..meanfield.theory import Theory
 from .arms import checked_arms, described, without
 from .axes import axis
@@ -20,6 +22,8 @@ from .systems.setup import Setup
 from .systems.system import System
 
 FORMAT = 1
+ALL = "all"
+"""Among the names of theories, it asks for every one, whatever it costs."""
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -129,11 +133,23 @@ class Plan:
         return derive_seed(self.settings.seed or 0, "replicate", self.system.identity(), replicate)
 
     def chosen_theories(self, setup: Setup) -> dict[str, Theory | str]:
+        """Those that the scenario names, or else all: each theory, or the reason why it is left out."""
         offered, names = setup.theories(), self.settings.theories
         for name in names or ():
-            if name not in offered:
+            if name not in offered and name != ALL:
                 raise unknown("theory", name, offered)
-        return offered if names is None else {name: offered[name] for name in names}
+        if names is None or (ALL in names and ALL not in offered):
+            taken = set(self.settings.arms or ()).intersection(setup.later_theories())
+            names = [name for name in offered if name not in taken]
+        return {name: self._unless_too_large(offered[name]) for name in names}
+
+    def _unless_too_large(self, theory: Theory | str) -> Theory | str:
+        if isinstance(theory, str) or not (cost := cost_of(theory, self.settings.until)):
+            return theory
+        what = f"With {cost.variables:,} variables, it"
+        return (
+            shortage(cost.bytes, what, "Use a smaller network, fewer states or a simpler theory.") or theory
+        )
 
     def to_toml(self) -> str:
         """The text of a scenario file."""

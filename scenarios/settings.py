@@ -22,7 +22,7 @@ class Settings(Parameters):
     seed: Whole | None = Field(default=None, ge=0, le=MAX_SEED, description="it fixes every random draw")
     engine: Literal["auto", "compiled", "mesa"] = "auto"
     theories: tuple[str, ...] | None = Field(
-        default=None, description="the theories to compare; by default all"
+        default=None, description="the theories to compare; by default all that are quick"
     )
     measures: tuple[Measure, ...] | None = Field(
         default=None, min_length=1, description="one measure or more"

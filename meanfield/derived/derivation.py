@@ -77,3 +77,8 @@ class NetworkFacts(NamedTuple):
             network.mean_weight if Feature.WEIGHTS in features else None,
             Feature.DIRECTION in features,
         )
+
+
+def cost_of(theory: Theory, until: float) -> Cost | None:
+    """None if the theory does not state one."""
+    return theory.cost(until) if isinstance(theory, Derived) else None

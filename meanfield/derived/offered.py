@@ -27,6 +27,9 @@ THEORIES: dict[str, type[Derived]] = {
 }
 """In the order of the rows in every table, so a new one goes last."""
 
+LATER = ("node", "link", "star")
+"""Their rows follow those of all other theories, a user's too, and their names yield to a user's arms."""
+
 
 def derive(process: Process) -> dict[str, Theory | str]:
     """Each theory by name, or the reason why it is left out."""

@@ -1,7 +1,7 @@
 """From a study's finished runs to its result: theories, measures, verdicts and provenance."""
 
 import platform
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from importlib.metadata import version
 from itertools import combinations
 from typing import Any
@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...core.progress import progress_bar
+from ...meanfield.derived.derivation import cost_of
 from ...meanfield.theory import Theory
 from ..arms import described
 from ..comparison.measure import Measure
@@ -19,6 +20,7 @@ from ..comparison.return_maps import return_map_charts
 from ..comparison.rows import VerdictRow
 from ..comparison.thresholds import threshold_rows
 from ..comparison.verdicts import Standard
+from ..execution.allowance import Allowance
 from ..execution.runner import Runner
 from ..execution.schedule import Progress
 from ..execution.study import Point
@@ -37,7 +39,7 @@ def analyse(runner: Runner, runs: Runs, reused: int, progress: Progress) -> Resu
     study, outcome, measures = runner.study, _provenance(runner, reused), runner.measures()
     keys: list[Key] = []
     twins: list[tuple[str, str]] | None = None
-    comparison = None
+    comparison, allowance = None, Allowance(len(study.points))
     events: list[tuple[Any, ...]] = []
     with progress_bar("Comparing", len(study.points), progress) as advance:
         for point in range(len(study.points)):
@@ -49,7 +51,8 @@ def analyse(runner: Runner, runs: Runs, reused: int, progress: Progress) -> Resu
                     events += [(arm, point, replicate, *event) for event in run.events]
             comparison = None
             if done[study.reference]:
-                comparison = _compare(outcome, runner, point, done, measures)
+                theories = _theories(outcome, runner, point, allowance)
+                comparison = _compare(outcome, runner, point, theories, done, measures, progress)
                 pairs = combinations(comparison.solutions, 2) if twins is None else twins
                 twins = [pair for pair in pairs if comparison.coincide(*pair)]
                 for arm, solution in comparison.solutions.items():
@@ -58,7 +61,8 @@ def analyse(runner: Runner, runs: Runs, reused: int, progress: Progress) -> Resu
             outcome.runs.extend(_run_rows(runner, point, arms, comparison))
             advance(1)
     for table in (outcome.verdicts, outcome.measures):
-        table.sort(key=lambda row: row.description in outcome.leading)
+        table.sort(key=lambda row: (row.arm in outcome.later, row.description in outcome.leading))
+    keys.sort(key=lambda key: key[0] in outcome.later)
     _join_twins(outcome, twins or [])
     if comparison and not study.vary:
         _explain(outcome, runner.stage(0).setup, comparison, measures)
@@ -83,6 +87,7 @@ def _provenance(runner: Runner, reused: int) -> Outcome:
         points=[_point_row(point) for point in study.points],
         runs_reused=reused,
         leading=[measure.describe(study.times) for measure in leading],
+        later=[name for name in setup.later_theories() if name not in study.arms],
     )
 
 
@@ -91,21 +96,35 @@ def _point_row(point: Point) -> dict[str, Any]:
     return row | {"direction": point.direction} if point.direction else row
 
 
-def _compare(
-    outcome: Outcome, runner: Runner, point: int, arms: Arms, measures: Sequence[Measure]
-) -> Comparison:
-    """Add one point's rows to the outcome's tables."""
-    (_, plan, setup), settings = runner.stage(point), runner.settings
-    standard = Standard(settings.tolerance, settings.floor, settings.confidence, len(runner.study.points))
+def _theories(outcome: Outcome, runner: Runner, point: int, allowance: Allowance) -> dict[str, Theory]:
+    """Those to solve at one point. The outcome gets what each assumes, or why it is left out."""
+    _, plan, setup = runner.stage(point)
     for arm, changes in list(runner.study.arms.items())[1:]:
         outcome.assumptions[arm] = f"It is the model itself, with {described(changes)}."
     theories: dict[str, Theory] = {}
-    for arm, theory in plan.chosen_theories(setup).items():
+    for arm, theory in allowance.applied(plan, plan.chosen_theories(setup)).items():
         if isinstance(theory, str):
             outcome.left_out[arm] = theory
         else:
             theories[arm], outcome.assumptions[arm] = theory, theory.assumption
-    comparison = Comparison(point, setup, theories, arms)
+    return theories
+
+
+def _compare(
+    outcome: Outcome,
+    runner: Runner,
+    point: int,
+    theories: Mapping[str, Theory],
+    arms: Arms,
+    measures: Sequence[Measure],
+    progress: Progress,
+) -> Comparison:
+    """Add one point's rows to the outcome's tables."""
+    setup, settings = runner.stage(point).setup, runner.settings
+    standard = Standard(settings.tolerance, settings.floor, settings.confidence, len(runner.study.points))
+    comparison = Comparison(point, setup, theories, arms, progress)
+    for arm, theory in comparison.theories.items() if setup.process else ():
+        outcome.variables[arm] = max(outcome.variables.get(arm, 0), _size(theory, settings.until))
     for arm, text in comparison.cautions():
         outcome.cautions.setdefault(arm, Caution(point, text))
     for measure in measures:
@@ -115,6 +134,11 @@ def _compare(
     if setup.can_die_out:
         outcome.survival.append(comparison.survival(standard.confidence))
     return comparison
+
+
+def _size(theory: Theory, until: float) -> int:
+    cost = cost_of(theory, until)
+    return cost.variables if cost else int(theory.start(theory.census or {}).size)
 
 
 def _join_twins(outcome: Outcome, twins: list[tuple[str, str]]) -> None:

@@ -39,6 +39,12 @@ def shown_measures(result: Tables) -> list[str]:
     return list(dict.fromkeys(row.description for row in rows))[:count]
 
 
+def leading_rows(result: Tables, arm: str) -> list[VerdictRow]:
+    """An arm's verdicts by the first measure that it has, one for each point."""
+    rows = result.outcome.leading_first([row for row in result.outcome.verdicts if row.arm == arm])
+    return [row for row in rows if row.description == rows[0].description]
+
+
 def interval(result: Tables) -> str:
     return f"{result.scenario.settings.confidence * 100:g}% interval"
 
@@ -62,7 +68,7 @@ def conclusions(result: Tables) -> list[Conclusion]:
         found.append(
             Conclusion(arm, "is left out at some points." if arm in judged else "is left out.", reason, [arm])
         )
-    return found
+    return sorted(found, key=lambda conclusion: conclusion.arms[0] in outcome.later)
 
 
 def _judgement(rows: Sequence[VerdictRow], sweep: bool) -> str:

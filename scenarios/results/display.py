@@ -10,7 +10,7 @@ import pandas as pd
 from ..comparison.thresholds import ThresholdRow, threshold_table
 from ..systems.facts import outline
 from .conclusions import cautions, conclusions, heading, interval, short, shown_measures
-from .glance import best_theory, glance_table
+from .glance import advice, glance_table
 from .tables import Tables
 
 _WIDTH = 100
@@ -122,7 +122,7 @@ def _wrapped(paragraph: str) -> list[str]:
 def as_text(result: Tables) -> str:
     lines = [f"{result.outcome.name}: {heading(result)}"]
     if (glance := glance_table(result)) is not None:
-        lines += ["", *aligned(glance), *_wrapped(best_theory(result))]
+        lines += ["", *aligned(glance), *_wrapped(advice(result))]
     lines += ["", *outline(result.outcome.facts)]
     for caption, table in tables(result):
         lines += ["", *filter(None, [caption]), *aligned(table)]
@@ -139,7 +139,7 @@ def as_html(result: Tables) -> str:
 
     parts = [paragraph(f"{result.outcome.name}:", heading(result))]
     if (glance := glance_table(result)) is not None:
-        parts += [glance.to_html(index=False, border=0), paragraph(best_theory(result), "")]
+        parts += [glance.to_html(index=False, border=0), paragraph(advice(result), "")]
     parts += [
         paragraph("", caption) + table.to_html(index=False, border=0) for caption, table in tables(result)
     ]

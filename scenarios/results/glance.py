@@ -8,7 +8,8 @@ import pandas as pd
 
 from ..comparison.rows import VerdictRow
 from ..comparison.verdicts import AGREES, DIFFERS
-from .conclusions import conclusions, shown_measures, subject
+from .conclusions import conclusions, leading_rows, shown_measures, subject
+from .ladder import simplest_theory
 from .tables import Tables
 
 
@@ -19,29 +20,47 @@ def glance_table(result: Tables) -> pd.DataFrame | None:
         arm = conclusion.arms[0]
         if conclusion.judgement.startswith("is left out at"):
             continue  # it has a line for the other points
-        if rows := _leading_rows(result, arm):
+        if rows := leading_rows(result, arm):
             numbers = {f"{row.reproduction_number:.3g}": None for row in outcome.thresholds if row.arm == arm}
             r0 = " and ".join(number for number in numbers if number != "nan")
-            cells.append((conclusion.arm, conclusion.judgement.rstrip("."), _error(rows), r0 or "-"))
+            sizes = [outcome.variables[twin] for twin in conclusion.arms if twin in outcome.variables]
+            size = f"{min(sizes):,}" if sizes else "-"
+            cells.append((conclusion.arm, conclusion.judgement.rstrip("."), _error(rows), r0 or "-", size))
         else:
-            cells.append((conclusion.arm, "is left out", "-", "-"))
+            cells.append((conclusion.arm, "is left out", "-", "-", "-"))
     if not cells:
         return None
-    table = pd.DataFrame(cells, columns=["arm" if outcome.arms[1:] else "theory", "verdict", "error", "R0"])
-    return table.drop(columns="R0") if set(table["R0"]) == {"-"} else table
+    first, optional = "arm" if outcome.arms[1:] else "theory", ["R0", "variables"]
+    table = pd.DataFrame(cells, columns=[first, "verdict", "error", *optional])
+    return table.drop(columns=[column for column in optional if set(table[column]) == {"-"}])
 
 
-def best_theory(result: Tables) -> str:
-    """A sentence that names the theory which comes closest by the leading measure, with its error."""
+def advice(result: Tables) -> str:
+    """Which theory comes closest by the leading measure, and which is the simplest that will do."""
+    if not (rows := _closest(result)):
+        return ""
+    arm, verdicts = rows[0].arm, {row.verdict for row in rows}
+    named = f"{result.outcome.labels[arm]}, with an error of {_error(rows)}"
+    if AGREES in verdicts:
+        closest = f"The best theory is {named}."
+    elif DIFFERS in verdicts:
+        closest = f"No theory holds. The closest is {named}."
+    else:
+        closest = f"The closest theory is {named}, but that is inconclusive."
+    return f"{closest} {simplest_theory(result, arm)}".rstrip()
+
+
+def _closest(result: Tables) -> list[VerdictRow]:
+    """The best theory's verdicts by the leading measure. Empty unless there are theories to choose from."""
     outcome, lead = result.outcome, shown_measures(result)[:1]
-    leading = {arm: _leading_rows(result, arm) for arm in outcome.labels if arm not in outcome.arms}
+    leading = {arm: leading_rows(result, arm) for arm in outcome.labels if arm not in outcome.arms}
     rivals = {
         arm: rows
         for arm, rows in leading.items()
         if rows and [rows[0].description] == lead and any(math.isfinite(row.bias) for row in rows)
     }
     if len(leading) < 2 or not rivals:
-        return ""
+        return []
 
     def rank(arm: str) -> tuple[int, bool, float]:
         fails_anywhere = any(row.verdict == DIFFERS for row in outcome.verdicts if row.arm == arm)
@@ -49,20 +68,7 @@ def best_theory(result: Tables) -> str:
         error = np.nanmean([abs(row.bias) for row in rivals[arm]])
         return failures, fails_anywhere, float(f"{error:.4g}")  # in a tie, the simplest theory comes first
 
-    best = min(rivals, key=rank)
-    verdicts = {row.verdict for row in rivals[best]}
-    named = f"{outcome.labels[best]}, with an error of {_error(rivals[best])}"
-    if AGREES in verdicts:
-        return f"The best theory is {named}."
-    if DIFFERS in verdicts:
-        return f"No theory holds. The closest is {named}."
-    return f"The closest theory is {named}, but that is inconclusive."
-
-
-def _leading_rows(result: Tables, arm: str) -> list[VerdictRow]:
-    """Its verdicts by the first measure that it has, one for each point."""
-    rows = result.outcome.leading_first([row for row in result.outcome.verdicts if row.arm == arm])
-    return [row for row in rows if row.description == rows[0].description]
+    return rivals[min(rivals, key=rank)]
 
 
 def _error(rows: Sequence[VerdictRow]) -> str:

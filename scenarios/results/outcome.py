@@ -64,6 +64,10 @@ class Outcome:
     same_as: dict[str, str] = field(default_factory=dict)
     """Each theory that coincides with an earlier one, and that one."""
     thresholds: list[ThresholdRow] = field(default_factory=list)
+    variables: dict[str, int] = field(default_factory=dict)
+    """The size of each theory of a rule set; in a sweep, the largest."""
+    later: list[str] = field(default_factory=list)
+    """The theories whose rows follow all others in every table."""
 
     @property
     def labels(self) -> dict[str, str]:
@@ -74,7 +78,7 @@ class Outcome:
         return [arm, *(twin for twin, first in self.same_as.items() if first == arm)]
 
     def leading_first(self, rows: Sequence[_Measured]) -> list[_Measured]:
-        return sorted(rows, key=lambda row: row.description not in self.leading)
+        return sorted(rows, key=lambda row: (row.arm in self.later, row.description not in self.leading))
 
     @property
     def failed_runs(self) -> list[RunRow]:
@@ -111,6 +115,8 @@ class Outcome:
             "leading": self.leading,
             "same_as": self.same_as,
             "thresholds": [row._asdict() for row in self.thresholds],
+            "variables": self.variables,
+            "later": self.later,
         }
 
     @classmethod
@@ -138,6 +144,8 @@ class Outcome:
             leading=document.get("leading", []),
             same_as=document.get("same_as", {}),
             thresholds=[_row(ThresholdRow, entry) for entry in document.get("thresholds", [])],
+            variables=document.get("variables", {}),
+            later=document.get("later", []),
         )
 
 

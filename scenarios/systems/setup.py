@@ -14,6 +14,7 @@ from ...core.errors import InputError, listing, quote
 from ...core.parameters import Parameters
 from ...core.rules.process import Process
 from ...core.rules.spread import Spread
+from ...meanfield.derived.offered import LATER
 from ...meanfield.solvers import Solution, solve
 from ...meanfield.theory import Theory
 from ...spaces.networks.network import Network
@@ -103,7 +104,12 @@ class Setup(ABC):
 
     def theories(self) -> dict[str, Theory | str]:
         """Each theory by name, or the reason why it is left out. A user's wins over one of the same name."""
-        return self.stock_theories() | self.added_theories()
+        offered, later = self.stock_theories() | self.added_theories(), self.later_theories()
+        return {name: offered[name] for name in sorted(offered, key=lambda name: name in later)}
+
+    def later_theories(self) -> list[str]:
+        """The names of the stock theories whose rows come after all others."""
+        return [name for name in LATER if self.process and name not in self.added.theories]
 
     def solve(
         self,

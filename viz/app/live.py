@@ -67,6 +67,8 @@ class Live:
     def start_theories(self, carried: Mapping[str, Follower] | None = None) -> None:
         """From the agents' present state, unless an earlier state is `carried` and still fits."""
         census, offered = self.model.census(), self.scenario.chosen_theories(self.setup)
+        if self.scenario.settings.theories is None:  # the large theories would slow the frames
+            offered = {arm: x for arm, x in offered.items() if arm not in self.setup.later_theories()}
         self.arms = [AGENTS, *offered]
         self.remarks: dict[str, str] = {}
         self.followers = {}

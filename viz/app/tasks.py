@@ -46,7 +46,7 @@ def verdict(progress: Progress, scenario: Scenario) -> tuple[dict[str, Any], byt
     return {
         "heading": f"{scenario.name}: {conclusions.heading(result)}",
         "values": "At " + described(scenario.params.model_dump(exclude_none=True)) + ".",
-        "best": glance.best_theory(result),
+        "best": glance.advice(result),
         "conclusions": conclusions.conclusions(result),
         "remarks": [*(own["text"] for own in result.outcome.diagnoses), *conclusions.cautions(result)],
         "tables": [[list(table.columns), *table.to_numpy().tolist()] for _, table in display.tables(result)],

@@ -6,6 +6,7 @@ from typing import Any
 import jinja2
 
 from ...scenarios.results import conclusions, display, glance
+from ...scenarios.results.ladder import ladder_chart
 from ...scenarios.results.tables import Tables
 from ..plots.figures import charts_png, over_time, overview
 
@@ -26,10 +27,10 @@ def render(template: str, **values: Any) -> bytes:
 
 def pictures(result: Tables) -> dict[str, bytes]:
     """The files of a result folder that are for looking at."""
-    figure = overview(result)
+    outcome, figure, ladder = result.outcome, overview(result), ladder_chart(result)
     report = render(
         "report.html",
-        outcome=result.outcome,
+        outcome=outcome,
         description=result.scenario.settings.description,
         heading=conclusions.heading(result),
         conclusions=conclusions.conclusions(result),
@@ -37,12 +38,12 @@ def pictures(result: Tables) -> dict[str, bytes]:
         standard=conclusions.standard(result),
         tables=display.tables(result, _MAX_ROWS),
         glance=glance.glance_table(result),
-        best=glance.best_theory(result),
+        best=glance.advice(result),
+        ladder=ladder and charts_png([ladder], [outcome.labels.get(x, x) for x in outcome.assumptions]),
         figure=figure,
         over_time=over_time(result),
         diagnoses=[
-            (d, d["charts"] and charts_png(d["charts"], list(result.outcome.assumptions)))
-            for d in result.outcome.diagnoses
+            (d, d["charts"] and charts_png(d["charts"], list(outcome.assumptions))) for d in outcome.diagnoses
         ],
     )
     return {"figure.png": figure, "report.html": report}
