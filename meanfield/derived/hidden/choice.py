@@ -1,7 +1,6 @@
 """Which closures get hidden states for a process, and why one cannot."""
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from ..degree import Degree
 from ..degree_pair import DegreePair
 from ..mean_field import MeanField
 from ..pair import Pair
+from .ability import Ability
 from .census import merged_classes
 from .expansion import Expansion
 from .grouped import in_groups
@@ -21,13 +21,6 @@ from .states import HiddenStates
 from .wrapper import Hidden
 
 NO_GROUPS = "It does not tell groups apart, and a rule names one. Use mean-field or pair."
-
-
-class Ability(NamedTuple):
-    """A closure takes at most `limit` hidden states, and may tell `groups` apart."""
-
-    limit: int
-    groups: bool
 
 
 ABILITIES: dict[type[Derived], Ability] = {
@@ -40,7 +33,7 @@ ABILITIES: dict[type[Derived], Ability] = {
 
 def derive_with_hidden_states(kind: type[Derived], process: Process) -> Derived | str:
     """The theory, with hidden states if the process needs them, or the reason why it is left out."""
-    ability, features = ABILITIES.get(kind), process.rules.features
+    ability, features = vars(kind).get("hidden_states") or ABILITIES.get(kind), process.rules.features
     if ability is None:
         return kind.objection(process) or kind.derive(process)
     if Feature.GROUPS in features and not ability.groups:
@@ -80,7 +73,9 @@ def _wrapped(kind: type[Derived], process: Process, expansion: Expansion, limit:
         counted = process.network.degree_classes(class_limit(len(process.rules.states)))
         classes, merging = merged_classes(counted, class_limit(len(expansion.rules.states)))
         plain = plain.with_members(classes=classes)
-    base = in_groups(plain, expansion, process) if expansion.mixing else plain
+    base = plain
+    if expansion.mixing:
+        base = getattr(kind, "in_groups", in_groups)(plain, expansion, process)
     if reason := base.rates.objection(base.usual_degrees()):
         return expansion.in_own_words(reason)
     own = process.params, process.rules, base.mean_degree
