@@ -81,10 +81,12 @@ class Integrator:
                 yield state[np.newaxis]
                 ahead = ahead[1:]
 
+    def longest_step(self, times: np.ndarray) -> float:
+        """The control of error cannot know of a pulse on which no step has landed."""
+        return _STEP_SHARE * float(np.diff(times).max()) if self.flow.depends_on_time else math.inf
+
     def _smoothly(self, state: np.ndarray, times: np.ndarray) -> Iterator[np.ndarray]:
-        flow = self.flow
-        # The control of error cannot know of a pulse on which no step has landed.
-        longest = _STEP_SHARE * float(np.diff(times).max()) if flow.depends_on_time else math.inf
+        flow, longest = self.flow, self.longest_step(times)
         if not flow.stiff:
             return self._step_by_step(state, times, longest)
         jacobian = flow.sparse_jacobian(times[0], state) if state.size > _DENSE_LIMIT else None

@@ -14,7 +14,7 @@ from ...core.parameters import Parameters, Whole
 from ...core.rules.kinds import KIND
 from ...core.rules.rule_set import RuleSet
 from ...spaces.networks.network import MAX_NODES, Network
-from .initial_groups import InGroup, draw_in_groups, numbers_in_groups
+from .initial_groups import InGroup, draw_in_groups, free_nodes, numbers_in_groups
 
 _SLACK = 1e-6
 
@@ -119,6 +119,19 @@ class Initial:
         codes[rng.choice(codes.size, counts.sum(), replace=False)] = np.repeat(np.arange(counts.size), counts)
         nodes = sorted(placed)
         return np.insert(codes, [node - rank for rank, node in enumerate(nodes)], [placed[n] for n in nodes])
+
+    def chances(self, network: Network) -> np.ndarray:
+        """The chance that `assign` gives each node (columns) each state."""
+        placed, counts = self.allot(network)
+        chances = np.zeros((len(self.states), network.nodes))
+        chances[list(placed.values()), list(placed)] = 1
+        free = free_nodes(self.in_groups, network, placed)
+        for own, number in zip(
+            self.in_groups, numbers_in_groups(self.in_groups, network, placed), strict=True
+        ):
+            chances[self.states.index(own.state), free[own.group]] += number / max(free[own.group].size, 1)
+            counts[self.states.index(own.state)] -= number
+        return chances + np.outer(counts / max(counts.sum(), 1), np.maximum(1 - chances.sum(axis=0), 0))
 
     def counts(self, nodes: int) -> np.ndarray:
         """Of `nodes`, how many unnamed ones get each state."""

@@ -36,7 +36,7 @@ class InGroup(NamedTuple):
 def numbers_in_groups(wanted: Sequence[InGroup], network: Network, named: Collection[int]) -> list[int]:
     """How many nodes each places. Shares are rounded as running sums, so that they can fill a group."""
     numbers = [0] * len(wanted)
-    for group, free in _free_nodes(wanted, network, named).items():
+    for group, free in free_nodes(wanted, network, named).items():
         exact, taken = 0.0, 0
         for place, own in enumerate(wanted):
             if own.group == group:
@@ -60,7 +60,7 @@ def draw_in_groups(
     wanted: Sequence[InGroup], network: Network, named: Collection[int], rng: np.random.Generator
 ) -> dict[int, str]:
     """The state of each node that is drawn."""
-    free = {group: rng.permutation(own) for group, own in _free_nodes(wanted, network, named).items()}
+    free = {group: rng.permutation(own) for group, own in free_nodes(wanted, network, named).items()}
     drawn: dict[int, str] = {}
     for own, number in zip(wanted, numbers_in_groups(wanted, network, named), strict=True):
         chosen, free[own.group] = np.split(free[own.group], [number])
@@ -68,7 +68,7 @@ def draw_in_groups(
     return drawn
 
 
-def _free_nodes(wanted: Sequence[InGroup], network: Network, named: Collection[int]) -> dict[str, np.ndarray]:
+def free_nodes(wanted: Sequence[InGroup], network: Network, named: Collection[int]) -> dict[str, np.ndarray]:
     groups, free = network.groups, {}
     for group in dict.fromkeys(own.group for own in wanted):
         if groups is None or group not in groups.names:

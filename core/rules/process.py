@@ -38,6 +38,8 @@ class Process:
     """The exponent and the least degree, if the degrees were drawn from a power law."""
     network_features: frozenset[Feature] = frozenset()
     """Those of its weights, direction and contacts in time that the network has."""
+    first_chances: Callable[[], np.ndarray] | None = None
+    """Gives the chance that each node (columns) starts in each state, if the initial state is known."""
 
     @property
     def features(self) -> frozenset[Feature]:

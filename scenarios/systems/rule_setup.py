@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
@@ -19,6 +20,7 @@ from ...core.rules.spread import spread_of
 from ...meanfield.derived.closure import Closure
 from ...meanfield.derived.entries import WithEntries
 from ...meanfield.derived.offered import derive
+from ...meanfield.derived.quenched.quenched import Quenched
 from ...meanfield.theory import Theory
 from ...spaces.networks.network import Network
 from ..comparison.closure_checks import check_closures
@@ -49,7 +51,10 @@ class RuleSetup(NetworkedSetup):
         system.initial.allot(network)
         super().__init__(system, network)
         self.system, rules = system, system.rules
-        self.process = system.process(lambda: network)  # pyright: ignore[reportIncompatibleVariableOverride]
+        process = replace(
+            system.process(lambda: network), first_chances=partial(system.initial.chances, network)
+        )
+        self.process = process  # pyright: ignore[reportIncompatibleVariableOverride]
         units = dict.fromkeys(rules.states, "share of nodes") | dict.fromkeys(rules.links, "share of links")
         codes = ", ".join(f"{code} {state}" for state, code in rules.codes.items())
         for label in system.follow:
@@ -92,6 +97,8 @@ class RuleSetup(NetworkedSetup):
 
     def tracked(self, theory: Theory) -> Theory:
         counted = self.system.observe.counted
+        if counted and isinstance(theory, Quenched):
+            return theory.counting(counted)
         return (
             WithEntries(theory.params, theory, counted) if counted and isinstance(theory, Closure) else theory
         )

@@ -11,6 +11,7 @@ from ....core.errors import InputError, listing
 
 if TYPE_CHECKING:
     from ...continuation.diagram import Diagram
+    from ..quenched.quenched import Quenched
     from .wrapper import Hidden
 
 _PLACES = (np.arange(64) + 0.4142) / 64  # no round numbers, since a whole shape has a chain of its own
@@ -18,7 +19,7 @@ _EDGE = 1e-7
 
 
 def bifurcate_in_pieces(
-    theory: "Hidden", ranges: Mapping[str, Any], start: Mapping[str, Any] | None
+    theory: "Hidden | Quenched", ranges: Mapping[str, Any], start: Mapping[str, Any] | None
 ) -> "Diagram":
     from ...continuation.bifurcation import bifurcate, checked_ranges
 
@@ -39,7 +40,7 @@ def bifurcate_in_pieces(
 
 
 def _pieces(
-    theory: "Hidden", ranges: Mapping[str, tuple[float, float]]
+    theory: "Hidden | Quenched", ranges: Mapping[str, tuple[float, float]]
 ) -> list[dict[str, tuple[float, float]]]:
     [(name, (low, high))] = ranges.items()
 
@@ -59,7 +60,9 @@ def _pieces(
     return [{name: (a, b)} for a, b in pairwise(ends) if b - a > 10 * _EDGE * (high - low)]
 
 
-def _unbroken(theory: "Hidden", ranges: dict[str, tuple[float, float]]) -> dict[str, tuple[float, float]]:
+def _unbroken(
+    theory: "Hidden | Quenched", ranges: dict[str, tuple[float, float]]
+) -> dict[str, tuple[float, float]]:
     places = np.array([100 * _EDGE, *_PLACES[::9], 1 - 100 * _EDGE])
     grid = product(*(low + places * (high - low) for low, high in ranges.values()))
     first, *others = (theory.states_at(**dict(zip(ranges, point, strict=True))).chains for point in grid)

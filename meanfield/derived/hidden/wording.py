@@ -1,6 +1,6 @@
 """What a theory with hidden states says about them, in its assumption and under its equations."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -9,7 +9,7 @@ import numpy as np
 from ....core.errors import listing
 from ....core.rules.rule import OnNode
 from ....core.rules.rule_set import RuleSet
-from .states import waits_of
+from .states import HiddenStates, waits_of
 
 if TYPE_CHECKING:
     from ..equations import Page
@@ -29,9 +29,13 @@ def assumptions(theory: "Hidden") -> Iterator[str]:
             f"That holds for each group by itself ({listing(mixing.names, 8)}), and the groups are linked as "
             f"was measured{weighted}."
         )
-    for place, clock in waits_of(theory.rules).items():
-        rule = theory.rules.rules[place]
-        how = states.chains[place].describe(clock, dict(theory.params))
+    yield from waiting_times(states, dict(theory.params))
+
+
+def waiting_times(states: HiddenStates, parameters: Mapping[str, float]) -> Iterator[str]:
+    for place, clock in waits_of(states.rules).items():
+        rule = states.rules.rules[place]
+        how = states.chains[place].describe(clock, parameters)
         yield f"The wait from {rule.subject.kinds[0]} to {rule.after[0]} {how}."
 
 

@@ -1,0 +1,163 @@
+"""What `node` and `link` have in common as theories: how they are derived, varied and asked."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+import numpy as np
+
+from ....core.errors import InputError, listing, quote
+from ....core.rules.features import Feature
+from ....core.rules.process import Process
+from ....core.rules.rule import OnLink
+from ..closure import USUAL, Closure
+from ..derivation import Cost, Derived
+from ..hidden.pieces import bifurcate_in_pieces
+from ..hidden.states import HiddenStates
+from ..hidden.wording import waiting_times
+from ..mean_field import MeanField
+from .distributions import Distributions
+from .ground import Ground
+from .slots import Slots
+
+if TYPE_CHECKING:
+    from ...continuation.diagram import Diagram
+
+FOLLOWED = USUAL | {Feature.BY_DEGREE, Feature.WAITING, Feature.GROUPS, Feature.NEIGHBOURS}
+FIXED_LINKS = dict.fromkeys(
+    (Feature.REWIRING, Feature.CUTTING, Feature.JOINING),
+    "It follows the links that the network has at the start, and a rule changes them.",
+)
+
+_MOST_WITH_THRESHOLDS = 600  # variables
+_VECTORS = 16  # that the solver, the samples and the kernels hold at once
+
+
+@dataclass(frozen=True, eq=False)
+class Quenched(Distributions, Derived):
+    pinned: bool = False
+    """If so, the stages stay as they are when parameters change, as continuation needs."""
+
+    limit: ClassVar[int]
+    """The most slots that waiting times may take it to."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        vars(self)["depends_on_time"] = Feature.TIME in self.rules.features
+
+    @classmethod
+    def objection(cls, process: Process) -> str | None:
+        if reason := super().objection(process):
+            return reason
+        features = process.features
+        if Feature.CONTACTS in features and features & {Feature.NEIGHBOURS, Feature.BY_DEGREE}:
+            return "A rule reads degrees or neighbours, which contacts averaged over time do not tell."
+        states = cls._states(process.rules, Ground(process), dict(process.params))
+        if states.count > (limit := max(cls.limit, len(process.rules.states))) * len(states.groups):
+            return (
+                f"It would need {states.count // len(states.groups):,} states to tell the stages of waiting "
+                f"times apart, and it takes {limit}. Use fewer waiting times, or a simpler theory."
+            )
+        return cls.derive(process)._rate_objection() if any(x.readings for x in process.rules.rules) else None
+
+    def _rate_objection(self) -> str | None:
+        in_own_words = self.slots.expansion.in_own_words
+        for number, factor in self.rates.local.items():
+            rule = self.rates.rules.rules[number]
+            if factor.counts and (isinstance(rule.subject, OnLink) or not factor.is_linear):
+                return in_own_words(
+                    f"The rule {quote(rule.text)} depends on several neighbours at once, and this theory "
+                    "adds up what each one does. Use star, pair or degree."
+                )
+        if self.compares_shares and self.sizes[1] > _MOST_WITH_THRESHOLDS:
+            return (
+                f"It has {self.sizes[1]:,} variables here, and can follow a rate that compares a share with "
+                f"at most {_MOST_WITH_THRESHOLDS}. Write a smooth step with tanh."
+            )
+        return in_own_words(self.terms.wrong) or None
+
+    @classmethod
+    def _states(cls, rules: Any, ground: Ground, values: Mapping[str, float]) -> HiddenStates:
+        return HiddenStates.fitting(rules, ground.class_names, values, cls.limit * len(ground.class_names))
+
+    @classmethod
+    def derive(cls, process: Process) -> Self:
+        ground = Ground(process)
+        slots = Slots(cls._states(process.rules, ground, dict(process.params)), ground.mixing)
+        return cls(process.params, process.rules, ground, slots)
+
+    @property
+    def assumption(self) -> str:
+        sentences = [super().assumption, *waiting_times(self.slots.states, dict(self.params))]
+        if Feature.CONTACTS in self.ground.features:
+            sentences.append("Each link is always there, with the weight of its contacts averaged over time.")
+        return " ".join(sentences)
+
+    def cost(self, until: float) -> Cost:
+        network, values, variables = self.ground.network, dict(self.params), self.sizes[1]
+        rates = [(isinstance(x.subject, OnLink), x.typical_rate(values)) for x in self.rules.rules]
+        own, pull = (sum(rate for on_link, rate in rates if on_link == wanted) for wanted in (False, True))
+        pull *= self.ground.typical_weight
+        own *= self.slots.count / len(self.rules.states)
+        fastest = 2 * (own + pull * network.degree_counts.size) * until
+        evaluations = 300 + min(2 * fastest, 60 * fastest**0.5) + 1000 * self.depends_on_time
+        work = variables + self.slots.count * network.links
+        each = (2e-5 + 5e-9 * work) * (20 if self.compares_shares else 1)
+        return Cost(variables, evaluations * each, 8.0 * _VECTORS * variables + 40.0 * network.links)
+
+    def counting(self, states: tuple[str, ...]) -> Self:
+        """The same with the entries into those states. They have no upper bound, and never settle."""
+        return self.with_members(counted=states, bounds=(0.0, np.inf))
+
+    def states_at(self, **values: float) -> HiddenStates:
+        """The hidden states that suit these parameters."""
+        return self._states(self.rules, self.ground, dict(self.params) | values)
+
+    def at(self, **values: float) -> Self:
+        other, own = super().at(**values), self.slots.states
+        if self.pinned or not own.chains or (states := self.states_at(**values)).chains == own.chains:
+            return other
+        return other.with_members(slots=Slots(states, self.ground.mixing))
+
+    def check(self, **values: float) -> None:
+        super().check(**values)
+        self.rules.check(dict(self.params) | values)
+        if not any(rule.readings for rule in self.rules.rules):
+            return
+        other = self.at(**values)
+        if reason := other._rate_objection():
+            raise InputError(reason)
+        if self.census and other.rates.shared and (fault := other.fault(0, other.start(self.census))):
+            shown = listing(f"{name} = {value:g}" for name, value in values.items())
+            raise InputError(f"With {shown}, the theory {fault}. Use other values.")
+
+    @cached_property
+    def _well_mixed(self) -> Closure:
+        """It answers what depends on the rules and the shares of states alone."""
+        return MeanField(self.params, self.rules, self.ground.network.mean_degree)
+
+    def check_continuous(self, parameter: str) -> None:
+        self._well_mixed.check_continuous(parameter)
+
+    def initial(self, start: Mapping[str, Any] | None) -> Mapping[str, Any]:
+        return self._well_mixed.initial(super().initial(start))
+
+    def guesses(self, census: Mapping[str, Any]) -> list[np.ndarray]:
+        corners = self._well_mixed.guesses(census)[1:]
+        return [self.start(census), *(self.independent(shares[:, None]) for shares in corners)]
+
+    def headline(self, state: np.ndarray) -> str:
+        return self.rules.headline
+
+    def bifurcate(
+        self,
+        ranges: Mapping[str, Any] | None = None,
+        /,
+        *,
+        start: Mapping[str, Any] | None = None,
+        **keywords: Any,
+    ) -> "Diagram":
+        if not self.slots.states.chains:
+            return super().bifurcate(ranges, start=start, **keywords)
+        return bifurcate_in_pieces(self, {**(ranges or {}), **keywords}, start)

@@ -1,0 +1,57 @@
+"""Each node's chances at the start."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ....core.errors import InputError, listing
+from ....core.rules.kinds import Kind
+from ....core.rules.rule_set import RuleSet
+from .ground import Ground
+
+_SAME = 1e-11
+_FITTING_ROUNDS = 30
+
+
+def first_chances(ground: Ground, rules: RuleSet, census: Mapping[str, Any]) -> np.ndarray:
+    """The chance of each state (rows) for each node.
+
+    A census does not list the nodes. If its shares are those of the scenario's initial state, that is
+    what was counted. Any other, as under hysteresis, is spread over the nodes by degree and by group.
+    """
+    shares, nodes = np.array([census[state] for state in rules.states], float), ground.network.nodes
+    by_group = _by_group(ground, rules, census)
+    if ground.first_chances:
+        chances = ground.first_chances()
+        if np.abs(chances.mean(axis=1) - shares).max() < _SAME and (
+            by_group is None or "by group" in census or np.allclose(ground.group_means(chances), by_group)
+        ):
+            return chances
+    if "by degree" in census:
+        sizes = ground.network.degree_counts[ground.degrees] / nodes
+        chances = (np.asarray(census["by degree"]) / sizes)[:, ground.degree_ranks]
+    elif by_group is None:
+        chances = np.repeat(shares[:, None], nodes, axis=1)
+    else:
+        return by_group[:, ground.network.groups.codes]
+    for _ in range(0 if by_group is None else _FITTING_ROUNDS):
+        chances *= (by_group / ground.group_means(chances).clip(min=1e-300))[:, ground.network.groups.codes]
+        chances /= chances.sum(axis=0)
+    return chances
+
+
+def _by_group(ground: Ground, rules: RuleSet, census: Mapping[str, Any]) -> np.ndarray | None:
+    """The share of each group (columns) in each state, if the census tells."""
+    if not (groups := ground.network.groups):
+        return None
+    if "by group" in census:
+        return np.asarray(census["by group"]) * ground.network.nodes / groups.sizes.clip(min=1)
+    names = [str(Kind(state, group)) for state in rules.states for group in groups.names]
+    if not any(name in census for name in names):
+        return None
+    if missing := [name for name in names if name not in census]:
+        raise InputError(
+            f"The start lacks {listing(missing)}. Give a share for each state in each group, or for no group."
+        )
+    return np.reshape([census[name] for name in names], (len(rules.states), -1)).astype(float)
