@@ -31,12 +31,15 @@ if TYPE_CHECKING:
     from .scenarios.comparison.measures import ReturnMap as ReturnMap
     from .scenarios.comparison.measures import TimeMean as TimeMean
     from .scenarios.comparison.measures import Trajectory as Trajectory
+    from .scenarios.comparison.noise_measures import Spectrum as Spectrum
+    from .scenarios.comparison.noise_measures import Variance as Variance
     from .scenarios.comparison.outbreak_measures import Final as Final
     from .scenarios.comparison.outbreak_measures import OutbreakChance as OutbreakChance
     from .scenarios.comparison.outbreak_measures import Peak as Peak
     from .scenarios.loading import define as define
     from .scenarios.loading import load as load
     from .scenarios.loading import read as read
+    from .scenarios.results.noise import noise as noise
     from .scenarios.results.result import Result as Result
     from .scenarios.scenario import Scenario as Scenario
     from .spaces.networks.network import Network as Network
@@ -73,7 +76,9 @@ _EXPORTS = {
         "TimeMean",
         "Trajectory",
     ],
+    "scenarios.comparison.noise_measures": ["Spectrum", "Variance"],
     "scenarios.comparison.outbreak_measures": ["Final", "OutbreakChance", "Peak"],
+    "scenarios.results.noise": ["noise"],
     "scenarios.results.result": ["Result"],
     "scenarios.scenario": ["Scenario"],
     "spaces.networks.network": ["Network"],

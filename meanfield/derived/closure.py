@@ -94,6 +94,11 @@ class Closure(Derived, Flow):
         """One for each rule. If rates read the time or shares, use `reactions_at`."""
         return self.rates.reactions
 
+    @cached_property
+    def worked_out(self) -> dict[Any, Any]:
+        """Where its noise is kept, for as long as its parameters and its start stay the same."""
+        return {}
+
     def reactions_at(self, time: float, shares: Shares) -> list[Reaction | Local]:
         """At the rates of that moment. Those that read `k` or `n` are left to the closure to average."""
         if shares.nodes.dtype == object or not self.rates.shared:  # a rate in symbols is whole already

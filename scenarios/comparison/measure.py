@@ -84,6 +84,14 @@ class Measure(Parameters):
         """The theory's value, or its value for each of `runs`."""
         return self.value(solution)
 
+    def within(self, setup: object) -> Self:
+        """The measure, with whatever it must know of the system's `Setup` to predict."""
+        return self
+
+    def remark(self, theory: Theory, solution: Run, resolution: float) -> str:
+        """What there is to say of the theory's value, or why it has none."""
+        return ""
+
     def position(self, run: Run, index: int) -> str:
         """Where a curve's point lies, in words. Empty for a single number."""
         return ""

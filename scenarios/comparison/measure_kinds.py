@@ -7,6 +7,7 @@ from typing import Any
 from ...core.errors import InputError, quote, unknown
 from .measure import Measure
 from .measures import Distribution, Exceedance, Lifetime, Oscillation, ReturnMap, TimeMean, Trajectory
+from .noise_measures import Spectrum, Variance
 from .outbreak_measures import Final, OutbreakChance, Peak
 
 KINDS = {
@@ -22,6 +23,8 @@ KINDS = {
         Final,
         Peak,
         OutbreakChance,
+        Variance,
+        Spectrum,
     )
 }
 

@@ -1,7 +1,7 @@
 """Reasons to withhold a verdict that the interval alone would give. Each function gives one, or None."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from ..run import Run
 from .fates import Fates
 from .intervals import FEW, Scale, bounded_interval
 from .measure import Measure
+from .noise_doubts import doubt_on_noise
 from .outbreak_measures import Final, OutbreakChance
 from .verdicts import DIFFERS, Judgement, Standard, band
 
@@ -41,7 +42,8 @@ def withhold_if_doubtful(judgement: Judgement, case: Case) -> Judgement:
     for safeguard in safeguards:
         if reason := safeguard(case, judgement):
             return judgement.withheld(reason)
-    return judgement
+    remark = case.measure.remark(case.theory, case.solution, case.fates.observed.resolution)
+    return replace(judgement, note=" ".join(filter(None, [judgement.note, remark])))
 
 
 def _beyond_a_mean(case: Case, judgement: Judgement) -> str | None:
@@ -181,6 +183,7 @@ _FOR_ANY_VERDICT: list[_Safeguard] = [
     _random_take_off,
     _minor_outbreaks_count,
     _unsorted_outbreaks,
+    doubt_on_noise,
 ]
 _FOR_DIFFERS: list[_Safeguard] = [
     _bad_luck,

@@ -5,6 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ...core.errors import InputError
 from . import display
 from .figure_files import remove_figures
 from .files import save_result
@@ -22,16 +23,24 @@ class Result(Tables):
     scenario: "Scenario"  # pyright: ignore[reportIncompatibleVariableOverride]
 
     def plot(
-        self, observable: str | None = None, *, ax: "Axes | None" = None, theories: bool = True
+        self,
+        observable: str | None = None,
+        *,
+        ax: "Axes | None" = None,
+        theories: bool = True,
+        band: bool | str = False,
     ) -> "Axes":
         """Draw the agents beside each theory, over time or along a sweep. A new figure shows the bias too.
 
-        A new figure of a sweep over two keys is a map of the verdicts.
+        A new figure of a sweep over two keys is a map of the verdicts. `band=True` adds the range in which
+        `mean-field` and `pair` expect 95% of the runs, and `band="pair"` that of one theory.
         """
         from ...viz.plots.figures import plot
 
         if theories:
-            return plot(self, observable, ax)
+            return plot(self, observable, ax, band)
+        if band:
+            raise InputError("A band lies around a theory's curve. Leave out theories=False, or band.")
         arms_alone = replace(self.outcome, assumptions=dict.fromkeys(self.outcome.arms[1:], ""))
         return plot(Tables(self.scenario, arms_alone, self.events, self.series_source), observable, ax)
 

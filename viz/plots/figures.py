@@ -14,6 +14,7 @@ from ...scenarios.comparison.outbreak_charts import OUTBREAKS
 from ...scenarios.results.conclusions import shown_measures
 from ...scenarios.results.figure_files import FIGURE_MARK
 from ...scenarios.results.tables import Tables
+from .bands import Bands, draw_bands, predicted_bands
 from .charts import draw_charts, plot_chart
 from .style import literal
 from .sweeps import draw_sweep
@@ -26,24 +27,26 @@ _NO_GLYPH = (
 )
 
 
-def plot(result: Tables, observable: str | None, ax: Axes | None) -> Axes:
+def plot(result: Tables, observable: str | None, ax: Axes | None, band: bool | str = False) -> Axes:
     if not isinstance(observable, str | None):
         raise InputError(
             f"{quote(observable)} is not the name of one observable. Plot each in turn, with ax=."
         )
     subjects = _subjects(result)[:1] if observable is None else [_subject(result, observable)]
+    bands = predicted_bands(result, subjects[0], band) if subjects and band is not False else {}
     if ax is not None and (charts := _own_charts(result, subjects)):
         return plot_chart(charts[0], ax, _style_order(result))
     if ax is not None:
         for subject in subjects:
             (draw_sweep if result.scenario.settings.vary else draw_time_series)(result, subject, ax, None)
+        draw_bands(result, bands, ax)
         ax.legend(frameon=False)
         return ax
     from matplotlib import pyplot
 
     figure = pyplot.figure()
     try:
-        return _fill(figure, result, subjects)
+        return _fill(figure, result, subjects, bands)
     except BaseException:
         pyplot.close(figure)
         raise
@@ -125,7 +128,7 @@ def _subject(result: Tables, observable: str) -> str:
     return measured[observable]
 
 
-def _fill(figure: Figure, result: Tables, subjects: Sequence[str]) -> Axes:
+def _fill(figure: Figure, result: Tables, subjects: Sequence[str], bands: Bands | None = None) -> Axes:
     varied = len(result.scenario.settings.vary or ())
     figure.set_layout_engine("constrained")
     figure.suptitle(literal(textwrap.shorten(result.outcome.name, 70, placeholder="...")))
@@ -145,6 +148,7 @@ def _fill(figure: Figure, result: Tables, subjects: Sequence[str]) -> Axes:
     axes = figure.subplots(len(heights), len(subjects), sharex="col", height_ratios=heights, squeeze=False)
     for (main, *below), subject in zip(axes.T, subjects, strict=True):
         (draw_sweep if varied else draw_time_series)(result, subject, main, below[0] if below else None)
+    draw_bands(result, bands or {}, axes[0, 0])
     entries = {
         label: line for ax in axes.flat for line, label in zip(*ax.get_legend_handles_labels(), strict=True)
     }

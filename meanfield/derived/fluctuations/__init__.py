@@ -1,1 +1,1 @@
-"""The linear noise approximation, from a closure's jumps."""
+"""Noise from the rules: the linear noise approximation of `mean-field` and `pair`."""

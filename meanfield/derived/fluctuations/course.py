@@ -1,0 +1,117 @@
+"""The covariance along a solution, from sample to sample.
+
+What is sampled is the variables of the linear system, followed by the entries since the sample before.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .linear import Linearised, NoNoise, Passage
+
+_CHANGE = 0.04  # of a variable or a rate, over a step in which J and B are held at those of its middle
+_SAME = 1e-6  # a change so small that J and B are kept
+_FIRST_STEPS = 100
+_INSTANT = 1e-8  # of the whole time
+_MAX_COLUMNS = 300_000  # of Jacobians, which take a minute or so
+_MAX_NUMBERS = 20_000_000  # in the passages that are kept
+
+
+class Course:
+    """`passages` lead from each sample to the next."""
+
+    def __init__(self, system: Linearised, times: np.ndarray) -> None:
+        self.system, self.times = system, times
+        self._least = min(1e-3, 10 / system.nodes)
+        self._instant = _INSTANT * times[-1]
+        self._draws = sorted({draw.time for draw in system.inner.draws if draw.time <= times[-1]})
+        with np.errstate(all="ignore"):
+            self.passages = list(self._between_samples(*self._mesh()))
+
+    def covariances(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """At each sample: what carried the deviations there, and N times their covariance."""
+        covariance = np.pad(self.system.initial_covariance(), (0, self.system.start.size - self.system.own))
+        yield np.eye(len(covariance)), covariance
+        for passage in self.passages:
+            covariance = passage.of(covariance)
+            yield passage.carry, covariance
+
+    def _mesh(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Times between which little changes, with their middles; the states there; how far all moved."""
+        system, end = self.system, self.times[-1]
+        switches = np.array(system.flow.switch_times(0, end), float)
+        around = np.concatenate((switches - self._instant, switches, switches + self._instant))
+        mesh = _divided(self.times, np.full(self.times.size - 1, -(-_FIRST_STEPS // (self.times.size - 1))))
+        mesh = np.union1d(mesh, around[(around > 0) & (around < end)])
+        while True:
+            halved = _divided(mesh, np.full(mesh.size - 1, 2))
+            path = system.path(halved)
+            own, rates = np.abs(path[:, : system.own]), system.timed_rates(halved, system.start)
+            levels = np.hstack((np.log(own + self._least), rates / (np.abs(rates).max(axis=0) + 1e-300)))
+            moved = np.append(0, np.abs(np.diff(levels, axis=0)).max(axis=1).cumsum())
+            change = np.diff(moved[::2])
+            coarse = (change > 1.5 * _CHANGE) & (np.diff(mesh) > 4 * self._instant)
+            parts = np.where(coarse, np.ceil(change / _CHANGE).clip(max=8), 1).astype(int)
+            self._refuse_too_many(int(parts[change > _SAME].sum()))
+            if not coarse.any():
+                return halved, path, moved
+            mesh = _divided(mesh, parts)
+
+    def _refuse_too_many(self, steps: int) -> None:
+        size = self.system.start.size
+        if steps * size > _MAX_COLUMNS or 2 * min(steps, self.times.size) * size**2 > _MAX_NUMBERS:
+            raise NoNoise(
+                f"Its noise would take over {steps:,} steps of {size} variables to follow. Lower 'until', or "
+                "raise 'every'."
+            )
+
+    def _between_samples(self, halved: np.ndarray, path: np.ndarray, moved: np.ndarray) -> Iterator[Passage]:
+        sampled = np.isin(halved, self.times)
+        parts, last_parts, last = [], [], None
+        for place, step in self._steps(halved, path, moved):
+            parts.append(step)
+            if place and sampled[place]:
+                if last is None or list(map(id, parts)) != list(map(id, last_parts)):
+                    last = self._sampled(parts)
+                yield last
+                parts, last_parts = [], parts
+
+    def _steps(
+        self, halved: np.ndarray, path: np.ndarray, moved: np.ndarray
+    ) -> Iterator[tuple[int, Passage]]:
+        """Each with the place in `halved` at which it ends. One that repeats is the very same object."""
+        system = self.system
+        # What is never there has no noise, and must not get any from rounding if it could invade.
+        present = np.outer(*[path.any(axis=0)] * 2)
+        taken_at, held, known = -np.inf, (), {}
+        if 0 in self._draws:
+            yield 0, system.draws(0, path[0])
+        for end in range(2, halved.size, 2):
+            duration, middle = float(f"{halved[end] - halved[end - 2]:.9g}"), end - 1
+            if halved[end] in self._draws:  # this step is only an instant
+                yield end, system.draws(halved[end], path[end - 2])
+                continue
+            if moved[middle] - taken_at > _SAME:
+                there = halved[middle], path[middle]
+                taken_at, known = moved[middle], {}
+                held = system.jacobian(*there) * present, system.diffusion(*there) * present
+            if duration not in known:
+                known[duration] = Passage.lasting(duration, *held)
+            yield end, known[duration]
+
+    def _sampled(self, parts: list[Passage]) -> Passage:
+        whole, own = parts[0], self.system.own
+        for part in parts[1:]:
+            whole = whole.then(part)
+        size = len(whole.carry)
+        twice = np.vstack((np.eye(size), np.eye(size)[own:]))
+        carry = np.pad(twice @ whole.carry, ((0, 0), (0, size - own)))
+        carry[size:, own:size] -= np.eye(size - own)
+        return Passage(carry, twice @ whole.added @ twice.T)
+
+
+def _divided(times: np.ndarray, parts: np.ndarray) -> np.ndarray:
+    """With each interval cut into that many equal ones."""
+    within = np.arange(parts.sum()) - np.repeat(parts.cumsum() - parts, parts)
+    cuts = np.repeat(times[:-1], parts) + within * np.repeat(np.diff(times) / parts, parts)
+    return np.append(cuts, times[-1])
