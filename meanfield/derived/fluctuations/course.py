@@ -82,7 +82,8 @@ class Course:
         """Each with the place in `halved` at which it ends. One that repeats is the very same object."""
         system = self.system
         # What is never there has no noise, and must not get any from rounding if it could invade.
-        present = np.outer(*[path.any(axis=0)] * 2)
+        ever = path.any(axis=0)
+        present = np.outer(ever, ever)
         taken_at, held, known = -np.inf, (), {}
         if 0 in self._draws:
             yield 0, system.draws(0, path[0])

@@ -9,7 +9,8 @@ from scipy.optimize import minimize_scalar
 from .linear import Linearised, NoNoise, Passage
 
 _NOTHING = 1e-7  # beside the largest rate, as the error of a Jacobian is
-_NEWTON_STEPS = 8
+_NEWTON_STEPS = 12
+_CONVERGED = 1e-9
 _NEAR = 0.05  # of the largest variable
 _FREQUENCIES = 400
 
@@ -22,22 +23,9 @@ class Stationary:
     """
 
     def __init__(self, system: Linearised, time: float, near: np.ndarray, every: float) -> None:
-        own, state = system.own, near.copy()
-        present = np.append(near[:own] != 0, np.zeros(near.size - own, bool))
-        for _ in range(_NEWTON_STEPS):
-            jacobian, noise = system.jacobian(time, state) * present, system.diffusion(time, state)
-            moving = _moving(jacobian[:own, :own], noise[:own, :own])
-            reduced = moving.T @ jacobian[:own, :own] @ moving
-            rates = np.linalg.eigvals(reduced)
-            self.decay = -rates.real.max(initial=-np.inf)
-            if self.decay <= _NOTHING * np.abs(rates).max(initial=0):
-                raise NoNoise(f"At t = {time:g} it is near no stable state, so it has no stationary noise.")
-            step = moving @ np.linalg.solve(reduced, moving.T @ system.flow.derivative(time, state)[:own])
-            state[:own] -= step
-            if np.abs(state - near).max() > _NEAR * near[:own].max():
-                raise NoNoise(f"It has not settled by t = {time:g}. Raise 'until'.")
-            if np.abs(step).max() < 1e-9:
-                break
+        own, state = system.own, _steady(system, time, near)
+        jacobian, noise, moving, self.decay = _stable(system, time, state)
+        reduced = moving.T @ jacobian[:own, :own] @ moving
         self.state, self.every, size = state, every, moving.shape[1]
         self.entries = every * system.flow.derivative(time, state)[own:]
         self.basis = basis = np.asarray(block_diag(moving, np.eye(near.size - own)))
@@ -89,7 +77,32 @@ class Stationary:
         return float(found.x)
 
 
-def _moving(jacobian: np.ndarray, noise: np.ndarray) -> np.ndarray:
-    """Orthonormal columns that span all that the drift or the noise can change."""
-    vectors, sizes, _ = np.linalg.svd(np.hstack((jacobian, noise)), full_matrices=False)
-    return vectors[:, sizes > _NOTHING * sizes[0]]
+def _steady(system: Linearised, time: float, near: np.ndarray) -> np.ndarray:
+    """By Newton's method. What is not there stays away, although it might invade."""
+    own, state = system.own, near.copy()
+    for _ in range(_NEWTON_STEPS):
+        jacobian, _, moving, _ = _stable(system, time, state)
+        drift = moving.T @ system.flow.derivative(time, state)[:own]
+        step = moving @ np.linalg.solve(moving.T @ jacobian[:own, :own] @ moving, drift) * (near[:own] != 0)
+        state[:own] -= step
+        if np.abs(state - near).max() > _NEAR * near[:own].max():
+            break
+        if np.abs(step).max() < _CONVERGED:
+            return state
+    raise NoNoise(f"It has not settled by t = {time:g}. Raise 'until'.")
+
+
+def _stable(
+    system: Linearised, time: float, state: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, float]:
+    """J, B, orthonormal columns that span all that those can change, and the slowest rate of decay."""
+    own = system.own
+    jacobian, noise = system.jacobian(time, state) * (state != 0), system.diffusion(time, state)
+    both = np.hstack((jacobian[:own, :own], noise[:own, :own]))
+    vectors, sizes, _ = np.linalg.svd(both, full_matrices=False)
+    moving = vectors[:, sizes > _NOTHING * sizes[0]]
+    rates = np.linalg.eigvals(moving.T @ jacobian[:own, :own] @ moving)
+    decay = -rates.real.max(initial=-np.inf)
+    if decay <= _NOTHING * sizes[0]:
+        raise NoNoise(f"At t = {time:g} it is near no stable state, so it has no stationary noise.")
+    return jacobian, noise, moving, float(decay)
