@@ -57,7 +57,7 @@ class LocalFactor:
         classes = sorted(set(marks), reverse=True)
         self.class_of = np.array([classes.index(mark) for mark in marks])
         self.members = np.array(classes, float).reshape(len(classes), -1)
-        self.is_linear = _is_linear(rate.tree)
+        self.is_linear = is_linear(rate.tree)
         self._tables: dict[tuple[Degrees, Known], Table] = {}
 
     def size(self, degrees: Degrees) -> int:
@@ -72,14 +72,19 @@ class LocalFactor:
             classes, free = len(self.members), tuple(k - len(known) for k in degrees)
             places, numbers, powers, log_ways = _neighbourhoods(free, classes, self.is_linear)
             numbers = numbers + np.bincount(np.array(given, int), minlength=classes)
-            read = dict(zip(self.counts, (numbers @ self.members).T, strict=True))
-            with np.errstate(all="ignore"):
-                rates = self.rate.evaluate(
-                    {**self.parameters, DEGREE: numbers.sum(axis=1), **read}, ON_ARRAYS
-                )
+            rates = self._in_classes(numbers)
             kept = rates != 0
             self._tables[degrees, given] = Table(places[kept], powers[kept], log_ways[kept], rates[kept])
         return self._tables[degrees, given]
+
+    def given(self, numbers: np.ndarray) -> np.ndarray:
+        """The factor for each row of `numbers`, which counts the neighbours in each state."""
+        return self._in_classes(numbers @ np.eye(len(self.members))[self.class_of])
+
+    def _in_classes(self, numbers: np.ndarray) -> np.ndarray:
+        read = dict(zip(self.counts, (numbers @ self.members).T, strict=True))
+        with np.errstate(all="ignore"):
+            return self.rate.evaluate({**self.parameters, DEGREE: numbers.sum(axis=1), **read}, ON_ARRAYS)
 
     def by_degree(self, degrees: Degrees, shares: Any, known: Known = ()) -> Any:
         """The mean at each degree. It stays a polynomial just below a share of 0, as continuation needs."""
@@ -190,27 +195,33 @@ def _neighbourhoods(free: Degrees, classes: int, linear: bool) -> tuple[np.ndarr
     if linear:
         places, powers = np.repeat(places, classes), np.tile(np.eye(classes), (places.size, 1))
         return places, powers * totals[places, None], powers, np.zeros(places.size)
-    numbers = totals[places, None]
+    among, numbers = splits(totals[places], classes)
+    places, numbers = places[among], numbers.astype(float)
+    return places, numbers, numbers, gammaln(totals[places] + 1) - gammaln(numbers + 1).sum(axis=1)
+
+
+def splits(totals: np.ndarray, classes: int) -> tuple[np.ndarray, np.ndarray]:
+    """Every way to split each of the `totals` among the classes: the total's place, and the numbers."""
+    places, numbers = np.arange(totals.size), totals[:, None]
     for _ in range(classes - 1):  # split the last column in two, in every way
         ways = numbers[:, -1] + 1
         taken = np.arange(ways.sum()) - np.repeat(ways.cumsum() - ways, ways)
         places, numbers = np.repeat(places, ways), np.repeat(numbers, ways, axis=0)
         numbers = np.column_stack((numbers[:, :-1], taken, numbers[:, -1] - taken))
-    numbers = numbers.astype(float)
-    return places, numbers, numbers, gammaln(totals[places] + 1) - gammaln(numbers + 1).sum(axis=1)
+    return places, numbers
 
 
-def _is_linear(tree: Tree) -> bool:
+def is_linear(tree: Tree) -> bool:
     """Whether, at a given degree, it is a constant plus multiples of the numbers of neighbours."""
     operation, *operands = tree
-    if operation == "reading" or not _counts(tree):
+    if operation == "reading" or not counts_neighbours(tree):
         return True
-    if operation in ("*", "/") and not _counts(operands[1]):
-        return _is_linear(operands[0])
-    if operation == "*" and not _counts(operands[0]):
-        return _is_linear(operands[1])
-    return operation in ("+", "-", "negate") and all(map(_is_linear, operands))
+    if operation in ("*", "/") and not counts_neighbours(operands[1]):
+        return is_linear(operands[0])
+    if operation == "*" and not counts_neighbours(operands[0]):
+        return is_linear(operands[1])
+    return operation in ("+", "-", "negate") and all(map(is_linear, operands))
 
 
-def _counts(tree: Tree) -> bool:
+def counts_neighbours(tree: Tree) -> bool:
     return any(reading.kinds for reading in readings_in(tree))
