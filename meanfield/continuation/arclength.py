@@ -1,30 +1,68 @@
 """Pseudo-arclength continuation of a curve G(u) = 0, for n equations in n + 1 unknowns of size about 1."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterator
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 import numpy as np
 
-_LONGEST, _SHORTEST = 0.02, 1e-7
-_STRAIGHT = np.cos(np.radians(8))
+_SHORTEST = 1e-7
 _MAX_STEPS = 3000
 _HALVINGS = 11
 
 
-class Curve(Protocol):
-    precision: float
-
-    def residual(self, u: np.ndarray, /) -> np.ndarray: ...
-    def jacobian(self, u: np.ndarray, /) -> np.ndarray: ...
-    def inside(self, u: np.ndarray, /) -> bool: ...
-
-
 class Knot(NamedTuple):
-    """A point that has converged onto the curve."""
+    """A point that has converged onto the curve. `jacobian` is in the form that its curve gives."""
 
     u: np.ndarray
     tangent: np.ndarray
-    jacobian: np.ndarray
+    jacobian: Any
+
+
+Watch = Callable[[Knot], object]
+
+
+class Curve(ABC):
+    """Its Jacobian is a matrix, unless it overrides `corrector` and `tangent`."""
+
+    precision: float
+    longest_step = 0.02
+    sharpest_turn = 8.0
+    """In degrees, from one knot to the next."""
+
+    @abstractmethod
+    def residual(self, u: np.ndarray, /) -> np.ndarray: ...
+
+    @abstractmethod
+    def jacobian(self, u: np.ndarray, /) -> Any: ...
+
+    @abstractmethod
+    def inside(self, u: np.ndarray, /) -> bool: ...
+
+    def corrector(self, guess: np.ndarray, heading: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
+        """A function from a point near `guess` to the error that Newton's method sees, across `heading`."""
+        inverse = np.linalg.inv(np.vstack((self.jacobian(guess), heading)))
+        return lambda u: inverse[:, :-1] @ self.residual(u)
+
+    def tangent(self, jacobian: Any, heading: np.ndarray) -> np.ndarray:
+        """The curve's direction on the side of `heading`, of any length."""
+        return np.linalg.inv(np.vstack((jacobian, heading)))[:, -1]
+
+    def next_knot(self, last: Knot, step: float) -> Knot | None:
+        """None if the step is too long. A sharp turn or a long correction may be a jump to another branch."""
+        guess = last.u + step * last.tangent
+        knot = settle(self, guess, last.tangent)
+        if (
+            knot is None
+            or knot.tangent @ last.tangent < np.cos(np.radians(self.sharpest_turn))
+            or np.linalg.norm(knot.u - guess) > step * self.sharpest_turn / 64
+        ):
+            return None
+        return knot
+
+    def coincide(self, u: np.ndarray, other: np.ndarray) -> bool:
+        """Whether two solutions count as the same one."""
+        return bool(np.abs(u - other).max() < 1e3 * self.precision)
 
 
 def differences(
@@ -35,17 +73,22 @@ def differences(
     return np.column_stack(columns) / (2 * step)
 
 
+def last_axis(size: int) -> np.ndarray:
+    """The direction in which only the last coordinate changes."""
+    return np.append(np.zeros(size - 1), 1.0)
+
+
 def settle(curve: Curve, guess: np.ndarray, heading: np.ndarray) -> Knot | None:
     """Newton's method in the plane through `guess` across `heading`. None if it does not converge."""
     u, last = guess, np.inf
     try:
-        inverse = np.linalg.inv(np.vstack((curve.jacobian(u), heading)))
+        error = curve.corrector(guess, heading)
         for _ in range(12):
-            move = inverse[:, :-1] @ curve.residual(u)
+            move = error(u)
             u, size = u - move, np.abs(move).max()
             if size < curve.precision:
                 jacobian = curve.jacobian(u)
-                tangent = np.linalg.inv(np.vstack((jacobian, heading)))[:, -1]
+                tangent = curve.tangent(jacobian, heading)
                 if not np.isfinite(tangent).all():
                     return None
                 return Knot(u, tangent / np.linalg.norm(tangent), jacobian)
@@ -57,22 +100,16 @@ def settle(curve: Curve, guess: np.ndarray, heading: np.ndarray) -> Knot | None:
     return None
 
 
-def follow(curve: Curve, start: Knot) -> tuple[list[Knot], str]:
+def follow(curve: Curve, start: Knot, watch: Watch = id) -> tuple[list[Knot], str]:
     """The knots from `start` along its tangent, and how it ended: 'left', 'closed', 'stalled' or 'endless'.
 
-    When it has left the region, the last knot is the first one outside.
+    When it has left the region, the last knot is the first one outside. `watch` is shown each knot.
     """
-    knots, step = [start], _LONGEST / 8
+    knots, step = [start], curve.longest_step / 8
     while len(knots) < _MAX_STEPS:
         last = knots[-1]
-        guess = last.u + step * last.tangent
-        knot = settle(curve, guess, last.tangent)
-        # A sharp turn or a long correction may be a jump to another branch.
-        if (
-            knot is None
-            or knot.tangent @ last.tangent < _STRAIGHT
-            or np.linalg.norm(knot.u - guess) > step / 8
-        ):
+        knot = curve.next_knot(last, step)
+        if knot is None:
             step /= 2
             if step < _SHORTEST:
                 return knots, "stalled"
@@ -85,18 +122,19 @@ def follow(curve: Curve, start: Knot) -> tuple[list[Knot], str]:
         ):
             return [*knots, start], "closed"
         knots.append(knot)
+        watch(knot)
         if not curve.inside(knot.u):
             return knots, "left"
-        step = min(1.4 * step, _LONGEST)
+        step = min(1.4 * step, curve.longest_step)
     return knots, "endless"
 
 
-def both_ways(curve: Curve, start: Knot) -> tuple[list[Knot], list[tuple[Knot, str]]]:
+def both_ways(curve: Curve, start: Knot, watch: Watch = id) -> tuple[list[Knot], list[tuple[Knot, str]]]:
     """The whole curve through `start`, in order, and each end with its reason."""
-    forward, reason = follow(curve, start)
+    forward, reason = follow(curve, start, watch)
     if reason == "closed":
         return forward, []
-    backward, other = follow(curve, reversed_knot(start))
+    backward, other = follow(curve, reversed_knot(start), watch)
     return [*map(reversed_knot, backward[:0:-1]), *forward], [(backward[-1], other), (forward[-1], reason)]
 
 
@@ -143,7 +181,7 @@ def trimmed(curve: Curve, knots: list[Knot]) -> list[Knot]:
 def passes_through(curve: Curve, knots: list[Knot], u: np.ndarray) -> bool:
     """Whether `u`, a solution, lies on the branch of `knots` and not merely near it."""
     nearest = min(knots, key=lambda knot: float(np.linalg.norm(knot.u - u)))
-    if np.linalg.norm(nearest.u - u) > 2 * _LONGEST:
+    if np.linalg.norm(nearest.u - u) > 2 * curve.longest_step:
         return False
     knot = settle(curve, nearest.u + nearest.tangent * (nearest.tangent @ (u - nearest.u)), nearest.tangent)
-    return knot is not None and bool(np.abs(knot.u - u).max() < 1e3 * curve.precision)
+    return knot is not None and curve.coincide(knot.u, u)

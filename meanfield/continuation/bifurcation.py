@@ -3,16 +3,19 @@
 import math
 import warnings
 from collections.abc import Mapping
+from itertools import product
 from typing import Any
 
 import numpy as np
 
 from ...core.errors import InputError, quote
-from ..theory import Theory
+from ...core.progress import progress_bar
+from ..theory import Flow, Theory
 from . import arclength, loci
 from .branches import Explorer, as_branch, as_point, end_failures, place
+from .dense import DenseStates
 from .diagram import Diagram
-from .steady import SteadyStates
+from .large import LargeStates, require_room
 
 MAX_VARIABLES = 400
 
@@ -24,8 +27,16 @@ Ranges = dict[str, tuple[float, float]]
 
 def bifurcate(theory: Theory, ranges: Mapping[str, Any], start: Mapping[str, Any] | None) -> Diagram:
     checked = checked_ranges(theory, ranges)
+    large = isinstance(theory, Flow) and theory.large
+    if large and len(checked) == 2:
+        raise InputError(
+            "Curves in two parameters need the whole Jacobian, which this theory is too large for. "
+            "Vary one parameter at a time, or choose a small theory such as pair."
+        )
+    if large:
+        require_room(theory, theory.initial(start))
     guesses = theory.guesses(theory.initial(start))
-    if not 0 < guesses[0].size <= MAX_VARIABLES:
+    if not (large or 0 < guesses[0].size <= MAX_VARIABLES):
         raise InputError(
             f"The theory has {guesses[0].size:,} variables, and continuation takes 1 to {MAX_VARIABLES}. "
             "Choose another theory."
@@ -60,9 +71,13 @@ def checked_ranges(theory: Theory, ranges: Mapping[str, Any]) -> Ranges:
 
 
 def _explored(theory: Theory, ranges: Ranges, guesses: list[np.ndarray]) -> Explorer:
-    rough = SteadyStates(theory, ranges, guesses[:1])
-    seeds = [(rough.state(u), at) for guess in guesses for at in _PLACES for u in rough.search(guess, [at])]
-    problem = SteadyStates(theory, ranges, [guesses[0], *(state for state, _ in seeds)])
+    form = LargeStates if isinstance(theory, Flow) and theory.large else DenseStates
+    rough, seeds = form(theory, ranges, guesses[:1]), []
+    with progress_bar("Seeking steady states", len(guesses) * len(_PLACES), spoken=True) as advance:
+        for guess, at in product(guesses, _PLACES):
+            seeds += [(rough.state(u), at) for u in rough.search(guess, [at])]
+            advance(1)
+    problem = form(theory, ranges, [guesses[0], *(state for state, _ in seeds)])
     explorer, seen = Explorer(problem), []
     for u in (problem.coordinates(*seed) for seed in seeds):
         if not any(np.abs(u - other).max() < 1e-6 for other in seen):
@@ -80,7 +95,8 @@ def _in_one(theory: Theory, ranges: Ranges, guesses: list[np.ndarray]) -> Diagra
     found = sorted(explorer.found, key=lambda point: point.u[-1])
     points = [as_point(problem, point.kind, point.u, point.frequency) for point in found]
     headline = theory.headline(guesses[0])
-    return Diagram(ranges, explorer.branches, points, _few(explorer.failures), headline, _few(explorer.notes))
+    notes = _few([*explorer.notes, *problem.notes])
+    return Diagram(ranges, explorer.branches, points, _few(explorer.failures), headline, notes)
 
 
 def _in_two(theory: Theory, ranges: Ranges, guesses: list[np.ndarray]) -> Diagram:
@@ -102,7 +118,7 @@ def _in_two(theory: Theory, ranges: Ranges, guesses: list[np.ndarray]) -> Diagra
         raise InputError(
             f"No steady states could be followed. {''.join([*notes, *failures][:1])} Try other ranges."
         )
-    problem = SteadyStates(theory, ranges, [guesses[0], *(state for _, state, _ in seeds)])
+    problem = DenseStates(theory, ranges, [guesses[0], *(state for _, state, _ in seeds)])
     traced: list[tuple[str, list[arclength.Knot]]] = []
     branches, points = [], []
     for kind, state, places in seeds:

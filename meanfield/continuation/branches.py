@@ -1,11 +1,13 @@
 """Branches of steady states in one parameter, with their stability and bifurcations."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from ...core.progress import progress_bar
 from . import arclength
 from .arclength import Knot
 from .diagram import Branch, SpecialPoint
@@ -46,10 +48,26 @@ class Explorer:
             self._note_continuum(u)
         elif flaw:
             self.failures.append(f"The steady state at {place(self.problem, u)} was not followed: {flaw}.")
-        elif start := arclength.settle(self.problem, u, np.eye(u.size)[-1]):
-            self._add(*arclength.both_ways(self.problem, start))
+        elif start := arclength.settle(self.problem, u, arclength.last_axis(u.size)):
+            with self._progress(start) as watch:
+                knots, ends = arclength.both_ways(self.problem, start, watch)
+            self._add(knots, ends)
         else:
             self.failures.append(f"Continuation could not start at {place(self.problem, u)}.")
+
+    @contextmanager
+    def _progress(self, start: Knot) -> Iterator[arclength.Watch]:
+        """A branch's length is not known ahead, so the bar shows how much of the range it has covered."""
+        low = high = float(start.u[-1])
+        with progress_bar(f"Following branch {len(self.traced) + 1}", 1, spoken=True) as advance:
+
+            def watch(knot: Knot) -> None:
+                nonlocal low, high
+                covered, reached = high - low, float(np.clip(knot.u[-1], 0, 1))
+                low, high = min(low, reached), max(high, reached)
+                advance(high - low - covered)
+
+            yield watch
 
     def _note_continuum(self, u: np.ndarray) -> None:
         if self.continuum is None:
@@ -70,16 +88,14 @@ class Explorer:
         self.traced.append(knots)
         new, rows, shown = [], [], arclength.trimmed(problem, knots)
         for number, (a, b) in enumerate(pairwise(knots)):
-            rows.append((shown[number].u, problem.unstable(a.jacobian) == 0))
-            for left, right in arclength.brackets(
-                problem, a, b, lambda knot: problem.unstable(knot.jacobian)
-            ):
+            rows.append((shown[number].u, problem.is_stable(a)))
+            for left, right in problem.changes(a, b):
                 point = self._classify(left, right)
                 if not problem.inside(point.u, _SAME):
                     if len(rows) == 1 and not problem.inside(a.u):  # the branch is drawn from after the point
-                        rows[0] = rows[0][0], problem.unstable(right.jacobian) == 0
+                        rows[0] = rows[0][0], problem.is_stable(right)
                     continue
-                rows.append((point.u, problem.unstable(right.jacobian) == 0))
+                rows.append((point.u, problem.is_stable(right)))
                 if not any(np.abs(point.u - other.u).max() < _SAME for other in self.found):
                     self.found.append(point)
                     new.append(len(self.found) - 1)
@@ -112,31 +128,24 @@ class Explorer:
                 del self.traced[number], self.branches[number]
 
     def _classify(self, a: Knot, b: Knot) -> Found:
-        """A neutral saddle never shows: it does not change the count of unstable eigenvalues."""
         problem = self.problem
-        rank = min(problem.unstable(a.jacobian), problem.unstable(b.jacobian))
-        (values, before), (_, after) = problem.spectrum(a.jacobian), problem.spectrum(b.jacobian)
-        u = arclength.crossing(a, b, before[rank], after[rank])
+        u, value = problem.critical(a, b)
         if np.linalg.norm(a.u - b.u) > 10 * _SAME:
             self.failures.append(f"The point at {place(problem, u)} could be located only roughly.")
-        if values[rank].imag != 0:
-            critical = problem.spectrum(problem.jacobian(u))[0][rank]
-            frequency = abs(np.angle(critical) if problem.discrete else critical.imag)
+        if value.imag != 0:
+            frequency = abs(np.angle(value) if problem.discrete else value.imag)
             return Found("neimark-sacker" if problem.discrete else "hopf", u, a.tangent, float(frequency))
-        if problem.discrete and values[rank].real < 0:
+        if problem.discrete and value.real < 0:
             return Found("flip", u, a.tangent, None)
-        # The bordered Jacobian is regular at a fold, and singular where two branches cross. Its sign
-        # misses a crossing at which two eigenvalues pass 0, but there the branch does not turn back.
-        signs = {np.linalg.slogdet(np.vstack((k.jacobian, b.u - a.u)))[0] for k in (a, b)}
-        kind = "fold" if len(signs) == 1 and a.tangent[-1] * b.tangent[-1] <= 0 else "transcritical"
+        # `is_crossed` misses a crossing at which two eigenvalues pass 0, but there the branch does not turn.
+        turns = a.tangent[-1] * b.tangent[-1] <= 0
+        kind = "fold" if turns and not problem.is_crossed(a, b) else "transcritical"
         return Found(kind, u, (b.u - a.u) / np.linalg.norm(b.u - a.u), None)
 
     def _switch(self, number: int) -> None:
         """The other branch's tangent lies in the Jacobian's null plane too, so step across ours within it."""
         point, problem = self.found[number], self.problem
-        plane = np.linalg.svd(problem.jacobian(point.u))[2][-2:]
-        along = plane @ point.tangent
-        across = np.array([-along[1], along[0]]) @ plane / np.linalg.norm(along)
+        across = problem.across(point.u, point.tangent)
         starts = [next(self._first_knots(point.u, sign * across), None) for sign in (1, -1)]
         for start in filter(None, starts):
             if problem.inside(start.u) and problem.flaw(start.u) == CONTINUUM:
@@ -148,16 +157,15 @@ class Explorer:
             self.found[number] = point._replace(kind="pitchfork")
         for start in filter(None, starts):
             if problem.inside(start.u) and not self._is_known(start.u):
-                knots, reason = arclength.follow(problem, start)
+                with self._progress(start) as watch:
+                    knots, reason = arclength.follow(problem, start, watch)
                 self._add([start._replace(u=point.u), *knots], [(knots[-1], reason)])
 
     def _first_knots(self, u: np.ndarray, heading: np.ndarray) -> Iterator[Knot]:
         for step in (1e-3, 2e-4, 4e-5):
             guess = u + step * heading
             for _ in range(8):  # the guess is well off the branch, so take whole Newton steps first
-                matrix = np.vstack((self.problem.jacobian(guess), heading))
-                if np.isfinite(matrix).all():
-                    guess = guess - np.linalg.lstsq(matrix, np.append(self.problem.residual(guess), 0))[0]
+                guess = self.problem.newton_step(guess, heading)
             if (knot := arclength.settle(self.problem, guess, heading)) and np.linalg.norm(knot.u - u) < 0.02:
                 yield knot
 

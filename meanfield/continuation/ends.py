@@ -26,7 +26,7 @@ def cut_at_degenerate_end(problem: SteadyStates, knots: list[Knot]) -> tuple[lis
         """The knot at that depth, by a step along the tangent or else by bisection."""
         last, *following = knots[max(last_beyond(margin), 0) :]
         guess = last.u + last.tangent * (abs(end - margin) - last.u[-1]) / last.tangent[-1]
-        found = arclength.settle(problem, guess, np.sign(end - 0.5) * np.eye(guess.size)[-1])
+        found = arclength.settle(problem, guess, np.sign(end - 0.5) * arclength.last_axis(guess.size))
         if found or not following:
             return found
         pairs = arclength.brackets(problem, last, following[0], lambda knot: depth(knot) > margin, 16)
@@ -37,15 +37,10 @@ def cut_at_degenerate_end(problem: SteadyStates, knots: list[Knot]) -> tuple[lis
     inner, outer = at(2 * MARGIN), at(MARGIN)
     if not inner and depth(knots[-1]) > 10 * MARGIN:
         return knots, None  # it stalled before the end, for whatever reason
-    if inner and outer and _weakest(problem, outer) > _SHRINKS * _weakest(problem, inner):
+    if inner and outer and problem.weakest(outer) > _SHRINKS * problem.weakest(inner):
         return knots, None
     kept = knots[: last_beyond(MARGIN) + 1]
     return ([*kept, outer] if kept and outer else kept), end
-
-
-def _weakest(problem: SteadyStates, knot: Knot) -> float:
-    """How far the steady state is from being singular."""
-    return float(np.linalg.svd(knot.jacobian[:, : problem.size], compute_uv=False)[-1])
 
 
 def degenerate_note(problem: SteadyStates, end: int) -> str:

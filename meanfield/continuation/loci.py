@@ -6,20 +6,20 @@ from itertools import pairwise
 import numpy as np
 
 from . import arclength
-from .arclength import Knot
-from .steady import SteadyStates
+from .arclength import Curve, Knot
+from .dense import DenseStates
 
 KINDS = ("fold", "hopf", "flip", "neimark-sacker")
 
 _STEP = 2e-5  # the test function holds differences itself, so it is noisy
 
 
-class Locus:
+class Locus(Curve):
     """The steady states at which a test function for one kind of bifurcation vanishes."""
 
     precision = 1e-7
 
-    def __init__(self, problem: SteadyStates, kind: str) -> None:
+    def __init__(self, problem: DenseStates, kind: str) -> None:
         self.problem, self.kind = problem, kind
         self.oscillates = kind in ("hopf", "neimark-sacker")
 

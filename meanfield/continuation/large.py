@@ -1,0 +1,211 @@
+"""The steady states of a large flow, by Krylov methods. Nothing grows with the square of its variables."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from typing import Any, cast
+
+import numpy as np
+from numpy.linalg import LinAlgError, norm
+
+from ...core.memory import require_memory
+from ..derived.derivation import Derived
+from ..theory import Flow, Theory
+from . import arclength
+from .arclength import Knot
+from .krylov import Equations, Linearisation
+from .steady import CONTINUUM, Critical, SteadyStates
+
+_VECTORS = 700  # held at once: four for each knot, and the Krylov bases
+_ABSENT = 1e-9
+_CLOSE = 2e-3
+_NOISE = 1e-7  # of the fastest rate: the error of the differences
+
+_PARTS = (
+    "Parts of the system, such as a network's components, have thresholds of their own. The stable branch "
+    "is followed through those, and they are not marked."
+)
+
+
+def require_room(theory: Theory, census: Mapping[str, Any]) -> None:
+    cost = theory.cost(1) if isinstance(theory, Derived) else None
+    variables, own = (cost.variables, cost.bytes) if cost else (theory.start(census).size, 0)
+    require_memory(
+        own + 8 * _VECTORS * variables,
+        f"Following the steady states of {variables:,} variables",
+        "Choose a smaller theory or network.",
+    )
+
+
+class LargeStates(SteadyStates):
+    """The free coordinates are the state over its typical length, and moves keep to the flow's `tangent`.
+
+    Only the leading eigenvalue is known. So the special points are the changes of stability and the folds.
+    """
+
+    precision = 1e-8
+    slack = 1e-6
+    longest_step = 0.04
+    sharpest_turn = 14.0
+
+    def __init__(
+        self, theory: Theory, ranges: Mapping[str, tuple[float, float]], known: list[np.ndarray]
+    ) -> None:
+        super().__init__(theory, ranges, known)
+        self.size, self.project = known[0].size, cast(Flow, theory).tangent
+        self.length = float(max(norm(state) for state in known)) or 1.0
+        self.origin, self.axis = known[0] / self.length, arclength.last_axis(self.size + 1)
+        self.middle = np.mean(known, axis=0) / self.length
+        rng = np.random.default_rng(0)
+        probe = self.project(rng.standard_normal(self.size))
+        self.sampled_changes([known[0] + 1e-6 * self.scale * probe] * 3, rng)
+        self.equations = Equations(self.residual, self.project, self._stiff_part, probe / norm(probe), 1.0)
+        self.equations = self.equations._replace(fastest=self._fastest_rate())
+
+    def _fastest_rate(self) -> float:
+        """By a few steps of the power method."""
+        jacobian, move, rate = self.jacobian(np.append(self.middle, 0.5)), self.equations.probe, 0.0
+        with suppress(LinAlgError):
+            for _ in range(8):
+                move = jacobian.along(np.append(self.project(move) / (rate or 1), 0))
+                rate = float(norm(move))
+        return rate or 1.0
+
+    def _stiff_part(self, u: np.ndarray) -> Any:
+        return cast(Flow, self.theory_at((float(u[-1]),))).sparse_jacobian(0, self.state(u))
+
+    def state(self, u: np.ndarray) -> np.ndarray:
+        return self.length * u[:-1]
+
+    def coordinates(self, state: np.ndarray, places: Any) -> np.ndarray:
+        return np.append(self.origin + self.project(state / self.length - self.origin), places)
+
+    def residual(self, u: np.ndarray) -> np.ndarray:
+        return self.change(self.state(u), (float(u[-1]),)) / self.length
+
+    def jacobian(self, u: np.ndarray) -> Linearisation:
+        return Linearisation(self.equations, u)
+
+    def corrector(self, guess: np.ndarray, heading: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
+        def error(u: np.ndarray) -> np.ndarray:
+            jacobian = self.jacobian(u)
+            return jacobian.solve(jacobian.change, heading, 1e-3, 1e-13)
+
+        return error
+
+    def tangent(self, jacobian: Linearisation, heading: np.ndarray) -> np.ndarray:
+        return heading - jacobian.solve(jacobian.along(heading), heading, 1e-4, 1e-7)
+
+    def newton_step(self, u: np.ndarray, heading: np.ndarray) -> np.ndarray:
+        try:
+            return u - self.corrector(u, heading)(u)
+        except LinAlgError:
+            return u
+
+    def search(self, guess: np.ndarray, places: Any) -> Iterator[np.ndarray]:
+        """Only where the dynamics lead. Newton's method would find each part of a network on or off."""
+        u = self._relaxed(self.coordinates(guess, places))
+        if u is not None and self.inside(u):
+            yield u
+
+    def _relaxed(self, u: np.ndarray) -> np.ndarray | None:
+        """By implicit Euler steps that grow longer, and are cut back if they leave the bounds."""
+        pace = fastest = self.equations.fastest
+        for _ in range(70):
+            jacobian = self.jacobian(u)
+            try:
+                move = -jacobian.solve(jacobian.change, self.axis, 1e-2, 1e-13, pace)
+            except LinAlgError:
+                return None
+            if not self.within_bounds(u + move, 1e-3):
+                pace *= 4
+                continue
+            u, pace = u + move, pace / 2.5
+            if norm(move) < self.precision and norm(jacobian.change) < 1e-9 * fastest:
+                return u
+        return None
+
+    def _is_stable(self, jacobian: Linearisation) -> bool:
+        return jacobian.leading.value.real <= _NOISE * self.equations.fastest
+
+    def is_stable(self, knot: Knot) -> bool:
+        return self._is_stable(knot.jacobian)
+
+    def flaw(self, u: np.ndarray) -> str:
+        try:
+            neutral = abs(self.jacobian(u).leading.value) <= _NOISE * self.equations.fastest
+        except LinAlgError:
+            return "its leading eigenvalue was not found, so its stability is unknown"
+        return CONTINUUM if neutral else ""
+
+    def weakest(self, knot: Knot) -> float:
+        return abs(knot.jacobian.leading.value)
+
+    def changes(self, a: Knot, b: Knot) -> Iterator[tuple[Knot, Knot]]:
+        def label(knot: Knot) -> int:
+            return 0 if self.is_stable(knot) else np.sign(knot.tangent[-1])
+
+        for left, right in arclength.brackets(self, a, b, label):
+            # A branch also turns at a pitchfork's tip, which is found from the branch that crosses it.
+            if self.is_stable(left) or self.is_stable(right) or not self.is_crossed(left, right):
+                yield left, right
+
+    def critical(self, a: Knot, b: Knot) -> Critical:
+        if not (self.is_stable(a) or self.is_stable(b)):
+            return Critical(arclength.crossing(a, b, a.tangent[-1], b.tangent[-1]), 0j)
+        before, after = (knot.jacobian.leading.value for knot in (a, b))
+        value = after if self.is_stable(a) else before
+        oscillates = abs(value.imag) > 10 * _NOISE * self.equations.fastest
+        return Critical(arclength.crossing(a, b, before.real, after.real), value if oscillates else 0j)
+
+    def is_crossed(self, a: Knot, b: Knot) -> bool:
+        """The parameter's part in a solution of the bordered system changes sign with the determinant."""
+        chord = (b.u - a.u) / norm(b.u - a.u)
+        try:
+            first, second = (knot.jacobian.solve(chord[:-1], chord, 1e-3)[-1] for knot in (a, b))
+        except LinAlgError:
+            return True
+        return first * second < 0
+
+    def across(self, u: np.ndarray, tangent: np.ndarray) -> np.ndarray:
+        """The critical mode lies in the plane of both branches."""
+        mode = np.append(self.project(self.jacobian(u).leading.shape), 0)
+        mode -= tangent * (tangent @ mode)
+        return mode / norm(mode)
+
+    def next_knot(self, last: Knot, step: float) -> Knot | None:
+        room = (1 - last.u[-1] if last.tangent[-1] > 0 else last.u[-1]) + _CLOSE / 4
+        step = min(step, abs(room / last.tangent[-1]))
+        try:
+            knot = super().next_knot(last, step)
+            if knot is None or (self.is_stable(knot) and self.within_bounds(knot.u)):
+                return knot
+            if not self.is_stable(last) or knot.tangent[-1] * last.tangent[-1] < 0:
+                return knot
+            if corner := self._past_corner(last, knot, step):
+                self.notes.append(_PARTS)
+                return corner
+        except LinAlgError:
+            return None
+        return knot if step < _CLOSE or self.within_bounds(knot.u) else None
+
+    def _past_corner(self, last: Knot, straight: Knot, step: float) -> Knot | None:
+        """The stable state beside `straight`, if all that happened is that a part died out or came alive."""
+        if self._absent(straight.u) != self._absent(last.u):
+            return None
+        u = self._relaxed(np.append(0.8 * straight.u[:-1] + 0.2 * self.middle, straight.u[-1]))
+        if u is None or norm(u - last.u) > 2 * self.longest_step or not self._differ_in_a_part(straight.u, u):
+            return None
+        knot = arclength.settle(self, u, np.sign(last.tangent[-1]) * self.axis)
+        return knot if knot and self.is_stable(knot) and self.within_bounds(knot.u) else None
+
+    def _absent(self, u: np.ndarray) -> set[str]:
+        return {name for name, value in self.observe(u).items() if value < self.theory.bounds[0] + _ABSENT}
+
+    def _differ_in_a_part(self, u: np.ndarray, other: np.ndarray) -> bool:
+        """A part is empty in one, so the mirror image of the other is out of bounds. But no observable is."""
+        mirrored = self.within_bounds(2 * u - other) and self.within_bounds(2 * other - u)
+        return not mirrored and self._absent(u) == self._absent(other)
+
+    def coincide(self, u: np.ndarray, other: np.ndarray) -> bool:
+        near = norm(u - other) < self.longest_step
+        return super().coincide(u, other) or bool(near and self._differ_in_a_part(u, other))
