@@ -74,7 +74,7 @@ def _explored(theory: Theory, ranges: Ranges, guesses: list[np.ndarray]) -> Expl
     form = LargeStates if isinstance(theory, Flow) and theory.large else DenseStates
     rough, seeds = form(theory, ranges, guesses[:1]), []
     with progress_bar("Seeking steady states", len(guesses) * len(_PLACES), spoken=True) as advance:
-        for guess, at in product(guesses, _PLACES):
+        for guess, at in product(rough.in_order(guesses), _PLACES):
             seeds += [(rough.state(u), at) for u in rough.search(guess, [at])]
             advance(1)
     problem = form(theory, ranges, [guesses[0], *(state for state, _ in seeds)])

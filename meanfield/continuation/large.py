@@ -1,7 +1,6 @@
 """The steady states of a large flow, by Krylov methods. Nothing grows with the square of its variables."""
 
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
 from typing import Any, cast
 
 import numpy as np
@@ -12,12 +11,13 @@ from ..derived.derivation import Derived
 from ..theory import Flow, Theory
 from . import arclength
 from .arclength import Knot
-from .krylov import Equations, Linearisation
+from .krylov import Equations, Linearisation, Mode
 from .steady import CONTINUUM, Critical, SteadyStates
 
 _VECTORS = 700  # held at once: four for each knot, and the Krylov bases
 _ABSENT = 1e-9
 _CLOSE = 2e-3
+_LIFT = 1e-7
 _NOISE = 1e-7  # of the fastest rate: the error of the differences
 
 _PARTS = (
@@ -55,20 +55,9 @@ class LargeStates(SteadyStates):
         self.length = float(max(norm(state) for state in known)) or 1.0
         self.origin, self.axis = known[0] / self.length, arclength.last_axis(self.size + 1)
         self.middle = np.mean(known, axis=0) / self.length
-        rng = np.random.default_rng(0)
-        probe = self.project(rng.standard_normal(self.size))
-        self.sampled_changes([known[0] + 1e-6 * self.scale * probe] * 3, rng)
-        self.equations = Equations(self.residual, self.project, self._stiff_part, probe / norm(probe), 1.0)
-        self.equations = self.equations._replace(fastest=self._fastest_rate())
-
-    def _fastest_rate(self) -> float:
-        """By a few steps of the power method."""
-        jacobian, move, rate = self.jacobian(np.append(self.middle, 0.5)), self.equations.probe, 0.0
-        with suppress(LinAlgError):
-            for _ in range(8):
-                move = jacobian.along(np.append(self.project(move) / (rate or 1), 0))
-                rate = float(norm(move))
-        return rate or 1.0
+        self.sampled_changes([self.length * self.middle] * 3, np.random.default_rng(0))
+        self.equations = Equations(self.residual, self.project, self._stiff_part, np.append(self.middle, 0.5))
+        self.noise = _NOISE * self.equations.fastest
 
     def _stiff_part(self, u: np.ndarray) -> Any:
         return cast(Flow, self.theory_at((float(u[-1]),))).sparse_jacobian(0, self.state(u))
@@ -88,12 +77,12 @@ class LargeStates(SteadyStates):
     def corrector(self, guess: np.ndarray, heading: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
         def error(u: np.ndarray) -> np.ndarray:
             jacobian = self.jacobian(u)
-            return jacobian.solve(jacobian.change, heading, 1e-3, 1e-13)
+            return jacobian.solve(jacobian.change, heading, 1e-3, 1e-12)
 
         return error
 
     def tangent(self, jacobian: Linearisation, heading: np.ndarray) -> np.ndarray:
-        return heading - jacobian.solve(jacobian.along(heading), heading, 1e-4, 1e-7)
+        return heading - jacobian.solve(jacobian.along(heading), heading, 1e-3, 1e-7)
 
     def newton_step(self, u: np.ndarray, heading: np.ndarray) -> np.ndarray:
         try:
@@ -101,19 +90,24 @@ class LargeStates(SteadyStates):
         except LinAlgError:
             return u
 
+    def in_order(self, guesses: list[np.ndarray]) -> list[np.ndarray]:
+        """Those that are steady as they stand come first, since they are exact, and so is their branch."""
+        return sorted(guesses, key=lambda guess: bool(norm(self.change(guess, (0.5,))) > 1e-12))
+
     def search(self, guess: np.ndarray, places: Any) -> Iterator[np.ndarray]:
         """Only where the dynamics lead. Newton's method would find each part of a network on or off."""
         u = self._relaxed(self.coordinates(guess, places))
         if u is not None and self.inside(u):
             yield u
 
-    def _relaxed(self, u: np.ndarray) -> np.ndarray | None:
+    def _relaxed(self, u: np.ndarray, patience: float = 1) -> np.ndarray | None:
         """By implicit Euler steps that grow longer, and are cut back if they leave the bounds."""
-        pace = fastest = self.equations.fastest
+        fastest = self.equations.fastest
+        pace = fastest / patience
         for _ in range(70):
             jacobian = self.jacobian(u)
             try:
-                move = -jacobian.solve(jacobian.change, self.axis, 1e-2, 1e-13, pace)
+                move = -jacobian.solve(jacobian.change, self.axis, 3e-2, 1e-12, pace)
             except LinAlgError:
                 return None
             if not self.within_bounds(u + move, 1e-3):
@@ -124,21 +118,38 @@ class LargeStates(SteadyStates):
                 return u
         return None
 
-    def _is_stable(self, jacobian: Linearisation) -> bool:
-        return jacobian.leading.value.real <= _NOISE * self.equations.fastest
+    def leading(self, jacobian: Linearisation) -> Mode:
+        if jacobian.mode is None:
+            smooth = jacobian.is_linear()
+            jacobian.mode = jacobian.leading(self.equations.probes[0]) if smooth else self._inward(jacobian.u)
+        return jacobian.mode
+
+    def _inward(self, u: np.ndarray) -> Mode:
+        """Where there is no Jacobian, that of a state just inside the bounds, along the mode itself."""
+        inward = self.project(self.middle - u[:-1])
+        mode = Mode(np.inf, inward / norm(inward))
+        for _ in range(6):
+            lifted = Linearisation(self.equations, u + np.append(_LIFT * mode.shape, 0), _LIFT / 1000)
+            last, mode = mode, lifted.leading(mode.shape + 1e-2 * inward)
+            mode = mode._replace(shape=mode.shape * np.copysign(1, mode.shape @ last.shape))
+            if abs(mode.value - last.value) < 0.02 * abs(mode.value) + self.noise:
+                break
+            if not self.within_bounds(u + np.append(1e-3 * mode.shape, 0)):
+                break
+        return mode
 
     def is_stable(self, knot: Knot) -> bool:
-        return self._is_stable(knot.jacobian)
+        return self.leading(knot.jacobian).value.real <= self.noise
 
     def flaw(self, u: np.ndarray) -> str:
         try:
-            neutral = abs(self.jacobian(u).leading.value) <= _NOISE * self.equations.fastest
+            neutral = abs(self.leading(self.jacobian(u)).value) <= 10 * self.noise
         except LinAlgError:
             return "its leading eigenvalue was not found, so its stability is unknown"
         return CONTINUUM if neutral else ""
 
     def weakest(self, knot: Knot) -> float:
-        return abs(knot.jacobian.leading.value)
+        return abs(self.leading(knot.jacobian).value)
 
     def changes(self, a: Knot, b: Knot) -> Iterator[tuple[Knot, Knot]]:
         def label(knot: Knot) -> int:
@@ -152,9 +163,9 @@ class LargeStates(SteadyStates):
     def critical(self, a: Knot, b: Knot) -> Critical:
         if not (self.is_stable(a) or self.is_stable(b)):
             return Critical(arclength.crossing(a, b, a.tangent[-1], b.tangent[-1]), 0j)
-        before, after = (knot.jacobian.leading.value for knot in (a, b))
+        before, after = (self.leading(knot.jacobian).value for knot in (a, b))
         value = after if self.is_stable(a) else before
-        oscillates = abs(value.imag) > 10 * _NOISE * self.equations.fastest
+        oscillates = abs(value.imag) > 10 * self.noise
         return Critical(arclength.crossing(a, b, before.real, after.real), value if oscillates else 0j)
 
     def is_crossed(self, a: Knot, b: Knot) -> bool:
@@ -168,7 +179,7 @@ class LargeStates(SteadyStates):
 
     def across(self, u: np.ndarray, tangent: np.ndarray) -> np.ndarray:
         """The critical mode lies in the plane of both branches."""
-        mode = np.append(self.project(self.jacobian(u).leading.shape), 0)
+        mode = np.append(self.project(self.leading(self.jacobian(u)).shape), 0)
         mode -= tangent * (tangent @ mode)
         return mode / norm(mode)
 
@@ -192,7 +203,7 @@ class LargeStates(SteadyStates):
         """The stable state beside `straight`, if all that happened is that a part died out or came alive."""
         if self._absent(straight.u) != self._absent(last.u):
             return None
-        u = self._relaxed(np.append(0.8 * straight.u[:-1] + 0.2 * self.middle, straight.u[-1]))
+        u = self._relaxed(np.append(0.8 * straight.u[:-1] + 0.2 * self.middle, straight.u[-1]), 100)
         if u is None or norm(u - last.u) > 2 * self.longest_step or not self._differ_in_a_part(straight.u, u):
             return None
         knot = arclength.settle(self, u, np.sign(last.tangent[-1]) * self.axis)

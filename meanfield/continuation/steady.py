@@ -103,6 +103,10 @@ class SteadyStates(Curve):
         in_range = places.min() >= 0 and places.max() <= 1
         return bool(in_range and np.abs(u).max() < _FAR and self.within_bounds(u, slack))
 
+    def in_order(self, guesses: list[np.ndarray]) -> list[np.ndarray]:
+        """The order in which to follow the steady states that they lead to."""
+        return guesses
+
     @abstractmethod
     def state(self, u: np.ndarray) -> np.ndarray: ...
 
