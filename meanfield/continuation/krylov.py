@@ -1,4 +1,4 @@
-"""A large flow's Jacobian, known only by what it does to a vector: its linear systems and its leading mode."""
+"""A large flow's Jacobian, known only by what it does to a vector: linear systems and the leading mode."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -26,7 +26,7 @@ class Mode(NamedTuple):
 class Equations:
     """`change` and `stiff_part` take u: the variables, and the parameter after them.
 
-    `project` is on the changes that keep the conserved sums. `stiff_part` is that of the Jacobian, as a sparse
+    `project` is on the changes that keep the conserved sums. `stiff_part` is that of the Jacobian: a sparse
     matrix, its diagonal, or None.
     """
 
@@ -140,6 +140,9 @@ class Linearisation:
 
         if size <= _BASIS:  # the Krylov basis would span everything
             values, shapes = np.linalg.eig(np.column_stack([apply(unit) for unit in np.eye(size)]))
+            # Of equal eigenvalues, take the part of `start` in them all, as Arnoldi's method does.
+            equal = np.abs(values[:, np.newaxis] - values) < shift
+            shapes = (shapes * np.linalg.lstsq(shapes, start)[0]) @ equal
         else:
             options: dict[str, Any] = {"ncv": _BASIS, "tol": error, "maxiter": _EIGEN_RESTARTS, "rng": 0}
             try:

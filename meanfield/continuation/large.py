@@ -178,8 +178,11 @@ class LargeStates(SteadyStates):
         return first * second < 0
 
     def across(self, u: np.ndarray, tangent: np.ndarray) -> np.ndarray:
-        """The critical mode lies in the plane of both branches."""
-        mode = np.append(self.project(self.leading(self.jacobian(u)).shape), 0)
+        """The critical mode lies in that plane. If like parts share a threshold, all come alive in it."""
+        jacobian, probe = self.jacobian(u), self.equations.probes[0]
+        start = self.project(self.middle - u[:-1]) + 1e-4 * probe / norm(probe)
+        shape = (jacobian.leading(start) if jacobian.is_linear() else self._inward(u)).shape
+        mode = np.append(self.project(shape), 0)
         mode -= tangent * (tangent @ mode)
         return mode / norm(mode)
 
