@@ -4,7 +4,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import micromacro as mm
@@ -74,7 +74,7 @@ def test_a_pitchforks_tip_is_no_fold(cubic):
     assert points(theory.bifurcate(a=(-1, 1.5))) == [("pitchfork", 0)]
 
 
-@settings(max_examples=3)
+@settings(max_examples=3, phases=[Phase.generate])
 @given(st.lists(st.integers(2, 9), min_size=4, max_size=30))
 def test_separate_parts_give_one_stable_branch_and_one_threshold(others):
     """Each part is a well-mixed SIS model, whose level is 1 - 1 / (beta k) above its own threshold."""
