@@ -220,6 +220,10 @@ class Model(mesa.Model):
         """Finer counts that explain a theory's errors. A single run sums them over a few samples."""
         return {}
 
+    def node_panel(self) -> Any:
+        """The states of some nodes, if theories predict each. A single run keeps them at a few samples."""
+        return None
+
     def state(self) -> State:
         """Copies of the arrays that a sweep with hysteresis carries from one point to the next."""
         raise NotImplementedError

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain, repeat
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
 from ..core.errors import InputError
+from ..core.panel import PANEL, panel_samples
 from . import troughs
 from .integration import Integrator
 from .lsoda import Stalled
@@ -17,6 +19,13 @@ _SLACK = 1e-6  # how far past its bounds rounding may take a state
 _PATIENCE = 300_000  # steps from one sample to the next
 
 
+@runtime_checkable
+class KnowsNodes(Protocol):
+    def node_panel(self, state: np.ndarray) -> np.ndarray:
+        """The chance of each state (rows) for each of the `charted_nodes`."""
+        ...
+
+
 @dataclass(frozen=True)
 class Solution:
     """Each observable at each time. After a `failure`, which says what went wrong, the values are NaN."""
@@ -24,6 +33,7 @@ class Solution:
     series: dict[str, np.ndarray]
     failure: str | None
     caution: str = ""
+    tallies: dict[str, np.ndarray] = field(default_factory=dict)
 
 
 def solve(
@@ -33,17 +43,20 @@ def solve(
     first = theory.observe(state)
     series = {name: np.full((times.size, *np.shape(value)), np.nan) for name, value in first.items()}
     solved, failure, caution = 0, None, ""
+    noted, panel = panel_samples(times.size) if isinstance(theory, KnowsNodes) else [], []
     with np.errstate(all="ignore"):
         try:
             for reached in states(theory, state, times, lazy=False):
                 for name, value in theory.observe(reached).items():
                     series[name][solved] = value
                 caution = caution or theory.caution(reached)
+                if solved in noted and isinstance(theory, KnowsNodes):
+                    panel.append(theory.node_panel(reached).astype(np.float32))
                 solved += 1
                 progress(1 / times.size)
         except Stalled as reason:
             failure = f"The solution {reason} by t = {times[solved]:g}."
-    return Solution(series, failure, caution)
+    return Solution(series, failure, caution, {PANEL: np.array(panel)} if panel and not failure else {})
 
 
 def states(

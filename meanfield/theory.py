@@ -51,9 +51,7 @@ class Theory:
 
     averages_runs: ClassVar[bool] = False
     """True if it gives the mean over all runs, those that die out included, as a master equation does.
-
-    Otherwise it is taken for a typical run of a large system.
-    """
+    Otherwise it is taken for a typical run of a large system."""
 
     def __post_init__(self) -> None:
         if isinstance(self.params, Mapping):

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..agents.model import Event, Model, Observation, State, sampling_time
 from ..core.errors import InputError
+from ..core.panel import PANEL, panel_samples
 
 MAX_SAMPLES = 1_000_000
 _TALLIES = 10
@@ -26,7 +27,7 @@ class Run:
     or 'failed', and then `error` says why. `caution` is what the model warned of.
     `census` is what was counted at the start. `final` is the state
     from which the next point starts under hysteresis, if there is one worth carrying. `tallies` are the
-    model's, summed over a few samples.
+    model's, summed over a few samples, and its panel at each of a few.
     """
 
     times: np.ndarray
@@ -90,12 +91,17 @@ def record(model: Model, times: np.ndarray, progress: Callable[[float], object],
     model.recorded = True
     census, steps, tallies = model.census(), 0, {}
     stride = math.ceil((times.size - 1) / _TALLIES)
+    noted, panel = panel_samples(times.size) if tallied else [], []
     while model.running and steps < times.size - 1:
         model.step()
         steps += 1
         if tallied and steps % stride == 0:
             tallies = {name: tallies.get(name, 0) + count for name, count in model.tally().items()}
+        if steps in noted:
+            panel.append(model.node_panel())
         progress(1 / (times.size - 1))
+    if noted and (last := model.node_panel()) is not None:  # a run that has stopped stays as it is
+        tallies[PANEL] = np.array(panel + [last] * (len(noted) - len(panel)))
     collected = model.datacollector.model_vars
     series = {name: stacked(collected[name], times.size) for name in model.observe()}
     stop = "absorbed" if model.absorbed else "until"

@@ -215,9 +215,12 @@ class RuleModel(Model):
 
     def tally(self) -> Observation:
         counts: Observation = {}
-        for count in (count_neighbourhoods, count_nodes, count_stars):
+        for count in (count_neighbourhoods, count_stars):
             counts |= count(self.population, self._ticks)
         return counts
+
+    def node_panel(self) -> np.ndarray | None:
+        return None if self.rules.changes_links else count_nodes(self.population)
 
     def make_agents(self) -> None:
         for_links = self.network.links * _BYTES_PER_LINK if self.engine == "mesa" else 0

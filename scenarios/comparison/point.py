@@ -50,6 +50,7 @@ class Comparison:
         self.point, self.setup = point, setup
         self.reference = next(iter(arms))
         self.times = next(iter(arms[self.reference].values())).times
+        self._is_tallied = any(run.tallies for run in arms[self.reference].values())
         starts = [run.census for run in arms[self.reference].values()]
         census = {name: _mean([start[name] for start in starts]) for name in starts[0]}
         self.theories = {arm: theory.starting_from(census) for arm, theory in theories.items()}
@@ -72,7 +73,8 @@ class Comparison:
             solution = self.setup.solve(theory, census, self.times, tell)
         stop = "failed" if solution.failure else "until"
         caution = " ".join(filter(None, [solution.caution, self._below_one(solution.series)]))
-        return Run(self.times, solution.series, (), stop, solution.failure, caution)
+        tallies = solution.tallies if self._is_tallied else {}
+        return Run(self.times, solution.series, (), stop, solution.failure, caution, tallies=tallies)
 
     def _below_one(self, series: Mapping[str, np.ndarray]) -> str:
         """A caution if what spreads comes back from less than one individual, as no run of agents can."""

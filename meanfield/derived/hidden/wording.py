@@ -9,6 +9,7 @@ import numpy as np
 from ....core.errors import listing
 from ....core.rules.rule import OnNode
 from ....core.rules.rule_set import RuleSet
+from .expansion import Expansion
 from .states import HiddenStates, waits_of
 
 if TYPE_CHECKING:
@@ -51,13 +52,16 @@ def as_typed(rules: RuleSet) -> RuleSet:
 
 
 def explain(theory: "Hidden", page: "Page") -> None:
-    expansion = theory.expansion
-    states, values = expansion.states, expansion.values(dict(theory.params))
-    if expansion.mixing:
+    if theory.expansion.mixing:
         page.explain("A state's first subscript is its group. Shares are of all nodes, not of that group.")
+    explain_hidden(theory.expansion, dict(theory.params), page)
+
+
+def explain_hidden(expansion: Expansion, parameters: Mapping[str, float], page: "Page") -> None:
+    states, values = expansion.states, expansion.values(parameters)
     if states.chains:
         page.explain("A number in a state's subscript is a stage of a waiting time, and mu a stage's rate.")
-    for state in theory.rules.states:
+    for state in states.rules.states:
         parts = [name for own, name in states.names.items() if own.state == state]
         if parts != [state]:
             page.explain(

@@ -90,7 +90,7 @@ def settled(closure: "Closure", census: Mapping[str, Any]) -> np.ndarray:
     constant = [x for rule, x in zip(rules.rules, closure.reactions, strict=True) if rule.is_constant]
     rates = node_rates(constant, len(rules.states))
     rates[cases] = 0
-    ends = _long_run(rates)
+    ends = long_run(rates)
     present = np.array([census[state] > 0 for state in rules.states])
     if ends[present][:, cases].any():
         old, new = next((a, b) for b in cases for a in np.flatnonzero(rates[:, b]))
@@ -131,7 +131,7 @@ def node_rates(reactions: Iterable[object], states: int) -> np.ndarray:
     return rates
 
 
-def _long_run(rates: np.ndarray) -> np.ndarray:
+def long_run(rates: np.ndarray) -> np.ndarray:
     """The chance that a node ends in each state (columns). Squaring leaves exact zeros where it cannot."""
     leaving = rates.sum(axis=1)
     if not leaving.any():

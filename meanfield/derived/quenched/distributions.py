@@ -10,6 +10,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ....core.errors import quote
+from ....core.panel import charted_nodes
 from ....core.rules.kinds import Kind
 from ....core.rules.observables import entered
 from ....core.rules.rule_set import RuleSet
@@ -86,15 +87,15 @@ class Distributions(Flow):
         return self.terms.scaled(lambda factor: factor.value(time, totals))
 
     def start(self, census: Mapping[str, Any]) -> np.ndarray:
-        state = self.independent(first_chances(self.ground, self.rules, census))
+        state = self.independent(self.slots.entered(first_chances(self.ground, self.rules, census)))
         state[self.sizes[1] :] = [census.get(entered(name), 0) for name in self.counted]
         return state
 
     def independent(self, chances: np.ndarray) -> np.ndarray:
-        """The state in which the nodes have these chances of the user's states, and all clocks are new."""
+        """The state in which the nodes have these chances of each slot, whatever their neighbours'."""
         state, count = np.zeros(self.sizes[1] + len(self.counted)), self.slots.count
         nodes = self.nodes(state)
-        nodes[self.slots.entrances] = chances
+        nodes[:] = chances
         if self.has_pairs:
             first, second = (nodes.take(end, axis=1) for end in self.ground.wiring.ends)
             np.multiply(first[:, None], second, out=self.pairs(state).reshape(count, count, -1))
@@ -132,6 +133,9 @@ class Distributions(Flow):
         links = {name: table[a][b] + table[b][a] * (a != b) for name, (a, b) in self.rules.links.items()}
         entries = dict(zip(map(entered, self.counted), state[self.sizes[1] :], strict=True))
         return dict.fromkeys(self.rules.states) | links | shares | entries
+
+    def node_panel(self, state: np.ndarray) -> np.ndarray:
+        return self.slots.merged(self.nodes(state)[:, charted_nodes(self.ground.network.nodes)])
 
     @cached_property
     def draws(self) -> list[Draw]:

@@ -100,6 +100,13 @@ class Ground:
         return sparse.csr_array((amounts / (amounts.sum() or 1), tuple(network.ends.T)), shape=shape)
 
     @cached_property
+    def is_forest(self) -> bool:
+        from scipy.sparse.csgraph import connected_components
+
+        pieces = self.network.nodes - self.network.links
+        return pieces > 0 and connected_components(self.link_shares, directed=False)[0] == pieces
+
+    @cached_property
     def most_exposed(self) -> np.ndarray:
         """For each type (columns): the most links that touch a node, and the largest sum of weights."""
         ends, _, weights, type_of, _ = self.wiring

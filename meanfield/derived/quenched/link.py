@@ -1,13 +1,20 @@
 """The theory `link`: a joint distribution for each link (the quenched pair theory; Sharkey 2008)."""
 
+from functools import cached_property
+
 import numpy as np
 
+from ....core.errors import InputError
 from ....core.rules.features import Feature
 from ....core.rules.process import Process
+from ....core.rules.spread import spread_of
 from ..closure import NO_LINKS
+from ..invasion.on_links import LinkGenerations
 from .kernels import fire_links, move_ends, sum_hazards
 from .quenched import FIXED_LINKS, FOLLOWED, Quenched
 from .terms import Tables
+
+_FEW_CASES = 30
 
 
 class QuenchedLinks(Quenched):
@@ -21,10 +28,27 @@ class QuenchedLinks(Quenched):
     }
     limit = 24
     has_pairs = True
+    generations = LinkGenerations
 
     @classmethod
     def objection(cls, process: Process) -> str | None:
         return super().objection(process) if process.network.links else NO_LINKS
+
+    @cached_property
+    def averages_runs(self) -> bool:  # pyright: ignore[reportIncompatibleVariableOverride]
+        """From a few first cases, it gives the mean over all runs unless cases can multiply around loops.
+
+        On a tree that mean is exact. Where they do multiply, the solution is a major outbreak.
+        """
+        spread, network = spread_of(self.rules), self.ground.network
+        if not (spread and spread.must_end and self.census):
+            return False
+        if sum(self.census[state] for state in spread.carriers) * network.nodes >= _FEW_CASES:
+            return False
+        try:
+            return self.ground.is_forest or self.reproduction_number() < 1
+        except InputError:
+            return False
 
     def add_links(self, state: np.ndarray, tables: Tables, hazards: np.ndarray, change: np.ndarray) -> None:
         pairs, slots, wiring, change = (

@@ -1,27 +1,38 @@
 """What `node` and `link` have in common as theories: how they are derived, varied and asked."""
 
+from collections import deque
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
+from pydantic import Field
 
 from ....core.errors import InputError, listing, quote
+from ....core.memory import require_memory
+from ....core.parameters import Parameters, Real, validated
 from ....core.rules.features import Feature
 from ....core.rules.process import Process
 from ....core.rules.rule import OnLink
+from ...lsoda import Stalled
+from ...solvers import states as solved_states
 from ..closure import USUAL, Closure
 from ..derivation import Cost, Derived
 from ..hidden.pieces import bifurcate_in_pieces
 from ..hidden.states import HiddenStates
 from ..hidden.wording import waiting_times
+from ..invasion.infection_free import chosen_strains
+from ..invasion.on_nodes import NetworkNumbers, NodeGenerations
+from ..invasion.threshold import crossing
 from ..mean_field import MeanField
 from .distributions import Distributions
 from .ground import Ground
 from .slots import Slots
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from ...continuation.diagram import Diagram
 
 FOLLOWED = USUAL | {Feature.BY_DEGREE, Feature.WAITING, Feature.GROUPS, Feature.NEIGHBOURS}
@@ -31,7 +42,12 @@ FIXED_LINKS = dict.fromkeys(
 )
 
 _MOST_WITH_THRESHOLDS = 600  # variables
+_SAMPLES = 201  # on the way to one time, so that no step passes a change in a rate
 _VECTORS = 16  # that the solver, the samples and the kernels hold at once
+
+
+class _Moment(Parameters):
+    time: Real = Field(ge=0, le=1e15)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +57,8 @@ class Quenched(Distributions, Derived):
 
     limit: ClassVar[int]
     """The most slots that waiting times may take it to."""
+
+    generations: ClassVar[type[NodeGenerations]] = NodeGenerations
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -145,10 +163,45 @@ class Quenched(Distributions, Derived):
 
     def guesses(self, census: Mapping[str, Any]) -> list[np.ndarray]:
         corners = self._well_mixed.guesses(census)[1:]
-        return [self.start(census), *(self.independent(shares[:, None]) for shares in corners)]
+        return [
+            self.start(census),
+            *(self.independent(self.slots.entered(shares[:, None])) for shares in corners),
+        ]
 
     def headline(self, state: np.ndarray) -> str:
         return self.rules.headline
+
+    def by_node(self, time: float) -> "pd.DataFrame":
+        """The chance of each state (columns) at that time, for each node by its label, as text."""
+        import pandas as pd
+
+        time = validated(_Moment, time=time).time
+        require_memory(self.cost(time).bytes, "The theory", "Use a smaller network or fewer states.")
+        times = np.linspace(0, time, _SAMPLES if self.depends_on_time else 2)[: None if time else 1]
+        try:
+            with np.errstate(all="ignore"):
+                (state,) = deque(solved_states(self, self.start(self.initial(None)), times), maxlen=1)
+        except Stalled as reason:
+            raise InputError(f"The solution {reason} by t = {time:g}. Ask for an earlier time.") from None
+        labels = pd.Index(map(str, self.ground.network.labels), name="node")
+        chances = self.slots.merged(self.nodes(state)).clip(0, 1)
+        return pd.DataFrame(chances.T, labels, list(self.rules.states))
+
+    @cached_property
+    def _numbers(self) -> NetworkNumbers:
+        return NetworkNumbers(self)
+
+    def reproduction_number(self, state: str | None = None) -> float:
+        return self._numbers.largest(chosen_strains(self.rules, state))
+
+    def invasion_threshold(self, parameter: str, state: str | None = None) -> float:
+        strains = chosen_strains(self.rules, state)
+        return crossing(self, self.rules, parameter, lambda values: self._numbers.largest(strains, values))
+
+    def equations(self, latex: bool = False) -> str:
+        from .printing import equations  # sympy takes a while to import
+
+        return equations(self, latex)
 
     def bifurcate(
         self,

@@ -48,6 +48,12 @@ class Slots:
         """A table with a row for each slot, as one with a row for each of the user's states."""
         return table if self.count == self.entrances.size else self.merging @ table
 
+    def entered(self, chances: np.ndarray) -> np.ndarray:
+        """The table of nodes that have just entered the user's states with these chances."""
+        nodes = np.zeros((self.count, chances.shape[1]))
+        nodes[self.entrances] = chances
+        return nodes
+
     def among(self, states: tuple[str, ...]) -> np.ndarray:
         """Whether each slot belongs to one of those states."""
         return np.isin(self.shown, [self.states.rules.codes[state] for state in states])

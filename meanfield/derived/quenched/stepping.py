@@ -21,7 +21,7 @@ _STAGES = np.vstack((np.pad(_TABLEAU.A[1:], ((0, 0), (0, 1))), _TABLEAU.B))
 _STAGE_TIMES = [*_TABLEAU.C[1:].tolist(), 1.0]
 _HERMITE = np.array([[1, 0, -3, 2], [0, 1, -2, 1], [0, 0, -1, 1], [0, 0, 3, -2]], float)
 _STABLE = 3.0  # the step times the fastest rate, up to which the first method is surely stable
-_MOST_STAGES = 300  # beyond this, rounding builds up within a step
+_MOST_STAGES = 3000  # beyond this, rounding builds up within a step
 _FIRST_WAIT = 8
 
 
@@ -151,7 +151,7 @@ def _stages(size: float, fastest: float) -> int:
     return max(1 + int(math.sqrt(1 + 1.54 * size * fastest)), 2)
 
 
-@lru_cache(maxsize=_MOST_STAGES)
+@lru_cache(maxsize=128)
 def _chebyshev_weights(stages: int) -> tuple[np.ndarray, list[float]]:
     """For each stage, the weights of rows 0 to 4, and its time as a part of the step."""
     w0 = 1 + 2 / 13 / stages**2

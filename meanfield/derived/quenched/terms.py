@@ -101,19 +101,21 @@ def _parts(reaction: Any, degrees: np.ndarray) -> Iterator[_Part]:
     factor = reaction.factor if isinstance(reaction, Local) else None
     match reaction.reaction if factor else reaction:
         case NodeChange(old, new, rate) if factor and factor.counts:
-            yield _Part((old,), (new,), False, np.where(degrees == 0, rate * _value(factor, degrees), 0))
+            yield _Part(
+                (old,), (new,), False, np.where(degrees == 0, rate * value_if_all(factor, degrees), 0)
+            )
             for state in range(factor.class_of.size):
-                each = rate * _value(factor, degrees, state) / np.maximum(degrees, 1)
+                each = rate * value_if_all(factor, degrees, state) / np.maximum(degrees, 1)
                 if (each := np.where(degrees > 0, each, 0)).any():
                     yield _Part((old, state), (new, state), False, each)
         case NodeChange(old, new, rate) if old != new:
-            yield _Part((old,), (new,), False, rate * _value(factor, degrees) if factor else rate)
+            yield _Part((old,), (new,), False, rate * value_if_all(factor, degrees) if factor else rate)
         case LinkChange(before, after, _, rate):
-            rates = np.where(degrees > 0, rate * _value(factor, degrees), 0) if factor else rate
+            rates = np.where(degrees > 0, rate * value_if_all(factor, degrees), 0) if factor else rate
             yield _Part(before, after, True, rates)
 
 
-def _value(factor: LocalFactor, degrees: np.ndarray, state: int = 0) -> np.ndarray:
+def value_if_all(factor: LocalFactor, degrees: np.ndarray, state: int = 0) -> np.ndarray:
     """At each degree, if all neighbours are in that hidden state."""
     counts = dict(zip(factor.counts, np.outer(factor.members[factor.class_of[state]], degrees), strict=True))
     with np.errstate(all="ignore"):
