@@ -13,6 +13,7 @@ from ...meanfield.derived.derivation import cost_of
 from ...meanfield.theory import Theory
 from ..arms import described
 from ..comparison.measure import Measure
+from ..comparison.noise_charts import noise_charts
 from ..comparison.outbreak_charts import OUTBREAKS, outbreak_charts
 from ..comparison.outbreak_measures import Final, Peak
 from ..comparison.point import Arms, Comparison
@@ -165,6 +166,7 @@ def _explain(outcome: Outcome, setup: Setup, comparison: Comparison, measures: S
         size, peak = (next(m.observable for m in leading if isinstance(m, kind)) for kind in (Final, Peak))
         outcome.figures[OUTBREAKS] = outbreak_charts(comparison, outcome.labels, size, peak)
     outcome.diagnoses.extend(setup.diagnose(comparison.counted_runs(), comparison.solutions))
+    outcome.diagnoses.extend(noise_charts(comparison, measures))
     outcome.thresholds.extend(threshold_rows(comparison.theories))
 
 
