@@ -26,7 +26,7 @@ class LinkGenerations(NodeGenerations):
 
     def __init__(self, theory: "Quenched", strain: Strain, healthy: np.ndarray) -> None:
         super().__init__(theory, strain, healthy)
-        self.present = healthy.any(axis=1)
+        self.present = healthy.max(axis=1) > 0
         self.shape = 2, self.infections.size, self.wiring.ends.shape[1]
         self.on_links = int(np.prod(self.shape))
         self._require_linear()
@@ -52,7 +52,7 @@ class LinkGenerations(NodeGenerations):
     def _require_linear(self) -> None:
         """If neighbours change a rare node, its other links follow a ratio of rare ones."""
         tables, possible = self.tables, self.present | self.is_case
-        own = tables.moves[tables.own[tables.own_rates.any(axis=1)]]
+        own = tables.moves[tables.own[tables.own_rates.max(axis=1) > 0]]
         pulls = tables.pulls[tables.pull_rates.any(axis=(1, 2))]
         for _ in possible:
             possible[own[possible[own[:, 0]], 1]] = True

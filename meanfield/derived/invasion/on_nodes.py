@@ -153,7 +153,7 @@ def _settled(theory: "Quenched", chances: np.ndarray) -> np.ndarray:
             nodes[:, type_of == kind] = long_run(own).T @ nodes[:, type_of == kind]
     old, new = tables.moves.T
     acts = (hazards_among(theory, nodes, tables) * nodes[old]).max(axis=1) > _ROUNDING
-    has_led = nodes.any(axis=1)[new] & rates[:, old, new].any(axis=0)
+    has_led = nodes[new].any(axis=1) & rates[:, old, new].any(axis=0)
     if (sources := np.flatnonzero((acts | has_led) & ~is_case[old] & is_case[new])).size:
         raise spontaneous(*(theory.rules.states[code] for code in slots.shown[tables.moves[sources[0]]]))
     state = theory.independent(nodes)

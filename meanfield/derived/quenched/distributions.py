@@ -17,18 +17,17 @@ from ....core.rules.rule_set import RuleSet
 from ...lsoda import Stalled
 from ...theory import Flow
 from ..draws import Draw, draws_of
-from ..invasion.infection_free import known_strains
 from ..rates import Rates
 from .ground import Ground
 from .kernels import move_nodes, own_hazards
 from .slots import Slots, sums_by
 from .start import first_chances
 from .stepping import ExplicitIntegrator
-from .terms import Tables, Terms
+from .terms import Tables, Terms, rate_bound
 
 _JUST_AFTER = 1 + 1e-12
 _PATIENCE = 300_000
-_LEAST = 1e-280  # the smallest population whose relative error can be kept
+_RARE = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -194,44 +193,25 @@ class Distributions(Flow):
         nodes = states[..., : self.sizes[0]].reshape(*states.shape[:-1], self.slots.count, -1)
         return nodes.mean(axis=-1) @ self.slots.merging.T
 
-    @cached_property
-    def _spreaders(self) -> list[tuple[np.ndarray, np.ndarray]]:
-        """For each thing that can grow back from almost nothing, its slots and its rows of pairs."""
-        carriers = [strain.carriers for strain in known_strains(self.rules)]
-        carriers += [(state,) for state in self.rules.spreading if not any(state in x for x in carriers)]
-        masks = map(self.slots.among, carriers)
-        return [(np.flatnonzero(x), np.flatnonzero(np.logical_or.outer(x, x))) for x in masks]
-
     def relative_error(self, error: np.ndarray, state: np.ndarray) -> float:
-        """The largest error of any chance. That of a case is set against the largest chance of a case."""
+        """The largest error of any chance. Where all cases are rare, theirs is set against their own size."""
         np.abs(error, out=error)
         of_nodes, of_pairs = self.nodes(error).max(axis=1), self.pairs(error).max(axis=1, initial=0)
         sizes = self.nodes(state).max(axis=1)
         errors = [of_nodes.max(), of_pairs.max()]
-        for slots, rows in self._spreaders:
-            errors.append(max(of_nodes[slots].max(), of_pairs[rows].max()) / max(sizes[slots].max(), _LEAST))
+        for slots, rows, least in self.slots.spreaders:
+            size = max(sizes[slots].max() / _RARE, least)
+            errors.append(max(of_nodes[slots].max(), of_pairs[rows].max()) / size)
         return float(np.max(errors))
 
     def fastest_rate(self, time: float, state: np.ndarray) -> float:
-        return self._bound(self.tables_at(time, state)) if self.rates.shared else self._constant_bound
+        if not self.rates.shared:
+            return self._constant_bound
+        return rate_bound(self.tables_at(time, state), self.ground.most_exposed, self.has_pairs)
 
     @cached_property
     def _constant_bound(self) -> float:
-        return self._bound(self.terms.tables)
-
-    def _bound(self, tables: Tables) -> float:
-        """Twice the fastest that a node can leave a slot, since a link has two ends."""
-        ground, count = self.ground, self.slots.count
-        leaving = np.zeros(count)
-        np.add.at(leaving, tables.moves[tables.own, 0], np.abs(tables.own_rates).max(axis=1))
-        exposure = ground.most_exposed[tables.pulls[:, 6]]
-        rates = (np.abs(tables.pull_rates).max(axis=2) * exposure).max(axis=1)
-        pulled = np.zeros((count, count))
-        for end in range(2):
-            changes = tables.pulls[:, 4 + end] >= 0
-            reach = rates if end == 0 else np.abs(tables.pull_rates).max(axis=(1, 2)) * exposure.max(axis=1)
-            np.add.at(pulled, (tables.pulls[:, end], tables.pulls[:, 1 - end]), reach * changes)
-        return 2 * float(leaving.max() + pulled.max())
+        return rate_bound(self.terms.tables, self.ground.most_exposed, self.has_pairs)
 
     def tangent(self, change: np.ndarray) -> np.ndarray:
         """Each node's chances keep their sum, and each link keeps those of its ends as its marginals."""

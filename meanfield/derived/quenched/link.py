@@ -9,6 +9,7 @@ from ....core.rules.features import Feature
 from ....core.rules.process import Process
 from ....core.rules.spread import spread_of
 from ..closure import NO_LINKS
+from ..derivation import Cost
 from ..invasion.on_links import LinkGenerations
 from .kernels import fire_links, move_ends, sum_hazards
 from .quenched import FIXED_LINKS, FOLLOWED, Quenched
@@ -33,6 +34,12 @@ class QuenchedLinks(Quenched):
     @classmethod
     def objection(cls, process: Process) -> str | None:
         return super().objection(process) if process.network.links else NO_LINKS
+
+    def cost(self, until: float) -> Cost:
+        """With weights, a threshold solves a small system for each link, a dozen times."""
+        cost, network = super().cost(until), self.ground.network
+        systems = 12 * network.links * (Feature.WEIGHTS in self.ground.features)
+        return cost._replace(seconds=cost.seconds + systems * 1e-8 * self.slots.count**4)
 
     @cached_property
     def averages_runs(self) -> bool:  # pyright: ignore[reportIncompatibleVariableOverride]

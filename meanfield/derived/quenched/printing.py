@@ -63,9 +63,9 @@ class _Writer:
             page.explain(f"[XY]_{i}{j} is the chance that {i} is in X and its neighbour {j} in Y.")
         self._explain()
 
-    def _pair_changes(self) -> dict[tuple[str, str], Any]:
+    def _pair_changes(self) -> dict[tuple[str, ...], Any]:
         i, j = self.i, self.j
-        pairs: dict[tuple[str, str], Any] = dict.fromkeys(product(self.states, repeat=2), 0)
+        pairs: dict[tuple[str, ...], Any] = dict.fromkeys(product(self.states, repeat=2), 0)
         for near, far, way in ((i, j, 1), (j, i, -1)):
             jumps = [
                 (before, after, self._rate(rule, near, partner) * (self._weight() if on_link else 1))
@@ -75,8 +75,9 @@ class _Writer:
                 hazard = rate * self._sum(self.l, far, felt) / self._node(old, near) if felt else rate
                 jumps += [((old, other), (new, other), hazard) for other in self.states]
             for before, after, rate in jumps:
-                flux = rate * self._pair(*before[::way], i, j)
-                pairs[before[::way]] -= flux
+                a, b = before[::way]
+                flux = rate * self._pair(a, b, i, j)
+                pairs[a, b] -= flux
                 pairs[after[::way]] += flux
         return pairs
 

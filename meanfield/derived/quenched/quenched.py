@@ -14,7 +14,8 @@ from ....core.memory import require_memory
 from ....core.parameters import Parameters, Real, validated
 from ....core.rules.features import Feature
 from ....core.rules.process import Process
-from ....core.rules.rule import OnLink
+from ....core.rules.rule import OnLink, Rule
+from ....core.rules.rule_set import RuleSet
 from ...lsoda import Stalled
 from ...solvers import states as solved_states
 from ..closure import USUAL, Closure
@@ -36,7 +37,7 @@ if TYPE_CHECKING:
     from ...continuation.diagram import Diagram
 
 FOLLOWED = USUAL | {Feature.BY_DEGREE, Feature.WAITING, Feature.GROUPS, Feature.NEIGHBOURS}
-FIXED_LINKS = dict.fromkeys(
+FIXED_LINKS: dict[Feature, str] = dict.fromkeys(
     (Feature.REWIRING, Feature.CUTTING, Feature.JOINING),
     "It follows the links that the network has at the start, and a rule changes them.",
 )
@@ -96,7 +97,7 @@ class Quenched(Distributions, Derived):
         return in_own_words(self.terms.wrong) or None
 
     @classmethod
-    def _states(cls, rules: Any, ground: Ground, values: Mapping[str, float]) -> HiddenStates:
+    def _states(cls, rules: RuleSet, ground: Ground, values: Mapping[str, float]) -> HiddenStates:
         return HiddenStates.fitting(rules, ground.class_names, values, cls.limit * len(ground.class_names))
 
     @classmethod
@@ -114,14 +115,14 @@ class Quenched(Distributions, Derived):
 
     def cost(self, until: float) -> Cost:
         network, values, variables = self.ground.network, dict(self.params), self.sizes[1]
-        rates = [(isinstance(x.subject, OnLink), x.typical_rate(values)) for x in self.rules.rules]
+        rates = [(_is_pull(rule), rule.typical_rate(values)) for rule in self.rules.rules]
         own, pull = (sum(rate for on_link, rate in rates if on_link == wanted) for wanted in (False, True))
         pull *= self.ground.typical_weight
-        own *= self.slots.count / len(self.rules.states)
+        own *= 1 + self.slots.count - len(self.rules.states)  # a stage is left faster than its state
         fastest = 2 * (own + pull * network.degree_counts.size) * until
-        evaluations = 300 + min(2 * fastest, 60 * fastest**0.5) + 1000 * self.depends_on_time
-        work = variables + self.slots.count * network.links
-        each = (2e-5 + 5e-9 * work) * (20 if self.compares_shares else 1)
+        evaluations = 300 + min(fastest, 25 * fastest**0.5) + fastest / 2000 + 1500 * self.depends_on_time
+        each = 4e-5 + 1e-8 * variables + 2e-9 * self.slots.count * network.links
+        each *= 20 if Feature.SHARES in self.rules.features and self.compares_shares else 1
         return Cost(variables, evaluations * each, 8.0 * _VECTORS * variables + 40.0 * network.links)
 
     def counting(self, states: tuple[str, ...]) -> Self:
@@ -214,3 +215,8 @@ class Quenched(Distributions, Derived):
         if not self.slots.states.chains:
             return super().bifurcate(ranges, start=start, **keywords)
         return bifurcate_in_pieces(self, {**(ranges or {}), **keywords}, start)
+
+
+def _is_pull(rule: Rule) -> bool:
+    """Whether a node with more links meets it more often."""
+    return isinstance(rule.subject, OnLink) or any(reading.is_local for reading in rule.readings)

@@ -2,12 +2,29 @@
 
 from collections import Counter
 from functools import cached_property
+from typing import NamedTuple, Self
 
 import numpy as np
 
+from ....core.rules.features import Feature
+from ....core.rules.spread import strains_of
 from ..hidden.expansion import Expansion
 from ..hidden.mixing import Mixing
 from ..hidden.states import HiddenStates
+
+
+class Spreader(NamedTuple):
+    """Something that multiplies, so that it matters however rare it is, down to the `least` chance."""
+
+    slots: np.ndarray
+    rows_of_pairs: np.ndarray
+    least: float
+
+    @classmethod
+    def of(cls, is_case: np.ndarray, fades: bool) -> Self:
+        """It `fades` if nothing can bring it back once it has begun to die out."""
+        rows = np.flatnonzero(np.logical_or.outer(is_case, is_case))
+        return cls(np.flatnonzero(is_case), rows, 1e-7 if fades else 1e-280)
 
 
 class Slots:
@@ -24,9 +41,11 @@ class Slots:
             seen[hidden.state, hidden.group] += 1
         self.classes = len(states.groups)
         widths = [max(seen[state, group] for group in range(self.classes)) for state in states.rules.states]
-        self.count, self.entrances = sum(widths), np.cumsum(widths) - widths
+        self.count = sum(widths)
+        self.entrances: np.ndarray = np.cumsum([0, *widths[:-1]])
         self.shown = np.repeat(np.arange(len(widths)), widths)
-        self.slot_of, self.class_of = self.entrances[states.state_codes] + ranks, states.group_codes
+        self.slot_of: np.ndarray = self.entrances[states.state_codes] + ranks
+        self.class_of = states.group_codes
 
     @cached_property
     def expansion(self) -> Expansion:
@@ -57,6 +76,16 @@ class Slots:
     def among(self, states: tuple[str, ...]) -> np.ndarray:
         """Whether each slot belongs to one of those states."""
         return np.isin(self.shown, [self.states.rules.codes[state] for state in states])
+
+    @cached_property
+    def spreaders(self) -> list[Spreader]:
+        rules = self.states.rules
+        strains = strains_of(rules)
+        entered = {change.new for rule in rules.rules for change in rule.changes}
+        is_plain = not rules.features & {Feature.TIME, Feature.SHARES, Feature.ONCE, Feature.NEIGHBOURS}
+        found = {x.carriers: is_plain and entered.isdisjoint(x.susceptible) for x in strains}
+        found |= {(x,): False for x in rules.spreading if not any(x in own.carriers for own in strains)}
+        return [Spreader.of(self.among(states), fades) for states, fades in found.items()]
 
 
 def sums_by(table: np.ndarray, labels: np.ndarray, count: int) -> np.ndarray:

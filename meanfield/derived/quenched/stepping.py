@@ -22,7 +22,7 @@ _STAGE_TIMES = [*_TABLEAU.C[1:].tolist(), 1.0]
 _HERMITE = np.array([[1, 0, -3, 2], [0, 1, -2, 1], [0, 0, -1, 1], [0, 0, 3, -2]], float)
 _STABLE = 3.0  # the step times the fastest rate, up to which the first method is surely stable
 _MOST_STAGES = 3000  # beyond this, rounding builds up within a step
-_FIRST_WAIT = 8
+_FIRST_WAIT, _CALMING = 8, 3  # steps
 
 
 class LargeFlow(Protocol):
@@ -110,17 +110,25 @@ class _Stepper:
                 self.wants_chebyshev, self.size = False, self.plain_size
                 self.countdown = self.wait = min(2 * self.wait, 8 * _FIRST_WAIT)
             return
-        self.countdown -= 1
-        if self.countdown <= 0 and size * fastest > _STABLE:
-            self.wants_chebyshev, self.plain_size, self.size = True, size, 3 * size
+        if self.countdown > 0:
+            self.countdown -= 1
+            self.plain_size = size
+        elif self.plain_size * fastest < _STABLE:
+            self.plain_size = size
+        elif self.countdown > -_CALMING:
+            # At the edge of stability the fastest modes ring, which the other method takes for its error.
+            self.countdown -= 1
+            self.size = min(size, 0.6 * self.plain_size)
+        else:
+            self.wants_chebyshev, self.size = True, 3 * self.plain_size
 
     def _dormand_prince(self, size: float) -> float:
         work, weights = self.work, np.ones((6, 7))
         weights[:, 1:] = size * _STAGES
         for stage, part in enumerate(_STAGE_TIMES):
-            np.dot(weights[stage, : stage + 2], work[: stage + 2], out=work[8])
+            np.matmul(weights[stage, : stage + 2], work[: stage + 2], out=work[8])
             self._slope(self.time + part * size, work[8], work[stage + 2])
-        np.dot(size * _TABLEAU.E, work[1:8], out=self.spare)
+        np.matmul(size * _TABLEAU.E, work[1:8], out=self.spare)
         return self.flow.relative_error(self.spare, work[8]) / self.tolerance
 
     def _chebyshev(self, size: float, stages: int) -> float:
@@ -129,11 +137,11 @@ class _Stepper:
         work[2], work[3], work[4] = work[1], work[0], work[0]
         for stage, row in enumerate(weights * [1, size, size, 1, 1]):
             is_last = stage == stages - 1
-            np.dot(row, work[:5], out=work[8])
+            np.matmul(row, work[:5], out=work[8])
             self._slope(self.time + parts[stage] * size, work[8], work[7 if is_last else 2])
             work[3 + stage % 2] = work[8]
-        np.dot([0.8, 0.4 * size], work[:2], out=self.spare)
-        self.spare += np.dot([0.4 * size, -0.8], work[7:], out=work[2])
+        np.matmul([0.8, 0.4 * size], work[:2], out=self.spare)
+        self.spare += np.matmul([0.4 * size, -0.8], work[7:], out=work[2])
         return self.flow.relative_error(self.spare, work[8]) / self.tolerance
 
     def state_at(self, time: float) -> np.ndarray:

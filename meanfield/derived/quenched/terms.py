@@ -96,6 +96,20 @@ class Terms:
         )
 
 
+def rate_bound(tables: Tables, most_exposed: np.ndarray, has_pairs: bool) -> float:
+    """On the Jacobian's eigenvalues, from the fastest that any node can leave each slot."""
+    count, pulls = tables.moves.max(initial=0) + 1, tables.pulls
+    rates, exposure = np.abs(tables.pull_rates).max(axis=2), most_exposed[pulls[:, 6]]
+    pulled = np.zeros((count, pulls[:, :2].max(initial=0) + 1))
+    for end, reach in enumerate([(rates * exposure).max(axis=1), rates.max(axis=1) * exposure.max(axis=1)]):
+        changes = pulls[:, 4 + end] >= 0
+        np.add.at(pulled, (pulls[changes, end], pulls[changes, 1 - end]), reach[changes])
+    own = np.bincount(tables.moves[tables.own, 0], np.abs(tables.own_rates).max(axis=1), count)
+    leaving = own + pulled.max(axis=1)
+    one_end = min(2 * leaving.max(), leaving.sum())
+    return float(one_end + (one_end if has_pairs else pulled.max()))
+
+
 def _parts(reaction: Any, degrees: np.ndarray) -> Iterator[_Part]:
     """A rate that is linear in the neighbours is a sum over links, of 1/k of its value if all were alike."""
     factor = reaction.factor if isinstance(reaction, Local) else None
