@@ -11,7 +11,8 @@ from scipy import fft
 _TAPERED = 0.1  # of the window, at each end
 _LEAST_IN_A_BAND = 8
 _REACH = 4  # times the frequency below which half of the variance lies
-_MOST_POLES = 12
+_MOST_POLES = 16
+_MORE_POLES = 2  # than Akaike's criterion takes, with which a broad peak would come out a few percent high
 _FINE = 4096
 
 
@@ -70,18 +71,16 @@ def peak(values: np.ndarray, step: float) -> float:
     if not power.any():
         return 0.0
     median = int(np.searchsorted(power.cumsum(), power.sum() / 2)) + 1
-    power = power[: max(_REACH * median, 2 * int(power.argmax() + 1), 2 * _LEAST_IN_A_BAND)]
+    power = power[: max(_REACH * median, 3 * int(power.argmax() + 1) // 2, 2 * _LEAST_IN_A_BAND)]
     lagged = np.asarray(fft.dct(power + 1e-9 * power.mean()))
     filters, errors = _autoregressions(lagged[: min(_MOST_POLES, power.size // 4) + 1])
     misfit, poles = 2 * power.size * np.log(errors), np.arange(errors.size)
-    places = [
-        int(np.abs(np.fft.rfft(filters[np.argmin(misfit + price * poles)], 2 * _FINE)).argmin())
-        for price in (2, np.log(2 * power.size))
-    ]
-    inside = [place for place in places if 0 < place < _FINE]
-    if places[1] not in inside:
+    strict, detailed = (int(np.argmin(misfit + price * poles)) for price in (np.log(2 * power.size), 2))
+    orders = strict, min(detailed + _MORE_POLES, poles[-1])
+    first, second = (int(np.abs(np.fft.rfft(filters[order], 2 * _FINE)).argmin()) for order in orders)
+    if not 0 < first < _FINE:
         return 0.0
-    return float(omega[0] * (0.5 + power.size * inside[0] / _FINE))
+    return float(omega[0] * (0.5 + power.size * (second if 0 < second < _FINE else first) / _FINE))
 
 
 def _autoregressions(lagged: np.ndarray) -> tuple[list[np.ndarray], np.ndarray]:
