@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.special import bdtrc
 
-from ...meanfield.derived.fluctuations.noise import Noise, Window
+from ...meanfield.derived.fluctuations.noise import Noise
+from ...meanfield.derived.fluctuations.windows import Window
 from .intervals import margin
 from .noise_measures import NoiseMeasure, Spectrum
 from .verdicts import DIFFERS, INCONCLUSIVE, Judgement, judge

@@ -12,7 +12,8 @@ from ...core.errors import InputError
 from ...core.parameters import Real
 from ...core.rules.observables import Observables
 from ...meanfield.derived.fluctuations.linear import NoNoise, has_noise
-from ...meanfield.derived.fluctuations.noise import Noise, Window
+from ...meanfield.derived.fluctuations.noise import Noise
+from ...meanfield.derived.fluctuations.windows import Window
 from ...meanfield.theory import Theory
 from ..run import Run
 from . import periodograms

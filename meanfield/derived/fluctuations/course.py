@@ -11,6 +11,7 @@ from .linear import Linearised, NoNoise, Passage
 
 _CHANGE = 0.04  # of a variable or a rate, over a step in which J and B are held at those of its middle
 _SAME = 1e-6  # a change so small that J and B are kept
+_WIDEST = 0.26  # a variance that no real share can have
 _FIRST_STEPS = 100
 _INSTANT = 1e-8  # of the whole time
 _MAX_COLUMNS = 300_000  # of Jacobians, which take a minute or so
@@ -18,19 +19,26 @@ _MAX_NUMBERS = 20_000_000  # in the passages that are kept
 
 
 class Course:
-    """`passages` lead from each sample to the next."""
+    """`passages` lead from each sample to the next. They end early if a share's variance passes 1/4."""
 
     def __init__(self, system: Linearised, times: np.ndarray) -> None:
         self.system, self.times = system, times
         self._least = min(1e-3, 10 / system.nodes)
         self._instant = _INSTANT * times[-1]
         self._draws = sorted({draw.time for draw in system.inner.draws if draw.time <= times[-1]})
+        self._first = np.pad(system.initial_covariance(), (0, system.start.size - system.own))
+        self.passages: list[Passage] = []
+        covariance = self._first
         with np.errstate(all="ignore"):
-            self.passages = list(self._between_samples(*self._mesh()))
+            for passage in self._between_samples(*self._mesh()):
+                covariance = passage.of(covariance)
+                if not covariance.diagonal()[: system.shown.size].max() <= _WIDEST * system.nodes:
+                    break
+                self.passages.append(passage)
 
     def covariances(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """At each sample: what carried the deviations there, and N times their covariance."""
-        covariance = np.pad(self.system.initial_covariance(), (0, self.system.start.size - self.system.own))
+        covariance = self._first
         yield np.eye(len(covariance)), covariance
         for passage in self.passages:
             covariance = passage.of(covariance)

@@ -84,7 +84,7 @@ class Linearised:
         self.theory, self.nodes = theory, nodes
         self.inner = theory.inner if isinstance(theory, Hidden) else theory
         self.flow: Flow = WithEntries(theory.params, theory, counted) if counted else theory
-        self.start = self.flow.start(theory.initial(None))
+        self.start = self.flow.start(theory.census or {})
         self.own = self.start.size - len(counted)
         self._refuse_the_unfit()
         # What a node in each of the closure's states adds to the share of each counted state.

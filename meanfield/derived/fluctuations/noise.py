@@ -1,8 +1,8 @@
 """What a theory predicts of the noise in one observable."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -10,58 +10,12 @@ from ....core.errors import InputError, quote
 from ....core.rules.observables import Observables
 from ...theory import Theory
 from ..closure import Closure
-from .course import Course
-from .linear import Linearised, NoNoise, has_noise
+from .linear import NoNoise, has_noise
 from .reading import Reading
-from .stationary import Stationary
+from .solved import Solved
+from .windows import Window, window
 
 NO_FORM = "Noise is derived from the rules for the theories mean-field and pair."
-
-_SETTLED = 0.01  # of the stationary variance, by which that in a window may differ from it
-_CLOSE = 0.05  # of each variable, within which J and B are nearly those of the steady state
-_FORGOTTEN = 8  # e-folds of the covariance
-
-
-class Window(NamedTuple):
-    """The variance that a run's samples should have around their own mean, in two parts."""
-
-    of_the_mean: float
-    of_the_noise: float
-    settled: bool
-    """Whether that is what the stationary noise would give."""
-    reach: float
-    """The largest standard deviation of a state's share, over that share."""
-
-
-class Solved:
-    """What the observables of one solution share."""
-
-    def __init__(self, theory: Closure, counted: tuple[str, ...], nodes: int, times: np.ndarray) -> None:
-        self.system, self.times = Linearised(theory, counted, nodes), times
-        self.path = self.system.path(times)
-
-    @cached_property
-    def course(self) -> Course:
-        return Course(self.system, self.times)
-
-    @cached_property
-    def stationary(self) -> Stationary:
-        return Stationary(self.system, self.times[-1], self.path[-1], self.times[1])
-
-    def rates_change(self, first: int) -> bool:
-        """Whether a rule fires once, or a rate changes with the time, from that sample on."""
-        system, times = self.system, self.times[max(first - 1, 0) :]
-        rates = system.timed_rates(times, self.path[-1])
-        switches = system.flow.switch_times(times[0], times[-1])
-        return bool(len(switches)) or not np.allclose(rates, rates[-1], rtol=1e-4, atol=0)
-
-    def has_forgotten(self, first: int) -> bool:
-        """Whether it was close to its steady state for so long that the covariance must be stationary."""
-        own, steady = self.system.own, self.stationary
-        since = int(np.searchsorted(self.times, self.times[first] - _FORGOTTEN / (2 * steady.decay))) - 1
-        if since < 0 or self.rates_change(since):
-            return False
-        return np.allclose(self.path[since:, :own], steady.state[:own], _CLOSE, 0.01 / self.system.nodes)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -74,6 +28,7 @@ class Noise:
 
     _solved: Solved
     _reading: Reading
+    _windows: dict[tuple[int, int], Window] = field(default_factory=dict)
 
     @classmethod
     def of(
@@ -101,10 +56,10 @@ class Noise:
 
     @cached_property
     def deviation(self) -> np.ndarray:
-        """The standard deviation over runs, at each time."""
-        pairs = zip(self._along[1], self._solved.course.covariances(), strict=True)
-        with np.errstate(all="ignore"):
-            variances = np.array([gradient @ covariance @ gradient for gradient, (_, covariance) in pairs])
+        """The standard deviation over runs at each time. NaN once it has outgrown the range of a share."""
+        variances, gradients = np.full(self.times.size, np.nan), self._along[1]
+        for sample, (_, covariance) in enumerate(self._solved.course.covariances()):
+            variances[sample] = gradients[sample] @ covariance @ gradients[sample]
         return np.sqrt(np.maximum(variances, 0) / self.nodes)
 
     @property
@@ -139,54 +94,14 @@ class Noise:
 
     def in_window(self, first: int, count: int) -> Window:
         """For `count` samples in a row, from the one with the number `first`."""
-        key = self, first, count
-        kept = self._solved.system.theory.worked_out
-        if key not in kept:
-            kept[key] = self._in_window(first, count)
-        return kept[key]
-
-    def _in_window(self, first: int, count: int) -> Window:
-        solved, of_the_mean = self._solved, float(self.mean[first : first + count].var(ddof=1))
-        try:
-            lagged = self.autocovariance(count)
-        except NoNoise:
-            return self._followed(first, count, of_the_mean)
-        # Taking off a window's own mean takes the variance of that mean along.
-        steady = lagged[0] - 2 * lagged[1:] @ np.arange(count - 1, 0, -1) / (count * (count - 1))
-        if of_the_mean <= _SETTLED * steady and solved.has_forgotten(first):
-            basis = solved.stationary.basis
-            variances = np.diag(basis @ solved.stationary.covariance @ basis.T)
-            return Window(of_the_mean, steady, True, self._reach(solved.stationary.state, variances))
-        found = self._followed(first, count, of_the_mean)
-        departure = of_the_mean + abs(found.of_the_noise - steady)
-        return found._replace(settled=departure <= _SETTLED * steady and not solved.rates_change(first))
-
-    def _followed(self, first: int, count: int, of_the_mean: float) -> Window:
-        gradients = self._along[1]
-        squares = of_the_sum = 0.0
-        with_the_sum, variances = np.zeros((2, gradients.shape[1]))
-        samples = zip(range(first + count), self._solved.course.covariances(), strict=False)
-        with np.errstate(all="ignore"):
-            for sample, (carry, covariance) in samples:
-                if sample >= first:
-                    gradient, with_the_sum = gradients[sample], carry @ with_the_sum
-                    with_this = covariance @ gradient
-                    squares += gradient @ with_this
-                    of_the_sum += gradient @ (with_this + 2 * with_the_sum)
-                    with_the_sum += with_this
-                    variances += covariance.diagonal() / count
-            of_the_noise = max((squares - of_the_sum / count) / (count - 1), 0) / self.nodes
-        state = self._solved.path[first : first + count].mean(axis=0)
-        return Window(of_the_mean, float(of_the_noise), False, self._reach(state, variances))
-
-    def _reach(self, state: np.ndarray, variances: np.ndarray) -> float:
-        """A hidden stage may be all but empty, so stages are summed as if they were independent."""
-        system = self._solved.system
-        shares, summed = state[: system.shown.size], variances[: system.shown.size]
-        shares, summed = np.bincount(system.shown, shares), np.bincount(system.shown, summed)
-        deviations = np.sqrt(np.maximum(summed, 0) / self.nodes)
-        matters = deviations > 1e-3 * deviations.max()
-        return float((deviations / np.maximum(shares, 1e-300))[matters].max(initial=0))
+        if (first, count) not in self._windows:
+            try:
+                lagged = self.autocovariance(count)
+            except NoNoise:
+                lagged = None
+            samples = range(first, first + count)
+            self._windows[first, count] = window(self._solved, samples, *self._along, lagged)
+        return self._windows[first, count]
 
     @property
     def nodes(self) -> int:
