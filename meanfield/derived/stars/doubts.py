@@ -41,7 +41,7 @@ def doubts(sheets: Sequence[Sheet], rules: RuleSet, state: np.ndarray) -> list[D
             found.append(Doubt(text, relative[worst] > _TOO_MUCH))
     if adds_links(rules):
         ends = main.stars(state).sum(axis=0) * main.table.degree
-        crowded = ends[main.table.up == 0].sum() / max(ends.sum(), 1e-9)
+        crowded = ends[main.table.has_room == 0].sum() / max(ends.sum(), 1e-9)
         if crowded > _CROWDED:
             text = f"has {crowded:.1%} of its links at degree {main.form.degrees[-1]}, where its table ends"
             found.append(Doubt(text, crowded > _OVERCROWDED))

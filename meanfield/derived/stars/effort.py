@@ -1,62 +1,67 @@
 """What it takes to solve the master equations, judged from the size of the table and the rates alone."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ....core.rules.rule import ChangeState, OnLink, Rule
+from ....core.rules.rule import ChangeState, OnLink
 from ....core.rules.rule_set import RuleSet
-from ..derivation import Cost, NetworkFacts
+from ..derivation import Cost
 from .table import Form
 
 DENSE = 300
-"""Variables, up to which the solver finds the whole Jacobian by itself."""
+"""Variables, up to which the solver finds the whole Jacobian by itself, and knows when to use it."""
 
-_STIFF = 20_000  # the fastest star's rate over the slowest rule's, above which implicit steps pay
-_MOST_IMPLICIT = 40_000  # variables. Factors of the Jacobian fill in too much beyond.
-
-
-def _speeds(
-    rules: RuleSet, parameters: Mapping[str, float], form: Form, facts: NetworkFacts
-) -> tuple[float, float]:
-    """Roughly the rate at which the fastest star changes, and that of the slowest rule."""
-    highest, gaps = form.degrees[-1], np.diff(form.degrees) if rules.changes_links else 1
-    fastest, slowest = 0.0, np.inf
-    for rule in rules.rules:
-        rate = rule.typical_rate(parameters)
-        if isinstance(rule.subject, OnLink) and facts.mean_weight is not None:
-            rate *= facts.mean_weight
-        if not isinstance(rule.effect, ChangeState):
-            links = max(form.window, highest / np.max(gaps, initial=1))
-        else:
-            links = highest if _is_on_links(rule) else min(form.window, highest)
-        fastest, slowest = max(fastest, rate * max(links, 1)), min(slowest, rate or np.inf)
-    return fastest, slowest
+_USUAL_LENGTH = 20  # of a run, in units of the slowest rule's time
 
 
-def _is_on_links(rule: Rule) -> bool:
-    return isinstance(rule.subject, OnLink) or any(reading.is_local for reading in rule.readings)
+class Effort:
+    """It is counted in evaluations of the derivative. `weight` is the mean weight of the links."""
 
+    def __init__(
+        self, rules: RuleSet, parameters: Mapping[str, float], forms: Sequence[Form], weight: float | None
+    ) -> None:
+        self.rules, self.form = rules, forms[0]
+        self.size = sum(form.variables for form in forms)
+        rates = [rule.typical_rate(parameters) for rule in rules.rules]
+        if weight is not None:
+            on_links = (isinstance(rule.subject, OnLink) for rule in rules.rules)
+            rates = [x * weight if on_link else x for x, on_link in zip(rates, on_links, strict=True)]
+        self.fastest = max(np.multiply(rates, self._acting_links()))
+        self.usual_length = _USUAL_LENGTH / min(filter(None, rates), default=1)
 
-def is_stiff(
-    rules: RuleSet, parameters: Mapping[str, float], forms: Sequence[Form], facts: NetworkFacts
-) -> bool:
-    """A small table is left to a solver that decides by itself."""
-    size = sum(form.variables for form in forms)
-    fastest, slowest = _speeds(rules, parameters, forms[0], facts)
-    return size <= DENSE or (fastest > _STIFF * slowest and size <= _MOST_IMPLICIT)
+    def _acting_links(self) -> list[float]:
+        """For each rule, through how many links it can move a star at once."""
+        degrees, window = self.form.degrees, min(self.form.window, self.form.degrees[-1])
+        found = []
+        for rule in self.rules.rules:
+            if not isinstance(rule.effect, ChangeState):
+                found.append(max(window, *np.divide(degrees[1:], np.diff(degrees)), 1))
+            elif isinstance(rule.subject, OnLink) or any(reading.is_local for reading in rule.readings):
+                found.append(max(degrees[-1], 1))
+            else:
+                found.append(max(window, 1))
+        return found
 
+    def _explicit(self, until: float) -> float:
+        """Stability keeps the steps shorter than the time in which the fastest star changes."""
+        return 500 + 5 * self.fastest * until
 
-def estimated_cost(
-    rules: RuleSet, parameters: Mapping[str, float], forms: Sequence[Form], facts: NetworkFacts, until: float
-) -> Cost:
-    size, states = sum(form.variables for form in forms), len(rules.states)
-    fastest, _ = _speeds(rules, parameters, forms[0], facts)
-    evaluation = 2e-5 + size * (2e-8 + 6e-8 * forms[0].is_reduced) * max(len(rules.rules) / states, 1)
-    if size <= DENSE:
-        evaluations = 1000
-    elif is_stiff(rules, parameters, forms, facts):
-        evaluations = 20_000
-    else:
-        evaluations = 500 + 4 * fastest * until
-    return Cost(forms[0].variables, evaluation * evaluations, size * (400 + 24 * states))
+    def _implicit(self) -> float:
+        """Most of it goes into factoring the Jacobian, whose band widens with each state."""
+        free = max(self.form.states - 2 + self.rules.changes_links, 0)
+        band = self.form.states * math.comb(min(self.form.window, self.form.degrees[-1]) + free, free)
+        return 2500 + 300 * (30 + band**2 / (60 if self.form.is_reduced else 20))
+
+    def is_stiff(self, until: float | None = None) -> bool:
+        """Whether implicit steps pay, in a run of that length or else in a usual one."""
+        length = self.usual_length if until is None else until
+        return self.size <= DENSE or self._implicit() < self._explicit(length)
+
+    def cost(self, until: float) -> Cost:
+        states = self.form.states
+        per_variable = (6e-9 + 6e-9 * states * self.form.is_reduced) * max(len(self.rules.rules), states)
+        evaluations = 600 if self.size <= DENSE else min(self._implicit(), self._explicit(until))
+        memory = self.size * (300 + 30 * states + 3000 * self.is_stiff(until))
+        return Cost(self.form.variables, float(evaluations * (2e-5 + self.size * per_variable)), memory)

@@ -1,4 +1,4 @@
-"""The approximate master equations (Gleeson 2011; Marceau et al. 2010), as one kernel for all rule sets.
+"""The approximate master equations (Gleeson 2011; Marceau et al. 2010): the moves that the rules make.
 
 A rule acts on a star at the rate that the star's own neighbourhood gives. It acts on a star's neighbour at
 the mean rate of all nodes in that neighbour's state that have a link to the centre's state.
@@ -9,174 +9,130 @@ from typing import NamedTuple
 import numpy as np
 
 from ....core.compiled import helper, kernel
-from .moves import Ledger, gain, guess_unseen, lose, swap, turn
+from .moves import GAIN, LOSE, SWAP, TURN
 from .table import Table
-from .terms import CUT, JOIN, LINK, REWIRE, TURN, Terms
+from .terms import CUT, JOIN, LINK, NODE, Terms
 
 _LEAST_POOL = 1e-4  # of the nodes. With fewer targets than this, a new link often finds none.
+_ONES = 0  # the place of the factor that is 1 in every row
 
 
-class Scene(NamedTuple):
-    """What is worked out from the stars before any move, and room to work in.
+class Moves(NamedTuple):
+    """The first `total[0]` rows are those of a `Plan`."""
 
-    `inverse[a, b]` is one over the links from nodes in a to nodes in b, and `open[a]` the share of nodes in a
-    that can take another link. `flips[a, b, c]` is the rate at which a neighbour of a goes from b to c.
-    """
-
-    guess: np.ndarray
-    inverse: np.ndarray
-    open: np.ndarray
-    flips: np.ndarray
-    ones: np.ndarray
-    factor: np.ndarray
-    spare: np.ndarray
-    floor: float
-
-
-@kernel
-def add_moves(
-    table_parts: tuple, term_parts: tuple, rates: np.ndarray, floor: float, ledger_parts: tuple
-) -> None:
-    """The named tuples come as plain ones, since numba takes long to recognise a named one on every call."""
-    table, terms, ledger = Table(*table_parts), Terms(*term_parts), Ledger(*ledger_parts)
-    states, rows = ledger.stars.shape
-    guess = np.zeros((states, states, rows if table.partial < rows else 0))
-    scene = Scene(
-        guess, np.empty((states, states)), np.empty(states), np.zeros((states, states, states)),
-        terms.levels[0], np.empty(rows), np.empty(rows), floor,
-    )  # fmt: skip
-    guess_unseen(table, ledger.stars, guess)
-    _count(table, ledger.stars, scene)
-    for rule in range(rates.size):
-        if rates[rule]:
-            _apply(ledger, table, scene, terms, rule, rates[rule])
-    for a in range(states):
-        for b in range(states):
-            for c in range(states):
-                if scene.flips[a, b, c]:
-                    swap(ledger, table, a, a, b, c, scene.flips[a, b, c], scene.ones)
+    moves: np.ndarray
+    rates: np.ndarray
+    total: np.ndarray
 
 
 @helper
-def _count(table: Table, stars: np.ndarray, scene: Scene) -> None:
-    for a in range(len(stars)):
-        below_highest = 0.0
-        for row in range(stars.shape[1]):
-            below_highest += stars[a, row] * (table.up[row] > 0)
-        scene.open[a] = below_highest
-        for b in range(len(stars)):
-            total = size = 0.0
-            for row in range(stars.shape[1]):
-                links = stars[a, row] * table.seen[b, row] * table.scale[row]
-                total += links
-                size += abs(links)
-            # Noise of both signs must not make a mean large. A total that is truly negative keeps its sign,
-            # so that branches of steady states pass smoothly through 0.
-            safe = max(abs(total), size / 2, scene.floor)
-            scene.inverse[a, b] = total / safe / safe
+def _add(found: Moves, move: tuple[int, int, int, int, int, int], rate: float) -> None:
+    """Equal moves are merged, since each costs a pass over the table."""
+    for number in range(found.total[0] + 1):
+        is_new, is_same = number == found.total[0], True
+        for part in range(6):
+            if is_new:
+                found.moves[number, part] = move[part]
+            is_same &= found.moves[number, part] == move[part]
+        if is_same:
+            found.rates[number] += rate
+            found.total[0] += is_new
+            return
 
 
 @helper
-def _links(table: Table, stars: np.ndarray, b: int, factor: np.ndarray) -> float:
-    """The sum of `factor` over the links from these stars to nodes in b."""
+def _sum(first: np.ndarray, second: np.ndarray, third: np.ndarray) -> float:
     total = 0.0
-    for row in range(stars.size):
-        total += stars[row] * factor[row] * table.seen[b, row] * table.scale[row]
+    for row in range(first.size):
+        total += first[row] * second[row] * third[row]
     return total
 
 
 @helper
-def _apply(ledger: Ledger, table: Table, scene: Scene, terms: Terms, rule: int, rate: float) -> None:
-    kind, a, new_a, b, new_b, place = terms.steps[rule]
-    stars, factor = ledger.stars, scene.factor
-    for row in range(factor.size):
-        factor[row] = terms.levels[place, row]
-    for c in range(len(stars) if place else 0):
-        for row in range(table.partial, factor.size):
-            factor[row] += terms.slopes[place, c, row] * scene.guess[a, c, row]
-    if kind == TURN:
-        turn(ledger, a, new_a, rate, factor)
-        _tell_neighbours(ledger, table, scene, a, new_a, rate, factor)
-    elif kind == JOIN:
-        _join(ledger, table, scene, a, terms.targets[rule], rate)
-    else:
+def _inverse(stars: np.ndarray, links: np.ndarray, floor: float) -> float:
+    """One over the links of these stars. Noise of both signs must not make a mean large.
+
+    A total that is truly negative keeps its sign, so that branches of steady states pass smoothly through 0.
+    """
+    total = size = 0.0
+    for row in range(stars.size):
+        total += stars[row] * links[row]
+        size += abs(stars[row] * links[row])
+    safe = max(abs(total), size / 2, floor)
+    return total / safe / safe
+
+
+@kernel
+def plan_moves(
+    table_parts: tuple,
+    term_parts: tuple,
+    rates: np.ndarray,
+    floor: float,
+    stars: np.ndarray,
+    guess: np.ndarray,
+) -> tuple:
+    """The parts of a `Plan`, from each rule's rate. `inverse[a, b]` is one over the links from a to b."""
+    table, terms = Table(*table_parts), Terms(*term_parts)
+    (states, rows), links, ones = stars.shape, table.links, terms.levels[_ONES]
+    room = rates.size * (2 * states + 2)
+    found = Moves(np.empty((room, 6), np.uint32), np.zeros(room), np.zeros(1, np.int64))
+    factors, partners = np.empty((1 + rates.size, rows)), np.empty(rows)
+    inverse, takers = np.empty((states, states)), np.empty(states)
+    for a in range(states):
+        takers[a] = _sum(stars[a], table.has_room, ones)
+        for b in range(states):
+            inverse[a, b] = _inverse(stars[a], links[b], floor)
+    for row in range(rows):
+        factors[_ONES, row] = 1
+    none = np.int64(_ONES)  # a plain 0 would be a type of its own, for which `_add` is compiled again
+    turn, swap, lose, gain = none + TURN, none + SWAP, none + LOSE, none + GAIN
+    for rule in range(rates.size):
+        kind, a, new_a, b, new_b, local = terms.steps[rule]
+        rate, place = rates[rule], rule + 1 if local else none
+        if not rate:
+            continue
+        factor = factors[place]
+        for row in range(rows if local else 0):
+            factor[row] = terms.levels[local, row]
+            for c in range(states if row >= table.partial else 0):
+                factor[row] += terms.slopes[local, c, row] * guess[a, c, row]
         # The second node does not know the first one's neighbourhood, so it feels the mean rate.
-        felt = rate * _links(table, stars[a], b, factor) * scene.inverse[a, b] if place else rate
-        if kind == LINK:
-            _change_end(ledger, table, scene, a, new_a, b, new_b, rate, factor)
-            _change_end(ledger, table, scene, b, new_b, a, new_a, felt, scene.ones)
-        elif kind == REWIRE:
-            _rewire(ledger, table, scene, a, b, terms.targets[rule], rate, felt)
+        felt = rate * _sum(stars[a], factor, links[b]) * inverse[a, b] if local else rate
+        if kind == NODE:
+            _add(found, (turn, a, new_a, none, none, place), rate)
+            for c in range(states):
+                mean = _sum(stars[a], factor, links[c]) * inverse[a, c] if local else 1.0
+                _add(found, (swap, c, c, a, new_a, none), rate * mean)
+        elif kind == LINK:
+            for old, new, partner, new_partner, own, own_place in (
+                (a, new_a, b, new_b, rate, place),
+                (b, new_b, a, new_a, felt, none),
+            ):
+                _add(found, (swap, old, new, partner, new_partner, own_place), own)
+                if old == new:
+                    continue
+                for row in range(rows):
+                    unseen = table.unseen[row] * guess[old, partner, row] if row >= table.partial else 0.0
+                    partners[row] = factors[own_place, row] * (table.seen[partner, row] + unseen)
+                for c in range(states):
+                    watching = _sum(stars[old], partners, links[c])
+                    if c == partner:  # the partner takes part in the event, and does not just watch it
+                        watching -= _sum(stars[old], factors[own_place], links[c])
+                    _add(found, (swap, c, c, old, new, none), own * watching * inverse[old, c])
         elif kind == CUT:
-            lose(ledger, table, scene.guess, a, b, rate, factor)
-            lose(ledger, table, scene.guess, b, a, felt, scene.ones)
-
-
-@helper
-def _tell_neighbours(
-    ledger: Ledger, table: Table, scene: Scene, old: int, new: int, rate: float, factor: np.ndarray
-) -> None:
-    """Nodes that change at this rate are neighbours too."""
-    stars = ledger.stars[old]
-    for row in range(ledger.turned.shape[2]):
-        ledger.turned[old, new, row] += rate * stars[row] * factor[row]
-    for c in range(len(ledger.stars)):
-        scene.flips[c, old, new] += rate * _links(table, stars, c, factor) * scene.inverse[old, c]
-
-
-@helper
-def _change_end(
-    ledger: Ledger, table: Table, scene: Scene, old: int, new: int, b: int, new_b: int, rate: float,
-    factor: np.ndarray,
-) -> None:  # fmt: skip
-    """One end of a link goes from `old` to `new`, and its partner from b to `new_b`."""
-    swap(ledger, table, old, new, b, new_b, rate, factor)
-    if old == new:
-        return
-    partners = scene.spare
-    if table.partial < factor.size:
-        for row in range(factor.size):
-            partners[row] = factor[row] * table.unseen[row] * scene.guess[old, b, row]
-        turn(ledger, old, new, rate, partners)
-    for row in range(factor.size):
-        unseen = partners[row] if row >= table.partial else 0.0
-        partners[row] = unseen + factor[row] * table.seen[b, row]
-    _tell_neighbours(ledger, table, scene, old, new, rate, partners)
-    # The partner takes part in the event, so it is not among the neighbours that only watch.
-    scene.flips[b, old, new] -= rate * _links(table, ledger.stars[old], b, factor) * scene.inverse[old, b]
-
-
-@helper
-def _per_target(scene: Scene, targets: np.ndarray) -> float:
-    """One over the share of nodes that a new link can go to."""
-    pool = 0.0
-    for c in range(targets.size):
-        pool += targets[c] * scene.open[c]
-    return 1 / max(pool, _LEAST_POOL)
-
-
-@helper
-def _rewire(
-    ledger: Ledger, table: Table, scene: Scene, a: int, b: int, targets: np.ndarray, rate: float, felt: float
-) -> None:
-    """The node that keeps the link swaps a neighbour, the one that is left loses one, and a target gains."""
-    per_target, found = _per_target(scene, targets), 0.0
-    moved = felt * _links(table, ledger.stars[b], a, scene.ones)
-    for c in range(targets.size):
-        if targets[c]:
-            chance = scene.open[c] * per_target
-            found += chance
-            swap(ledger, table, a, a, b, c, rate * chance, scene.factor)
-            gain(ledger, table, c, a, moved * per_target, scene.ones)
-    lose(ledger, table, scene.guess, b, a, felt * found, scene.ones)
-
-
-@helper
-def _join(ledger: Ledger, table: Table, scene: Scene, a: int, targets: np.ndarray, rate: float) -> None:
-    per_target, joined = _per_target(scene, targets), 0.0
-    for row in range(scene.factor.size):
-        joined += rate * ledger.stars[a, row] * scene.factor[row] * (table.up[row] > 0)
-    for c in range(targets.size):
-        if targets[c]:
-            gain(ledger, table, a, c, rate * scene.open[c] * per_target, scene.factor)
-            gain(ledger, table, c, a, joined * per_target, scene.ones)
+            _add(found, (lose, a, a, b, none, place), rate)
+            _add(found, (lose, b, b, a, none, none), felt)
+        else:
+            pool = _sum(terms.targets[rule], takers, terms.targets[rule])
+            per_target = 1 / max(pool, _LEAST_POOL)
+            if kind == JOIN:
+                offered = rate * _sum(stars[a], factor, table.has_room)
+            else:
+                offered = felt * _sum(stars[b], links[a], ones)
+                _add(found, (lose, b, b, a, none, none), felt * pool * per_target)
+            for c in range(states):
+                if terms.targets[rule, c]:
+                    move = (gain, a, a, c, none, place) if kind == JOIN else (swap, a, a, b, c, place)
+                    _add(found, move, rate * takers[c] * per_target)
+                    _add(found, (gain, c, c, a, none, none), offered * per_target)
+    return found.moves, found.rates[: found.total[0]], factors, guess

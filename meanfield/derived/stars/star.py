@@ -12,6 +12,8 @@ from ....core.errors import InputError, quote
 from ....core.rules.features import Feature
 from ....core.rules.observables import MEAN_DEGREE
 from ....core.rules.process import Process
+from ... import troughs
+from ...integration import Integrator
 from ..closure import NO_LINKS, USUAL, Closure
 from ..derivation import Cost, NetworkFacts
 from ..draws import Draw
@@ -20,7 +22,7 @@ from ..jumps import Jump, Shares
 from ..neighbourhood import Degrees
 from .conserved import Conserved
 from .doubts import doubts
-from .effort import DENSE, estimated_cost, is_stiff
+from .effort import DENSE, Effort
 from .forms import MOST_VARIABLES, adds_links, forms_for, needs_all_neighbours
 from .sheet import Sheet
 from .starts import after_draw, counted_stars
@@ -30,6 +32,7 @@ if TYPE_CHECKING:
     from ...continuation.diagram import Diagram
     from ..equations import Page
 
+_PATIENCE = 300_000  # steps from one sample to the next
 _FLOOR = 1e-10  # well above the solver's error, so that no ratio is taken of that
 
 
@@ -46,7 +49,6 @@ class Star(Closure):
     checked: bool = True
     """Whether a reduced table is followed by one half as fine, to estimate its error."""
 
-    accuracy = (1e-7, 1e-12)
     depends_on_time = False
     large = True
     floor = _FLOOR
@@ -107,11 +109,28 @@ class Star(Closure):
         return any(factor.compares_shares for factor in self.rates.shared.values())
 
     @cached_property
+    def effort(self) -> Effort:
+        return Effort(self.rules, dict(self.params), self.forms, self.facts.mean_weight)
+
+    @cached_property
+    def accuracy(self) -> tuple[float, float]:  # pyright: ignore[reportIncompatibleVariableOverride]
+        """There is no use in solving a reduced table much more closely than it holds."""
+        return (1e-5, 1e-11) if self.forms[0].is_reduced else (1e-7, 1e-13)
+
+    @cached_property
     def stiff(self) -> bool:  # pyright: ignore[reportIncompatibleVariableOverride]
-        return self.compares_shares or is_stiff(self.rules, dict(self.params), self.forms, self.facts)
+        return self.compares_shares or self.effort.is_stiff()
+
+    def own_solution(self, state: np.ndarray, times: np.ndarray) -> Iterator[np.ndarray] | None:
+        """By the general solvers, but the length of this very run tells whether it is stiff."""
+        stiff = self.compares_shares or self.effort.is_stiff(float(times[-1] - times[0]))
+        if stiff == self.stiff:
+            return None
+        integrator = Integrator(self.with_members(stiff=stiff), *self.accuracy, _PATIENCE, lazy=True)
+        return troughs.follow(integrator, state, times)
 
     def cost(self, until: float) -> Cost:
-        return estimated_cost(self.rules, dict(self.params), self.forms, self.facts, until)
+        return self.effort.cost(until)
 
     @property
     def assumption(self) -> str:
@@ -161,9 +180,7 @@ class Star(Closure):
     def jumps(self, time: float, shares: Shares) -> Iterator[Jump]:
         """Only those of the centres, from which entries are counted."""
         main, stars = self.sheets[0], np.ascontiguousarray(shares.nodes)
-        turned = main.turns(stars, self._rates(time, main, stars.ravel()))
-        for old, new in np.argwhere(turned.any(axis=2)).tolist():
-            yield Jump(turned[old, new], [(old, new)])
+        return main.jumps(stars, self._rates(time, main, stars.ravel()))
 
     def sparse_jacobian(self, time: float, state: np.ndarray) -> sparse.csc_matrix | None:
         if self.compares_shares:

@@ -69,7 +69,7 @@ def after_draw(stars: np.ndarray, table: Table, draw: Draw) -> np.ndarray:
     """A neighbour is drawn as often as the nodes in its state that have a link to the centre's state."""
     by_degree = np.array([np.bincount(table.place, own) for own in stars])
     chances = draw.chances(by_degree)[table.place]
-    links, after = table.seen * table.scale, stars
+    links, after = table.links, stars
     for old, new in draw.moves:
         sizes = np.abs(stars[old])
         felt = np.clip(links @ (sizes * chances) / np.maximum(links @ sizes, 1e-300), 0, 1)

@@ -30,8 +30,8 @@ class Form(NamedTuple):
 class Table(NamedTuple):
     """In each row, `seen[b]` neighbours are known to be in state b, and `unseen` more are not followed.
 
-    A seen neighbour stands for `scale` links. `swapped[b, c]` is the row in which one of them has gone from b
-    to c. `lower[b]` and `higher[b]` are the rows at the next degrees, without or with a neighbour in b. Where
+    The seen ones in b stand for `links[b]` links. `swapped[b, c]` is the row in which one of them has gone to
+    c. `lower[b]` and `higher[b]` are the rows at the next degrees, without or with a neighbour in b. Where
     degrees are spaced out, a link that is lost or gained leads there only with the chance `down` or `up`.
     Rows are in order of degree, whose `place` they have. Those with unseen links start at `partial`.
     """
@@ -40,12 +40,13 @@ class Table(NamedTuple):
     degree: np.ndarray
     seen: np.ndarray
     unseen: np.ndarray
-    scale: np.ndarray
+    links: np.ndarray
     swapped: np.ndarray
     lower: np.ndarray
     higher: np.ndarray
     down: np.ndarray
     up: np.ndarray
+    has_room: np.ndarray
     partial: int
 
 
@@ -71,12 +72,13 @@ def table_of(form: Form) -> Table:
         degree=degree.astype(float),
         seen=np.ascontiguousarray(seen.T, float),
         unseen=(degree - followed[place]).astype(float),
-        scale=degree / np.maximum(followed[place], 1),
+        links=np.ascontiguousarray(seen.T * degree / np.maximum(followed[place], 1)),
         swapped=np.array([[row_at(place, seen - old + new) for new in units] for old in units]),
         lower=np.array([row_at(place - 1, seen - unit * loses_seen) for unit in units]),
         higher=np.array([row_at(place + 1, seen + unit * gains_seen) for unit in units]),
         down=np.append(0.0, inverse_gaps)[place],
         up=np.append(inverse_gaps, 0.0)[place],
+        has_room=1.0 * (degree < degrees[-1]),
         partial=int(np.searchsorted(degree, form.window, side="right")),
     )
 

@@ -9,7 +9,7 @@ from ..neighbourhood import Local, LocalFactor
 from ..rates import Rates
 from .table import Table
 
-TURN, LINK, REWIRE, CUT, JOIN = range(5)
+NODE, LINK, REWIRE, CUT, JOIN = range(5)
 
 
 class Terms(NamedTuple):
@@ -47,7 +47,7 @@ def terms_of(rates: Rates, table: Table) -> Terms:
 def _step(reaction: Reaction) -> tuple[int, int, int, int, int]:
     match reaction:
         case NodeChange(old, new):
-            return TURN, old, new, 0, 0
+            return NODE, old, new, 0, 0
         case LinkChange((a, b), (new_a, new_b)):
             return LINK, a, new_a, b, new_b
         case LinkMove((a, b)):
