@@ -21,7 +21,7 @@ from ..hidden.ability import Ability
 from ..jumps import Jump, Shares
 from ..neighbourhood import Degrees
 from .conserved import Conserved
-from .doubts import doubts
+from .doubts import doubts, reduction_errors
 from .effort import DENSE, Effort
 from .forms import MOST_VARIABLES, adds_links, forms_for, needs_all_neighbours
 from .sheet import Sheet
@@ -199,6 +199,10 @@ class Star(Closure):
         found = dict(zip(self.rules.states, nodes.tolist(), strict=True))
         found |= {name: both_ways[a][b] / (1 + (a == b)) for name, (a, b) in self.rules.links.items()}
         return found | {MEAN_DEGREE: degree} if self.rules.changes_link_count else found
+
+    def reduction_errors(self, state: np.ndarray) -> dict[str, float]:
+        """About how far each state's share is from that in the full table."""
+        return dict(zip(self.rules.states, reduction_errors(self.sheets, state).tolist(), strict=True))
 
     def caution(self, state: np.ndarray) -> str:
         return " ".join(f"The solution {x.text}." for x in doubts(self.sheets, self.rules, state))

@@ -28,10 +28,13 @@ def counted_stars(
         for name, (a, b) in rules.links.items():
             arcs[a, b] = arcs[b, a] = census[name] / (1 + (a != b))
     if rules.changes_links:
-        ends = arcs.sum(axis=1) * census.get("mean_degree", degrees @ shares)
-        means = np.divide(ends, nodes, out=np.zeros(nodes.size), where=nodes > 0)
-        grid = np.unique(table.degree)
-        by_degree = nodes[:, None] * [_on_grid(_with_mean(degrees, shares, mean), grid) for mean in means]
+        if "degrees now" in census:
+            laws = list(np.reshape(census["degrees now"], (-1, nodes.size)).T)
+        else:
+            ends = arcs.sum(axis=1) * census.get("mean_degree", degrees @ shares)
+            means = np.divide(ends, nodes, out=np.zeros(nodes.size), where=nodes > 0)
+            laws = [own * _with_mean(degrees, shares, mean) for own, mean in zip(nodes, means, strict=True)]
+        by_degree = np.array([_on_grid(law, np.unique(table.degree)) for law in laws])
     totals = arcs.sum(axis=1, keepdims=True)
     chances = np.divide(arcs, totals, out=np.tile(reached, (nodes.size, 1)), where=totals > 0)
     seen = table.seen
