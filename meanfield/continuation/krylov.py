@@ -72,14 +72,14 @@ class Equations:
 class Linearisation:
     """The Jacobian at `u`, by differences. A method that does not converge raises `LinAlgError`."""
 
-    def __init__(self, equations: Equations, u: np.ndarray, step: float = _STEP) -> None:
-        self.equations, self.u, self.step, self.change = equations, u, step, equations.change(u)
-        self.mode: Mode | None = None
-        """Room for the leading mode, once it is known."""
+    def __init__(self, equations: Equations, u: np.ndarray) -> None:
+        self.equations, self.u, self.change = equations, u, equations.change(u)
+        self.growth: complex | None = None
+        """Room for the leading eigenvalue, once it is known."""
 
     def along(self, direction: np.ndarray) -> np.ndarray:
         """The derivative in a direction of the variables and the parameter."""
-        step = self.step / (float(norm(direction)) or 1)
+        step = _STEP / (float(norm(direction)) or 1)
         slope = (self.equations.change(self.u + step * direction) - self.change) / step
         if not np.isfinite(slope.sum()):
             raise LinAlgError("The equations give no numbers here.")
@@ -115,22 +115,23 @@ class Linearisation:
 
         size = self.u.size
         move, failed = gcrotmk(
-            _operator(size, bordered), np.append(target, 0), M=_operator(size, precondition),
+            as_operator(size, bordered), np.append(target, 0), M=as_operator(size, precondition),
             rtol=error, atol=floor * fastest, m=_BASIS, k=_BASIS // 3, maxiter=_RESTARTS,
         )  # fmt: skip
         if failed:
             raise LinAlgError("The linear system is singular, or nearly so.")
         return move
 
-    def leading(self, start: np.ndarray) -> Mode:
+    def leading(self, start: np.ndarray, project: Operator | None = None) -> Mode:
         """The eigenvalue with the largest real part, among the modes that `start` has a part in."""
-        mode = self._arnoldi(start, _ROUGH)
+        project = project or self.equations.project
+        mode = self._arnoldi(start, project, _ROUGH)
         if abs(mode.value.real) < 10 * _ROUGH * abs(mode.value.imag):
-            return self._arnoldi(mode.shape, _FINE)
+            return self._arnoldi(mode.shape, project, _FINE)
         return mode
 
-    def _arnoldi(self, start: np.ndarray, error: float) -> Mode:
-        project, fastest, size = self.equations.project, self.equations.fastest, self.change.size
+    def _arnoldi(self, start: np.ndarray, project: Operator, error: float) -> Mode:
+        fastest, size = self.equations.fastest, self.change.size
         shift = 1e-6 * fastest  # an eigenvalue of 0 has no relative error
 
         def apply(change: np.ndarray) -> np.ndarray:
@@ -146,7 +147,7 @@ class Linearisation:
         else:
             options: dict[str, Any] = {"ncv": _BASIS, "tol": error, "maxiter": _EIGEN_RESTARTS, "rng": 0}
             try:
-                values, shapes = eigs(_operator(size, apply), 1, which="LR", v0=start, **options)
+                values, shapes = eigs(as_operator(size, apply), 1, which="LR", v0=start, **options)
             except ArpackError as failure:
                 raise LinAlgError("The leading eigenvalue was not found.") from failure
         first = np.real(values).argmax()
@@ -154,5 +155,5 @@ class Linearisation:
         return Mode(complex(values[first] + shift), shape / norm(shape))
 
 
-def _operator(size: int, apply: Operator) -> Any:
+def as_operator(size: int, apply: Operator) -> Any:
     return LinearOperator((size, size), apply, dtype=float)  # pyright: ignore[reportCallIssue]

@@ -11,13 +11,13 @@ from ..derived.derivation import Derived
 from ..theory import Flow, Theory
 from . import arclength
 from .arclength import Knot
+from .kinks import Kink
 from .krylov import Equations, Linearisation, Mode
 from .steady import CONTINUUM, Critical, SteadyStates
 
 _VECTORS = 700  # held at once: four for each knot, and the Krylov bases
 _ABSENT = 1e-9
 _CLOSE = 2e-3
-_LIFT = 1e-7
 _NOISE = 1e-7  # of the fastest rate: the error of the differences
 
 _PARTS = (
@@ -118,38 +118,30 @@ class LargeStates(SteadyStates):
                 return u
         return None
 
-    def leading(self, jacobian: Linearisation) -> Mode:
-        if jacobian.mode is None:
-            smooth = jacobian.is_linear()
-            jacobian.mode = jacobian.leading(self.equations.probes[0]) if smooth else self._inward(jacobian.u)
-        return jacobian.mode
+    def leading(self, jacobian: Linearisation, start: np.ndarray) -> Mode:
+        return jacobian.leading(start) if jacobian.is_linear() else Kink(jacobian).leading(self.noise)
 
-    def _inward(self, u: np.ndarray) -> Mode:
-        """Where there is no Jacobian, that of a state just inside the bounds, along the mode itself."""
-        inward = self.project(self.middle - u[:-1])
-        mode = Mode(np.inf, inward / norm(inward))
-        for _ in range(6):
-            lifted = Linearisation(self.equations, u + np.append(_LIFT * mode.shape, 0), _LIFT / 1000)
-            last, mode = mode, lifted.leading(mode.shape + 1e-2 * inward)
-            mode = mode._replace(shape=mode.shape * np.copysign(1, mode.shape @ last.shape))
-            if abs(mode.value - last.value) < 0.02 * abs(mode.value) + self.noise:
-                break
-            if not self.within_bounds(u + np.append(1e-3 * mode.shape, 0)):
-                break
-        return mode
+    def growth(self, jacobian: Linearisation) -> complex:
+        """The leading eigenvalue."""
+        if jacobian.growth is None:
+            jacobian.growth = self.leading(jacobian, self.equations.probes[0]).value
+        return jacobian.growth
 
     def is_stable(self, knot: Knot) -> bool:
-        return self.leading(knot.jacobian).value.real <= self.noise
+        return self.growth(knot.jacobian).real <= self.noise
 
     def flaw(self, u: np.ndarray) -> str:
+        jacobian = self.jacobian(u)
         try:
-            neutral = abs(self.leading(self.jacobian(u)).value) <= 10 * self.noise
+            if not jacobian.is_linear() and Kink(jacobian).is_in_continuum():
+                return CONTINUUM
+            neutral = abs(self.growth(jacobian)) <= 10 * self.noise
         except LinAlgError:
             return "its leading eigenvalue was not found, so its stability is unknown"
         return CONTINUUM if neutral else ""
 
     def weakest(self, knot: Knot) -> float:
-        return abs(self.leading(knot.jacobian).value)
+        return abs(self.growth(knot.jacobian))
 
     def changes(self, a: Knot, b: Knot) -> Iterator[tuple[Knot, Knot]]:
         def label(knot: Knot) -> int:
@@ -163,7 +155,7 @@ class LargeStates(SteadyStates):
     def critical(self, a: Knot, b: Knot) -> Critical:
         if not (self.is_stable(a) or self.is_stable(b)):
             return Critical(arclength.crossing(a, b, a.tangent[-1], b.tangent[-1]), 0j)
-        before, after = (self.leading(knot.jacobian).value for knot in (a, b))
+        before, after = (self.growth(knot.jacobian) for knot in (a, b))
         value = after if self.is_stable(a) else before
         oscillates = abs(value.imag) > 10 * self.noise
         return Critical(arclength.crossing(a, b, before.real, after.real), value if oscillates else 0j)
@@ -181,8 +173,7 @@ class LargeStates(SteadyStates):
         """The critical mode lies in that plane. If like parts share a threshold, all come alive in it."""
         jacobian, probe = self.jacobian(u), self.equations.probes[0]
         start = self.project(self.middle - u[:-1]) + 1e-4 * probe / norm(probe)
-        shape = (jacobian.leading(start) if jacobian.is_linear() else self._inward(u)).shape
-        mode = np.append(self.project(shape), 0)
+        mode = np.append(self.project(self.leading(jacobian, start).shape), 0)
         mode -= tangent * (tangent @ mode)
         return mode / norm(mode)
 
