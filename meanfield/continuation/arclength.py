@@ -60,6 +60,10 @@ class Curve(ABC):
             return None
         return knot
 
+    def end_ahead(self, last: Knot) -> Knot | None:
+        """Where the curve ends, if that is just ahead and Newton's method cannot get there."""
+        return None
+
     def coincide(self, u: np.ndarray, other: np.ndarray) -> bool:
         """Whether two solutions count as the same one."""
         return bool(np.abs(u - other).max() < 1e3 * self.precision)
@@ -101,13 +105,16 @@ def settle(curve: Curve, guess: np.ndarray, heading: np.ndarray) -> Knot | None:
 
 
 def follow(curve: Curve, start: Knot, watch: Watch = id) -> tuple[list[Knot], str]:
-    """The knots from `start` along its tangent, and how it ended: 'left', 'closed', 'stalled' or 'endless'.
+    """The knots from `start` along its tangent, and how it ended.
 
-    When it has left the region, the last knot is the first one outside. `watch` is shown each knot.
+    That is 'left', 'closed', 'arrived', 'stalled' or 'endless'. When it has left the region,
+    the last knot is the first one outside. `watch` is shown each knot.
     """
     knots, step = [start], curve.longest_step / 8
     while len(knots) < _MAX_STEPS:
         last = knots[-1]
+        if end := curve.end_ahead(last):
+            return [*knots, end], "arrived"
         knot = curve.next_knot(last, step)
         if knot is None:
             step /= 2

@@ -101,6 +101,7 @@ class Explorer:
                     new.append(len(self.found) - 1)
         rows.append((shown[-1].u, rows[-1][1]))
         self.branches.append(as_branch(problem, "steady", rows))
+        self.found += [Found("transcritical", k.u, k.tangent, None) for k, why in ends if why == "arrived"]
         for number in new:
             if self.found[number].kind == "transcritical" and len(self.traced) < _MAX_BRANCHES:
                 self._switch(number)

@@ -55,10 +55,10 @@ class Kink:
             slope = self.equations.change(lifted)[empty] / _LIFT
             growth = slope.sum()
             error = slope - growth * shape
-            if np.abs(error).sum() < 1e-3 * abs(growth) + noise / 10:
+            if np.abs(error).sum() < 1e-2 * abs(growth) + noise / 10:
                 return Mode(complex(growth), self._balanced(shape))
             if generation < _REFRESH or generation % _REFRESH == 0:
-                inverse = self._inverse(lifted, 2 * abs(growth) + 1e-4 * self.equations.fastest)
+                inverse = self._inverse(lifted, 2 * max(growth, 0) + 1e-4 * self.equations.fastest)
             shape = np.maximum(shape - inverse(error), 0)
             shape /= shape.sum()
         raise LinAlgError("The invaders' growth did not settle.")
