@@ -81,6 +81,8 @@ class PublishedFigure:
     """What needs no agents, such as a bifurcation diagram. It is done again each time."""
     paper_minutes: float = 0
     """Roughly the CPU time at paper size, if it is over ten minutes."""
+    is_own: bool = False
+    """True if it has no source, so that its claims are ours. A gallery shows these last."""
 
 
 def charted(charts: Callable[[Results], Sequence[Chart]]) -> Callable[[Results, "Figure"], None]:

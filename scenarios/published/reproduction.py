@@ -51,7 +51,7 @@ class Reproduction(NamedTuple):
 def published_figures(scenario: str | None = None) -> list[PublishedFigure]:
     """Those of one scenario, the one of that name, or all."""
     own = {name: figures.of(name) for name in catalogue.descriptions()}
-    every = [figure for listed in own.values() for figure in listed]
+    every = sorted((figure for listed in own.values() for figure in listed), key=lambda x: x.is_own)
     choices = own | {figure.name: [figure] for figure in every}
     if scenario is not None and scenario not in choices:
         raise unknown("scenario or figure", scenario, choices)

@@ -14,6 +14,7 @@ from .terms import Tables
 
 _BLOCK = 512
 _TINY = 1e-300
+_NOISE = 1e-5
 
 
 @kernel
@@ -94,8 +95,9 @@ def sum_hazards(
 ) -> None:
     """Turn the fluxes in `felt` into hazards, and add them to those of the nodes.
 
-    A link is divided by its own marginal, which is the node's chance. Where that is 0, or is the solver's
-    noise of either sign, the divisor is kept from cancelling, so no hazard is over twice its rule's rate.
+    A link's flux is divided by its own marginal, which is the node's chance. A tiny chance may be the
+    solver's noise, of either sign, and a negative hazard would make that grow. So sizes stand in there,
+    which changes nothing while no chance is negative.
     """
     links, space = pairs.shape[1], np.empty((2, _BLOCK))
     for start in range(0, links, _BLOCK):
@@ -113,8 +115,9 @@ def sum_hazards(
                         sizes[link] += abs(chances[link])
                 own, row = felt[side, move, start:stop], hazards[move]
                 for link in range(sums.size):
-                    total, least = sums[link], 0.5 * sizes[link]
-                    own[link] /= total if abs(total) > least else least
+                    is_clear = sums[link] > _NOISE + 0.5 * sizes[link]
+                    flux = own[link] if is_clear else abs(own[link])
+                    own[link] = flux / (sums[link] if is_clear else sizes[link])
                 for link in range(sums.size):
                     row[near[link]] += own[link]
 

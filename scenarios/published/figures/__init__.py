@@ -8,6 +8,7 @@ from ...catalogue import module
 from ..figure import PublishedFigure
 
 NAGY = "V. Nagy, doctoral thesis (University of Maryland, 2009), figures"
+OWN = "Our own figure. It has no source, so the claims and what is accepted are ours."
 
 
 def of(scenario: str) -> list[PublishedFigure]:

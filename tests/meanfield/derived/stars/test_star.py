@@ -66,9 +66,9 @@ def test_sir_on_a_regular_graph_is_the_pair_theory_which_is_exact_there():
     "rule",
     [
         "A + B -> C + A @ 0.7", "A + A -> B + C @ 0.7", "A + B -> B + A @ 1", "A + B -> A + C @ n(C)^2 / k",
-        "A + B -> B + C @ exp(n(A) - n(B))", "A -> C @ (n(B|C) >= 2) * share(B)", "A + B -> A + (A|C) @ 2 rewire",
-        "A + A -> A + (B) @ 2 rewire", "A + B -> A + B @ 2 cut", "B + B -> B + B @ 2 cut",
-        "A + B -> A + B @ n(B) cut", "A -> A + (A|B) @ 2 join",
+        "A + B -> B + C @ exp(n(A) - n(B))", "A -> C @ (n(B|C) >= 2) * share(B)",
+        "A + B -> A + (A|C) @ 2 rewire", "A + A -> A + (B) @ 2 rewire", "A + B -> A + B @ 2 cut",
+        "B + B -> B + B @ 2 cut", "A + B -> A + B @ n(B) cut", "A -> A + (A|B) @ 2 join",
     ],
 )  # fmt: skip
 def test_from_independent_neighbours_nodes_and_links_start_off_as_in_the_pair_theory(rule):
