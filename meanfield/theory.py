@@ -154,6 +154,10 @@ class Theory:
         """The chance of a major outbreak from its initial state on that many nodes, or NaN if it has none."""
         return np.nan
 
+    @property
+    def has_outbreak_chance(self) -> bool:
+        return type(self).outbreak_chance is not Theory.outbreak_chance
+
     def caution(self, state: np.ndarray) -> str:
         """Why the solution should not be trusted once it has reached `state`, if there is a reason."""
         return ""

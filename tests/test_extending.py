@@ -43,8 +43,9 @@ def with_closure(request, monkeypatch):
 def test_a_closure_gets_a_verdict_equations_and_a_threshold_from_its_jumps(with_closure):
     scenario = with_closure(SIS)
     means = scenario.run(until=80, replicates=3).verdicts.query("observable == 'I' and measure == 'TimeMean'")
-    assert means["arm"].tolist() == ["mean-field", "degree", "pair", "degree-pair", "one-less"]
-    assert means["theory"].iloc[-1] == pytest.approx(1 - 1 / (0.6 * 3))
+    small = ["mean-field", "degree", "pair", "degree-pair"]
+    assert means["arm"].tolist() == [*small, "one-less", "node", "link", "star"]
+    assert means["theory"].iloc[4] == pytest.approx(1 - 1 / (0.6 * 3))
     theory = scenario.theories["one-less"]
     assert "d[I]/dt = beta <k> [S] [I] - beta [S] [I] - gamma [I]" in theory.equations()
     (point,) = theory.bifurcate(beta=(0.1, 1)).special_points

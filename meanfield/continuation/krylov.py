@@ -38,7 +38,7 @@ class Equations:
         typical: np.ndarray,
     ) -> None:
         self.change, self.project, self.stiff_part = change, project, stiff_part
-        noise = np.random.default_rng(0).choice([-1.0, 1.0], (_PROBES, typical.size - 1))
+        noise = np.random.default_rng(0).standard_normal((_PROBES, typical.size - 1))
         self.probes = [project(row) for row in noise]
         self.fastest = self._fastest_rate(Linearisation(self, typical))
         self._last: tuple[np.ndarray, float, Operator] | None = None
@@ -62,7 +62,7 @@ class Equations:
         if sparse.issparse(part):
             inverse = splu(sparse.csc_array(part - pace * sparse.eye_array(part.shape[0]))).solve
         else:
-            if part is None:  # the length of each row, from its products with random signs
+            if part is None:  # the length of each row, from its products with random vectors
                 part = np.sqrt(np.mean([jacobian.by_state(probe) ** 2 for probe in self.probes], axis=0))
             inverse = (-1 / (np.abs(part) + np.abs(part).mean() / 2 + pace)).__mul__
         self._last = jacobian.u, pace, inverse

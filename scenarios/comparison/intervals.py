@@ -13,6 +13,7 @@ FEW = 30
 
 _WIDE = 0.15  # a standard deviation, over the mean, at which positive values start to be skewed
 _MAX_DENOMINATOR = 10**6
+_MOST_IN_LOGS = 5
 
 
 class Scale(NamedTuple):
@@ -26,6 +27,8 @@ class Scale(NamedTuple):
     """Whether a long tail is to be expected, whatever the replicates look like."""
     in_individuals: bool = True
     """Whether a value counts individuals, one to a grain."""
+    in_proportion: bool = False
+    """Whether values scatter in proportion to their size, as variances do. Low ones then look too certain."""
 
     @property
     def is_yes_or_no(self) -> bool:
@@ -36,7 +39,7 @@ class Scale(NamedTuple):
         return self._replace(least=max(self.least, 0)) if self.grain and samples.min() >= 0 else self
 
     def of_differences(self) -> "Scale":
-        return self._replace(least=self.least - self.most, most=self.most - self.least)
+        return self._replace(least=self.least - self.most, most=self.most - self.least, in_proportion=False)
 
 
 def margin(samples: np.ndarray, level: float, grain: float = 0) -> np.ndarray:
@@ -66,8 +69,9 @@ def mean_interval(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Student's interval. In the `irregular` columns it also allows for a value beyond those seen."""
     mean, spread = samples.mean(axis=0), margin(samples, level, scale.grain)
+    top = _top_in_proportion(mean, spread) if scale.in_proportion else mean + spread
     if len(samples) < 2 or not irregular.any():
-        return mean - spread, mean + spread
+        return mean - spread, top
     if scale.is_yes_or_no:
         return bounded_interval(samples, level, scale.least, scale.most)
     lowest, highest = samples.min(axis=0), samples.max(axis=0)
@@ -76,11 +80,17 @@ def mean_interval(
     step = np.maximum(scale.grain, few * np.sqrt(np.abs(highest) * scale.grain))  # the noise of a small count
     above = np.minimum(highest + np.maximum(highest - mean, step), scale.most)
     low, high = bounded_interval(samples, level, below, above)
-    low, high = np.fmin(low, mean - spread), np.fmax(high, mean + spread)
+    low, high = np.fmin(low, mean - spread), np.fmax(high, top)
     return (
         np.where(irregular, np.maximum(low, scale.least), mean - spread),
-        np.where(irregular, np.minimum(high, scale.most), mean + spread),
+        np.where(irregular, np.minimum(high, scale.most), top),
     )
+
+
+def _top_in_proportion(mean: np.ndarray, spread: np.ndarray) -> np.ndarray:
+    """The upper end of Student's interval for the logarithm of the mean."""
+    relative = np.divide(spread, mean, out=np.zeros(mean.shape), where=mean > 0)
+    return np.maximum(mean * np.exp(np.minimum(relative, _MOST_IN_LOGS)), mean + spread)
 
 
 def bounded_interval(

@@ -17,12 +17,15 @@ from ...core.rules.process import Process
 from ...core.rules.rule_set import RuleSet
 from ...core.rules.spread import spread_of
 from ..run import Run
-from .closure_checks import _drivers, _how_often
+from .departures import (
+    ENOUGH,
+    NOTABLE,
+    SHOWN,
+    driving_links,
+    how_often,
+)
 
-_ENOUGH = 100  # counted or expected, for a ratio to be worth showing
-_NOTABLE = 0.05
 _FEW_TRIANGLES = 0.01
-_SHOWN = 9
 _MOST_RUNS = 200
 _MOST_DRIVERS = 6
 
@@ -37,9 +40,7 @@ class _Count(NamedTuple):
     @property
     def ratio(self) -> float:
         return (
-            self.seen / self.expected
-            if max(self.seen, self.expected) >= _ENOUGH and self.expected
-            else np.nan
+            self.seen / self.expected if max(self.seen, self.expected) >= ENOUGH and self.expected else np.nan
         )
 
     @property
@@ -60,7 +61,7 @@ def check_nodes(process: Process, runs: Sequence[Run], solutions: Mapping[str, R
     if (
         len(runs) > 1
         and panel.links.size
-        and (drivers := list(dict.fromkeys(_drivers(rules)))[:_MOST_DRIVERS])
+        and (drivers := list(dict.fromkeys(driving_links(rules)))[:_MOST_DRIVERS])
     ):
         codes = codes[:_MOST_RUNS]
         found += [_links(rules, drivers, codes, panel)] if "node" in predicted else []
@@ -84,7 +85,7 @@ def _each_node(
     each = (codes[:, window] == rules.codes[state]).mean(axis=1)
     agents = each.mean(axis=0)
     theories = {name: table[window, rules.codes[state]].mean(axis=0) for name, table in predicted.items()}
-    sentences = [f"Each point is one of {plural(agents.size, 'node')}, with its {what}."]
+    sentences = [f"For {plural(agents.size, 'node')}, each one's {what} is set against the agents'."]
     for name, values in theories.items():
         bias = float(np.mean(values - agents))
         sentences.append(
@@ -134,10 +135,10 @@ def _links(
     if not (worst := _worst(counts)):
         return None
     text = "The theory node assumes that the two ends of a link are independent, each with its own chances. "
-    if worst.departure < _NOTABLE:
-        text += f"That holds to within {_NOTABLE:.0%}, as far as the counts can tell."
+    if worst.departure < NOTABLE:
+        text += f"That holds to within {NOTABLE:.0%}, as far as the counts can tell."
     else:
-        text += f"Among the agents, {worst.name} links occur {_how_often(worst.ratio)} that would give."
+        text += f"Among the agents, {worst.name} links occur {how_often(worst.ratio)} that would give."
     return Diagnosis(title="Are the ends of a link independent?", text=text, charts=[])
 
 
@@ -145,34 +146,31 @@ def _triples(
     rules: RuleSet, drivers: list[tuple[int, int]], codes: np.ndarray, panel: Panel, closed: np.ndarray
 ) -> Diagnosis | None:
     """Only the triples that the equations close: a node, a neighbour that changes it, and any other."""
-    names, kinds = rules.states, {"open": ~closed, "in a triangle": closed}
-    used = [(a, b, c) for a, b in drivers for c in range(min(len(names), 8))]
-    counts: dict[str, list[_Count]] = {}
-    for kind, chosen in kinds.items():
-        centre, *sides = (codes[..., places] for places in panel.triples[:, chosen])
-        counts[kind] = [
-            _added(
-                [
-                    _together(f"{names[c]}-{names[a]}-{names[b]}", centre == a, one == b, other == c)
-                    for one, other in (sides, sides[::-1])
-                ]
-            )
-            for a, b, c in used
-        ]
+    kinds = {"open": ~closed, "in a triangle": closed}
+    used = [(a, b, c) for a, b in drivers for c in range(min(len(rules.states), 8))]
+    counts = {
+        kind: [_count_triples(rules, triple, codes, panel.triples[:, chosen]) for triple in used]
+        for kind, chosen in kinds.items()
+    }
     overall = [_added(both) for both in zip(*counts.values(), strict=True)]
     if not (worst := _worst(overall)):
         return None
     text = "The theory link assumes that two neighbours of a node are independent, given that node's state. "
     place = overall.index(worst)
-    if worst.departure < _NOTABLE:
-        text += f"That holds to within {_NOTABLE:.0%}, as far as the counts can tell."
+    if worst.departure < NOTABLE:
+        text += f"That holds to within {NOTABLE:.0%}, as far as the counts can tell."
     else:
-        text += (
-            f"Among the agents, the triple {worst.name} occurs {_how_often(worst.ratio)} that would give. "
-        )
-        text += _cause(float(closed.mean()), *(own[place] for own in counts.values()))
+        text += f"Among the agents, the triple {worst.name} occurs {how_often(worst.ratio)} that would give. "
+        strangers = np.array([np.roll(places, shift) for shift, places in enumerate(panel.triples)])
+        if _is_as_common(worst, _count_triples(rules, used[place], codes, strangers)):
+            text += (
+                "So do any three nodes: the replicates differ as wholes, as when they take off at different "
+                "times. That is no fault of the closure."
+            )
+        else:
+            text += _cause(float(closed.mean()), *(own[place] for own in counts.values()))
     ranked = sorted((n for n, x in enumerate(overall) if x.ratio > 0), key=lambda n: -overall[n].departure)
-    shown = sorted(ranked[:_SHOWN])
+    shown = sorted(ranked[:SHOWN])
     curves = [
         curve(kind, [own[n].name for n in shown], ratios, "points")
         for kind, own in counts.items()
@@ -182,6 +180,19 @@ def _triples(
         [chart("three nodes in a row", "counted over what link assumes", curves, "y", 1)] if curves else []
     )
     return Diagnosis(title="Are a node's neighbours independent?", text=text, charts=charts)
+
+
+def _count_triples(
+    rules: RuleSet, triple: tuple[int, int, int], codes: np.ndarray, places: np.ndarray
+) -> _Count:
+    """A centre in the first state, with one side in the second and the other in the third."""
+    (a, b, c), (centre, *sides) = triple, (codes[..., own] for own in places)
+    name = "-".join(rules.states[code] for code in (c, a, b))
+    return _added([_together(name, centre == a, one == b, other == c) for one, other in (sides, sides[::-1])])
+
+
+def _is_as_common(linked: _Count, strangers: _Count) -> bool:
+    return linked._replace(expected=linked.expected * strangers.ratio).departure < NOTABLE
 
 
 def _cause(clustering: float, unlinked: _Count, closed: _Count) -> str:
@@ -198,6 +209,6 @@ def _cause(clustering: float, unlinked: _Count, closed: _Count) -> str:
     )
     if np.isnan(unlinked.ratio):
         return f"{text}."
-    if unlinked.departure < _NOTABLE:
+    if unlinked.departure < NOTABLE:
         return f"{text} and {unlinked.ratio:.2f} elsewhere, so the triangles are the cause."
     return f"{text} and {unlinked.ratio:.2f} elsewhere, where neighbours are tied together by {others}."

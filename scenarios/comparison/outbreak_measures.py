@@ -102,8 +102,7 @@ class OutbreakChance(Measure):
     def applies_to(self, theory: Theory) -> bool:
         if isinstance(theory, Closure) and theory.rules.features & {Feature.TIME, Feature.ONCE}:
             return False  # its branching process needs rules that stay the same
-        knows_the_chance = type(theory).outbreak_chance is not Theory.outbreak_chance
-        return knows_the_chance and not isinstance(theory, SteadyState)
+        return theory.has_outbreak_chance and not isinstance(theory, SteadyState)
 
     def predict(self, theory: Theory, solution: Run, runs: Sequence[Run], resolution: float = 0) -> float:
         """The solution is a major outbreak if the theory has any, and it tells whether one goes that far."""

@@ -1,6 +1,6 @@
 """How often verdicts on noise are wrong, for independent nodes, whose noise `mean-field` has exactly.
 
-The method is that of calibration.py. Run this file, with `tests` on the path, for the table in docs/noise.md.
+The method is that of calibration.py. Run this file, with `tests` on the path, for the rates in docs/noise.md.
 """
 
 from collections import Counter
@@ -14,7 +14,7 @@ import micromacro as mm
 
 pytestmark = pytest.mark.validation
 
-STUDIES = {3: 100, 10: 60, 50: 20}
+STUDIES = {3: 400, 10: 60, 50: 20}
 """For each number of replicates."""
 FLIPS = ["A -> B @ 0.5", "B -> A @ 1.5"]
 CYCLE = [f"{old} -> {new} @ 2" for old, new in zip("ABCDEFGH", "BCDEFGHA", strict=True)]
@@ -31,10 +31,11 @@ CASES = {
 def rates(name):
     """As `calibration.rates`. The studies share one theory, so that its noise is worked out once."""
     rules, nodes, until, every = CASES[name]
-    pool = calibration.Pool(
-        calibration.rules(rules, {"A": 1}, nodes, until=until, every=every), "mean-field", 300
-    )
-    measures, theories = [mm.Variance("B"), *mm.Spectrum("B").parts()], pool.compare([0]).theories
+    observe = {"x": "A + B + C + D" if rules is CYCLE else "B"}  # one state of the cycle has too weak a peak
+    scenario = calibration.rules(rules, {"A": 1}, nodes, until=until, every=every, observe=observe)
+    pool = calibration.Pool(scenario, "mean-field", 300)
+    measures = [own.within(pool.setup) for own in (mm.Variance("x"), *mm.Spectrum("x").parts())]
+    theories = pool.compare([0]).theories
     changes = [partial(np.multiply, factor) for factor in calibration.ERRORS]
     rng, found = np.random.default_rng(1), {}
     for replicates, studies in STUDIES.items():
@@ -48,7 +49,9 @@ def rates(name):
                     counts[
                         number,
                         change,
-                        pool.verdict(comparison, calibration.wrong_by(measure, change)).verdict,
+                        pool.verdict(
+                            comparison, calibration.wrong_by(measure, change).within(pool.setup)
+                        ).verdict,
                     ] += 1
         for number, measure in enumerate(measures):
             found[measure.subject(), replicates] = (
@@ -63,6 +66,8 @@ def rates(name):
 def test_at_most_five_percent_of_the_verdicts_are_wrong(name):
     found = rates(name)
     assert {key: own for key, own in found.items() if max(own[:2]) > 0.05} == {}
+    if name == "a long window":
+        assert found["variance of x", 50][2] >= 0.8
     if name == "a quasi-cycle":
         assert min(own[2] for (_, replicates), own in found.items() if replicates == 50) >= 0.8
 

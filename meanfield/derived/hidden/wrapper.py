@@ -160,8 +160,12 @@ class Hidden(Closure):
     def invasion_threshold(self, parameter: str, state: str | None = None) -> float:
         return crossing(self, self.rules, parameter, lambda x: self.at(**x).reproduction_number(state))
 
+    @property
+    def has_outbreak_chance(self) -> bool:
+        return self.inner.has_outbreak_chance
+
     def outbreak_chance(self, nodes: int) -> float:
-        return outbreaks.outbreak_chance(self, nodes)
+        return outbreaks.outbreak_chance(self, nodes) if self.has_outbreak_chance else np.nan
 
     def bifurcate(
         self,

@@ -120,7 +120,7 @@ class _Writer:
     def _sum(self, index: str, but: str, term: str) -> Any:
         text, latex = (f"{index} != {but}", rf"{index} \ne {but}") if but else (index, index)
         under = f"({text})" if but else text
-        return self.page.symbol(f"(sum_{under} {term})", rf"\Big(\sum_{{{latex}}} {term}\Big)")
+        return self.page.symbol(f"(sum_{under} {term})", rf"\left(\sum_{{{latex}}} {term}\right)")
 
     def _rate(self, rule: Rule, node: str, partner: str = "") -> Any:
         if not rule.rate.local:

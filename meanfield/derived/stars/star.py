@@ -247,6 +247,10 @@ class Star(Closure):
     def invasion_threshold(self, parameter: str, state: str | None = None) -> float:
         raise InputError(_NO_R0)
 
+    @property
+    def has_outbreak_chance(self) -> bool:
+        return False
+
     def outbreak_chance(self, nodes: int) -> float:
         return np.nan
 

@@ -27,7 +27,7 @@ def test_the_derived_equations_are_the_nine_of_shaw_and_schwartz():
         "RR": r * IR - 2 * q * RR + w * R / (S + R) * IR,
     }
     theories = mm.load("adaptive-sirs").theories
-    assert list(theories) == ["pair"]
+    assert list(theories) == ["pair", "star"]
     names["c"] = sympy.Rational(theories["pair"].closure)
     derived = {}
     for left, found, right in (

@@ -125,7 +125,7 @@ def test_latex_is_well_formed_for_awkward_names():
 
 def test_a_theory_that_cannot_apply_is_left_out_with_the_reason():
     result = mm.load("network-sis").set({"network.mean_degree": 0.5}).run(until=1, replicates=2, seed=1)
-    assert set(result.verdicts["arm"]) == {"mean-field", "degree", "degree-pair"}
+    assert set(result.verdicts["arm"]) == {"mean-field", "degree", "degree-pair", "node", "link", "star"}
     assert "pair is left out. Its closure" in repr(result)
 
 

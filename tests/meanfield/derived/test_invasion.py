@@ -176,7 +176,8 @@ def test_a_case_that_never_ends():
     found = theories([INFECT])
     assert found["mean-field"].reproduction_number() == math.inf
     assert found["pair"].reproduction_number() == pytest.approx(5)
-    assert [theory.outbreak_chance(NODES) for theory in found.values()] == pytest.approx([1] * 4)
+    chances = [theory.outbreak_chance(NODES) for theory in found.values()]
+    assert chances == pytest.approx([1] * 4 + [math.nan] * 3, nan_ok=True)
     with pytest.raises(mm.InputError, match="jumps from 0 to infinity at beta = 0"):
         found["mean-field"].invasion_threshold("beta")
 

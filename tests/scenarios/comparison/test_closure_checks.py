@@ -23,7 +23,8 @@ def test_the_report_blames_neighbouring_fires():
 def test_independent_nodes_pass_every_check_even_while_they_change():
     rules = ["S + I -> I + I @ 0", "S -> I @ 1"]
     network = {"kind": "regular", "nodes": 20_000}
-    result = mm.define(rules=rules, initial={"S": 1}, network=network).run(until=2, replicates=2, seed=1)
+    scenario = mm.define(rules=rules, initial={"S": 1}, network=network)
+    result = scenario.run(until=2, replicates=2, seed=1, theories=["mean-field", "pair", "star"])
     assert result.diagnostics["y"].to_numpy() == pytest.approx(1, abs=0.03)
     assert "independent to within" in result.summary["diagnoses"][0]["text"]
 

@@ -68,7 +68,7 @@ def test_the_time_grid_has_no_rounding_dust_and_ends_on_until():
 @pytest.mark.parametrize("every", [0.05, 1, 10])
 def test_a_theorys_lifetime_does_not_depend_on_the_sampling(every):
     result = mm.load("network-sis").run(beta=0, every=every, replicates=2, seed=1, measures="Lifetime(I)")
-    assert result.verdicts["theory"].tolist() == pytest.approx([np.log(1000)] * 4, rel=1e-5)
+    assert result.verdicts["theory"].tolist() == pytest.approx([np.log(1000)] * 7, rel=1e-5)
 
 
 def test_lifetimes_that_are_all_censored_decide_nothing():

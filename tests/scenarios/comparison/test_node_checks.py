@@ -122,3 +122,11 @@ def test_the_commands_print_their_thresholds_and_equations(command):
     text = command("equations", "network-sis", "--theory", "node").out
     assert "d[I]_i/dt = beta [S]_i (sum_j [I]_j) - gamma [I]_i" in text
     assert r"\sum_{l \ne j}" in command("equations", "network-sis", "--theory", "link", "--latex").out
+
+
+def test_a_random_take_off_is_not_blamed_on_loops():
+    """On a large random regular graph, `link` has the closure of SIR exactly."""
+    result = mm.load("network-sir").run(replicates=100, seed=1, theories=["link", "star"], jobs=1)
+    text = next(x["text"] for x in result.outcome.diagnoses if "theory link assumes" in x["text"])
+    assert "replicates differ as wholes" in text and "loops" not in text
+    assert "OutbreakChance" not in set(result.verdicts["measure"])

@@ -21,7 +21,8 @@ def verdicts(result, arm="pair"):
 
 @pytest.fixture(scope="module")
 def near_threshold():
-    return SIR.run(beta=0.3, until=50, replicates=200)
+    small = ["mean-field", "degree", "pair", "degree-pair"]
+    return SIR.run(beta=0.3, until=50, replicates=200, theories=small)
 
 
 def test_near_the_threshold_pair_is_set_against_the_major_outbreaks(near_threshold):
@@ -47,9 +48,9 @@ def test_the_new_rows_follow_the_old_but_lead_the_report(near_threshold):
 
 def test_theories_that_coincide_share_a_line_and_a_curve(near_threshold):
     _, _, heading, first, second, _, best, *_ = repr(near_threshold).splitlines()
-    assert heading.split() == ["theory", "verdict", "error", "R0"]
-    assert first.startswith("mean-field = degree  does not hold") and first.endswith("1.8")
-    assert second.startswith("pair = degree-pair") and second.endswith("1.15")
+    assert heading.split() == ["theory", "verdict", "error", "R0", "variables"]
+    assert first.startswith("mean-field = degree  does not hold") and first.split()[-2:] == ["1.8", "3"]
+    assert second.startswith("pair = degree-pair") and second.split()[-2:] == ["1.15", "9"]
     assert "is pair = degree-pair, with an error of" in best
     labels = [line.get_label() for line in near_threshold.plot("I").lines[1:]]
     assert labels == ["mean-field = degree", "pair = degree-pair"]

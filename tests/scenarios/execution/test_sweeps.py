@@ -87,7 +87,7 @@ def test_the_curve_follows_the_exact_mean_within_intervals_that_widen_with_the_p
 def test_two_keys_give_a_map_of_the_verdicts():
     sis = SIS.set(network={"kind": "regular", "nodes": 3000}, until=30, replicates=6)
     result = sis.sweep({"network.degree": [3, 40], "beta": [0.005, 0.8]}, jobs=1)
-    panel = next(ax for ax in result.plot().figure.axes if ax.get_title() == "mean-field = degree")
+    panel = next(ax for ax in result.plot().figure.axes if ax.get_title().startswith("mean-field = degree"))
     # It is right where nothing spreads and at high degree, and wrong at degree 3: 0 agrees, 2 differs.
     assert panel.images[0].get_array().tolist() == [[0, 0], [2, 0]]
     assert (panel.get_xlabel(), panel.get_ylabel()) == ("network.degree", "beta")

@@ -4,6 +4,7 @@ from pathlib import Path
 import networkx as nx
 import pandas as pd
 import pytest
+from markupsafe import escape
 from matplotlib import pyplot
 
 import micromacro as mm
@@ -64,7 +65,7 @@ def test_the_report_stands_alone_and_keeps_text_as_text(result):
         assert "<script>" not in text
         assert "&lt;script&gt;" in text
     assert "http:" not in page and "https:" not in page
-    assert all(assumption[:40] in page for assumption in result.summary["assumptions"].values())
+    assert all(escape(assumption[:40]) in page for assumption in result.summary["assumptions"].values())
 
 
 def test_a_result_is_replaced_only_when_asked_and_other_files_stay(result):
@@ -114,8 +115,6 @@ def test_the_plot_draws_the_tables_own_numbers():
     rows = result.series[result.series["observable"] == "SI"]
     means = rows.groupby(["arm", "time"])["value"].mean()
     assert main.lines[0].get_ydata() == pytest.approx(means["agents"].to_numpy())
-    assert residuals.lines[-1].get_ydata() == pytest.approx(
-        (means["degree-pair"] - means["agents"]).to_numpy()
-    )
+    assert residuals.lines[-1].get_ydata() == pytest.approx((means["star"] - means["agents"]).to_numpy())
     assert (main.get_ylabel(), residuals.get_xlabel()) == ("SI (share of links)", "time")
     pyplot.close("all")

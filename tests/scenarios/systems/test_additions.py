@@ -57,7 +57,8 @@ def final(result, observable, arm=None):
 )
 def test_a_theory_joins_the_others(scenario, arms):
     result = scenario.run()
-    assert result.verdicts["arm"].unique().tolist() == arms
+    later = ["node", "link", "star"] if len(arms) > 4 else []
+    assert result.verdicts["arm"].unique().tolist() == arms + later
     assert final(result, "I", arms[-1]) == pytest.approx([0.5 / math.e])
     assert result.summary["assumptions"][arms[-1]] == "Cases recover independently."
 
@@ -73,7 +74,7 @@ def test_a_theory_may_ask_for_the_network_and_start_from_any_observable():
         assert network.nodes == 400
         return Links(params)
 
-    scenario = DECAY.with_theory("links", scaled)
+    scenario = DECAY.set(theories="pair").with_theory("links", scaled)
     assert scenario.run().verdicts.iloc[-1][["arm", "observable"]].tolist() == ["links", "II"]
     assert scenario.theories["links"].census["II"] == pytest.approx(0.25, abs=0.05)
     assert "has none" in mm.load("budworm").with_theory("links", scaled).run(1).summary["left_out"]["links"]

@@ -63,7 +63,8 @@ def test_the_live_run_is_the_first_replicate_with_its_theories():
     page.steps(40)
     page.ask("download", what="data")
     live = pd.read_csv(io.BytesIO(page.replies["file"]["buffers"][0]))
-    result = mm.load("network-sis").run(2, every=0.05, replicates=1, seed=1)
+    small = ["mean-field", "degree", "pair", "degree-pair"]
+    result = mm.load("network-sis").run(2, every=0.05, replicates=1, seed=1, theories=small)
     assert live["value"].to_numpy() == pytest.approx(result.series["value"].to_numpy(), rel=1e-5)
 
 
