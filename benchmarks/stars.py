@@ -62,7 +62,7 @@ def adaptive() -> None:
         seconds, share, error = (
             time.process_time() - start,
             star.observe(state)["I"],
-            star.reduction_errors(state)["I"],
+            abs(star.own_errors(state)["I"]),
         )
         row(p, f"{state.size:,}", f"{share:.4f}", f"{error:.4f}", f"{seconds:.1f}", "below 120")
 

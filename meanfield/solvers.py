@@ -34,6 +34,8 @@ class Solution:
     failure: str | None
     caution: str = ""
     tallies: dict[str, np.ndarray] = field(default_factory=dict)
+    errors: dict[str, np.ndarray] = field(default_factory=dict)
+    """The theory's `own_errors` at each time."""
 
 
 def solve(
@@ -42,6 +44,7 @@ def solve(
     """Follow `theory` from `state` at `times[0]`, telling `progress` each part that is done."""
     first = theory.observe(state)
     series = {name: np.full((times.size, *np.shape(value)), np.nan) for name, value in first.items()}
+    errors = {name: np.zeros(times.size) for name in theory.own_errors(state)}
     solved, failure, caution = 0, None, ""
     noted, panel = panel_samples(times.size) if isinstance(theory, KnowsNodes) else [], []
     with np.errstate(all="ignore"):
@@ -49,6 +52,8 @@ def solve(
             for reached in states(theory, state, times, lazy=False):
                 for name, value in theory.observe(reached).items():
                     series[name][solved] = value
+                for name, value in theory.own_errors(reached).items():
+                    errors[name][solved] = value
                 caution = caution or theory.caution(reached)
                 if solved in noted and isinstance(theory, KnowsNodes):
                     panel.append(theory.node_panel(reached).astype(np.float32))
@@ -56,7 +61,8 @@ def solve(
                 progress(1 / times.size)
         except Stalled as reason:
             failure = f"The solution {reason} by t = {times[solved]:g}."
-    return Solution(series, failure, caution, {PANEL: np.array(panel)} if panel and not failure else {})
+    tallies = {PANEL: np.array(panel)} if panel and not failure else {}
+    return Solution(series, failure, caution, tallies, errors)
 
 
 def states(

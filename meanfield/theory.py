@@ -158,6 +158,10 @@ class Theory:
     def has_outbreak_chance(self) -> bool:
         return type(self).outbreak_chance is not Theory.outbreak_chance
 
+    def own_errors(self, state: np.ndarray) -> dict[str, float]:
+        """For a reduced form of a theory, about how far each state's share is above that in the full one."""
+        return {}
+
     def caution(self, state: np.ndarray) -> str:
         """Why the solution should not be trusted once it has reached `state`, if there is a reason."""
         return ""

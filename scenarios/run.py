@@ -43,6 +43,8 @@ class Run:
     """Whether it had a major outbreak. Comparing it with the other runs tells, so it is not stored."""
     recorded: dict[str, np.ndarray] = field(default_factory=dict)
     """The arrays of the model's journal, if the scenario records nodes or transitions."""
+    errors: dict[str, np.ndarray] = field(default_factory=dict)
+    """For the solution of a reduced theory, the estimated error of each state's series."""
 
     def extinction(self, observable: str) -> float | None:
         """When `observable` died out for good, if it did."""

@@ -34,7 +34,7 @@ from .neighbourhoods import count_neighbourhoods
 from .node import Node
 from .node_counts import count_nodes
 from .observer import stock_observation
-from .star_counts import count_stars
+from .star_counts import count_degrees, count_stars
 
 _BYTES_PER_LINK = 150  # on the mesa engine
 
@@ -207,7 +207,8 @@ class RuleModel(Model):
 
     def census(self) -> Observation:
         population = self.population
-        census = self.observe() | (population.by_degree() if self.network.fixed else {}) | self._entries()
+        by_degree = population.by_degree() if self.network.fixed else count_degrees(population)
+        census = self.observe() | by_degree | self._entries()
         if self.network.groups:
             census["by group"] = population.by_group() / self.network.nodes
             census["pairs by group"] = population.pairs_by_group()

@@ -22,6 +22,5 @@ if __name__ == "__main__":
 
     measures = [mm.Variance("I", start=50), mm.Spectrum("I", start=50)]
     late = SIRS.run(1000, every=0.5, replicates=30, measure=measures, jobs=1)
-    print(late)
     (charts,) = (own["charts"] for own in late.outcome.diagnoses if own["title"].startswith("The spectrum"))
     (HERE / "noise_spectrum.png").write_bytes(charts_png(charts, list(late.outcome.assumptions)))

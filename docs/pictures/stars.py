@@ -23,6 +23,7 @@ def main() -> None:
     figure, (left, right) = pyplot.subplots(1, 2, figsize=(10, 3.8), layout="constrained")
     cascade.run(until=20, theories=["mean-field", "pair", "star"], **RUN).plot("A", ax=left)
     adaptive.run(until=20, theories=["pair", "star"], **RUN).plot("I", ax=right)
+    left.legend(loc="upper left", bbox_to_anchor=(0.24, 0.9), fontsize="small", frameon=False)
     left.set_title("adopt if two neighbours have")
     right.set_title("SIS with rewiring")
     figure.savefig(Path(__file__).with_suffix(".png"), dpi=90)

@@ -65,7 +65,7 @@ class Kink:
 
     def _inverse(self, u: np.ndarray, pace: float) -> Operator:
         part = self._stiff_part(u)
-        return splu(sparse.csc_array(part - pace * sparse.eye_array(part.shape[0]))).solve
+        return splu(sparse.csc_array(part - pace * sparse.eye_array(int(self.empty.sum())))).solve
 
     def _balanced(self, shape: np.ndarray) -> np.ndarray:
         """With the loss among the variables that are present which keeps the conserved sums."""

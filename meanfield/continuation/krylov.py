@@ -147,7 +147,7 @@ class Linearisation:
         else:
             options: dict[str, Any] = {"ncv": _BASIS, "tol": error, "maxiter": _EIGEN_RESTARTS, "rng": 0}
             try:
-                values, shapes = eigs(as_operator(size, apply), 1, which="LR", v0=start, **options)
+                values, shapes = eigs(as_operator(size, apply), 1, which="LR", v0=start, **options)[:2]
             except ArpackError as failure:
                 raise LinAlgError("The leading eigenvalue was not found.") from failure
         first = np.real(values).argmax()

@@ -99,5 +99,8 @@ class WithEntries(Flow):
     def without_floors(self) -> Self:
         return self.with_members(closure=self.closure.without_floors())
 
+    def own_errors(self, state: np.ndarray) -> dict[str, float]:
+        return self.closure.own_errors(self._own(state))
+
     def caution(self, state: np.ndarray) -> str:
         return self.closure.caution(self._own(state))

@@ -29,6 +29,8 @@ class Scale(NamedTuple):
     """Whether a value counts individuals, one to a grain."""
     in_proportion: bool = False
     """Whether values scatter in proportion to their size, as variances do. Low ones then look too certain."""
+    may_branch: bool = True
+    """Whether two groups of values that lie far apart mean that the runs went different ways."""
 
     @property
     def is_yes_or_no(self) -> bool:

@@ -82,7 +82,7 @@ class NoiseMeasure(Measure):
         return np.zeros(values.size) if is_constant else values
 
     def scale(self, grain: float, times: np.ndarray) -> Scale:
-        return Scale(0, 0, in_individuals=False, in_proportion=True)
+        return Scale(0, 0, in_individuals=False, in_proportion=True, may_branch=False)
 
     def leeway(self, solution: Run, grain: float, deviation: np.ndarray) -> tuple[float, float]:
         """The noise is what is measured."""

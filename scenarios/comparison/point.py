@@ -74,7 +74,8 @@ class Comparison:
         stop = "failed" if solution.failure else "until"
         caution = " ".join(filter(None, [solution.caution, self._below_one(solution.series)]))
         tallies = solution.tallies if self._is_tallied else {}
-        return Run(self.times, solution.series, (), stop, solution.failure, caution, tallies=tallies)
+        run = Run(self.times, solution.series, (), stop, solution.failure, caution, tallies=tallies)
+        return replace(run, errors=solution.errors)
 
     def _below_one(self, series: Mapping[str, np.ndarray]) -> str:
         """A caution if what spreads comes back from less than one individual, as no run of agents can."""

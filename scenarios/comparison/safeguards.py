@@ -12,7 +12,7 @@ from .intervals import FEW, Scale, bounded_interval
 from .measure import Measure
 from .noise_doubts import doubt_on_noise
 from .outbreak_measures import Final, OutbreakChance
-from .verdicts import DIFFERS, Judgement, Standard, band
+from .verdicts import DIFFERS, INCONCLUSIVE, Judgement, Standard, band, judge
 
 _UNKNOWN_CHANCE = 0.05  # that one case starts a major outbreak, where the theory does not say
 
@@ -134,6 +134,24 @@ def _matches_all_replicates(case: Case, judgement: Judgement) -> str | None:
     return None
 
 
+def _reduced_form(case: Case, judgement: Judgement) -> str | None:
+    """The verdict must stand once the solution is corrected by its own estimate of its error."""
+    solution, name = case.solution, case.measure.observable
+    if not solution.errors or judgement.verdict == INCONCLUSIVE or len(case.predicted) > 1:
+        return None
+    largest = np.abs(list(solution.errors.values())).max(axis=0)
+    for error in [solution.errors[name]] if name in solution.errors else [largest, -largest]:
+        corrected = replace(solution, series=solution.series | {name: solution.series[name] - error})
+        shift = np.ravel(case.measure.value(corrected)) - np.ravel(case.measure.value(solution))
+        verdict = judge(case.agents, case.predicted + shift, case.standard, scale=case.scale).verdict
+        if verdict != judgement.verdict:
+            return (
+                f"The theory is solved in a reduced form, whose error of about {np.abs(shift).max():.2g} "
+                "could change the verdict."
+            )
+    return None
+
+
 def _counting_noise(case: Case, judgement: Judgement) -> str | None:
     if not case.grain or case.measure.is_linear(case.solution):
         return None
@@ -184,6 +202,7 @@ _FOR_ANY_VERDICT: list[_Safeguard] = [
     _minor_outbreaks_count,
     _unsorted_outbreaks,
     doubt_on_noise,
+    _reduced_form,
 ]
 _FOR_DIFFERS: list[_Safeguard] = [
     _bad_luck,

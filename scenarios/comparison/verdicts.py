@@ -114,7 +114,7 @@ def judge(
 
     if len(agents) < 2:
         return judgement.withheld("One replicate gives no interval. Run at least two.")
-    may_split = agents.shape[1] == 1 and not (averages_runs or scale.is_yes_or_no)
+    may_split = agents.shape[1] == 1 and scale.may_branch and not (averages_runs or scale.is_yes_or_no)
     if may_split and (note := _split(agents[:, 0], judgement, scale.grain)):
         return judgement.withheld(note)
     if drift is not None and (note := _drifting(drift, standard, tolerance.max())):

@@ -63,7 +63,7 @@ def draw_chart(chart: Chart, ax: Axes, arms: Sequence[str] = ()) -> None:
                 "fillstyle": "none",
             }
         elif curve["style"] == "dots":
-            size = 3 if len(curve["x"]) < 5000 else 0.9
+            size = 7 if len(curve["x"]) < 300 else 3 if len(curve["x"]) < 5000 else 0.9
             style = style | {"linestyle": "", "marker": ".", "markersize": size, "markeredgewidth": 0}
         elif curve["style"] == "faint":
             style = {"color": BAND_COLOR, "linewidth": 0.7, "zorder": 1}

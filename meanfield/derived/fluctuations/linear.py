@@ -141,7 +141,7 @@ class Linearised:
             # What the draw does to the closure's variables, it does to the entries into the states that gain.
             counted = np.eye(size, self.own)
             counted[self.own :, :count] = self._weights.T
-            counted[self.own :] *= np.array([self._entries[move] for move in draw.moves]).any(axis=0)[:, None]
+            counted[self.own :] *= np.c_[np.any([self._entries[move] for move in draw.moves], axis=0)]
             change = differences(lambda moved, draw=draw: self.inner.after_draw(moved, draw) - moved, state)
             carry = np.eye(size) + counted @ change @ np.eye(self.own, size)
             found = found.then(Passage(carry, counted @ of_a_draw(self.inner, state, draw) @ counted.T))

@@ -137,6 +137,10 @@ class Hidden(Closure):
     def fault(self, time: float, state: np.ndarray) -> str:
         return self.expansion.in_own_words(self.inner.fault(time, state))
 
+    def own_errors(self, state: np.ndarray) -> dict[str, float]:
+        errors = self.inner.own_errors(state)
+        return self.report.of_nodes(np.array(list(errors.values()))) if errors else {}
+
     def caution(self, state: np.ndarray) -> str:
         return self.inner.caution(state)
 

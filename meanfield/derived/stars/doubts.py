@@ -10,7 +10,6 @@ from .forms import adds_links
 from .sheet import Sheet
 
 _NOTABLE = 0.02  # of a state's share
-_TOO_MUCH = 0.05  # the usual tolerance of a verdict
 _SMALL_SHARE = 0.2  # an error in a smaller share is set against this, as the floor of a verdict would
 _CROWDED = 1e-3  # of the links, at nodes of the highest degree
 _OVERCROWDED = 1e-2
@@ -25,20 +24,20 @@ class Doubt(NamedTuple):
 
 def reduction_errors(sheets: Sequence[Sheet], state: np.ndarray) -> np.ndarray:
     """For each state's share. Errors fall with 1 / window, so a table half as fine has twice the error."""
-    return np.abs(sheets[0].totals(state)[0] - sheets[-1].totals(state)[0])
+    return sheets[-1].totals(state)[0] - sheets[0].totals(state)[0]
 
 
 def doubts(sheets: Sequence[Sheet], rules: RuleSet, state: np.ndarray) -> list[Doubt]:
     found, main = [], sheets[0]
     if main.form.is_reduced:
-        errors = reduction_errors(sheets, state)
+        errors = np.abs(reduction_errors(sheets, state))
         relative = errors / np.maximum(main.totals(state)[0], _SMALL_SHARE)
         if relative[worst := int(relative.argmax())] > _NOTABLE:
             text = (
                 f"has an error of about {errors[worst]:.2g} in {rules.states[worst]} from following only "
                 f"{main.form.window} neighbours of a node"
             )
-            found.append(Doubt(text, relative[worst] > _TOO_MUCH))
+            found.append(Doubt(text, grave=False))
     if adds_links(rules):
         ends = main.stars(state).sum(axis=0) * main.table.degree
         crowded = ends[main.table.has_room == 0].sum() / max(ends.sum(), 1e-9)

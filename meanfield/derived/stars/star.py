@@ -200,8 +200,9 @@ class Star(Closure):
         found |= {name: both_ways[a][b] / (1 + (a == b)) for name, (a, b) in self.rules.links.items()}
         return found | {MEAN_DEGREE: degree} if self.rules.changes_link_count else found
 
-    def reduction_errors(self, state: np.ndarray) -> dict[str, float]:
-        """About how far each state's share is from that in the full table."""
+    def own_errors(self, state: np.ndarray) -> dict[str, float]:
+        if len(self.sheets) == 1:
+            return {}
         return dict(zip(self.rules.states, reduction_errors(self.sheets, state).tolist(), strict=True))
 
     def caution(self, state: np.ndarray) -> str:

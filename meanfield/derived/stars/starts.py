@@ -45,7 +45,7 @@ def counted_stars(
 
 def _with_mean(degrees: np.ndarray, shares: np.ndarray, mean: float) -> np.ndarray:
     """The share of each degree from 0 on, once links are cut or added at random to give that mean."""
-    law, present = np.bincount(degrees.astype(int), shares), degrees @ shares
+    law, present = np.bincount(degrees.astype(int), shares), float(degrees @ shares)
     if mean > present + _NEGLIGIBLE:
         added = np.arange(round(2 * (mean - present)) + 40)
         return np.convolve(law, np.exp(xlogy(added, mean - present) - (mean - present) - gammaln(added + 1)))

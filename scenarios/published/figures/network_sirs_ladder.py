@@ -73,12 +73,7 @@ FIGURES = [
         plot=charted(_charts),
         is_own=True,
         claims=[
-            Claim(
-                "each of the four small theories is off: the least error",
-                0.05,
-                _least_error(*SMALL),
-                beyond=1,
-            ),
+            Claim("the best of the four small theories holds: its error", 0, _least_error(*SMALL), 0.05),
             Claim("link holds: its error", 0, _least_error("link"), tolerance=0.05),
             Claim("star holds: its error", 0, _least_error("star"), tolerance=0.05),
         ],

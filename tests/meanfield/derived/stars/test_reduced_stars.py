@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 
 import micromacro as mm
-from micromacro.agents.rules.star_counts import count_degrees
 from micromacro.meanfield.solvers import solve
 
 START = {"S": 0.7, "I": 0.3}
@@ -34,10 +33,10 @@ def test_the_error_falls_as_the_window_grows_and_is_no_larger_than_stated(more):
     for window in (2, 4, 8):
         reduced = star.with_members(window=window)
         state = reduced.start(START)
-        for _ in range(600):  # plain steps, since a solution ends once its error is large
+        for _ in range(600):
             state = state + 0.01 * reduced.derivative(0, state + 0.005 * reduced.derivative(0, state))
         errors.append(abs(reduced.observe(state)["I"] - full))
-        assert errors[-1] < 1.5 * reduced.reduction_errors(state)["I"]
+        assert errors[-1] < 1.5 * abs(reduced.own_errors(state)["I"])
     assert errors[0] > 2 * errors[1] > 4 * errors[2]
 
 
@@ -48,11 +47,25 @@ def test_hubs_get_a_reduced_table_that_says_so():
     assert f"at most {star.forms[0].window} neighbours" in star.assumption
 
 
-def test_a_large_error_is_reported_and_then_ends_the_solution():
+def test_a_large_error_is_reported():
     star = star_of(["S + I -> I + I @ 0.4", "I -> S @ 1"], nx.random_regular_graph(4, 50, seed=1), window=2)
     solution = solved(star, times=np.linspace(0, 30, 61))
     assert "from following only 2 neighbours" in solution.caution
-    assert "from following only 2 neighbours" in solution.failure
+    full = solved(star.with_members(window=None), times=np.linspace(0, 30, 61)).series["I"][-1]
+    assert solution.series["I"][-1] - full == pytest.approx(solution.errors["I"][-1], rel=0.5)
+
+
+def test_a_verdict_that_the_error_could_change_is_withheld():
+    """A window of 2 is 2% high here, and the full table is right."""
+    network = nx.random_regular_graph(4, 20_000, seed=1)
+    scenario = mm.define(rules=["S + I -> I + I @ 0.45", "I -> S @ 1"], initial=START, network=network)
+    narrow = scenario.theories["star"].with_members(window=2)
+    with pytest.warns(UserWarning, match="only 2 neighbours"):
+        theories = {"narrow": lambda params: narrow}
+        result = scenario.run(until=40, seed=1, measure="I", tolerance=0.015, theories=theories)
+    rows = result.verdicts.set_index("arm")
+    assert rows.loc["star", "verdict"] == "agrees"
+    assert rows.loc["narrow", "verdict"] == "inconclusive" and "reduced form" in rows.loc["narrow", "note"]
 
 
 def test_degrees_that_outgrow_the_table_end_the_solution():
@@ -89,7 +102,7 @@ def test_a_start_takes_the_degrees_that_were_counted():
     scenario = mm.define(rules=rules, network=nx.gnm_random_graph(100, 300, 1), initial=START)
     model, star = scenario.model(rng=1), scenario.theories["star"]
     model.step()
-    stars = star.shares(star.start(model.census() | count_degrees(model.population))).nodes
+    stars = star.shares(star.start(model.census())).nodes
     healthy = model.network.degrees[model.population.codes == 0]
     assert stars[0] @ star.sheets[0].table.degree ** 2 == pytest.approx((healthy**2).sum() / 100)
 
