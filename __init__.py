@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from .agents.phased import PhasedModel as PhasedModel
     from .agents.rules.node import Node as Node
     from .agents.rules.rule_model import RuleModel as RuleModel
+    from .agents.walkers.rule_walker import RuleWalker as RuleWalker
+    from .agents.walkers.walker_model import WalkerModel as WalkerModel
     from .core.errors import InputError as InputError
     from .core.parameters import Parameters as Parameters
     from .meanfield.theory import Flow as Flow
@@ -64,6 +66,8 @@ _EXPORTS = {
     "agents.models.ring_fire": ["Cell"],
     "agents.rules.rule_model": ["RuleModel"],
     "agents.models.walkers": ["Walker"],
+    "agents.walkers.rule_walker": ["RuleWalker"],
+    "agents.walkers.walker_model": ["WalkerModel"],
     "core.errors": ["InputError"],
     "meanfield.theory": ["Flow", "Map", "SteadyState"],
     "scenarios.loading": ["define", "load", "read"],

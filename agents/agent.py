@@ -1,43 +1,41 @@
 """The base of every agent: a real `mesa.Agent` that is a view of its model's arrays."""
 
-import inspect
-import warnings
-from difflib import get_close_matches
 from typing import Any, ClassVar
 
 import mesa
 import numpy as np
 
-from ..core.errors import InputError, listing
+from ..core.errors import InputError, quote
+from .grid import CellView, grid_view
+from .slips import check_class
 
 
 class Agent(mesa.Agent):
-    """`index` is its place in the model's arrays."""
+    """`index` is its place in the model's arrays. `cell` and `pos` are its place in space, as in Mesa."""
 
     hooks: ClassVar[tuple[str, ...]] = ()
     """The methods that the `mesa` engine calls, and that a subclass may override."""
+    fixed_in_number: ClassVar[bool] = False
+    """If so, only the model can make one."""
+    can_move: ClassVar[bool] = False
 
     def __init__(self, model: Any) -> None:
+        if self.fixed_in_number and not model.making_agent and hasattr(model, "datacollector"):
+            raise InputError(
+                f"A new {type(self).__name__} cannot join this model, whose agents are fixed in number. Change "
+                "the state of one instead; or use walkers under rules, which can be born."
+            )
         super().__init__(model)
         self.index = len(model._members)
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
-        for method in ("step", "advance"):
-            if getattr(cls, method) is not getattr(mesa.Agent, method):
-                raise InputError(
-                    f"{cls.__name__}.{method} would never be called. Override one of these instead: "
-                    f"{listing(cls.hooks)}."
-                )
-        for hook in set(cls.hooks) & set(vars(cls)):
-            _require_arguments(cls, hook)
-        if not set(cls.hooks) & set(vars(cls)):
-            methods = [name for name, member in vars(cls).items() if callable(member)]
-            for hook in cls.hooks:
-                for name in get_close_matches(hook, methods, n=1, cutoff=0.7):
-                    warnings.warn(
-                        f"{cls.__name__}.{name} is never called. Did you mean {hook}?", stacklevel=2
-                    )
+        check_class(cls)
+
+    @classmethod
+    def is_ours(cls) -> bool:
+        """Whether it is one of the stock classes."""
+        return cls.__module__.startswith(f"{__package__}.")
 
     @property
     def rng(self) -> np.random.Generator:
@@ -46,14 +44,50 @@ class Agent(mesa.Agent):
     def remove(self) -> None:
         raise InputError(f"A {type(self).__name__} cannot leave its model. Change its state instead.")
 
+    def current_cell(self) -> CellView | None:
+        """Where the model has it, even if a subclass keeps a `cell` of its own."""
+        model: Any = self.model
+        if (layout := model.layout_of_sites()) is None:
+            raise AttributeError(f"A {type(self).__name__} has no cell, since its model has no grid.")
+        site = model.site_of(self)
+        return None if site is None else CellView(grid_view(model, layout), site)
 
-def _require_arguments(agent: type[Agent], hook: str) -> None:
-    """An override must take what the engine passes to the stock method."""
-    stock = next(vars(base)[hook] for base in reversed(agent.__mro__) if hook in vars(base))
-    names, own = list(inspect.signature(stock).parameters), vars(agent)[hook]
-    try:
-        inspect.signature(own if inspect.isfunction(own) else stock).bind(*names)
-    except TypeError:
-        raise InputError(
-            f"{agent.__name__}.{hook} has the wrong arguments. Write: def {hook}({listing(names)})."
-        ) from None
+    @property
+    def cell(self) -> Any:
+        return vars(self)["cell"] if "cell" in vars(self) else self.current_cell()
+
+    @cell.setter
+    def cell(self, cell: Any) -> None:
+        self._place("cell", cell)
+
+    @property
+    def pos(self) -> Any:  # pyright: ignore[reportIncompatibleVariableOverride]
+        model: Any = self.model
+        return vars(self)["pos"] if "pos" in vars(self) else model.position_of(self)
+
+    @pos.setter
+    def pos(self, pos: Any) -> None:  # pyright: ignore[reportIncompatibleVariableOverride]
+        if "index" in vars(self):  # Mesa's own __init__ sets it to None
+            self._place("pos", pos)
+
+    def _place(self, name: str, value: Any) -> None:
+        """Move there. What is set in `__init__`, or cannot be a move, is an attribute of the agent's own."""
+        members, model = vars(self), vars(self).get("model")
+        if name in members or model is None or model.position_of(self) is None:
+            if self.can_move and model is not None and name not in members:
+                raise InputError(f"This {type(self).__name__} has been removed, so it cannot move.")
+            members[name] = value
+        elif isinstance(value, CellView) and value.grid.model is model:
+            if not (value == self.current_cell() or model.move_to(self, value.coordinate)):
+                raise InputError(
+                    f"A {type(self).__name__} cannot move to another cell. Change the states of the two "
+                    "instead; or use walkers under rules, which move."
+                )
+        elif model.making_agent or name == "cell" or not model.move_to(self, value):
+            members[name] = value
+            if self.can_move or not model.making_agent:
+                remedy = "To move it, set cell to one of model.grid." if self.can_move else "It cannot move."
+                model.warn(
+                    f"{type(self).__name__}.{name} = {quote(value)} is kept as an attribute of your own, and "
+                    f"the agent stays where it is. {remedy} Another name for the attribute ends this warning."
+                )

@@ -14,6 +14,15 @@ from .model import Model, own_keywords
 _ENGINES = ("auto", "compiled", "mesa")
 
 
+def engine_for(wanted: str, objection: str | None) -> str:
+    """'compiled' or 'mesa', given why the first cannot run a model, if it cannot."""
+    if wanted not in _ENGINES:
+        raise unknown("engine", wanted, _ENGINES)
+    if objection and wanted == "compiled":
+        raise InputError(f"The engine 'compiled' cannot run this model. {objection} Use 'auto' or 'mesa'.")
+    return "mesa" if objection or wanted == "mesa" else "compiled"
+
+
 class Size(NamedTuple):
     """Roughly what a model takes. `events` are for each unit of time, and `resolution` is what one
     individual adds to an observable.
@@ -90,14 +99,7 @@ class HandWrittenModel(Model):
 
     @classmethod
     def choose_engine(cls, wanted: str, agent: type) -> str:
-        if wanted not in _ENGINES:
-            raise unknown("engine", wanted, _ENGINES)
-        objection = cls.objection_to_compiled(agent)
-        if objection and wanted == "compiled":
-            raise InputError(
-                f"The engine 'compiled' cannot run this model. {objection} Use 'auto' or 'mesa'."
-            )
-        return "mesa" if objection or wanted == "mesa" else "compiled"
+        return engine_for(wanted, cls.objection_to_compiled(agent))
 
     @classmethod
     def size(cls, params: Any, nodes: int) -> Size:

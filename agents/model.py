@@ -16,7 +16,11 @@ from ..core.errors import InputError, quote
 from ..core.memory import require_memory
 from ..core.parameters import Parameters, Real, Whole
 from ..core.seeds import fresh_seed
+from ..spaces.networks.lattice import RegularLattice, lattice_of
+from ..spaces.networks.network import Network
 from .agent import Agent
+from .grid import grid_view
+from .slips import made
 
 Observation = dict[str, Any]
 """Each observable's value: a number, or an array for a distribution."""
@@ -93,6 +97,11 @@ class Model(mesa.Model):
     engine: str
     """The name of the engine that advances it."""
 
+    byte_limit = math.inf
+    """The most memory that a growing population may take, where that is less than the machine's."""
+    making_agent = False
+    """True while the model itself is making one."""
+
     _added_observables: Mapping[str, Observer] = {}
 
     def __init_subclass__(cls, **keywords: Any) -> None:
@@ -133,6 +142,9 @@ class Model(mesa.Model):
     def __getattr__(self, name: str) -> Any:
         if "_params" in vars(self) and name in vars(self._params):
             return getattr(self._params, name)
+        # Not a property, so that a subclass or a parameter can still have the name.
+        if name == "grid" and "_params" in vars(self) and (layout := self.layout_of_sites()) is not None:
+            return grid_view(self, layout)
         raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
 
     def __setattr__(self, name: str, value: Any) -> None:
@@ -202,6 +214,14 @@ class Model(mesa.Model):
             warnings.warn(text, stacklevel=2)
         self.caution = self.caution or text
 
+    def expect_nothing(self, hook: str, answer: object) -> None:
+        """`answer` is what a hook returned that is called only for what it does."""
+        if answer is not None:
+            self.warn(
+                f"{self.agent_class.__name__}.{hook} returned {quote(answer)}, which is ignored. It must make "
+                "the change itself, by setting an attribute of the agent, and return nothing."
+            )
+
     def observe(self) -> Observation:
         """The observables now."""
         added = {name: _report_added(name, own, self) for name, own in self._added_observables.items()}
@@ -220,8 +240,8 @@ class Model(mesa.Model):
         """Finer counts that explain a theory's errors. A single run sums them over a few samples."""
         return {}
 
-    def node_panel(self) -> Any:
-        """The states of some nodes, if theories predict each. A single run keeps them at a few samples."""
+    def panel(self) -> Any:
+        """Details that theories predict, like each node's state. A single run keeps them at a few samples."""
         return None
 
     def state(self) -> State:
@@ -259,10 +279,50 @@ class Model(mesa.Model):
 
     def add_agents(self, count: int, extra_bytes: float = 0, kind: type | None = None) -> None:
         """Make agents of the user's class, or else of the stock one, each with the next `index`."""
+        self.require_room_for_agents(count, extra_bytes)
+        for _ in range(count):
+            self._members.append(self.new_agent(kind))
+
+    def require_room_for_agents(self, count: int, extra_bytes: float = 0) -> None:
         remedy = "Use a smaller model, or the compiled engine alone."
         require_memory(count * _BYTES_PER_AGENT + extra_bytes, f"Making {count:,} Mesa agents", remedy)
-        for _ in range(count):
-            self._members.append((kind or self.agent_class)(self))
+
+    def new_agent(self, kind: type | None = None) -> Any:
+        kind, was_making = kind or self.agent_class, self.making_agent
+        self.making_agent = True
+        try:
+            return made(kind, self)
+        finally:
+            self.making_agent = was_making
+
+    def register_agent(self, agent: Any) -> None:
+        if self.stock_agent.hooks and self.stock_agent.is_ours() and not isinstance(agent, Agent):
+            self.warn(
+                f"This model never calls a {type(agent).__name__}. To change how its agents behave, subclass "
+                f"{self.stock_agent.__name__} and give that class to with_agent."
+            )
+        super().register_agent(agent)
+
+    def layout_of_sites(self) -> RegularLattice | Network | None:
+        """What `grid` shows. By default it is the model's network, with the agent of each index on that node."""
+        network = vars(self).get("network")
+        return (lattice_of(network) or network) if isinstance(network, Network) else None
+
+    def site_of(self, agent: Any) -> int | None:
+        return agent.index if agent.fixed_in_number else None
+
+    def agents_on(self, site: int) -> list[Any]:
+        return [agent for agent in self.members[site : site + 1] if self.site_of(agent) == site]
+
+    def position_of(self, agent: Any) -> Any:
+        """The agent's `pos`."""
+        if self.layout_of_sites() is None or (cell := agent.current_cell()) is None:
+            return None
+        return cell.coordinate
+
+    def move_to(self, agent: Any, position: Any) -> bool:
+        """False if the agent cannot move, or if `position` is nothing like a place."""
+        return False
 
     @property
     def members(self) -> list[Any]:

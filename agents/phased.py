@@ -42,7 +42,8 @@ class PhasedModel(HandWrittenModel):
         self.t = float(time)
         for phase in self.stock_agent.hooks:
             self.prepare_phase(phase)
-            self.agents.do(phase)
+            for answer in self.agents.map(phase):
+                self.expect_nothing(phase, answer)
         self._observation = None
         return self.is_alive()
 

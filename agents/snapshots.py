@@ -18,6 +18,8 @@ class NetworkSnapshot:
     headline: str
     meanings: tuple[str, ...] = ()
     rewires: bool = False
+    unit: str = "nodes"
+    """What the picture shows, in the plural."""
 
 
 @dataclass(frozen=True)

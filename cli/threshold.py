@@ -15,7 +15,7 @@ from .output import say
 if TYPE_CHECKING:
     from ..scenarios.comparison.thresholds import ThresholdRow
 
-_NOT_DERIVED = "It is not derived from the rules, so it has no reproduction number."
+_NOT_DERIVED = "Only the theories that are derived from rules on nodes give a reproduction number."
 
 
 def threshold(

@@ -1,4 +1,4 @@
-"""The nodes and the samples at which a single run notes each node's own state, in agents and theories."""
+"""What a single run notes in detail, in agents and theories alike: each node's state, or pairs of walkers."""
 
 import numpy as np
 
@@ -8,6 +8,8 @@ PANEL = "panel"
 MOST_NODES = 2000
 
 _SAMPLES = 20
+_REACH = {1: 200, 2: 20, 3: 10, 4: 6}
+_SEPARATIONS = 9
 
 
 def panel_samples(count: int) -> list[int]:
@@ -20,3 +22,13 @@ def charted_nodes(count: int) -> np.ndarray:
     return (
         np.arange(count) if count <= MOST_NODES else np.arange(MOST_NODES // 2) * count // (MOST_NODES // 2)
     )
+
+
+def reach_on(torus: tuple[int, ...]) -> int:
+    """The side of the smaller torus on which the separations of two walkers are followed."""
+    return min(torus[0], _REACH[len(torus)])
+
+
+def separations(torus: tuple[int, ...] | None) -> int:
+    """How many distances along an axis are charted, from 0 on."""
+    return min(reach_on(torus) // 2 + 1, _SEPARATIONS) if torus else 1

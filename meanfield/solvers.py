@@ -20,8 +20,8 @@ _PATIENCE = 300_000  # steps from one sample to the next
 
 
 @runtime_checkable
-class KnowsNodes(Protocol):
-    def node_panel(self, state: np.ndarray) -> np.ndarray:
+class HasPanel(Protocol):
+    def panel(self, state: np.ndarray) -> np.ndarray:
         """The chance of each state (rows) for each of the `charted_nodes`."""
         ...
 
@@ -46,7 +46,7 @@ def solve(
     series = {name: np.full((times.size, *np.shape(value)), np.nan) for name, value in first.items()}
     errors = {name: np.zeros(times.size) for name in theory.own_errors(state)}
     solved, failure, caution = 0, None, ""
-    noted, panel = panel_samples(times.size) if isinstance(theory, KnowsNodes) else [], []
+    noted, panel = panel_samples(times.size) if isinstance(theory, HasPanel) else [], []
     with np.errstate(all="ignore"):
         try:
             for reached in states(theory, state, times, lazy=False):
@@ -55,8 +55,8 @@ def solve(
                 for name, value in theory.own_errors(reached).items():
                     errors[name][solved] = value
                 caution = caution or theory.caution(reached)
-                if solved in noted and isinstance(theory, KnowsNodes):
-                    panel.append(theory.node_panel(reached).astype(np.float32))
+                if solved in noted and isinstance(theory, HasPanel):
+                    panel.append(theory.panel(reached).astype(np.float32))
                 solved += 1
                 progress(1 / times.size)
         except Stalled as reason:

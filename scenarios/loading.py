@@ -26,6 +26,7 @@ from .systems.mesa_system import MesaSystem
 from .systems.rule_system import RuleSystem
 from .systems.saved_system import SavedSystem
 from .systems.system import TAKEN_NAMES, System, parameter_table
+from .systems.walker_system import WalkerSystem
 
 MAX_FILE_BYTES = 20_000_000
 
@@ -50,7 +51,7 @@ def _from_catalogue(table: Mapping[str, Any]) -> System:
 
 def _kind_of_system(keys: Mapping[str, Any]) -> type[System]:
     if "rules" in keys or not keys.keys() & {"model", "system"}:
-        return RuleSystem
+        return WalkerSystem if "walkers" in keys else RuleSystem
     model = keys.get("model")
     if isinstance(model, str):
         return SavedSystem

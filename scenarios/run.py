@@ -100,9 +100,9 @@ def record(model: Model, times: np.ndarray, progress: Callable[[float], object],
         if tallied and steps % stride == 0:
             tallies = {name: tallies.get(name, 0) + count for name, count in model.tally().items()}
         if steps in noted:
-            panel.append(model.node_panel())
+            panel.append(model.panel())
         progress(1 / (times.size - 1))
-    if noted and (last := model.node_panel()) is not None:  # a run that has stopped stays as it is
+    if noted and (last := model.panel()) is not None:  # a run that has stopped stays as it is
         tallies[PANEL] = np.array(panel + [last] * (len(noted) - len(panel)))
     collected = model.datacollector.model_vars
     series = {name: stacked(collected[name], times.size) for name in model.observe()}

@@ -101,7 +101,7 @@ class Budworm(HandWrittenModel):
             for insect in present[self.insects :]:
                 insect.remove()
             for _ in range(self.insects - len(present)):
-                self.agent_class(self)
+                self.new_agent()
 
     def advance_to(self, end: float) -> bool:
         if self._has_agents:
@@ -133,7 +133,7 @@ class Budworm(HandWrittenModel):
         if not passes_ceiling(insects[who], RULES[rule], None, rates[who * len(RULES) + rule]):
             return time
         if RULES[rule] == "birth":
-            self.agent_class(self)
+            self.new_agent()
         else:
             insects[who].remove()
         self.insects = len(self.agents)

@@ -13,6 +13,7 @@ from ...spaces.field.bursts import MERGING_TIME, Burst
 from ...spaces.field.cgl import BYTES_PER_POINT, CGLField
 from ...spaces.field.stepper import Equation
 from ..agent import Agent
+from ..grid import is_point
 from ..hand_written import HandWrittenModel, Size
 from ..model import Event, Observation, State, sampling_time
 from ..snapshots import FieldSnapshot
@@ -74,6 +75,7 @@ class Controller(Agent):
     """It answers for the bursts nearest to its `position`. Subclass it and override `respond`."""
 
     hooks = ("respond",)
+    fixed_in_number = True
     model: "CGLBursts"  # pyright: ignore[reportIncompatibleVariableOverride]
     position: np.ndarray
 
@@ -143,6 +145,15 @@ class CGLBursts(HandWrittenModel):
         self.add_agents(len(places), kind=Sensor)
         for agent, position in zip(self._members, [*posts, *places], strict=True):
             agent.position = position
+
+    def position_of(self, agent: Any) -> tuple[float, ...] | None:
+        return tuple(np.asarray(agent.position, float).tolist()) if "position" in vars(agent) else None
+
+    def move_to(self, agent: Any, position: Any) -> bool:
+        """A sensor stays on the grid from which the field is estimated."""
+        if movable := isinstance(agent, Controller) and is_point(position, 2):
+            agent.position = self.field.wrap(np.asarray(position, float))
+        return movable
 
     def snapshot(self) -> FieldSnapshot:
         active = [patch for patch in self.field.patches if patch.start <= self.t and patch.radius < math.inf]
@@ -226,6 +237,6 @@ class CGLBursts(HandWrittenModel):
     def _hand_over(self, burst: Burst) -> None:
         if self.engine == "mesa":
             gaps = self.field.separation([agent.position for agent in self.controllers], burst.position)
-            self.controllers[np.hypot(*gaps.T).argmin()].respond(burst)
+            self.expect_nothing("respond", self.controllers[np.hypot(*gaps.T).argmin()].respond(burst))
         elif burst.peak > self.params.limit:
             self.suppress(burst)

@@ -41,6 +41,7 @@ class Person(Agent):
     """`counter` is 0 while susceptible, and then counts the steps since infection."""
 
     hooks = ("meet", "update")
+    fixed_in_number = True
     model: "DelayedSIRS"  # pyright: ignore[reportIncompatibleVariableOverride]
     caught = False
 

@@ -12,6 +12,7 @@ from ...core.errors import InputError
 from ...core.parameters import Parameters, Real, Whole
 from ...core.xoshiro import close_stream, open_stream, uniform
 from ...spaces.networks.generators import torus_side
+from ...spaces.networks.lattice import RegularLattice
 from ..agent import Agent
 from ..hand_written import Size
 from ..model import Observation, State
@@ -34,6 +35,7 @@ class Site(Agent):
     """A place for one moth. Subclass it and override any phase."""
 
     hooks = ("breed", "hatch", "sicken")
+    fixed_in_number = True
     model: "Moth"  # pyright: ignore[reportIncompatibleVariableOverride]
     eggs = 0
 
@@ -58,9 +60,8 @@ class Site(Agent):
         sites, radius = self.model.members, self.model.params.radius
         if radius is None:
             return sites[self.rng.integers(len(sites))]
-        side = math.isqrt(len(sites))
-        row, column = (divmod(self.index, side) + self.rng.integers(-radius, radius + 1, 2)) % side
-        return sites[row * side + column]
+        lattice = RegularLattice(math.isqrt(len(sites)))
+        return sites[lattice.site(lattice.coordinate(self.index) + self.rng.integers(-radius, radius + 1, 2))]
 
     @property
     def neighbors(self) -> list["Site"]:

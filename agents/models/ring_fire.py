@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 
 from ...core.parameters import Parameters, Real, Whole
 from ...core.parameters.time_functions import TimeFunction, check_function, is_constant, rates_at
+from ...spaces.networks.lattice import RegularLattice
 from ..agent import Agent
 from ..engines.asking.agent_rates import RateTree, ceiling_or_rate, passes_ceiling
 from ..engines.asking.time_watch import watch_time
@@ -63,6 +64,7 @@ class Cell(Agent):
     """A site of the ring. Subclass it and override `rate` or `fire` to change how it behaves."""
 
     hooks = ("rate", "fire", "rate_ceiling")
+    fixed_in_number = True
     model: "RingFire"  # pyright: ignore[reportIncompatibleVariableOverride]
 
     def rate(self, rule: str, partner: None) -> float:
@@ -99,8 +101,7 @@ class Cell(Agent):
 
     @property
     def neighbors(self) -> list["Cell"]:
-        cells = self.model.members
-        return [cells[self.index - 1], cells[(self.index + 1) % len(cells)]]
+        return [self.model.members[site] for site in self.model.layout_of_sites().neighbors(self.index)]
 
     @property
     def tree(self) -> bool:
@@ -165,6 +166,9 @@ class RingFire(HandWrittenModel):
         self.grown[site] = -math.inf if tree else self.t + wait
         self._touched.append(site)
         self._observation = None
+
+    def layout_of_sites(self) -> RegularLattice:
+        return RegularLattice(self.params.sites, dimensions=1)
 
     def make_agents(self) -> None:
         self.add_agents(self.params.sites)
@@ -237,7 +241,7 @@ class RingFire(HandWrittenModel):
                     continue
                 if not passes_ceiling(cells[site], rule, None, tree[site]):
                     continue
-                cells[site].fire(rule, None)
+                self.expect_nothing("fire", cells[site].fire(rule, None))
                 self.firings += 1
                 ask({site} | {(n + d) % len(cells) for n in self._touched for d in (-1, 0, 1)})
                 self._touched.clear()

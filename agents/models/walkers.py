@@ -9,7 +9,9 @@ from scipy.spatial import KDTree
 
 from ...core.errors import InputError
 from ...core.parameters import Parameters, Real, Whole
+from ...spaces.networks.lattice import RegularLattice
 from ..agent import Agent
+from ..grid import is_point
 from ..hand_written import Size
 from ..model import Observation, State
 from ..phased import PhasedModel
@@ -63,6 +65,7 @@ class Walker(Agent):
     """`counter` is the number of steps for which it stays infected. Subclass it and override any phase."""
 
     hooks = ("age", "move", "infect")
+    fixed_in_number = can_move = True
     model: "WalkerSIS"  # pyright: ignore[reportIncompatibleVariableOverride]
 
     def age(self) -> None:
@@ -143,6 +146,25 @@ class WalkerSIS(PhasedModel):
     def make_agents(self) -> None:
         self.add_agents(self.params.walkers)
         self.exposures = np.zeros(self.params.walkers, int)
+
+    def layout_of_sites(self) -> RegularLattice | None:
+        return None if self.params.continuous else RegularLattice(self.params.side)
+
+    def site_of(self, agent: Any) -> int:
+        return RegularLattice(self.params.side).site(agent.position)
+
+    def agents_on(self, site: int) -> list[Any]:
+        x, y = RegularLattice(self.params.side).coordinate(site)
+        here = np.flatnonzero((self.positions[0] == x) & (self.positions[1] == y))
+        return [self.members[index] for index in here if index < len(self.members)]
+
+    def position_of(self, agent: Any) -> tuple[float, ...]:
+        return tuple(agent.position.tolist())
+
+    def move_to(self, agent: Any, position: Any) -> bool:
+        if is_place := is_point(position, self.params.dimensions):
+            agent.position = position
+        return is_place
 
     def prepare_phase(self, phase: str) -> None:
         if phase == "infect":

@@ -12,6 +12,7 @@ from pydantic import Field
 from ...core.errors import InputError, listing, plural, quote, suggestion, unknown
 from ...core.parameters import Parameters, Whole
 from ...core.rules.kinds import KIND
+from ...core.rules.rule import Hop
 from ...core.rules.rule_set import RuleSet
 from ...spaces.networks.network import MAX_NODES, Network
 from .initial_groups import InGroup, draw_in_groups, free_nodes, numbers_in_groups
@@ -35,6 +36,7 @@ class Initial:
     named: dict[str, list[str]]
     counted: dict[str, int] = field(default_factory=dict)
     in_groups: tuple[InGroup, ...] = ()
+    unit: str = "node"
 
     @classmethod
     def parse(cls, table: Any, rules: RuleSet) -> "Initial":
@@ -53,7 +55,8 @@ class Initial:
                 f"The initial fractions ({given}) sum to {total:.8g}. They must sum to 1: "
                 f"adjust them, or add a missing state from {listing(rules.states)}."
             )
-        made = {state for rule in rules.rules if not rule.targets for state in rule.after}
+        making = [rule for rule in rules.rules if not (rule.targets or isinstance(rule.effect, Hop))]
+        made = {state for rule in making for state in rule.after}
         made |= {*shares, *named, *counted, *placed}
         for rule in rules.rules:
             for state, _ in rule.kinds:
@@ -62,7 +65,9 @@ class Initial:
                         f"Unknown state {quote(state)} in the rule {quote(rule.text)}: no rule makes it and "
                         f"'initial' does not list it.{suggestion(state, sorted(made))} Correct it or list it."
                     )
-        return cls(rules.states, shares, named, counted, in_groups)
+        return cls(
+            rules.states, shares, named, counted, in_groups, "walker" if rules.is_of_walkers else "node"
+        )
 
     def document(self) -> dict[str, Any]:
         counts = {state: {"count": count} for state, count in self.counted.items()}
@@ -71,7 +76,7 @@ class Initial:
     def __str__(self) -> str:
         shares = [f"{state} = {share:g}" for state, share in self.shares.items()]
         named = [f"{state} = [{listing(labels, 8)}]" for state, labels in self.named.items()]
-        counted = [f"{state} = {plural(count, 'node')} at random" for state, count in self.counted.items()]
+        counted = [f"{state} = {plural(count, self.unit)} at random" for state, count in self.counted.items()]
         counted = [*map(str, self.in_groups), *counted]
         if counted and shares:
             return f"{', '.join([*named, *counted])}; of the rest, {', '.join(shares)}"
@@ -141,8 +146,8 @@ class Initial:
             given = listing(f"{state}.count = {count:,}" for state, count in self.counted.items())
             others = " that it does not name" if self.named else ""
             raise InputError(
-                f"'initial' asks for {plural(counted.sum(), 'node')} at random ({given}), and the network "
-                f"has {unnamed:,}{others}. Lower the count, or use a larger network."
+                f"'initial' asks for {plural(counted.sum(), self.unit)} at random ({given}), and the network "
+                f"has {unnamed:,}{others}. Lower the count, or use more {self.unit}s."
             )
         return counted + self._shared_out(unnamed - counted.sum())
 
@@ -151,7 +156,9 @@ class Initial:
         if nodes == 0:
             return np.zeros(len(self.states), int)
         if not self.shares:
-            raise InputError(f"'initial' leaves {nodes:,} nodes without a state. Give one state a fraction.")
+            raise InputError(
+                f"'initial' leaves {nodes:,} {self.unit}s without a state. Give one state a fraction."
+            )
         shares = np.array([self.shares.get(state, 0) for state in self.states])
         exact = nodes * shares / shares.sum()
         counts = np.floor(exact).astype(int)
@@ -159,9 +166,9 @@ class Initial:
         for state, share, count in zip(self.states, shares, counts, strict=True):
             if share > 0 and count == 0:
                 raise InputError(
-                    f"initial.{state} = {share:g} of {nodes:,} nodes rounds to no node at all. "
+                    f"initial.{state} = {share:g} of {nodes:,} {self.unit}s rounds to no {self.unit} at all. "
                     f'Raise it to {1 / nodes:.2g} or more, or name nodes: {state} = ["label"]. '
-                    f"For one node at random, write {state} = {{ count = 1 }}."
+                    f"For one {self.unit} at random, write {state} = {{ count = 1 }}."
                 )
         return counts
 

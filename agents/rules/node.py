@@ -26,6 +26,7 @@ class Node(Agent):
     """
 
     hooks = ("rate", "fire", "rate_ceiling")
+    fixed_in_number = True
     model: "RuleModel"  # pyright: ignore[reportIncompatibleVariableOverride]
 
     def rate(self, rule: Rule, partner: "Node | None") -> float:

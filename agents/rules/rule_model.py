@@ -6,30 +6,27 @@ from typing import Any
 import numpy as np
 
 from ...core.errors import InputError, unknown
-from ...core.parameters import Parameters, declare
-from ...core.parameters.added import stock_part
-from ...core.rules.clocks import AtRate
-from ...core.rules.expressions import ON_ARRAYS, evaluate
+from ...core.parameters import Parameters
 from ...core.rules.features import Feature
 from ...core.rules.kinds import Kind
-from ...core.rules.observables import Observables, entered, newly
+from ...core.rules.observables import entered, newly
 from ...core.rules.process import Process
-from ...core.rules.rule_set import RuleSet, reachable
+from ...core.rules.rule import Rule
+from ...core.rules.rule_set import RuleSet
 from ...core.seeds import derive_seed
 from ...spaces.networks.adaptive import AdaptiveNetwork
-from ...spaces.networks.network import Network
 from ...spaces.sources import as_source
 from ..engines.choice import ENGINES, choose_engine
 from ..engines.engine import Engine
 from ..engines.journal import Journal
 from ..engines.population import Population
-from ..engines.timing.faults import is_rate, rate_fault
-from ..engines.timing.once import chosen_nodes, moments_after
+from ..engines.timing.once import chosen_nodes
 from ..engines.timing.timetable import timetable_of
 from ..engines.timing.waits import Waits
-from ..model import Event, Model, Observation, State, own_keywords
+from ..model import Observation, State
 from ..snapshots import NetworkSnapshot
 from .initial import Initial
+from .model_of_rules import ModelOfRules, check_groups
 from .neighbourhoods import count_neighbourhoods
 from .node import Node
 from .node_counts import count_nodes
@@ -39,25 +36,7 @@ from .star_counts import count_degrees, count_stars
 _BYTES_PER_LINK = 150  # on the mesa engine
 
 
-def _names_observables(keyword: object) -> bool:
-    """A parameter may be called `observe` too. That is a number, or a table with a number as its `value`."""
-    if not isinstance(keyword, Mapping):
-        return isinstance(keyword, Observables)
-    try:
-        float(keyword["value"])
-    except (KeyError, TypeError, ValueError):
-        return True
-    return False
-
-
-def check_groups(network: Network, rules: RuleSet, observables: Observables) -> None:
-    """Refuse a group that the network does not have."""
-    groups = network.groups.names if network.groups else ()
-    rules.check_groups(groups)
-    observables.check_groups(groups)
-
-
-class RuleModel(Model):
+class RuleModel(ModelOfRules):
     """Rules on a network, exact in continuous time on either engine.
 
     Parameters are flat keywords: `RuleModel(rules=..., network=..., initial=..., beta=0.3, rng=1)`.
@@ -66,9 +45,6 @@ class RuleModel(Model):
     """
 
     stock_agent = Node
-
-    _observables = Observables()
-    _gap = ""  # why an observable had no value, the first time that one had none
 
     def __init__(
         self,
@@ -86,16 +62,8 @@ class RuleModel(Model):
         params: Parameters | None = None,
         **kwargs: Any,
     ) -> None:
-        if "seed" in kwargs:
-            raise InputError("seed= is not a keyword of a model. Pass the seed as rng=.")
-        kwargs = own_keywords(kwargs)
-        observe = kwargs.pop("observe") if _names_observables(kwargs.get("observe")) else None
-        params = declare(kwargs) if params is None else params.replace(**kwargs)
-        super().__init__(params, agent, every, until, rng)
-        self.rules = RuleSet.parse(rules).with_parameters(vars(params))
-        if observe:
-            self._observables = Observables.parse(observe, self.rules, follow, dict(stock_part(params)))
-        self._set_rates(params)
+        super().__init__(RuleSet.parse(rules), follow, agent, every, until, rng, params, kwargs)
+        params = self.params
         start = Initial.parse(initial, self.rules)
         built = as_source(network).build(derive_seed(self.seed, "network"))
         check_groups(built, self.rules, self._observables)
@@ -106,7 +74,6 @@ class RuleModel(Model):
         if Feature.WAITING in self.rules.features:
             self.population.waits = waits = Waits(self.rules, self.population.kinds, dict(params), self.rng)
             waits.wind_all(self.population.codes, 0)
-        self._extinct: set[str] = set()
         self._algorithm = algorithm
         own_agent = self.own_agent(self.agent_class)
         process = Process(self.rules, params, lambda: built, own_agent, network_features=built.features)
@@ -125,33 +92,13 @@ class RuleModel(Model):
             if self.engine == "mesa":
                 self._ensure_agents()  # a state that an agent gives itself at birth is no entry
             self.population.journal = Journal(self.population.codes, self.population.kinds, self.seed)
-        self._observation, self._gap = None, ""
         super()._begin()
 
-    def _set_rates(self, params: Parameters) -> None:
-        """`rates` has the constant factors of those that are the same for every node."""
-        values, rates = dict(params), {}
-        self.rules.check(values)
-        for rule in self.rules.rules:
-            if rule.is_constant:
-                rates[rule.text] = rule.rate.evaluate(values)
-            elif isinstance(rule.clock, AtRate) and not rule.rate.local:
-                with np.errstate(all="ignore"):
-                    rates[rule.text] = float(evaluate(rule.rate.split(values).own, values, ON_ARRAYS))
-                if not is_rate(rates[rule.text]):
-                    raise rate_fault(rule, rates[rule.text], self.t)
-        self.rates = rates
-        self._possible_rules = [
-            rule for rule in self.rules.rules if rates.get(rule.text) != 0 or self.agent_class is not Node
-        ]
-
     def change_parameters(self, params: Parameters) -> None:
-        self._set_rates(params)
-        self._params = params  # the engine reads them
+        super().change_parameters(params)
         if self.population.waits:
             self.population.waits.use(dict(params))
         self._engine = type(self._engine)(self)
-        self._observation = None
 
     @property
     def algorithm(self) -> str:
@@ -208,7 +155,7 @@ class RuleModel(Model):
     def census(self) -> Observation:
         population = self.population
         by_degree = population.by_degree() if self.network.fixed else count_degrees(population)
-        census = self.observe() | by_degree | self._entries()
+        census = self.observe() | by_degree | self.entries()
         if self.network.groups:
             census["by group"] = population.by_group() / self.network.nodes
             census["pairs by group"] = population.pairs_by_group()
@@ -220,20 +167,17 @@ class RuleModel(Model):
             counts |= count(self.population, self._ticks)
         return counts
 
-    def node_panel(self) -> np.ndarray | None:
+    def panel(self) -> np.ndarray | None:
         return None if self.rules.changes_links else count_nodes(self.population)
 
     def make_agents(self) -> None:
         for_links = self.network.links * _BYTES_PER_LINK if self.engine == "mesa" else 0
         self.add_agents(self.network.nodes, for_links)
 
-    def compute_observables(self) -> Observation:
-        observation = stock_observation(self.population, self.rules, self._followed)
-        if self._observables.texts:
-            observation |= self._declared_observables(observation)
-        return observation
+    def stock_observables(self) -> Observation:
+        return stock_observation(self.population, self.rules, self._followed)
 
-    def _entries(self) -> Observation:
+    def entries(self) -> Observation:
         """The entries for each node into the states that are counted: in all, and in the last step."""
         found = {}
         if journal := self.population.journal:
@@ -244,44 +188,12 @@ class RuleModel(Model):
                 found[entered(name)], found[newly(name)] = total / nodes, (total - earlier) / nodes
         return found
 
-    def _declared_observables(self, stock: Observation) -> Observation:
-        values = self._observables.values(stock | self._entries(), dict(self.params))
-        self._gap = self._gap or self._observables.gap(values, self.t)
-        if self._gap and self.t > 0:  # only after its start does a model know whether a scenario listens
-            self.warn(self._gap)
-        return {name: float(value) for name, value in values.items()}
-
     def advance_to(self, end: float) -> bool:
-        once = Feature.ONCE in self.rules.features
-        alive = self._advance_through_moments(end) if once else self._engine.advance(self.t, end)
-        if self.population.journal:
-            self.population.journal.end_step()
-        if self._extinct or 0 in self.population.counts.tolist():
-            self._record_extinctions()
+        alive, population = self.advance_through_moments(end), self.population
+        if population.journal:
+            population.journal.end_step()
+        self.record_extinctions(population.counts, population.emptied)
         return alive
 
-    def _advance_through_moments(self, end: float) -> bool:
-        time, parameters = self.t, dict(self.params)
-        moments = moments_after(self.rules, parameters, time)
-        for moment, rule in moments:
-            if moment <= end:
-                if moment > time:
-                    self._engine.advance(time, moment)
-                self.t = time = moment
-                self._engine.fire_once(self, rule, chosen_nodes(rule, parameters, self.population, self.rng))
-        alive = time < end and self._engine.advance(time, end)
-        return alive or any(moment >= end for moment, _ in moments)
-
-    def _record_extinctions(self) -> None:
-        """Note when a spreading state could never return: for SEIR, when both E and I are gone."""
-        population = self.population
-        last_seen = np.where(population.counts > 0, np.inf, population.emptied)
-        extinct: dict[str, float] = {}
-        for time in np.unique(last_seen[population.counts == 0]).tolist():
-            present = [state for state, seen in zip(self.rules.states, last_seen, strict=True) if seen > time]
-            possible = reachable(present, self._possible_rules)
-            extinct = {state: time for state in self.rules.spreading if state not in possible} | extinct
-        self.events += [
-            Event(t, "extinction", state) for state, t in extinct.items() if state not in self._extinct
-        ]
-        self._extinct = set(extinct)
+    def fire_once(self, rule: Rule) -> None:
+        self._engine.fire_once(self, rule, chosen_nodes(rule, dict(self.params), self.population, self.rng))

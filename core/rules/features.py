@@ -12,11 +12,14 @@ class Feature(Enum):
     # Subjects
     NODES = "rules on a node"
     LINKS = "rules on a link"
+    WALKERS = "rules for walkers"
     # Effects
     STATE_CHANGES = "rules that change a state"
     REWIRING = "rules that rewire"
     CUTTING = "rules that cut links"
     JOINING = "rules that add links"
+    HOPPING = "walkers that hop"
+    TURNOVER = "births and deaths"
     # Clocks
     RATES = "rules that fire at a rate"
     WAITING = "rules that fire after a waiting time"

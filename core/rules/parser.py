@@ -23,18 +23,11 @@ _ENDING = re.compile(r"(?P<clock>.*(?= rewire$)|.*[\w).\]]) (?P<word>rewire|cut|
 
 def parse_rule(text: object, declared: Collection[str] | None = None) -> Rule:
     """`t` and `k` are the time and the degree only if the `declared` names are known, and lack them."""
-    if not isinstance(text, str):
-        raise InputError(f"The rule {quote(text)} is not text. {FORMS}")
-    if len(text) > MAX_LENGTH:
-        raise InputError(f"The rule {quote(text)} is over {MAX_LENGTH} characters long. Shorten it.")
-    text = " ".join(text.split())
-    shape = _SHAPE.fullmatch(text)
-    if shape is None:
-        raise Mistake(f"The rule {quote(text)} needs an arrow '->' and then '@ rate'. {FORMS}")
-    subject = _subject(text, _terms(shape["left"], "+"))
-    ending = _ENDING.fullmatch(shape["clock"])
-    timing, word = (ending["clock"], ending["word"]) if ending else (shape["clock"], "")
-    effect = _EFFECTS[word](text, subject, _terms(shape["right"], "+"))
+    text, left, right, timing = sides(text, FORMS)
+    subject = _subject(text, terms_in(left, "+"))
+    ending = _ENDING.fullmatch(timing)
+    timing, word = (ending["clock"], ending["word"]) if ending else (timing, "")
+    effect = _EFFECTS[word](text, subject, terms_in(right, "+"))
     clock = parse_clock(timing.strip(), declared)
     if not isinstance(clock, AtRate) and (word or isinstance(subject, OnLink)):
         raise Mistake(
@@ -45,13 +38,25 @@ def parse_rule(text: object, declared: Collection[str] | None = None) -> Rule:
     return Rule(subject, effect, clock)
 
 
-def _terms(side: str, separator: str) -> list[str]:
+def sides(text: object, forms: str) -> tuple[str, str, str, str]:
+    """The text with single spaces, and its parts before the arrow, after it, and after the @."""
+    if not isinstance(text, str):
+        raise InputError(f"The rule {quote(text)} is not text. {forms}")
+    if len(text) > MAX_LENGTH:
+        raise InputError(f"The rule {quote(text)} is over {MAX_LENGTH} characters long. Shorten it.")
+    text = " ".join(text.split())
+    if (shape := _SHAPE.fullmatch(text)) is None:
+        raise Mistake(f"The rule {quote(text)} needs an arrow '->' and then '@ rate'. {forms}")
+    return text, shape["left"], shape["right"], shape["clock"]
+
+
+def terms_in(side: str, separator: str) -> list[str]:
     """The parts between separators. One in the name of a group, like [65+], separates nothing."""
     return [term.strip() for term in re.split(rf"{re.escape(separator)}(?![^\[\]]*\])", side)]
 
 
 def _subject(text: str, left: list[str]) -> Subject:
-    match _kinds(text, left):
+    match kinds_in(text, left):
         case [only]:
             return OnNode(*only)
         case [first, second]:
@@ -60,7 +65,7 @@ def _subject(text: str, left: list[str]) -> Subject:
 
 
 def _change_of_state(text: str, subject: Subject, right: list[str]) -> ChangeState:
-    if any(len(_terms(term, "|")) > 1 or term.startswith("(") for term in right):
+    if any(len(terms_in(term, "|")) > 1 or term.startswith("(") for term in right):
         word, form = ("rewire", _REWIRE) if isinstance(subject, OnLink) else ("join", _JOIN)
         raise Mistake(f"The rule {quote(text)} has a choice of states, so it must end in '{word}'. {form}")
     states = _outcomes(text, subject, right)
@@ -68,7 +73,7 @@ def _change_of_state(text: str, subject: Subject, right: list[str]) -> ChangeSta
         remedy = " To remove the link, end it in 'cut'." if isinstance(subject, OnLink) else ""
         raise Mistake(
             f"The rule {quote(text)} changes nothing. Change a state, or remove the rule.{remedy}",
-            _right_side(text),
+            right_side(text),
         )
     return ChangeState(states)
 
@@ -77,14 +82,14 @@ def _rewiring(text: str, subject: Subject, right: list[str]) -> Rewire:
     if isinstance(subject, OnLink) and _keeps_first(subject, right):
         return Rewire.among(_choice(text, right[1]))
     raise Mistake(
-        f"In the rule {quote(text)}, the first of two nodes must keep its state. {_REWIRE}", _right_side(text)
+        f"In the rule {quote(text)}, the first of two nodes must keep its state. {_REWIRE}", right_side(text)
     )
 
 
 def _cutting(text: str, subject: Subject, right: list[str]) -> Cut:
     if isinstance(subject, OnLink) and len(right) == 2 and _outcomes(text, subject, right) == subject.states:
         return Cut()
-    raise Mistake(f"The rule {quote(text)} needs the same two states on each side. {_CUT}", _right_side(text))
+    raise Mistake(f"The rule {quote(text)} needs the same two states on each side. {_CUT}", right_side(text))
 
 
 def _joining(text: str, subject: Subject, right: list[str]) -> Join:
@@ -92,7 +97,7 @@ def _joining(text: str, subject: Subject, right: list[str]) -> Join:
         return Join.among(_choice(text, right[1]))
     raise Mistake(
         f"The rule {quote(text)} needs one node that keeps its state, and whom it links to. {_JOIN}",
-        _right_side(text),
+        right_side(text),
     )
 
 
@@ -105,11 +110,11 @@ def _keeps_first(subject: Subject, right: list[str]) -> bool:
 
 
 def _choice(text: str, term: str) -> list[Kind]:
-    return _kinds(text, _terms(term.removeprefix("(").removesuffix(")"), "|"))
+    return kinds_in(text, terms_in(term.removeprefix("(").removesuffix(")"), "|"))
 
 
 def _outcomes(text: str, subject: Subject, right: list[str]) -> tuple[str, ...]:
-    kinds = _kinds(text, right)
+    kinds = kinds_in(text, right)
     if len(kinds) != len(subject.kinds):
         raise _unequal_sides(text)
     for old, new in zip(subject.kinds, kinds, strict=True):
@@ -117,7 +122,7 @@ def _outcomes(text: str, subject: Subject, right: list[str]) -> tuple[str, ...]:
             raise Mistake(
                 f"In the rule {quote(text)}, {old} becomes {new}, but nodes keep their group. Name the group "
                 f"on the left, as in '{Kind(old.state, new.group)} -> {new.state}'.",
-                from_word(_right_side(text), str(new)),
+                from_word(right_side(text), str(new)),
             )
     return tuple(kind.state for kind in kinds)
 
@@ -132,7 +137,7 @@ def _kind(term: str) -> Kind | None:
     return Kind(found["state"], found["group"]) if found else None
 
 
-def _kinds(text: str, terms: list[str]) -> list[Kind]:
+def kinds_in(text: str, terms: list[str]) -> list[Kind]:
     kinds = []
     for term in terms:
         if (kind := _kind(term)) is None:
@@ -145,9 +150,9 @@ def _kinds(text: str, terms: list[str]) -> list[Kind]:
     return kinds
 
 
-def _right_side(text: str) -> str:
+def right_side(text: str) -> str:
     return re.split("->|→", text, maxsplit=1)[-1].strip()
 
 
 def _unequal_sides(text: str) -> Mistake:
-    return Mistake(f"The rule {quote(text)} needs one state on each side, or two. {FORMS}", _right_side(text))
+    return Mistake(f"The rule {quote(text)} needs one state on each side, or two. {FORMS}", right_side(text))

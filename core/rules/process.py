@@ -3,7 +3,7 @@
 from collections.abc import Callable, Set
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -25,6 +25,16 @@ class Topology(Protocol):
     def degree_classes(self, limit: int) -> DegreeClasses: ...
 
 
+class WalkerStart(NamedTuple):
+    """How many walkers start, and where."""
+
+    count: int
+    placed: tuple[tuple[int, int], ...]
+    """The site and the state's code of each that is not on a random site."""
+    torus: tuple[int, ...] | None
+    """The sides, if the sites are a periodic lattice."""
+
+
 @dataclass(frozen=True)
 class Process:
     rules: RuleSet
@@ -40,6 +50,7 @@ class Process:
     """Those of its weights, direction and contacts in time that the network has."""
     first_chances: Callable[[], np.ndarray] | None = None
     """Gives the chance that each node (columns) starts in each state, if the initial state is known."""
+    walkers: "WalkerStart | None" = None
 
     @property
     def features(self) -> frozenset[Feature]:

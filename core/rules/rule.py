@@ -54,6 +54,18 @@ class OnLink:
         return tuple(map(Kind, self.states, self.groups))
 
 
+class OnWalker(OnNode):
+    """Each walker in `state`, on a site of the `group` if there is one."""
+
+    feature: ClassVar = Feature.WALKERS
+
+
+class OnPair(OnLink):
+    """Each ordered pair of two walkers on one site. The first of the `groups` is the site's."""
+
+    feature: ClassVar = Feature.WALKERS
+
+
 @dataclass(frozen=True)
 class ChangeState:
     """The subject's nodes take these `states`. Position is identity."""
@@ -99,8 +111,25 @@ class Cut:
     feature: ClassVar = Feature.CUTTING
 
 
+@dataclass(frozen=True)
+class Hop:
+    """The walker steps to a random neighbouring site."""
+
+    feature: ClassVar = Feature.HOPPING
+
+
+@dataclass(frozen=True)
+class Turnover:
+    """The subject's walkers take these `states`, or die where that is None. Others are `born` beside them."""
+
+    states: tuple[str | None, ...]
+    born: tuple[str, ...]
+
+    feature: ClassVar = Feature.TURNOVER
+
+
 Subject = OnNode | OnLink
-Effect = ChangeState | Rewire | Cut | Join
+Effect = ChangeState | Rewire | Cut | Join | Hop | Turnover
 
 
 class Change(NamedTuple):
@@ -124,8 +153,17 @@ class Rule:
 
     @cached_property
     def after(self) -> tuple[str, ...]:
-        """The states of the same nodes once the rule has fired."""
-        return self.effect.states if isinstance(self.effect, ChangeState) else self.before
+        """The states of the same nodes once the rule has fired; or of the walkers that are then alive."""
+        return *filter(None, self.fates), *self.born
+
+    @property
+    def fates(self) -> tuple[str | None, ...]:
+        """The state that each member of the subject takes, or None if it dies."""
+        return self.effect.states if isinstance(self.effect, ChangeState | Turnover) else self.before
+
+    @property
+    def born(self) -> tuple[str, ...]:
+        return self.effect.born if isinstance(self.effect, Turnover) else ()
 
     @property
     def targets(self) -> tuple[str, ...]:
@@ -166,11 +204,11 @@ class Rule:
     def changes(self) -> list[Change]:
         """A rule on a node has one for each state that makes it fire, like the I of `beta * n(I)`."""
         if isinstance(self.subject, OnLink):
-            nodes = zip(self.before, self.after, self.before[::-1], strict=True)
+            nodes = zip(self.before, self.fates, self.before[::-1], strict=True)
         else:
             partners = influences(self.rate) if self.readings else [None]
-            nodes = [(self.subject.state, self.after[0], partner) for partner in partners]
-        return [Change(old, new, partner) for old, new, partner in nodes if old != new]
+            nodes = [(self.subject.state, self.fates[0], partner) for partner in partners]
+        return [Change(old, new, partner) for old, new, partner in nodes if new and old != new]
 
     @property
     def features(self) -> frozenset[Feature]:
@@ -189,6 +227,11 @@ class Rule:
                 return changed
             case Cut():
                 return f"{changed} cut"
+            case Hop():
+                return f"{changed} hop"
+            case Turnover(states, born):
+                places = " + ".join(state or "0" for state in (*states, *born))
+                return f"{before} -> {places.removesuffix(' + 0')} @ {self.clock}"
             case Rewire():
                 return f"{linked} rewire"
             case Join():

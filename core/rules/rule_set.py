@@ -1,6 +1,6 @@
 """The rules of one model, and what follows from them as a whole."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -10,6 +10,7 @@ from .features import Feature
 from .mistakes import Mistake, from_word, pointed_out
 from .parser import FORMS, parse_rule
 from .rule import Rule
+from .walker_parser import parse_walker_rule
 
 MAX_STATES = 32
 MAX_RULES = 256
@@ -25,7 +26,10 @@ class RuleSet:
 
     @classmethod
     def parse(
-        cls, texts: Self | Sequence[str] | str, states: Sequence[str] | Mapping[str, str] | None = None
+        cls,
+        texts: Self | Sequence[str] | str,
+        states: Sequence[str] | Mapping[str, str] | None = None,
+        walkers: bool = False,
     ) -> Self:
         """Read a list of rules, or one text with a rule on each line. Given `states` catch misspellings.
 
@@ -41,7 +45,7 @@ class RuleSet:
             }
         if not 1 <= len(lines) <= MAX_RULES:
             raise InputError(f"rules = {quote(texts)} is not a list of 1 to {MAX_RULES} rules. {FORMS}")
-        rules = tuple(_read(place, text) for place, text in lines.items())
+        rules = tuple(_read(place, text, walkers) for place, text in lines.items())
         used = [state for rule in rules for state in rule.before + rule.after + rule.targets]
         # A state that only a rate reads comes last. The initial state must then list it.
         used = tuple(dict.fromkeys([*used, *(kind.state for rule in rules for kind in rule.kinds)]))
@@ -60,7 +64,7 @@ class RuleSet:
         for number, rule in enumerate(self.rules):
             if {"t", "k"} & {*rule.names, *(reading.name for reading in rule.readings)}:
                 with pointed_out(f"Rule {number + 1}", rule):
-                    rules[number] = parse_rule(rule.text, declared)
+                    rules[number] = parser_for(self.is_of_walkers)(rule.text, declared)
         return replace(self, rules=tuple(rules))
 
     def spelled(self, state: str) -> str:
@@ -75,6 +79,10 @@ class RuleSet:
     @cached_property
     def features(self) -> frozenset[Feature]:
         return frozenset(feature for rule in self.rules for feature in rule.features)
+
+    @property
+    def is_of_walkers(self) -> bool:
+        return Feature.WALKERS in self.features
 
     @property
     def rewires(self) -> bool:
@@ -92,6 +100,8 @@ class RuleSet:
     @cached_property
     def links(self) -> dict[str, tuple[int, int]]:
         """Each kind of link, by the name of its observable: 'SI', or 'Well-Ill' when names are longer."""
+        if self.is_of_walkers:
+            return {}
         joint = "" if all(len(state) == 1 for state in self.states) else "-"
         return {
             first + joint + second: (a, b)
@@ -102,13 +112,15 @@ class RuleSet:
 
     @cached_property
     def spreading(self) -> tuple[str, ...]:
-        """States that make more of themselves through links, like an infection. These can die out."""
+        """States that make more of themselves, like an infection or a species. These can die out."""
         changes = [change for rule in self.rules for change in rule.changes]
         leads_to = {state: {state} for state in self.states}
         for _ in self.states:
             for change in changes:
                 leads_to[change.old] |= leads_to[change.new]
         found = {partner for old, new, partner in changes if partner != old and partner in leads_to[new]}
+        for rule in self.rules:
+            found |= set(rule.before) & set().union(*(leads_to[state] for state in rule.born))
         return tuple(state for state in self.states if state in found)
 
     @property
@@ -143,9 +155,25 @@ def unknown_group(group: str, groups: Collection[str]) -> InputError:
     )
 
 
-def _read(place: str, text: object) -> Rule:
-    with pointed_out(place, text):
-        return parse_rule(text)
+def parser_for(walkers: bool) -> Callable[..., Rule]:
+    return parse_walker_rule if walkers else parse_rule
+
+
+def _read(place: str, text: object, walkers: bool) -> Rule:
+    try:
+        with pointed_out(place, text):
+            return parser_for(walkers)(text)
+    except InputError as error:
+        if walkers or not _suits_walkers(text):
+            raise
+        raise InputError(f"{error}\nIf the rule is for walkers, give their number: walkers = 1000.") from None
+
+
+def _suits_walkers(text: object) -> bool:
+    try:
+        return bool(parse_walker_rule(text))
+    except InputError:
+        return False
 
 
 def reachable(present: Iterable[str], rules: Sequence[Rule]) -> set[str]:
@@ -153,8 +181,9 @@ def reachable(present: Iterable[str], rules: Sequence[Rule]) -> set[str]:
     found = set(present)
     while True:
         changes = [change for rule in rules if found.issuperset(rule.before) for change in rule.changes]
-        new = {new for _, new, partner in changes if partner is None or partner in found} - found
-        if not new:
+        new = {new for _, new, partner in changes if partner is None or partner in found}
+        new |= {state for rule in rules if found.issuperset(rule.before) for state in rule.born}
+        if new <= found:
             return found
         found |= new
 

@@ -12,6 +12,8 @@ from .pair import Pair
 from .quenched.link import QuenchedLinks
 from .quenched.node import QuenchedNodes
 from .stars.star import Star
+from .walkers.by_separation import WalkerPairs
+from .walkers.by_site import WalkersBySite, WellMixedWalkers
 
 THEORIES: dict[str, type[Derived]] = {
     "mean-field": MeanField,
@@ -27,6 +29,12 @@ THEORIES: dict[str, type[Derived]] = {
 }
 """In the order of the rows in every table, so a new one goes last."""
 
+WALKER_THEORIES: dict[str, type[Derived]] = {
+    "mean-field": WellMixedWalkers,
+    "pair": WalkerPairs,
+    "node": WalkersBySite,
+}
+
 LATER = ("node", "link", "star")
 """Their rows follow those of all other theories, a user's too, and their names yield to a user's arms."""
 
@@ -38,3 +46,7 @@ def derive(process: Process) -> dict[str, Theory | str]:
         for name, kind in THEORIES.items()
         if kind.concerns(process)
     }
+
+
+def derive_for_walkers(process: Process) -> dict[str, Theory | str]:
+    return {name: kind.objection(process) or kind.derive(process) for name, kind in WALKER_THEORIES.items()}

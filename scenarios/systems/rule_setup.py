@@ -11,7 +11,8 @@ import numpy as np
 from ...agents.engines.fast.compiled_engine import CompiledEngine
 from ...agents.engines.journal import Journal
 from ...agents.model import Observation
-from ...agents.rules.rule_model import RuleModel, check_groups
+from ...agents.rules.model_of_rules import check_groups
+from ...agents.rules.rule_model import RuleModel
 from ...core.charts import Diagnosis
 from ...core.rules.kinds import Kind
 from ...core.rules.observables import MEAN_DEGREE, entered, newly
@@ -45,17 +46,15 @@ class RuleSetup(NetworkedSetup):
     process: Process
 
     main_theory = "pair"
+    state_unit, group_unit = "share of nodes", "share of the group"
 
     def __init__(self, system: "RuleSystem", network: Network) -> None:
         check_groups(network, system.rules, system.observe)
-        system.initial.allot(network)
         super().__init__(system, network)
         self.system, rules = system, system.rules
-        process = replace(
-            system.process(lambda: network), first_chances=partial(system.initial.chances, network)
-        )
-        self.process = process  # pyright: ignore[reportIncompatibleVariableOverride]
-        units = dict.fromkeys(rules.states, "share of nodes") | dict.fromkeys(rules.links, "share of links")
+        self.can_die_out, self.spread = rules.spreading, spread_of(rules)
+        self.place_agents()
+        units = dict.fromkeys(rules.states, self.state_unit) | dict.fromkeys(rules.links, "share of links")
         codes = ", ".join(f"{code} {state}" for state, code in rules.codes.items())
         for label in system.follow:
             network.index(label)
@@ -65,9 +64,17 @@ class RuleSetup(NetworkedSetup):
             units[MEAN_DEGREE] = "links of a node"
         for state, group in product(rules.states, network.groups.names if network.groups else ()):
             require_plain("an observable", name := str(Kind(state, group)))
-            units[name] = "share of the group"
+            units[name] = self.group_unit
         self.stock_units = units | dict.fromkeys(system.observe.texts, "")
-        self.can_die_out, self.spread = rules.spreading, spread_of(rules)
+
+    def place_agents(self) -> None:
+        """Check the initial state against the network, and set the `process` and the `resolution`."""
+        system, network = self.system, self.network
+        system.initial.allot(network)
+        process = replace(
+            system.process(lambda: network), first_chances=partial(system.initial.chances, network)
+        )
+        self.process = process  # pyright: ignore[reportIncompatibleVariableOverride]
         self.resolution = 1 / network.nodes
 
     def stock_model(self, rng: Any, engine: str, every: float, until: float | None) -> RuleModel:

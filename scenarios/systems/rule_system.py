@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from pydantic import Field, field_validator
 
@@ -89,6 +89,8 @@ class RuleSystem(NetworkedSystem):
     averaged: bool = False
     """Whether contacts in time give way to fixed links, with their weights averaged over time."""
 
+    of_walkers: ClassVar[bool] = False
+    default_network: ClassVar[Mapping[str, Any]] = {"kind": "erdos-renyi"}
     yielding_keys = ("observe", "record")
     file_keys = (
         "rules", "states", "parameters", "initial", "network", "pair_closure", "follow", "agent",
@@ -110,9 +112,9 @@ class RuleSystem(NetworkedSystem):
             if key not in table:
                 raise InputError(f"The key '{key}' is missing. Add a line like {example}.")
         parameters = parameter_table(table, reserved=(*cls.reserved_names(), *_MODEL_KEYWORDS))
-        rules = RuleSet.parse(table["rules"], table.get("states")).with_parameters(parameters)
+        rules = RuleSet.parse(table["rules"], table.get("states"), cls.of_walkers).with_parameters(parameters)
         options = _Options(**{key: table[key] for key in _Options.model_fields if key in table})
-        network, averaged = _without_averaged(table.get("network", {"kind": "erdos-renyi"}))
+        network, averaged = _without_averaged(table.get("network", cls.default_network))
         return cls(
             averaged=bool(averaged),
             params=declare(parameters),
@@ -199,14 +201,16 @@ class RuleSystem(NetworkedSystem):
     def stock_agent(self) -> type:
         return Node
 
+    def own_agent(self) -> str | None:
+        return RuleModel.own_agent(self.agent) if isinstance(self.agent, type) else self.agent
+
     def process(self, build_network: Callable[[], Network]) -> Process:
-        own_agent = RuleModel.own_agent(self.agent) if isinstance(self.agent, type) else self.agent
         power_law = getattr(self.network, "power_law", None)
         features = as_source(self.network).features
         if self.averaged:
             features = features - {Feature.CONTACTS} | {Feature.WEIGHTS}
         return Process(
-            self.rules, self.params, build_network, own_agent, self.pair_closure, power_law, features
+            self.rules, self.params, build_network, self.own_agent(), self.pair_closure, power_law, features
         )
 
     def _unbuilt(self) -> Network:
@@ -269,4 +273,7 @@ class RuleSystem(NetworkedSystem):
         alike = isinstance(earlier, RuleSetup) and earlier.system.averaged == self.averaged
         network = self.built(seed, earlier if alike else None)
         assert network, "rules always have a network"
-        return RuleSetup(self, network.averaged() if self.averaged else network)
+        return self.setup_on(network.averaged() if self.averaged else network)
+
+    def setup_on(self, network: Network) -> RuleSetup:
+        return RuleSetup(self, network)

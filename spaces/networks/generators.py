@@ -13,6 +13,7 @@ from ...core.rules.features import Feature
 from . import wiring
 from .blocks import block_links, block_sizes, random_blocks
 from .groups import Groups
+from .lattice import RegularLattice, torus_of
 from .network import MAX_NODES, Network, require_room
 
 
@@ -199,13 +200,13 @@ class Lattice(Generator):
         return self._side() ** self.dimensions * self.dimensions
 
     def draw(self, rng: np.random.Generator) -> np.ndarray:
-        sites = np.arange(self.nodes, dtype=np.uint32).reshape((self._side(),) * self.dimensions)
-        rows = []
-        for axis in range(self.dimensions):
-            along = np.moveaxis(sites, axis, 0)
-            pairs = np.stack((along, np.roll(along, -1, axis=0)), axis=-1)
-            rows.append((pairs if self.periodic else pairs[:-1]).reshape(-1, 2))
-        return np.concatenate(rows)
+        return self._sites().links()
+
+    def _sites(self) -> RegularLattice:
+        return RegularLattice(self._side(), self.dimensions, self.periodic)
+
+    def build(self, seed: int) -> Network:
+        return self._sites().marked(super().build(seed))
 
 
 class Complete(Generator):
@@ -253,8 +254,5 @@ KINDS: dict[str, type[Generator]] = {kind.kind: kind for kind in Generator.__sub
 
 def torus_side(network: Network) -> int | None:
     """The side, if the network is the periodic square lattice with its nodes in rows."""
-    side = math.isqrt(network.nodes)
-    if network.features or side < 3 or side**2 != network.nodes or network.links != 2 * side**2:
-        return None
-    torus = Lattice(nodes=side**2, dimensions=2, periodic=True).build(0)
-    return side if np.array_equal(torus.ends, network.ends) else None
+    sides = torus_of(network) or ()
+    return sides[0] if len(sides) == 2 else None

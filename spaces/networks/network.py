@@ -26,6 +26,7 @@ from .link_arrays import (
     link_ends,
     link_keys,
 )
+from .routes import Routes
 
 if TYPE_CHECKING:
     import networkx
@@ -188,6 +189,19 @@ class Network:
         if self.directed:
             return np.argsort(self.ends[:, 1], kind="stable")
         return np.argsort(self.ends.ravel(), kind="stable") // 2
+
+    @cached_property
+    def routes(self) -> Routes:
+        """A directed link leads from its first node to its second."""
+        if not self.directed:
+            return Routes.weighted(
+                *self.adjacency, None if self.weights is None else self.weights[self.adjacent_links]
+            )
+        order = np.argsort(self.ends[:, 0], kind="stable")
+        offsets = np.append(0, np.bincount(self.ends[:, 0], minlength=self.nodes).cumsum()).astype(np.uint32)
+        return Routes.weighted(
+            offsets, self.ends[order, 1], None if self.weights is None else self.weights[order]
+        )
 
     @cached_property
     def degrees(self) -> np.ndarray:

@@ -5,10 +5,12 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic.fields import FieldInfo
 
 from ...agents.rules.initial import Initial
+from ...agents.walkers.start import WalkerCount
 from ...core.parameters import allowed
 from ...scenarios.systems.networked import NetworkedSystem
 from ...scenarios.systems.rule_system import RuleSystem
 from ...scenarios.systems.system import System
+from ...scenarios.systems.walker_system import WalkerSystem
 from ...spaces.networks.generators import KINDS, Generator
 
 Control = dict[str, Any]
@@ -29,6 +31,8 @@ def controls(system: System, usual: System) -> list[Control]:
     if isinstance(system, RuleSystem) and not (initial := system.initial).named:
         for state in initial.states:
             found.append(_initial_control(initial, state) | start)
+    if isinstance(system, WalkerSystem) and "walkers" in system.free_keys():
+        found.append(_control("walkers", WalkerCount.model_fields["walkers"], system.walkers, None) | start)
     if isinstance(system, NetworkedSystem) and (network := system.network):
         kind = {"key": "network.kind", "help": "the kind of network", "kind": "choice"} | start
         if isinstance(network, Generator):

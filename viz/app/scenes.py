@@ -98,9 +98,9 @@ class Painter:
             self._nodes = None if self._side else _ball(network)
         changed, self._network = network is not self._network, network
         if self._nodes is None:  # a torus is drawn whole, as an image
-            caption = _sampled(network.nodes, network.nodes, "nodes")
+            caption = _sampled(network.nodes, network.nodes, snapshot.unit)
             return about | {"kind": "image", "caption": caption}, [snapshot.codes]
-        about |= {"kind": "network", "caption": _sampled(self._nodes.size, network.nodes, "nodes")}
+        about |= {"kind": "network", "caption": _sampled(self._nodes.size, network.nodes, snapshot.unit)}
         if not changed:
             return about, [snapshot.codes[self._nodes]]
         places = np.full(network.nodes, MAX_NODES, np.uint16)

@@ -12,7 +12,7 @@ from ....core.rules.features import Feature
 from ....core.rules.rule import Rule
 from ....spaces.networks.adaptive import LinkIndex
 from ..engine import Engine
-from ..timing.factors import FAULTY, REJECTED, Channels, chosen_channel, current_pace, recount
+from ..timing.factors import REJECTED, Channels, recount
 from ..timing.timetable import next_switch, take_switch
 from .agent_options import Options
 from .time_watch import watch_time
@@ -94,24 +94,14 @@ class MesaEngine(Engine):
         watch_time(model, model.nodes, lambda node: [x for own in options for x in own.suited(node)], end)
 
     def _pace(self, time: float, end: float) -> tuple[float, float]:
-        if len(self.channel_options) == 1:
-            return self.channel_options[0].totals.total, end
-        self.channels.factors.channels["total"] = [options.totals.total for options in self.channel_options]
-        rate, horizon = current_pace(tuple(self.channels.factors), float(time), float(end))
-        if rate == FAULTY:
-            raise self.channels.fault(time)
-        return rate, horizon
+        return self.channels.pace([options.totals.total for options in self.channel_options], time, end)
 
     def _may_fire(self) -> bool:
         self.channels.factors.channels["total"] = [options.totals.total for options in self.channel_options]
         return self.channels.may_fire
 
     def _propose(self, time: float, rate: float) -> None:
-        rng, channel = self.model.rng, 0
-        if len(self.channel_options) > 1:
-            channel = chosen_channel(tuple(self.channels.factors), time, rng.random() * rate)
-            if channel == FAULTY:
-                raise self.channels.fault(time)
+        channel = self.channels.drawn(time, rate, self.model.rng)
         if channel != REJECTED and (event := self.channel_options[channel].draw()):
             self._fire(*event)
 
@@ -134,9 +124,10 @@ class MesaEngine(Engine):
         population = self.model.population
         if population.journal:
             with population.journal.firing(node.index, None if partner is None else partner.index):
-                node.fire(rule, partner)
+                answer = node.fire(rule, partner)
         else:
-            node.fire(rule, partner)
+            answer = node.fire(rule, partner)
+        self.model.expect_nothing("fire", answer)
         population.firings += 1
         self.stale.add(node.index)
 

@@ -6,7 +6,7 @@ few proposals are wasted. Channel 0 has the factor 1.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -107,9 +107,28 @@ class Channels:
 
     def count(self, kinds: np.ndarray) -> None:
         """Take the shares from each node's kind."""
-        counted = self.factors.counted
-        self.factors.tallies[:] = np.bincount(kinds, minlength=len(counted)) @ counted
+        self.count_by_kind(np.bincount(kinds, minlength=len(self.factors.counted)))
+
+    def count_by_kind(self, numbers: np.ndarray) -> None:
+        self.factors.tallies[:] = numbers @ self.factors.counted
         self.factors.window["stale"] = 1
+
+    def pace(self, totals: Sequence[float], time: float, end: float) -> tuple[float, float]:
+        """For an engine in Python, with these `totals`: the rate of proposals, and until when it holds."""
+        if len(totals) == 1:
+            return totals[0], end
+        self.factors.channels["total"] = totals
+        rate, horizon = current_pace(tuple(self.factors), float(time), float(end))
+        if rate == FAULTY:
+            raise self.fault(time)
+        return rate, horizon
+
+    def drawn(self, time: float, rate: float, rng: np.random.Generator) -> int:
+        """The channel of such a proposal, or REJECTED."""
+        channel = chosen_channel(tuple(self.factors), time, rng.random() * rate) if len(self) > 1 else 0
+        if channel == FAULTY:
+            raise self.fault(time)
+        return channel
 
     def fault(self, time: float) -> InputError:
         """The error, once `pace` or `choose` has found a factor that is no rate."""

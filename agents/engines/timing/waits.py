@@ -37,7 +37,7 @@ class Waits:
             due=np.full(nodes, math.inf),
             which=np.zeros(nodes, np.uint8),
             suits=suits.reshape(count, len(kinds)).T.copy(),
-            outcomes=np.array([rules.codes[rule.after[0]] for rule in self.rules], np.uint8),
+            outcomes=np.array([rules.codes.get(rule.fates[0] or "", 0) for rule in self.rules], np.uint8),
             stock=np.zeros((count, min(max(nodes, 16), _STOCK))),
             left=np.zeros(count, np.int64),
         )
@@ -47,10 +47,10 @@ class Waits:
         self.parameters = parameters
         self.clocks.left[:] = 0
 
-    def restock(self) -> None:
-        """Make sure of enough draws for one event, which may change two nodes."""
+    def restock(self, least: int = 2) -> None:
+        """Make sure of enough draws for one event, which by default may change two nodes."""
         stock, left = self.clocks.stock, self.clocks.left
-        for number in np.flatnonzero(left < 2).tolist():
+        for number in np.flatnonzero(left < least).tolist():
             left[number] = stock.shape[1]
             stock[number] = self._draw(number, stock.shape[1])
 

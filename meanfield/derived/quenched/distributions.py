@@ -133,7 +133,7 @@ class Distributions(Flow):
         entries = dict(zip(map(entered, self.counted), state[self.sizes[1] :], strict=True))
         return dict.fromkeys(self.rules.states) | links | shares | entries
 
-    def node_panel(self, state: np.ndarray) -> np.ndarray:
+    def panel(self, state: np.ndarray) -> np.ndarray:
         return self.slots.merged(self.nodes(state)[:, charted_nodes(self.ground.network.nodes)])
 
     @cached_property

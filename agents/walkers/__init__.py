@@ -1,0 +1,1 @@
+"""Walkers under rules: their model, their agent and their two engines."""
