@@ -22,7 +22,8 @@ class Agent(mesa.Agent):
     def __init__(self, model: Any) -> None:
         if self.fixed_in_number and not model.making_agent and hasattr(model, "datacollector"):
             raise InputError(
-                f"A new {type(self).__name__} cannot join this model, whose agents are fixed in number. Change "
+                f"A new {type(self).__name__} cannot join this model, whose agents are fixed in "
+                "number. Change "
                 "the state of one instead; or use walkers under rules, which can be born."
             )
         super().__init__(model)

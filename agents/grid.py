@@ -1,4 +1,4 @@
-"""`model.grid` and its cells, in Mesa's words. They are views: they hold nothing but the model and a number."""
+"""`model.grid` and its cells, in Mesa's words. They are views, and hold only the model and a number."""
 
 from collections.abc import Iterator
 from numbers import Integral, Real

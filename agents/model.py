@@ -218,7 +218,8 @@ class Model(mesa.Model):
         """`answer` is what a hook returned that is called only for what it does."""
         if answer is not None:
             self.warn(
-                f"{self.agent_class.__name__}.{hook} returned {quote(answer)}, which is ignored. It must make "
+                f"{self.agent_class.__name__}.{hook} returned {quote(answer)}, which is ignored. It "
+                "must make "
                 "the change itself, by setting an attribute of the agent, and return nothing."
             )
 
@@ -304,7 +305,7 @@ class Model(mesa.Model):
         super().register_agent(agent)
 
     def layout_of_sites(self) -> RegularLattice | Network | None:
-        """What `grid` shows. By default it is the model's network, with the agent of each index on that node."""
+        """What `grid` shows. By default it is the model's network, with one agent on each node."""
         network = vars(self).get("network")
         return (lattice_of(network) or network) if isinstance(network, Network) else None
 

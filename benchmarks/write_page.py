@@ -15,8 +15,8 @@ from pathlib import Path
 HERE = Path(__file__).parent
 PAGE = HERE.parent / "docs" / "performance.md"
 SCRIPTS = (
-    "waiting", "sis_speed", "rewiring", "language", "quenched", "stars", "fires", "field", "discrete",
-    "growth", "large_network", "sweeps", "generators", "page", "teaching", "release_1",
+    "waiting", "sis_speed", "rewiring", "language", "quenched", "stars", "walkers", "fires", "field",
+    "discrete", "growth", "large_network", "sweeps", "generators", "page", "teaching", "release_1",
 )  # fmt: skip
 PEERS = ("mesa", "numba", "numpy", "scipy", "networkx", "EoN", "py-pde", "solara")
 

@@ -9,7 +9,7 @@ import typer
 
 from ..core.errors import InputError
 from . import app as page
-from . import bifurcate, browse, network, reproduce, run, sweep, teach, threshold
+from . import bifurcate, browse, movie, network, reproduce, run, sweep, teach, threshold
 from .output import printable
 
 app = typer.Typer(
@@ -30,6 +30,7 @@ for command in (
     bifurcate.bifurcate,
     threshold.threshold,
     reproduce.reproduce,
+    movie.movie,
     page.app,
     teach.assign,
     teach.grade,

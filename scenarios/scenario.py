@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from ..core.errors import InputError, quote
 from ..meanfield.theory import Theory
@@ -15,6 +15,9 @@ from .names import require_plain
 from .pipeline import run_study
 from .plan import Plan
 from .results.result import Result
+
+if TYPE_CHECKING:
+    from ..viz.movies.movie import Movie
 
 
 class Scenario(Plan):
@@ -58,6 +61,20 @@ class Scenario(Plan):
             rng = scenario.replicate_seed(0)
         return system.prepare(settings.seed or 0).model(rng, settings.engine, scenario.every, settings.until)
 
+    def movie(
+        self,
+        observable: str | None = None,
+        *,
+        frames: int = 100,
+        fps: float = 12,
+        progress: bool | None = None,
+        **changes: Any,
+    ) -> "Movie":
+        """One run's space beside the curves of agents and theories. A notebook shows it; or `save` it."""
+        from ..viz.movies.movie import Movie
+
+        return Movie(self.set(changes), observable, frames, fps, progress)
+
     def run(
         self,
         until: float | None = None,
@@ -94,7 +111,8 @@ class Scenario(Plan):
         is stored in that folder as it finishes, and the same call resumes. `cluster` is a dask client or the
         address of a scheduler.
         """
-        lists = ("arms", "measures", "theories", *self.system.free_keys())  # whose one value is a list
+        fixed = (key for key in self.system.free_keys() if key in self.system.fixed_keys)
+        lists = ("arms", "measures", "theories", *fixed)  # whose one value is a list
         axes = {
             key: keywords.pop(key) for key, x in list(keywords.items()) if is_axis(x) and key not in lists
         }

@@ -27,7 +27,7 @@ BELOW = {
 ROOMS = {
     "core": ["*", "parameters rules"],
     "spaces": ["networks field", "readers", "*"],
-    "agents": ["*", "engines", "rules", "models"],
+    "agents": ["*", "engines", "rules", "walkers", "models"],
     "meanfield": ["theory lsoda integration troughs solvers", "continuation derived", "*", "models"],
     "scenarios": [
         "run names",
@@ -42,12 +42,13 @@ ROOMS = {
         "python_files loading catalogue",
         "published",
     ],
-    "viz": ["plots", "reports", "app"],
+    "viz": ["plots", "reports", "app", "movies"],
 }
 BUILT_IN = ("agents.models", "meanfield.models", "scenarios.catalogue.", "scenarios.published.figures.")
 # The conveniences that reach forward, when they are called.
 FORWARD = {
     "spaces.networks.network": {"from_networkx"},
+    "scenarios.scenario": {"movie"},
     "scenarios.results.result": {"plot", "save"},
     "scenarios.published.figure": {"plot"},
     "meanfield.continuation.diagram": {"plot"},

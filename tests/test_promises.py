@@ -17,7 +17,7 @@ from micromacro.scenarios.settings import Settings
 
 STORED = Path(__file__).parent / "stored"
 MEMBERS = {
-    "Scenario": "name params theories set with_agent model run sweep to_toml with_theory",
+    "Scenario": "name params theories set with_agent model run sweep to_toml with_theory movie",
     "Result": "verdicts measures series curves points diagnostics seed reference plot save nodes transitions",
     "Flow": "assumption start observe derivative bifurcate equations fluctuate",
     "Map": "advance lyapunov orbit_diagram invariant_density cobweb li_yorke least_expansion",
@@ -30,7 +30,9 @@ MEMBERS = {
     "Walker": "age move infect counter position exposures",
     "Person": "meet update partners counter infectious",
     "Site": "breed hatch sicken within_reach neighbors occupied",
-    "Agent": "hooks rng",
+    "RuleWalker": "rate fire rate_ceiling state hop breed remove",
+    "WalkerModel": "step observe snapshot census agents",
+    "Agent": "hooks rng cell pos",
     "HandWrittenModel": "declaration rules units can_die_out structural default_network stock_agent size "
     "build_state compute_observables advance_to make_agents add_agents members state restore_state",
     "PhasedModel": "compiled_step prepare_phase is_alive",

@@ -63,7 +63,6 @@ class RuleModel(ModelOfRules):
         **kwargs: Any,
     ) -> None:
         super().__init__(RuleSet.parse(rules), follow, agent, every, until, rng, params, kwargs)
-        params = self.params
         start = Initial.parse(initial, self.rules)
         built = as_source(network).build(derive_seed(self.seed, "network"))
         check_groups(built, self.rules, self._observables)
@@ -72,11 +71,13 @@ class RuleModel(ModelOfRules):
         self.population = Population(self.network, start.assign(self.network, self.rng), self.rules.states)
         self.population.timetable = timetable_of(built)
         if Feature.WAITING in self.rules.features:
-            self.population.waits = waits = Waits(self.rules, self.population.kinds, dict(params), self.rng)
+            self.population.waits = waits = Waits(
+                self.rules, self.population.kinds, dict(self.params), self.rng
+            )
             waits.wind_all(self.population.codes, 0)
         self._algorithm = algorithm
         own_agent = self.own_agent(self.agent_class)
-        process = Process(self.rules, params, lambda: built, own_agent, network_features=built.features)
+        process = Process(self.rules, self.params, lambda: built, own_agent, network_features=built.features)
         wanted, engines = ("auto", [engine]) if isinstance(engine, type) else (engine, ENGINES)
         chosen = choose_engine(process, wanted, engines, with_journal=bool(self._observables.counted))
         self.engine = chosen.name

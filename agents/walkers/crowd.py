@@ -6,7 +6,7 @@ A dead walker's slot has the code after the last state, and waits in a list of i
 
 import math
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -41,14 +41,16 @@ class Crowd:
         walkers["site"], walkers["code"] = sites, codes
         self.lists = Lists(
             walkers=walkers,
-            cells=np.full(site_count * self.dead, np.array((NOBODY, 0), CELL)),
+            cells=np.zeros(site_count * self.dead, CELL),
             slots=np.array([(self.dead, sites.size, NOBODY, 0)], _SLOTS),
             serials=np.zeros(sites.size, np.uint32),
-            numbers=np.zeros(self.dead + 1, np.int64),
+            numbers=np.bincount(codes, minlength=self.dead + 1),
             entries=np.zeros(self.dead + 1, np.int64),
             emptied=np.zeros(self.dead + 1),
         )
-        _list_all(self.lists)
+        self.is_listed = False
+        """False once the fast path has left the lists behind."""
+        self.relist()
         self.waits: Waits | None = None
         self.touched: set[int] = set()
         self.rewound: list[int] = []
@@ -68,6 +70,11 @@ class Crowd:
         """The number of walkers on each site (rows) in each state."""
         return self.lists.cells["count"].reshape(self.site_count, self.dead)
 
+    def relist(self) -> None:
+        if not self.is_listed:
+            _list_all(self.lists)
+            self.is_listed = True
+
     def kinds(self, walkers: int) -> KindCodes:
         return KindCodes((*self.rules.states, ""), (None,), np.broadcast_to(np.uint16(0), walkers))
 
@@ -84,6 +91,7 @@ class Crowd:
             self.waits.clocks.due[:-more], self.waits.clocks.which[:-more] = old.clocks.due, old.clocks.which
 
     def on_site(self, site: int) -> list[int]:
+        self.relist()
         found, following = [], self.lists.walkers["next"]
         for walker in self.lists.cells["first"][site * self.dead : (site + 1) * self.dead].tolist():
             while walker != NOBODY:
@@ -98,16 +106,19 @@ class Crowd:
         return self.lists.walkers["code"].item(walker)
 
     def move(self, walker: int, site: int) -> None:
+        self.relist()
         self.touched |= {self.site_of(walker), site}
         move(self.lists, walker, site)
 
     def change(self, walker: int, code: int, time: float) -> None:
         """The code `dead` ends it."""
         if code != self.code_of(walker):
+            self.relist()
             change(self.lists, walker, code, time)
             self.wind(walker, time)
 
     def bear(self, site: int, code: int, time: float) -> int:
+        self.relist()
         self.wind(walker := int(bear(self.lists, site, code)), time)
         return walker
 
@@ -130,7 +141,7 @@ def has_room(lists: Lists) -> bool:
 
 
 @inlined
-def cell_of(lists: Lists, site: int, code: int) -> np.void:
+def cell_of(lists: Lists, site: int, code: int) -> Any:
     return lists.cells[as_index(as_int(site) * lists.slots[0]["states"] + code)]
 
 
@@ -143,8 +154,23 @@ def move(lists: Lists, walker: int, site: int) -> None:
 
 @inlined
 def change(lists: Lists, walker: int, code: int, time: float) -> None:
-    record, slots = lists.walkers[as_index(walker)], lists.slots[0]
     _unlist(lists, walker)
+    recode(lists, walker, code, time)
+    if code != lists.slots[0]["states"]:
+        _list(lists, walker)
+
+
+@inlined
+def bear(lists: Lists, site: int, code: int) -> int:
+    walker = fill_slot(lists, site, code)
+    _list(lists, walker)
+    return walker
+
+
+@inlined
+def recode(lists: Lists, walker: int, code: int, time: float) -> None:
+    """All of a change of state but what it does to the site."""
+    record, slots = lists.walkers[as_index(walker)], lists.slots[0]
     lists.numbers[record["code"]] -= 1
     if lists.numbers[record["code"]] == 0:
         lists.emptied[record["code"]] = time
@@ -153,12 +179,11 @@ def change(lists: Lists, walker: int, code: int, time: float) -> None:
     lists.entries[code] += 1
     if code == slots["states"]:
         record["next"], slots["first_free"] = slots["first_free"], walker
-    else:
-        _list(lists, walker)
 
 
 @inlined
-def bear(lists: Lists, site: int, code: int) -> int:
+def fill_slot(lists: Lists, site: int, code: int) -> int:
+    """All of a birth but what it does to the site."""
     slots = lists.slots[0]
     walker = as_int(slots["first_free"])
     if walker == NOBODY:
@@ -172,7 +197,6 @@ def bear(lists: Lists, site: int, code: int) -> int:
     lists.walkers[walker]["site"], lists.walkers[walker]["code"] = site, code
     lists.numbers[code] += 1
     lists.entries[code] += 1
-    _list(lists, walker)
     return walker
 
 
@@ -203,6 +227,8 @@ def _unlist(lists: Lists, walker: int) -> None:
 
 @kernel
 def _list_all(lists: Lists) -> None:
-    for walker in range(lists.walkers.size):
-        lists.numbers[lists.walkers[walker]["code"]] += 1
-        _list(lists, walker)
+    for cell in lists.cells:
+        cell["first"], cell["count"] = NOBODY, 0
+    for walker in range(lists.slots[0]["used"]):
+        if lists.walkers[walker]["code"] != lists.slots[0]["states"]:
+            _list(lists, walker)

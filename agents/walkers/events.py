@@ -1,7 +1,7 @@
 """The compiled kernel for walkers: Gillespie's direct method, with thinning.
 
 Most events are hops, which are proposed for a uniformly random walker. All other rules are proposed by site,
-from a tree of sums whose leaves are only bounds on the sites' rates. A leaf is raised when its rate passes it,
+from a tree of sums whose leaves are bounds on the sites' rates. A leaf is raised when its rate passes it,
 and lowered when a proposal is turned down, so that most hops leave the tree alone.
 """
 

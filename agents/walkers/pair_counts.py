@@ -1,4 +1,4 @@
-"""How often two walkers are found a given way apart: the mean product of their numbers, less a walker itself."""
+"""How often two different walkers are found a given way apart: the mean product of their numbers."""
 
 import numpy as np
 

@@ -29,7 +29,8 @@ def require_suited(features: frozenset[Feature], initial: Initial, observables: 
     """`features` are the network's."""
     if Feature.CONTACTS in features:
         raise InputError(
-            "Walkers need links that are always there. Set network.averaged = true, or leave out network.time."
+            "Walkers need links that are always there. Set network.averaged = true, or leave out "
+            "network.time."
         )
     if initial.in_groups:
         raise InputError(

@@ -140,8 +140,10 @@ class WalkerModel(ModelOfRules):
         needed = walker_bytes(self.rules, capacity + size)  # the old arrays and the new
         if size >= most or needed > self.byte_limit or shortage(needed, "", ""):
             raise InputError(
-                f"The population explodes: by t = {time:.6g} it has grown from {self.start_count:,} to {size:,} "
-                "walkers, and is stopped. Lower the births or 'until', or add crowding, like 'A + A -> A @ c'."
+                f"The population explodes: by t = {time:.6g} it has grown from {self.start_count:,} "
+                f"to {size:,} "
+                "walkers, and is stopped. Lower the births or 'until', or add crowding, like 'A + A "
+                "-> A @ c'."
             )
         self.crowd.grow(capacity)
 

@@ -28,7 +28,7 @@ class Topology(Protocol):
 class WalkerStart(NamedTuple):
     """How many walkers start, and where."""
 
-    count: int
+    number: int
     placed: tuple[tuple[int, int], ...]
     """The site and the state's code of each that is not on a random site."""
     torus: tuple[int, ...] | None

@@ -23,7 +23,7 @@ _ENDING = re.compile(r"(?P<clock>.*(?= rewire$)|.*[\w).\]]) (?P<word>rewire|cut|
 
 
 def parse_walker_rule(text: object, declared: Collection[str] | None = None) -> Rule:
-    """`t` and `k` are the time and the site's degree only if the `declared` names are known, and lack them."""
+    """`t` and `k` are the time and the degree only if the `declared` names are known, and lack them."""
     text, left, right, timing = sides(text, _FORMS)
     ending = _ENDING.fullmatch(timing)
     timing, word = (ending["clock"], ending["word"]) if ending else (timing, "")
@@ -68,7 +68,8 @@ def _reaction(text: str, subject: OnWalker | OnPair, right: list[str]) -> Change
     kinds = [None if term == NOBODY else next(named) for term in right]
     if any(kind and kind.group not in (None, subject.kinds[0].group) for kind in kinds):
         raise Mistake(
-            f"In the rule {quote(text)}, a walker changes its group, which is that of its site. Name the group "
+            f"In the rule {quote(text)}, a walker changes its group, which is that of its site. Name "
+            "the group "
             "on the left.",
             right_side(text),
         )
@@ -76,7 +77,8 @@ def _reaction(text: str, subject: OnWalker | OnPair, right: list[str]) -> Change
     states, born = tuple([*places, None][:count]), tuple(filter(None, places[count:]))
     if len(born) > MOST_BORN:
         raise Mistake(
-            f"The rule {quote(text)} has {len(born)} births at once, and the limit is {MOST_BORN}. Use fewer, "
+            f"The rule {quote(text)} has {len(born)} births at once, and the limit is {MOST_BORN}. "
+            "Use fewer, "
             "at a higher rate.",
             right_side(text),
         )

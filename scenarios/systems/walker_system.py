@@ -110,8 +110,8 @@ class WalkerSystem(RuleSystem):
         )
         if (events := self.pace() * settings.until) > 100 * MAX_EVENTS:
             raise InputError(
-                f"{self.walkers:,} walkers until t = {settings.until:g} can take {events:.0e} events; the limit "
-                f"is {100 * MAX_EVENTS:.0e}. Lower 'until', the rates or the number of walkers."
+                f"{self.walkers:,} walkers until t = {settings.until:g} can take {events:.0e} events; "
+                f"the limit is {100 * MAX_EVENTS:.0e}. Lower 'until', the rates or the number of walkers."
             )
 
     def setup_on(self, network: Network) -> RuleSetup:

@@ -9,11 +9,10 @@ from ...scenarios import catalogue
 from ...scenarios.catalogue import Demo
 from ...scenarios.loading import load
 from ...scenarios.scenario import Scenario
-from ...scenarios.systems.hand_written_system import HandWrittenSystem
-from ...scenarios.systems.networked import NetworkedSystem
 from .controls import GIVEN, controls
 from .editor import from_text
 from .limits import require_modest
+from .scenes import require_drawable
 
 _MAX_VALUE = 300
 
@@ -116,13 +115,7 @@ class Choice:
 
 def _watchable(scenario: Scenario) -> Scenario:
     """With a seed, its files read, and samples close enough to look smooth."""
-    system = scenario.system
-    if not isinstance(system, NetworkedSystem):
-        raise InputError("The page cannot draw a Mesa model of your own. Use Mesa's SolaraViz for that.")
-    if isinstance(system, HandWrittenSystem) and system.model.lacks("snapshot"):
-        raise InputError(
-            f"The page cannot draw {system.model.__name__}, a model of your own. Use Mesa's SolaraViz."
-        )
+    require_drawable(scenario.system)
     settings = scenario.settings
     every = settings.every or scenario.system.usual_step(settings.until / 4)
     seed = 1 if settings.seed is None else settings.seed

@@ -1,7 +1,7 @@
 """What one visitor may ask of the server."""
 
 from ...core.errors import InputError
-from ...scenarios.scenario import Scenario
+from ...scenarios.plan import Plan
 
 VISITORS = 40
 MODEL_BYTES = 50e6
@@ -20,7 +20,7 @@ STATED = (
 )
 
 
-def require_modest(scenario: Scenario) -> None:
+def require_modest(scenario: Plan) -> None:
     system, settings = scenario.system, scenario.settings
     if (size := system.footprint()) > MODEL_BYTES:
         raise InputError(

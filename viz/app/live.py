@@ -13,9 +13,9 @@ from ...meanfield.solvers import Stalled, states
 from ...meanfield.theory import SteadyState, Theory
 from ...scenarios.comparison.measures import ReturnMap
 from ...scenarios.comparison.return_maps import map_graphs
+from ...scenarios.plan import Plan
 from ...scenarios.results.series import HEADER, csv_rows
 from ...scenarios.run import AGENTS, Run
-from ...scenarios.scenario import Scenario
 from .limits import THEORY_VARIABLES
 
 KEPT = 5000
@@ -45,7 +45,7 @@ class Follower:
 class Live:
     """`remarks` says, by arm, why a theory was dropped. `samples` has each time and each arm's numbers."""
 
-    def __init__(self, scenario: Scenario, earlier: "Live | None" = None) -> None:
+    def __init__(self, scenario: Plan, earlier: "Live | None" = None) -> None:
         settings = scenario.settings
         seed, every = cast(int, settings.seed), cast(float, settings.every)  # the page has chosen both
         same_seed = earlier is not None and earlier.scenario.settings.seed == seed
@@ -83,7 +83,7 @@ class Live:
             fits = earlier and earlier.state.size == state.size and not isinstance(theory, SteadyState)
             self.followers[arm] = Follower(theory, earlier.state if earlier and fits else state)
 
-    def retune(self, scenario: Scenario) -> None:
+    def retune(self, scenario: Plan) -> None:
         """Agents and theories go on from where they are, with other parameters."""
         setup = scenario.system.prepare(scenario.settings.seed or 0, self.setup)
         self.model.params = scenario.params

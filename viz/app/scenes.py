@@ -10,6 +10,10 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
 from ...agents.snapshots import CrowdSnapshot, FieldSnapshot, NetworkSnapshot, RingSnapshot, WalkerSnapshot
+from ...core.errors import InputError
+from ...scenarios.systems.hand_written_system import HandWrittenSystem
+from ...scenarios.systems.networked import NetworkedSystem
+from ...scenarios.systems.system import System
 from ...spaces.networks.generators import torus_side
 from ...spaces.networks.network import Network
 
@@ -25,6 +29,14 @@ _TOP = 4.0  # the amplitude at the end of the ramp
 
 def _sampled(shown: int, total: int, what: str) -> str:
     return f"A sample: {shown:,} of {total:,} {what}" if shown < total else f"All {total:,} {what}"
+
+
+def require_drawable(system: System) -> None:
+    lead = "The page and the movies cannot draw"
+    if not isinstance(system, NetworkedSystem):
+        raise InputError(f"{lead} a Mesa model of your own. Use Mesa's SolaraViz for that.")
+    if isinstance(system, HandWrittenSystem) and system.model.lacks("snapshot"):
+        raise InputError(f"{lead} {system.model.__name__}, a model of your own. Use Mesa's SolaraViz.")
 
 
 class Painter:
@@ -120,7 +132,7 @@ def _key(snapshot: NetworkSnapshot) -> list[list[str]]:
             color = _PALE
         else:
             color = next(others)
-        key.append([f"{state} ({meaning})" if snapshot.meanings else state, color])
+        key.append([state if meaning == state else f"{state} ({meaning})", color])
     return key
 
 

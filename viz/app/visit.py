@@ -124,6 +124,7 @@ class Visit:
         """Nothing changes unless the new run can be built."""
         earlier = self._live
         self._live = Live(choice.checked().scenario, earlier)
+        self._live.model.byte_limit = limits.MODEL_BYTES
         self._choice = choice
         if earlier:
             earlier.model.discard()

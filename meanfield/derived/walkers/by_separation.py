@@ -17,8 +17,8 @@ _FLOOR = 1e-10  # well above the solver's error, so that no ratio is taken of th
 
 
 class WalkerPairs(WalkerFlow):
-    """Pairs of walkers are followed by their separation. A third walker is tied to each of two as if the other
-    were not there (Kirkwood's closure).
+    """Pairs of walkers are followed by their separation. A third walker is tied to each of two as if the
+    other were not there (Kirkwood's closure).
     """
 
     stiff, large = False, True
@@ -36,7 +36,8 @@ class WalkerPairs(WalkerFlow):
         for rule in process.rules.rules:
             if rule.readings and rule.rate.local:
                 return (
-                    f"The rule {quote(rule.text)} reads k or n, and this theory knows only pairs. Write it as a "
+                    f"The rule {quote(rule.text)} reads k or n, and this theory knows only pairs. "
+                    "Write it as a "
                     "rule on two walkers, or use node."
                 )
         return super().objection(process)

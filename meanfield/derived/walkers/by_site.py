@@ -63,7 +63,7 @@ class OnSites(WalkerFlow):
 
 
 class WellMixedWalkers(OnSites):
-    """All sites are alike, and the walkers are spread over them independently, as if they hopped very fast."""
+    """All sites are alike, and walkers are spread over them independently, as if they hopped very fast."""
 
     @cached_property
     def degrees(self) -> np.ndarray:  # pyright: ignore[reportIncompatibleMethodOverride]
@@ -123,7 +123,7 @@ class WalkersBySite(OnSites):
             numbers = np.zeros((len(states), self.network.nodes))
             for site, code in self.walkers.placed:
                 numbers[code, site] += 1
-            totals = np.array([census[state] for state in states]) * self.walkers.count
+            totals = np.array([census[state] for state in states]) * self.walkers.number
             numbers += (totals - numbers.sum(axis=1)).clip(0)[:, None] / self.network.nodes
         return (self.hidden.entrances @ numbers / self.density).ravel()
 

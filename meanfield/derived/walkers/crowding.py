@@ -33,7 +33,7 @@ def mean_on_sites(
     lengths = [math.ceil(mean.max() + 8 * mean.max() ** 0.5 + 10) for mean in together.values()]
     if math.prod(lengths) * degrees.size > _MOST_TERMS:
         raise Stalled(f"has too many walkers on a site to average the rate {rate.text!r} over")
-    _, *numbers = np.ix_([0], *map(np.arange, lengths))
+    _, *numbers = np.indices((1, *lengths), sparse=True)
     by_site, chances = (-1, *[1] * len(lengths)), 1.0
     for mean, number in zip(together.values(), numbers, strict=True):
         chances = chances * np.exp(

@@ -1,4 +1,4 @@
-"""Rules as the theories of walkers read them: waiting times become stages, and all that is left has a rate."""
+"""Rules as the theories of walkers read them: waiting times become stages, each with a rate."""
 
 from collections.abc import Iterator, Mapping
 from itertools import product
@@ -47,9 +47,8 @@ def steps_of(states: HiddenStates, parameters: Mapping[str, float]) -> Iterator[
         fates = [*zip(kept, rule.fates, strict=True), *((_NEWCOMER, state) for state in rule.born)]
         after = [states.moved(walker, state) for walker, state in fates if state]
         entered = [new for old, new in zip(rule.before, rule.fates, strict=True) if new and new != old]
-        return Step(
-            rule, tuple(map(numbers.get, walkers)), tuple(map(numbers.get, after)), (*entered, *rule.born)
-        )  # pyright: ignore
+        before, after = (tuple(numbers[x] for x in own) for own in (walkers, after))
+        return Step(rule, before, after, (*entered, *rule.born))
 
     for place, rule in enumerate(states.rules.rules):
         suited = [[hidden for hidden in numbers if hidden.state == state] for state in rule.before]

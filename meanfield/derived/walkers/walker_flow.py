@@ -1,4 +1,4 @@
-"""What the theories of walkers have in common. Their variables are numbers of walkers over that at the start."""
+"""What the theories of walkers share. Their variables are numbers of walkers, over that at the start."""
 
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
@@ -48,7 +48,10 @@ class WalkerFlow(Flow, Derived):
             return reason
         theory = cls.derive(process)
         if theory.hidden.count > max(cls.limit, len(process.rules.states)):
-            return f"It would need {theory.hidden.count:,} states for the waiting times, and it takes {cls.limit}."
+            return (
+                f"It would need {theory.hidden.count:,} states for the waiting times, and it takes "
+                f"{cls.limit}."
+            )
         if not cls.stiff and any(factor.compares_shares for factor in theory.shared.values()):
             return "It cannot follow a rate that compares a share. Write a smooth step with tanh."
         return None
@@ -77,7 +80,7 @@ class WalkerFlow(Flow, Derived):
     @cached_property
     def density(self) -> float:
         """Walkers for each site, at the start."""
-        return self.walkers.count / self.network.nodes
+        return self.walkers.number / self.network.nodes
 
     @cached_property
     def hidden(self) -> HiddenStates:
@@ -179,13 +182,14 @@ class WalkerFlow(Flow, Derived):
 
     def after_switch(self, time: float, state: np.ndarray) -> np.ndarray:
         for rule in (rule for moment, rule in self._moments() if moment == time):
-            assert isinstance(clock := rule.clock, Once)
+            clock = rule.clock
+            assert isinstance(clock, Once)
             own, steps = self._own(state), [step for step in self.all_steps if step.rule is rule]
             suited = np.array([self.suited(own, step) for step in steps])
             if clock.share:
                 chance = clock.share.evaluate(dict(self.params))
             else:
-                wanted = clock.chosen(dict(self.params), 10**12) / self.walkers.count
+                wanted = clock.chosen(dict(self.params), 10**12) / self.walkers.number
                 chance = min(wanted / max(suited.sum(), 1e-300), 1)
             entries = state[own.size :] + self._entries(steps, chance * suited)
             state = np.append(self.after_draw(own, steps, chance), entries)

@@ -1,0 +1,1 @@
+"""Movies of a model beside its theories."""

@@ -1,0 +1,78 @@
+"""The live page's scenes, drawn by matplotlib."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import networkx
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PatchCollection
+from matplotlib.colors import to_rgba_array
+from matplotlib.patches import Circle, Patch
+
+from ..app.scenes import Scene
+from ..plots.style import literal
+
+
+class SpaceDrawer:
+    """A scene's `kind` names the method that draws it."""
+
+    def __init__(self, ax: Axes, scenes: Sequence[Scene]) -> None:
+        self.ax, self.scenes = ax, scenes
+        self._places = self._links = np.zeros((0, 2))
+        about = scenes[0][0]
+        self.colors = to_rgba_array(about.get("palette") or [color for _, color in about["key"]])
+        key = [
+            Patch(facecolor=color, edgecolor="#888888", label=literal(text)) for text, color in about["key"]
+        ]
+        ax.legend(
+            handles=key, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4, frameon=False, fontsize="small"
+        )
+        ax.set(xticks=[], yticks=[], xlim=(0, 1), ylim=(1, 0), aspect="equal", autoscale_on=False)
+
+    def draw(self, frame: int) -> None:
+        for artist in (*self.ax.images, *self.ax.collections):
+            artist.remove()
+        about, parts = self.scenes[frame]
+        getattr(self, f"_{about['kind']}")(frame, about, *parts)
+        self.ax.set_title(about["caption"], fontsize="small")
+
+    def _show(self, codes: np.ndarray, bottom: float = 1) -> None:
+        self.ax.imshow(self.colors[codes], extent=(0, 1, bottom, 0), interpolation="nearest")
+
+    def _scatter(self, places: np.ndarray, codes: np.ndarray, **style: Any) -> None:
+        order, size = np.argsort(codes, kind="stable"), np.clip(15_000 / max(len(codes), 1), 2, 60)
+        self.ax.scatter(*places[order].T, s=size, c=self.colors[codes[order]], **{"linewidths": 0} | style)
+
+    def _image(self, frame: int, about: Any, codes: np.ndarray) -> None:
+        self._show(codes.reshape(round(codes.size**0.5), -1))
+        shifts = [(across, down) for across in (-1, 0, 1) for down in (-1, 0, 1)]  # the space is periodic
+        discs = [Circle((x + i, y + j), radius) for x, y, radius in about.get("discs", ()) for i, j in shifts]
+        self.ax.add_collection(PatchCollection(discs, facecolor="none", edgecolor="#8fdcff"))
+        if marks := about.get("marks"):
+            self.ax.scatter(*np.transpose(marks), marker="+", color="#8fdcff", linewidths=0.8)
+
+    def _strip(self, frame: int, about: Any, row: np.ndarray) -> None:
+        self._show(
+            np.array([parts[0] for _, parts in self.scenes[: frame + 1]]), (frame + 1) / len(self.scenes)
+        )
+
+    def _dots(self, frame: int, about: Any, codes: np.ndarray, places: np.ndarray) -> None:
+        self._scatter(places / 65535, codes)
+
+    def _crowd(self, frame: int, about: Any) -> None:
+        places = 0.02 + 0.96 * np.random.default_rng(0).random((about["count"], 2))
+        self.ax.scatter(*places.T, s=6, color=self.colors[0], linewidths=0)
+
+    def _network(self, frame: int, about: Any, codes: np.ndarray, links: np.ndarray | None = None) -> None:
+        """The nodes stay where the first links put them."""
+        self._links = self._links if links is None else links
+        if not self._places.size:
+            graph = networkx.empty_graph(codes.size)
+            graph.add_edges_from(self._links.tolist())
+            places = np.array(list(networkx.spring_layout(graph, seed=0, iterations=30).values()))
+            self._places = 0.03 + 0.94 * (places - places.min(axis=0)) / np.ptp(places, axis=0).clip(1e-9)
+        shade = min(0.35, 8 / np.sqrt(len(self._links) + 1))
+        lines = list(self._places[self._links.astype(int)])
+        self.ax.add_collection(LineCollection(lines, colors="#282828", alpha=shade, linewidths=0.5, zorder=0))
+        self._scatter(self._places, codes, edgecolors="#00000066", linewidths=0.4)
