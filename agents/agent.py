@@ -74,6 +74,8 @@ class Agent(mesa.Agent):
     def _place(self, name: str, value: Any) -> None:
         """Move there. What is set in `__init__`, or cannot be a move, is an attribute of the agent's own."""
         members, model = vars(self), vars(self).get("model")
+        if self.can_move and isinstance(value, CellView):  # whatever was kept there before
+            members.pop(name, None)
         if name in members or model is None or model.position_of(self) is None:
             if self.can_move and model is not None and name not in members:
                 raise InputError(f"This {type(self).__name__} has been removed, so it cannot move.")

@@ -23,11 +23,21 @@ def is_point(value: object, dimensions: int) -> bool:
 class CellView:
     """A site of a lattice or a node of a network."""
 
+    __slots__ = ("grid", "index")  # any other attribute would be lost with the view
     capacity = None
     is_full = False
 
     def __init__(self, grid: "GridView", index: int) -> None:
         self.grid, self.index = grid, int(index)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name not in self.__slots__:
+            raise InputError(
+                f"A cell is a view, and cannot keep {quote(name)}. Keep an array or a dictionary on "
+                "the model, "
+                "by the cell's coordinate."
+            )
+        super().__setattr__(name, value)
 
     @property
     def coordinate(self) -> Any:

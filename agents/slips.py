@@ -3,7 +3,7 @@
 import dis
 import inspect
 import warnings
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from difflib import get_close_matches
 from types import CodeType
 from typing import Any
@@ -65,6 +65,18 @@ def _instructions(code: CodeType) -> Iterator[dis.Instruction]:
     for inner in code.co_consts:
         if isinstance(inner, CodeType):
             yield from _instructions(inner)
+
+
+def mistyped_rules(agent: type, texts: Collection[str]) -> Iterator[str]:
+    """Texts in its methods that are nearly one of the rules, and so would never equal it."""
+    methods = (own for base in agent.__mro__ for own in vars(base).values() if inspect.isfunction(own))
+    ours = ("mesa.", f"{__package__}.")
+    codes = [own.__code__ for own in methods if not own.__module__.startswith(ours)]
+    constants = {step.argval for code in codes for step in _instructions(code) if step.opname == "LOAD_CONST"}
+    for text in sorted(own for own in constants if isinstance(own, str) and "->" in own and "@" in own):
+        if not any(text in rule for rule in texts):
+            for meant in get_close_matches(text, texts, n=1, cutoff=0.8):
+                yield f"{agent.__name__} has the text {text!r}, which equals no rule. Did you mean {meant!r}?"
 
 
 def made(kind: Any, model: Any) -> Any:

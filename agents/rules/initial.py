@@ -146,7 +146,7 @@ class Initial:
             given = listing(f"{state}.count = {count:,}" for state, count in self.counted.items())
             others = " that it does not name" if self.named else ""
             raise InputError(
-                f"'initial' asks for {plural(counted.sum(), self.unit)} at random ({given}), and the network "
+                f"'initial' asks for {plural(counted.sum(), self.unit)} at random ({given}), and the model "
                 f"has {unnamed:,}{others}. Lower the count, or use more {self.unit}s."
             )
         return counted + self._shared_out(unnamed - counted.sum())

@@ -18,6 +18,7 @@ from ...spaces.networks.network import Network
 from ..engines.timing.faults import is_rate, rate_fault
 from ..engines.timing.once import moments_after
 from ..model import Event, Model, Observation, own_keywords
+from ..slips import mistyped_rules
 
 
 def _names_observables(keyword: object) -> bool:
@@ -60,6 +61,9 @@ class ModelOfRules(Model):
             self._observables = Observables.parse(observe, self.rules, follow, dict(stock_part(params)))
         self._set_rates(params)
         self._extinct: set[str] = set()
+        if self.own_agent(self.agent_class):
+            for doubt in mistyped_rules(self.agent_class, [rule.text for rule in self.rules.rules]):
+                self.warn(doubt)
 
     def stock_observables(self) -> Observation:
         raise NotImplementedError

@@ -62,6 +62,9 @@ class RuleWalker(Agent):
             self._slot(), destination(self.model.network.routes, self._site(), self.rng.random())
         )
 
+    def move_to(self, cell: Any) -> None:
+        self.cell = cell
+
     def breed(self, state: str | None = None) -> Any:
         """A new walker of the same class on its site, by default in the same state."""
         return self.model.bear(self._site(), state or self.state)

@@ -157,7 +157,9 @@ def thin_walkers(
             firings += 1
             if is_stale:
                 highest, used = _highest_rate(options), lists.slots[0]["used"]
-                break
+                if highest == 0 or (options.breeds and not has_room(lists)):
+                    break
+                gap = 1 / (highest * used)
     close_stream(generator, stream)
     return min(time, end), firings
 

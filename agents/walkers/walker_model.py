@@ -32,7 +32,7 @@ from .rule_walker import RuleWalker
 from .start import WalkerCount, first_walkers, require_suited, walker_bytes
 
 _GROWTH = 20  # times the start, to which a population may always grow if there is the memory
-_MOST_COMPILED, _MOST_ASKED, _MOST_ASKED_ON_A_SITE = 20_000_000, 100_000, 300
+_MOST_COMPILED, _MOST_ASKED, _MOST_ASKED_ON_A_SITE = 10_000_000, 100_000, 100
 _MOST_IN_A_CENSUS = 1_000_000  # sites
 
 

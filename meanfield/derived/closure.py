@@ -180,10 +180,15 @@ class Closure(Derived, Flow):
     def reproduction_numbers(self) -> ReproductionNumbers:
         return ReproductionNumbers(self)
 
+    def require_generations(self) -> None:
+        """Refuse R0 if the equations are never linear in the cases."""
+
     def reproduction_number(self, state: str | None = None) -> float:
+        self.require_generations()
         return self.reproduction_numbers.largest(chosen_strains(self.rules, state))
 
     def invasion_threshold(self, parameter: str, state: str | None = None) -> float:
+        self.require_generations()
         strains = chosen_strains(self.rules, state)
         return crossing(self, self.rules, parameter, lambda x: self.reproduction_numbers.largest(strains, x))
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...meanfield.derived.derivation import Derived
 from ...meanfield.theory import SteadyState, Theory
 from ..run import Run
 from .fates import Fates
@@ -127,9 +128,10 @@ def _matches_all_replicates(case: Case, judgement: Judgement) -> str | None:
         return None
     everyone = np.array([np.ravel(case.measure.value(run)) for run in case.fates.runs.values()])
     if not (band(everyone, case.predicted, case.standard, case.scale).outside > 0).any():
+        remedy = "If it is meant for all, give its class averages_runs = True."
         return (
             f"It differs from the replicates that had {case.fates.condition}, but not from the mean of all. "
-            "If it is meant for all, give its class averages_runs = True."
+            + ("Start with more cases." if isinstance(case.theory, Derived) else remedy)
         )
     return None
 

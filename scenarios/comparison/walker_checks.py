@@ -28,7 +28,9 @@ def check_pairs(process: Process, runs: Sequence[Run], solutions: Mapping[str, R
     meeting.sort(key=lambda pair: -sure[pair][0])
     (a, b), samples = meeting[0], len(panel_samples(runs[0].times.size))
     text = f"The theory mean-field assumes that walkers are spread independently. Over {samples} samples, "
-    if sure[a, b, 0] < NOTABLE:
+    if sure[a, b, 0] < NOTABLE < abs(ratios[a, b, 0] - 1):
+        text += f"{names[a]} and {names[b]} met too seldom to test that well. Run more replicates."
+    elif sure[a, b, 0] < NOTABLE:
         text += f"those that react share a site as often as that would give, to within {NOTABLE:.0%}."
     else:
         text += f"{names[a]} and {names[b]} share a site {how_often(ratios[a, b, 0])} that would give. "

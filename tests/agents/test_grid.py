@@ -236,3 +236,19 @@ def test_a_walker_that_reads_the_next_cells_follows_its_own_law():
     assert model.crowd.firings / 400 == pytest.approx(
         5 * 5 / 9, abs=4 * np.sqrt(3 / 400)
     )  # the exact current
+
+
+def test_a_rules_text_that_is_nearly_right_is_pointed_out():
+    with pytest.warns(UserWarning, match="Did you mean 'B -> 0 @ death'"):
+        model_of("walkers", rate=lambda self, rule, partner: float(rule == "B->0 @ death"))
+
+
+def test_a_walker_that_was_set_down_nowhere_moves_again_and_a_cell_keeps_nothing():
+    model = model_of("walkers")
+    agent = model.agents[0]
+    with pytest.warns(UserWarning, match="stays where it is"):
+        agent.cell = None
+    agent.move_to(model.grid[1, 2])
+    assert agent.pos == agent.cell.coordinate == (1, 2)
+    with pytest.raises(mm.InputError, match="cannot keep 'food'"):
+        agent.cell.food = 3

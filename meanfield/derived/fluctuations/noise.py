@@ -15,7 +15,7 @@ from .reading import Reading
 from .solved import Solved
 from .windows import Window, window
 
-NO_FORM = "Noise is derived from the rules for the theories mean-field and pair."
+NO_FORM = "Noise is derived only for rules on nodes, by the theories mean-field and pair."
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -158,10 +158,12 @@ class Hidden(Closure):
         return self.inner.sums(state)
 
     def reproduction_number(self, state: str | None = None) -> float:
+        self.inner.require_generations()
         with self.expansion.quoting_own_rules():
             return outbreaks.reproduction_number(self, chosen_strains(self.rules, state))
 
     def invasion_threshold(self, parameter: str, state: str | None = None) -> float:
+        self.inner.require_generations()
         return crossing(self, self.rules, parameter, lambda x: self.at(**x).reproduction_number(state))
 
     @property

@@ -242,10 +242,7 @@ class Star(Closure):
         """Of the main table alone, since the second has bifurcations of its own."""
         return Closure.bifurcate(self.with_members(checked=False), ranges, start=start, **keywords)
 
-    def reproduction_number(self, state: str | None = None) -> float:
-        raise InputError(_NO_R0)
-
-    def invasion_threshold(self, parameter: str, state: str | None = None) -> float:
+    def require_generations(self) -> None:
         raise InputError(_NO_R0)
 
     @property

@@ -206,7 +206,10 @@ class WalkerFlow(Flow, Derived):
         self.process.rules.check(dict(self.params) | values)
 
     def guesses(self, census: Mapping[str, Any]) -> list[np.ndarray]:
-        raise InputError("For walkers, steady states are followed in mean-field alone. Choose that theory.")
+        raise InputError(
+            "For walkers, steady states are followed in mean-field alone. Where that does not do, "
+            "use a sweep."
+        )
 
     def equations(self, latex: bool = False) -> str:
         from .printing import equations  # sympy takes a while to import

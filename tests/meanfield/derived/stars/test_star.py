@@ -164,3 +164,14 @@ def test_the_printed_equations_of_sis_are_the_published_ones():
         "- beta <m_I>_S|S m_S [S](m) - beta m_I [S](m) - m_I [S](m)"
     )
     assert r"\langle m_{I} \rangle_{S \mid S}" in star.equations(latex=True)
+
+
+def test_waiting_times_do_not_give_it_a_reproduction_number():
+    rules = ["S + I -> I + I @ beta", "I -> R @ after gamma(mean=1, shape=2)"]
+    network = {"kind": "regular", "nodes": 200, "degree": 4}
+    star = mm.define(rules=rules, parameters={"beta": 0.1}, initial={"I": [0]}, network=network).theories[
+        "star"
+    ]
+    for ask in (star.reproduction_number, lambda: star.invasion_threshold("beta")):
+        with pytest.raises(mm.InputError, match="gives no reproduction number"):
+            ask()
