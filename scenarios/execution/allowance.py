@@ -10,6 +10,8 @@ from ..plan import ALL, Plan
 FEW_SECONDS = 3.0
 SMALL_SHARE = 0.25
 """Of the simulation's time."""
+MOST_SECONDS = 60.0
+"""For each point. One very fast rule makes a simulation seem far longer than it is."""
 
 # For each unit of a system's `pace`, which counts about three events for each one that happens.
 _SECONDS_PER_EVENT = {"compiled": 3e-8, "mesa": 3e-6}
@@ -47,7 +49,8 @@ class Allowance:
         if isinstance(theory, str) or not (cost := cost_of(theory, plan.settings.until)):
             return None
         simulation = simulation_seconds(plan) * self.points if self.simulated else 0
-        allowed, total = max(FEW_SECONDS, SMALL_SHARE * simulation), cost.seconds * self.points
+        allowed = max(FEW_SECONDS, min(SMALL_SHARE * simulation, MOST_SECONDS * self.points))
+        total = cost.seconds * self.points
         reason = (
             f"Its {cost.variables:,} variables would take about {_duration(total)}. Ask for it with "
             f"--set theories={name} or --set theories={ALL}, or in Python with theories=[{name!r}]."

@@ -15,7 +15,9 @@ SMALL = {
     "cgl-bursts": {"points": 32, "side": 4, "until": 0.2, "arms": ["controlled"], "replicates": 2},
     "delayed-sirs": {"network.nodes": 2000, "until": 200},
     "moth": {"network.nodes": 2000, "until": 40},
+    "predator-prey": {"network.nodes": 400, "walkers": 800, "until": 5},
     "ring-fire": {"sites": 3000, "gamma": 0.2, "until": 4, "theories": "order-1,order-2"},
+    "walker-sirs": {"network.nodes": 400, "walkers": 800, "until": 5},
     "walker-sis": {"side": 40, "walkers": 500, "until": 100},
 }
 EXACT = {"master-equation"}

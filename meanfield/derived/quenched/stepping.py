@@ -22,6 +22,7 @@ _STAGE_TIMES = [*_TABLEAU.C[1:].tolist(), 1.0]
 _HERMITE = np.array([[1, 0, -3, 2], [0, 1, -2, 1], [0, 0, -1, 1], [0, 0, 3, -2]], float)
 _STABLE = 3.0  # the step times the fastest rate, up to which the first method is surely stable
 _MOST_STAGES = 3000  # beyond this, rounding builds up within a step
+_HOPELESS = 1e8  # evaluations that stability alone would need
 _FIRST_WAIT, _CALMING = 8, 3  # steps
 
 
@@ -85,6 +86,8 @@ class _Stepper:
         """Take one step, as long as the tolerance allows."""
         self.work[0], self.work[1] = self.work[8], self.work[7]
         fastest, growth = self._fastest(self.work[0]), 5.0
+        if (end - self.time) * fastest / _MOST_STAGES > _HOPELESS:
+            raise Stalled(f"has a rate of {fastest / 2:.0e}, which is too far above the others to follow")
         while True:
             self.is_chebyshev = self.wants_chebyshev
             size = min(self.size, longest, end - self.time)
