@@ -37,6 +37,7 @@ def test_sis_table(networks, name, infected, beta, agents, error, theories):
     scenario = mm.load("network-sis").set(
         {"initial.I": infected}, network=networks / name, beta=beta, measures="I"
     )
+    scenario = scenario.set(theories=["mean-field", "degree", "pair", "degree-pair"])
     result = scenario.run(until=40, replicates=200, seed=1)
     ours = result.measures.iloc[0]
     our_error = (ours["high"] - ours["low"]) / 4

@@ -10,7 +10,7 @@ pytestmark = pytest.mark.validation
 SIS, SIRS = ["I -> S @ 1"], ["I -> R @ 1", "R -> S @ 0.5"]
 
 
-def level(rules, hop, beta, side=100, until=60):
+def level(rules, hop, beta, side=100, until=60, replicates=40):
     """The late mean of I, and its standard error."""
     hops = [f"{state} -> {state} @ {hop} hop" for state in "SIR"[: len(rules) + 1]]
     scenario = mm.define(
@@ -18,7 +18,9 @@ def level(rules, hop, beta, side=100, until=60):
         network={"kind": "lattice", "nodes": side**2}, theories=["mean-field"],
     )  # fmt: skip
     late = (
-        scenario.run(until, every=1, replicates=8, seed=1, jobs=1).curves("I").query("3 * time >= 2 * @until")
+        scenario.run(until, every=1, replicates=replicates, seed=1, jobs=1)
+        .curves("I")
+        .query("3 * time >= 2 * @until")
     )
     means = late.groupby("replicate")["value"].mean()
     return means.mean(), means.sem()
@@ -39,5 +41,5 @@ def test_the_reference_simulations(rules, hop, beta, expected, error):
 
 
 def test_with_fast_hopping_the_agents_approach_the_mean_field():
-    gaps = [0.5 - level(SIS, hop, 1, side=50, until=21)[0] for hop in (4, 20, 100)]
+    gaps = [0.5 - level(SIS, hop, 1, side=50, until=21, replicates=8)[0] for hop in (4, 20, 100)]
     assert gaps[0] > 3 * gaps[1] > 0 and abs(gaps[2]) < 0.01
