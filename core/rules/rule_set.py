@@ -166,7 +166,7 @@ def _read(place: str, text: object, walkers: bool) -> Rule:
     except InputError as error:
         if walkers or not _suits_walkers(text):
             raise
-        raise InputError(f"{error}\nIf the rule is for walkers, give their number: walkers = 1000.") from None
+        raise InputError(f"{error} For walkers, give their number: walkers = 1000.") from None
 
 
 def _suits_walkers(text: object) -> bool:

@@ -12,7 +12,7 @@ from micromacro.scenarios.catalogue import descriptions
 
 
 def small(scenario):
-    sizes = {"network.nodes": 200, "sites": 200, "walkers": 200, "points": 32, "theta": 0.5}
+    sizes = {"network.nodes": 196, "sites": 200, "walkers": 200, "points": 32, "theta": 0.5}
     return scenario.set({key: sizes[key] for key in sizes if key in scenario.system.keys()})  # noqa: SIM118
 
 
