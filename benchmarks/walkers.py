@@ -5,7 +5,8 @@ is a hop or a change of state. The rival is a Mesa model as its tutorial would w
 grid, which all take a step of 0.05 units of time in random order. That is not exact, and a shorter step would
 slow it further. Both collect the three shares once per unit of time, and neither time includes building. Then
 the cost of an event at ten times the size, and the peak memory of a whole process that builds 1e7 walkers and
-runs them.
+runs them. The kernel takes 95% of our time. The fullest site sets the rate of proposals, so only one in four
+or five fires, and at larger sizes each also waits for the memory.
 """
 
 import math
