@@ -51,7 +51,7 @@ def read_roster(
 ) -> Roster:
     data = read_bytes(path, 20_000_000)
     try:
-        container, data = unpack(data, [])
+        container, data, _ = unpack(data, [])
         if container == "xlsx":
             return _roster(_sheet_rows(data, sheet, id_column), id_column)
         text, encoding = decode(data, encoding)

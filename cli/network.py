@@ -37,6 +37,7 @@ def network(
         str | None, text_option("NAME", "The node attribute of groups, or their column in --groups-file.")
     ] = None,
     groups_file: Annotated[str | None, text_option("FILE", "A table with a row for each node.")] = None,
+    member: Annotated[str | None, text_option("NAME", "The file to read from an archive.")] = None,
 ) -> None:
     """Read a network file, and say what it holds and how it was read."""
     from ..spaces.readers.labels import WARNING
@@ -45,7 +46,7 @@ def network(
     found = read_network(
         file, format=format, columns=columns, separator=separator, header=header, skip_rows=skip_rows,
         comments=comments, sheet=sheet, encoding=encoding, labels=labels, incomplete=incomplete,
-        weight=weight, directed=directed, time=time, duration=duration, repeat=repeat,
+        weight=weight, directed=directed, time=time, duration=duration, repeat=repeat, member=member,
         groups={"file": groups_file, "column": groups} if groups_file else groups and parsed(groups),
     )  # fmt: skip
     smallest, largest = int(found.degrees.min()), int(found.degrees.max())

@@ -124,6 +124,13 @@ MOVED: dict[str, list[str]] = {
     "spaces.generators": ["spaces.networks.generators"],
     "spaces.link_set": ["spaces.networks.link_set"],
     "spaces.network": ["spaces.networks.network"],
+    "spaces.readers.archives": ["spaces.readers.saved"],
+    "spaces.readers.graph_formats": [
+        "spaces.readers.formats.graphml_gexf",
+        "spaces.readers.formats.gml",
+        "spaces.readers.formats.matrix_market",
+    ],
+    "spaces.readers.pajek": ["spaces.readers.formats.pajek"],
     "spaces.wiring": ["spaces.networks.wiring"],
     "viz.app.assets": ["viz.app.server.assets"],
     "viz.app.guard": ["viz.app.server.guard"],

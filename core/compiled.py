@@ -14,6 +14,7 @@ from numba.core import cgutils, config, event
 from numba.extending import intrinsic, register_jitable
 
 from .folders import cache_folder
+from .kernel_cache import CheckedCache
 from .progress import note
 
 _PACKAGE = Path(__file__).resolve().parents[1]
@@ -40,9 +41,8 @@ def kernel(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
     previous = _NUMBA_SETTINGS["CACHE_DIR"]
     _NUMBA_SETTINGS["CACHE_DIR"] = _kernel_folder()
     try:
-        # Caching fails if there is nowhere to write, or under NUMBA_DISABLE_JIT. The kernel still runs.
-        with suppress(RuntimeError, AttributeError):
-            compiled.enable_caching()
+        with suppress(RuntimeError):  # there is nowhere to write, and the kernel still runs
+            compiled._cache = CheckedCache(function)
     finally:
         _NUMBA_SETTINGS["CACHE_DIR"] = previous
     return compiled

@@ -12,10 +12,10 @@ from .networks.generators import KINDS, Blocks, Generator
 from .networks.groups import Groups
 from .networks.network import Network, network_features
 from .readers import read_file
-from .readers.archives import saved_features
 from .readers.graphs import graph_network
 from .readers.groups_file import read_groups
 from .readers.options import GroupsFile, NetworkKeys, ReadOptions
+from .readers.saved import saved_features
 
 SAVED_NETWORK = "network.npz"
 _ORIGINS = ("file", "kind", "graph")

@@ -6,9 +6,9 @@ import secrets
 import threading
 import warnings
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from concurrent.futures import CancelledError
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from importlib.metadata import version
 from queue import Empty, SimpleQueue
 from typing import Any
@@ -18,7 +18,7 @@ from ...core.progress import note
 from ..run import Run
 from .packing import packed
 from .runner import Runner, Task
-from .workers import WORKER_DIED, Finished
+from .workers import Finished, given_up
 
 _AHEAD = 1000  # tasks handed over at once: enough to keep a growing cluster busy
 _CONNECT_SECONDS = 10
@@ -57,33 +57,57 @@ def connected(cluster: Any) -> Iterator[Any]:
 
 
 def on_cluster(runner: Runner, tasks: deque[Task], client: Any) -> Finished:
-    """Dask itself runs a dead worker's tasks again elsewhere."""
-    from distributed import KilledWorker
+    """Dask runs a dead worker's tasks again, but after a few deaths it blames all that were near.
 
-    name, running = f"micromacro-{secrets.token_hex(8)}", {}
-    finished: SimpleQueue[Any] = SimpleQueue()
+    Those are put aside and tried one at a time, so that only a run that kills its worker fails.
+    """
     try:
         if not (threads := sum(client.nthreads().values())):
             note("The cluster has no workers yet. Waiting for them.")
+        study = packed(runner.study)
+        while tasks:
+            suspects: deque[Task] = deque()
+            with closing(_submitted(client, study, tasks, _AHEAD + 2 * threads)) as outcomes:
+                for task, run in outcomes:
+                    if run is None:
+                        suspects.append(task)
+                    else:
+                        yield task, run
+            with closing(_submitted(client, study, suspects, 1)) as outcomes:
+                for task, run in outcomes:
+                    yield task, given_up(runner) if run is None else run
+    except (OSError, CancelledError) as error:
+        raise InputError(f"The cluster was lost ({type(error).__name__}). {_RESUME}") from None
+    except ImportError as error:
+        raise InputError(f"A worker lacks code that the study needs ({error}). Install it there.") from None
+
+
+def _submitted(
+    client: Any, study: bytes, tasks: deque[Task], at_once: int
+) -> Generator[tuple[Task, Run | None], None, None]:
+    """Each task with its run, or with None if dask blames it for the death of workers."""
+    from distributed import KilledWorker
+
+    if not tasks:
+        return
+    name, running = f"micromacro-{secrets.token_hex(8)}", {}
+    finished: SimpleQueue[Any] = SimpleQueue()
+    try:
         # As a task's result, and not as scattered data, the study can be restored if its holder dies.
         with warnings.catch_warnings(action="ignore"):  # dask warns of any large argument
-            study = client.submit(_checked, packed(runner.study), version("micromacro"), key=name)
+            shared = client.submit(_checked, study, version("micromacro"), key=name)
         while tasks or running:
-            while tasks and len(running) < _AHEAD + 2 * threads:
+            while tasks and len(running) < at_once:
                 task = tasks.popleft()
-                future = client.submit(_work, study, name + ":", task, key=(name, *task[:3]))
+                future = client.submit(_work, shared, name + ":", task, key=(name, *task[:3]))
                 running[future] = task
                 future.add_done_callback(finished.put)
             future = _next(finished, client)
             try:
                 run = future.result()
             except KilledWorker:
-                run = runner.failed(WORKER_DIED)
+                run = None
             yield running.pop(future), run
-    except (OSError, CancelledError) as error:
-        raise InputError(f"The cluster was lost ({type(error).__name__}). {_RESUME}") from None
-    except ImportError as error:
-        raise InputError(f"A worker lacks code that the study needs ({error}). Install it there.") from None
     finally:
         with suppress(Exception):
             client.cancel(list(running))

@@ -116,6 +116,7 @@ def _pickled_error(error: BaseException) -> bytes:
 
 def _end_with(parent: int) -> None:
     """A parent that was killed cannot stop its workers, so they stop themselves."""
-    while os.getppid() == parent:
+    # On Windows, os.getppid() keeps its answer after the parent's death.
+    while os.getppid() == parent and psutil.pid_exists(parent):
         time.sleep(0.5)
     os._exit(1)

@@ -63,10 +63,15 @@ def _one_at_a_time(runner: Runner, study: bytes, tasks: deque[Task]) -> Finished
             kills[task.key] += 1
             if outcome.killed and kills[task.key] < _MAX_KILLS:
                 tasks.append(task)
-            elif runner.study.vary:
-                yield task, runner.failed(WORKER_DIED)
             else:
-                raise InputError(f"A run failed. {WORKER_DIED} Use fewer jobs or a smaller network.")
+                yield task, given_up(runner)
+
+
+def given_up(runner: Runner) -> Run:
+    """For a run that kills its worker even when alone. A sweep goes on without it."""
+    if not runner.study.vary:
+        raise InputError(f"A run failed. {WORKER_DIED} Use fewer jobs or a smaller network.")
+    return runner.failed(WORKER_DIED)
 
 
 def _on_pool(

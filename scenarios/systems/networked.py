@@ -10,8 +10,8 @@ from ...core.seeds import derive_seed
 from ...spaces.networks.generators import KINDS, Blocks, Generator
 from ...spaces.networks.groups import Groups
 from ...spaces.networks.network import Network, require_room, room_for
-from ...spaces.readers.archives import pack_network
 from ...spaces.readers.options import NetworkKeys
+from ...spaces.readers.saved import pack_network
 from ...spaces.sources import (
     SAVED_NETWORK,
     GivenNetwork,

@@ -1,46 +1,28 @@
 """Readers for network files. Each says what it did, and names the option that settles an ambiguity."""
 
 import re
+from functools import partial
 from pathlib import Path
 
 from ...core.errors import InputError, quote
 from ...core.text import Decoded, decode, encoding_note, naming_encoding, read_bytes
 from ..networks.network import Network
-from .archives import MAX_FILE_BYTES, load_network, unpack
-from .edge_list import (
-    has_dictionaries,
-    is_adjacency_list,
-    read_adjacency_list,
-    read_dictionary_list,
-    read_edge_list,
-)
-from .graph_formats import read_gml, read_matrix_market, read_xml
+from .archives import MAX_FILE_BYTES, unpack
+from .edge_list import is_adjacency_list, read_adjacency_list, read_edge_list
+from .formats import PARSERS, format_of, refuse_other_formats
 from .groups_file import grouped
 from .labels import warn
+from .layout import konect_kind
 from .margins import trimmed
 from .matrix import is_matrix, read_matrix
+from .members import network_file
+from .networkx_lists import has_dictionaries, read_dictionary_list, with_quoted_tuples
 from .options import GroupsFile, ReadOptions, option
-from .pajek import read_pajek
+from .saved import load_network
 from .table import Table
 from .text_table import text_table
 from .workbook import workbook_table
 
-_SIGNATURES = {
-    "matrix-market": r"\s*%+MatrixMarket",
-    "pajek": r"(?:\s*%.*\n)*\s*\*(?:network|vertices)\b",
-    "graphml": r"\s*<(?s:.*?)\bgraphml\b",
-    "gexf": r"\s*<(?s:.*?)\bgexf\b",
-    "gml": r"(?:\s*(?:#|creator\b|version\b).*\n)*\s*graph\s*\[",
-}
-_PARSERS = {
-    "matrix-market": read_matrix_market,
-    "pajek": read_pajek,
-    "graphml": read_xml,
-    "gexf": read_xml,
-    "gml": read_gml,
-}
-# How markup, JSON, DOT and DL start.
-_OTHER_FORMATS = r'<[?!a-z]+[^>\n]*>\s*<|[{\[]\s*["{\[]|(?:strict )?(?:di)?graph\b[^\n]*\{|dl\s+n\s*='
 _TABLE_OPTIONS = ("columns", "separator", "header", "skip_rows", "sheet")
 
 
@@ -57,8 +39,9 @@ def read_file(options: ReadOptions, data: bytes | None = None) -> Network:
         network = _read(data, options, notes)
         if isinstance(options.groups, str) and network.groups is None:
             raise InputError(
-                f"groups = {quote(options.groups)} names a node attribute, and only GraphML, GEXF and GML "
-                'have those. Give a table of nodes, as in groups = { file = "people.csv", column = "age" }.'
+                f"groups = {quote(options.groups)} names a node attribute, and only GraphML, GEXF, GML and "
+                "GDF have those. Give a table of nodes, as in "
+                'groups = { file = "people.csv", column = "age" }.'
             )
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
@@ -68,7 +51,10 @@ def read_file(options: ReadOptions, data: bytes | None = None) -> Network:
 
 
 def _read(data: bytes, options: ReadOptions, notes: list[str]) -> Network:
-    container, data = unpack(data, notes)
+    container, data, member = unpack(data, notes, partial(network_file, options.member))
+    if options.member and not member:
+        raise InputError("The option 'member' is for archives, and this file is not one. Remove it.")
+    options = options.replace(file=member) if member else options
     if container == "npz":
         if options.named_values() or options.directed or isinstance(options.groups, str):
             raise InputError(
@@ -90,19 +76,16 @@ def _read_text(text: str, options: ReadOptions, notes: list[str]) -> Network:
         raise InputError("The file is empty. Give a file with one link on each line.")
     if len(re.findall(r"[\x01-\x08\x0e-\x1a]", text[:10_000])) > 2:
         raise InputError("This is a binary file of a kind that is not read. Export an edge list as CSV.")
-    # Blank lines go first, or a pattern could backtrack through them for ever.
-    top = re.sub(r"\s*\n\s*", "\n", text[:20_000].strip())
-    found = (name for name, start in _SIGNATURES.items() if re.match(start, top, re.IGNORECASE))
-    if parser := _PARSERS.get(options.format or next(found, "")):
-        misplaced = [name for name in _TABLE_OPTIONS if getattr(options, name) is not None]
-        if misplaced:
+    table_options = [name for name in _TABLE_OPTIONS if getattr(options, name) is not None]
+    if parser := PARSERS.get(options.format or format_of(text) or ""):
+        if table_options:
             raise InputError(
-                f"The option '{misplaced[0]}' is for tables, and this file is not one. Remove it."
+                f"The option '{table_options[0]}' is for tables, and this file is not one. Remove it."
             )
         return parser(text, options, notes)
-    if re.match(_OTHER_FORMATS, top, re.IGNORECASE):
-        raise InputError("It looks like JSON, DOT, DL or markup, which is not read. Export an edge list.")
-    if options.named_values() and has_dictionaries(text):
+    refuse_other_formats(text)
+    text = with_quoted_tuples(text)
+    if has_dictionaries(text) and (options.named_values() or not table_options):
         return read_dictionary_list(text, options, notes)
     return _read_table(text_table(text, options, notes), options, notes)
 
@@ -119,6 +102,8 @@ def _decoded(data: bytes, encoding: str | None) -> Decoded:
 def _read_table(table: Table, options: ReadOptions, notes: list[str]) -> Network:
     if not table.head:
         raise InputError("There are no rows of data. Give a file with one link on each line.")
+    if konect_kind(table) and not options.format:
+        return read_edge_list(table, options, notes)
     lists = ".adjlist" in Path(options.file.lower()).suffixes or is_adjacency_list(table)
     if options.format == "adjacency-list" or (lists and not options.format and not options.columns):
         return read_adjacency_list(table, options, notes)

@@ -1,61 +1,141 @@
-"""Compressed files, and the array file in which a result folder keeps its network."""
+"""Unpack compressed files and archives, within a limit on their size."""
 
 import bz2
 import gzip
 import io
-import json
 import lzma
+import re
+import sys
+import tarfile
 import zipfile
 import zlib
 from collections.abc import Callable
-from contextlib import suppress
-from pathlib import Path
-from typing import IO, Any
+from functools import partial
+from typing import Any, Literal, NamedTuple
 
-import numpy as np
-
-from ...core.errors import InputError, listing
+from ...core.errors import InputError, listing, quote
 from ...core.memory import require_memory
-from ...core.rules.features import Feature
-from ..networks.contacts import Contacts
-from ..networks.groups import Groups
-from ..networks.network import Network, network_features, require_room
+from .members import Chooser, only_file, visible
+
+if sys.version_info >= (3, 14):
+    from compression import zstd
+else:
+    from backports import zstd
 
 MAX_FILE_BYTES = 4_000_000_000
+DAMAGE = (
+    OSError,
+    EOFError,
+    RuntimeError,
+    UnicodeDecodeError,
+    zlib.error,
+    lzma.LZMAError,
+    zstd.ZstdError,
+    tarfile.TarError,
+    zipfile.BadZipFile,
+)
 
 _MEMORY_PER_BYTE = 8
-_COMPRESSED: dict[bytes, tuple[str, Callable[[IO[bytes]], io.BufferedIOBase]]] = {
-    b"\x1f\x8b": ("gzip", gzip.open),
-    b"BZh91AY": ("bzip2", bz2.open),
-    b"\xfd7zXZ": ("xz", lzma.open),
+_MAX_LAYERS = 4
+_CHUNK_BYTES = 1 << 22
+_TRUSTED_BYTES = 200_000_000
+_COMPRESSED: dict[bytes, tuple[str, Callable[[io.BytesIO], Any]]] = {
+    rb"\x1f\x8b": ("gzip", gzip.open),
+    rb"BZh[1-9](?:1AY&SY|\x17rE8P)": ("bzip2", bz2.open),
+    rb"\xfd7zXZ": ("xz", lzma.open),
+    rb"\]\x00\x00.\x00\x00?\xff{3}": ("lzma", lzma.open),
+    rb"\(\xb5/\xfd": ("Zstandard", zstd.open),
 }
-_CONTACT_ARRAYS = ("links", "starts", "ends", "weights")
-_DAMAGE = (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+_NOT_UNPACKED = {
+    b"7z\xbc\xaf": "7-Zip",
+    b"Rar!\x1a": "RAR",
+    b"\x1f\x9d": "compress (.Z)",
+    b"\x04\x22\x4d\x18": "LZ4",
+    b"LZIP\x01": "lzip",
+}
 
 
-def unpack(data: bytes, notes: list[str]) -> tuple[str, bytes]:
-    """What the file is ('xlsx', 'npz' or 'text') and its bytes, decompressed."""
+class Unpacked(NamedTuple):
+    kind: Literal["text", "xlsx", "npz"]
+    data: bytes
+    member: str
+    """Its name in the archive, if it came from one."""
+
+
+def unpack(data: bytes, notes: list[str], choose: Chooser = only_file) -> Unpacked:
+    """The file within all layers of packing. `choose` picks it from the names in an archive."""
+    member = ""
     try:
-        for magic, (name, opener) in _COMPRESSED.items():
-            if data.startswith(magic):
-                notes.append(f"Decompressed with {name}.")
-                data = _read_within_limit(opener(io.BytesIO(data)))
-        if data.startswith(b"PK\x03\x04"):
-            archive = zipfile.ZipFile(io.BytesIO(data))
-            _require_size(sum(member.file_size for member in archive.infolist()))
-            names = [name for name in archive.namelist() if not name.endswith("/") and "__MACOSX" not in name]
-            if "xl/workbook.xml" in names or "ends.npy" in names:
-                return ("npz" if "ends.npy" in names else "xlsx"), data
-            if len(names) != 1:
-                raise InputError(f"The archive holds {listing(names, 5)}. Unpack it, or export an edge list.")
-            notes.append(f"Took {names[0]!r} from the zip archive.")
-            data = archive.read(names[0])
-    except _DAMAGE as error:
-        raise InputError(f"The compressed data is damaged or cut short ({error}). Fetch it again.") from None
+        for _ in range(_MAX_LAYERS + 1):
+            if compression := _compression(data):
+                notes.append(f"Decompressed with {compression[0]}.")
+                data = _read_within_limit(partial(_opened, compression[1], data))
+            elif data.startswith(b"PK\x03\x04"):
+                archive = zipfile.ZipFile(io.BytesIO(data))
+                if {"xl/workbook.xml", "ends.npy"} & set(archive.namelist()):
+                    _require_size(sum(entry.file_size for entry in archive.infolist()))
+                    return Unpacked("npz" if "ends.npy" in archive.namelist() else "xlsx", data, member)
+                member, data = _from_zip(archive, choose, notes)
+            elif _is_tar(data):
+                member, data = _from_tar(data, choose, notes)
+            else:
+                _refuse_other_containers(data)
+                _require_size(len(data))
+                return Unpacked("text", data, member)
+    except DAMAGE as error:
+        raise InputError(
+            f"The packed data is damaged, locked or cut short ({error}). Fetch it again, or unpack it."
+        ) from None
+    raise InputError(f"It is packed more than {_MAX_LAYERS} times over. Unpack it.")
+
+
+def _compression(data: bytes) -> tuple[str, Callable[[io.BytesIO], Any]] | None:
+    return next((found for magic, found in _COMPRESSED.items() if re.match(magic, data, re.DOTALL)), None)
+
+
+def _opened(opener: Callable[[io.BytesIO], Any], data: bytes) -> Any:
+    return opener(io.BytesIO(data))
+
+
+def _is_tar(data: bytes) -> bool:
+    """Old archives have no signature, so the checksum of the first header decides."""
+    try:
+        tarfile.TarInfo.frombuf(data[: tarfile.BLOCKSIZE], "utf-8", "replace")
+    except tarfile.HeaderError:
+        return False
+    return True
+
+
+def _from_zip(archive: zipfile.ZipFile, choose: Chooser, notes: list[str]) -> tuple[str, bytes]:
+    name = _chosen([x.filename for x in archive.infolist() if not x.is_dir()], choose, "zip", notes)
+    _require_size(archive.getinfo(name).file_size)
+    return name, _read_within_limit(partial(archive.open, name))
+
+
+def _from_tar(data: bytes, choose: Chooser, notes: list[str]) -> tuple[str, bytes]:
+    with tarfile.open(fileobj=io.BytesIO(data), mode="r:") as archive:
+        files = {entry.name.removeprefix("./"): entry for entry in archive if entry.isfile()}
+        name = _chosen(list(files), choose, "tar", notes)
+        _require_size(files[name].size)
+        return name, _read_within_limit(partial(archive.extractfile, files[name]))
+
+
+def _chosen(names: list[str], choose: Chooser, kind: str, notes: list[str]) -> str:
+    if not (names := visible(names)):
+        raise InputError(f"The {kind} archive holds no file. Fetch it again.")
+    name = choose(names)
+    others = [quote(other) for other in names if other != name]
+    beside = f", and ignored {listing(others, 5)}" if others else ""
+    notes.append(f"Took {quote(name)} from the {kind} archive{beside}.")
+    return name
+
+
+def _refuse_other_containers(data: bytes) -> None:
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("This is an old or a locked Excel workbook. Save it as .xlsx or .csv.")
-    _require_size(len(data))
-    return "text", data
+    for magic, name in _NOT_UNPACKED.items():
+        if data.startswith(magic):
+            raise InputError(f"It is packed with {name}, which is not read. Unpack it.")
 
 
 def _require_size(size: int) -> None:
@@ -64,58 +144,16 @@ def _require_size(size: int) -> None:
     require_memory(size * _MEMORY_PER_BYTE, "Reading it", "Use a smaller file.")
 
 
-def _read_within_limit(stream: io.BufferedIOBase) -> bytes:
-    chunks = []
-    while chunk := stream.read(1 << 24):
-        chunks.append(chunk)
-        _require_size(sum(map(len, chunks)))
-    return b"".join(chunks)
-
-
-def pack_network(network: Network) -> bytes:
-    """The arrays as a file, from which `load_network` gives the same nodes in the same order."""
-    labels = None if network.labels == range(network.nodes) else [str(label) for label in network.labels]
-    about: dict[str, Any] = {"nodes": network.nodes, "labels": labels, "notes": network.notes}
-    arrays: dict[str, Any] = {"ends": network.ends}
-    if network.directed:
-        about["directed"] = True
-    if network.weights is not None:
-        arrays["weights"] = network.weights
-    if network.contacts is not None:
-        arrays |= {f"contact_{name}": getattr(network.contacts, name) for name in _CONTACT_ARRAYS}
-        about["period"] = network.contacts.period
-    if network.groups is not None:
-        arrays["groups"], about["groups"] = network.groups.codes, network.groups.names
-    file = io.BytesIO()
-    np.savez(file, **arrays, about=np.frombuffer(json.dumps(about).encode(), np.uint8))
-    return file.getvalue()
-
-
-def load_network(data: bytes) -> Network:
-    try:
-        arrays = np.load(io.BytesIO(data), allow_pickle=False)
-        about = json.loads(arrays["about"].tobytes())
-        require_room(about["nodes"], 0)
-        network = Network(
-            about["nodes"], arrays["ends"], about["labels"], about["notes"], weights=arrays.get("weights"),
-            directed=about.get("directed", False),
-            groups=Groups(about["groups"], arrays["groups"]) if "groups" in about else None,
-        )  # fmt: skip
-        if "period" in about:
-            links, starts, ends, weights = (arrays[f"contact_{name}"] for name in _CONTACT_ARRAYS)
-            network.contacts = Contacts(links, starts, ends, weights, about["period"])
-            if not (np.array_equal(network.ends, arrays["ends"]) and network.contacts.fit(network.links)):
-                raise ValueError("its contacts do not fit its links")
-        return network
-    except (KeyError, TypeError, ValueError, *_DAMAGE) as error:
-        raise InputError(f"It is not a network that micromacro saved ({error}). Give the original.") from None
-
-
-def saved_features(path: Path) -> frozenset[Feature]:
-    """Those of the network that was saved at `path`, without loading it. Any other file has none."""
-    with suppress(KeyError, TypeError, ValueError, AttributeError, *_DAMAGE):  # reading it will say why
-        if path.is_file() and zipfile.is_zipfile(path):
-            with np.load(path, allow_pickle=False) as arrays:
-                about = json.loads(arrays["about"].tobytes())
-                return network_features("weights" in arrays, about.get("directed", False), "period" in about)
-    return frozenset()
+def _read_within_limit(open_stream: Callable[[], Any]) -> bytes:
+    """A large stream is measured before it is kept, so refusing one takes little memory."""
+    chunks, size = [], 0
+    with open_stream() as stream:
+        while chunk := stream.read(_CHUNK_BYTES):
+            size += len(chunk)
+            _require_size(size)
+            if size <= _TRUSTED_BYTES:
+                chunks.append(chunk)
+    if size <= _TRUSTED_BYTES:
+        return b"".join(chunks)
+    with open_stream() as stream:
+        return stream.read()

@@ -13,6 +13,7 @@ from .options import COUNT, NetworkKeys
 from .values import Place, durations_in, times_in, weights_in
 
 IGNORED_DIRECTION = "Ignored the direction of links. The key directed = true keeps it."
+NO_DIRECTION = "Ignored the direction of links, if they had one. The key directed = true keeps it."
 ENTRIES = ("weight", "value")
 """What the key `weight` calls the numbers of a format that gives them no name."""
 
@@ -118,11 +119,8 @@ def matrix_network(
     Without direction, an entry and its mirror image are one link, and not a repeated one.
     """
     if not keys.weight:
-        return assemble(labels, ends, keys)
-
-    def place(row: int) -> str:
-        return f"Row {quote(labels[ends[row, 0]])}, column {quote(labels[ends[row, 1]])}"
-
+        return Network(len(labels), ends, labels, directed=bool(keys.directed))
+    place = _entry_place(labels, ends)
     weights = weights_in(entries, place)
     if not keys.directed:
         arcs = Network(len(labels), ends, weights=weights, directed=True)
@@ -136,3 +134,15 @@ def matrix_network(
             )
         ends, weights = ends[firsts], weights[firsts]
     return Network(len(labels), ends, labels, weights=weights, directed=bool(keys.directed))
+
+
+def two_mode_network(
+    labels: Sequence[Hashable], ends: np.ndarray, entries: Sequence[object], keys: NetworkKeys
+) -> Network:
+    """From the entries other than 0 of a matrix whose rows and columns are different nodes."""
+    values = LinkValues({"weight": entries} if keys.weight else {}, _entry_place(labels, ends))
+    return assemble(labels, ends, keys, values, mutual=np.ones(len(ends), bool))
+
+
+def _entry_place(labels: Sequence[Hashable], ends: np.ndarray) -> Place:
+    return lambda row: f"Row {quote(labels[ends[row, 0]])}, column {quote(labels[ends[row, 1]])}"

@@ -1,21 +1,17 @@
 """Read a table with a link on each row, or with a node and its neighbours."""
 
 import re
-from ast import literal_eval
 from itertools import islice
 
 from ...core.errors import InputError, listing, plural, quote
 from ..networks.network import Network, require_room
-from .assembly import LinkValues, attribute_values, require_keys_fit
+from .assembly import NO_DIRECTION, require_keys_fit
 from .columns import ValueCells
 from .headings import is_time, is_total, is_weight
 from .labels import Links
-from .layout import Layout, find_layout, usual_width
+from .layout import Layout, find_layout, konect_kind, usual_width
 from .options import COUNT, ReadOptions, option
 from .table import SPREADSHEET_ERROR, Row, Table, cell_at, filled, is_number
-
-_NO_DIRECTION = "Ignored the direction of links, if they had one. The key directed = true keeps it."
-_WITH_DICTIONARY = re.compile(r"\s*(\S+)\s+(\S+)\s+(\{.*\})\s*")
 
 
 def read_edge_list(table: Table, options: ReadOptions, notes: list[str]) -> Network:
@@ -24,7 +20,7 @@ def read_edge_list(table: Table, options: ReadOptions, notes: list[str]) -> Netw
     table = _without_counts(table, options, links, notes)
     layout = find_layout(table, options, notes)
     notes.extend(_describe(layout, options))
-    two_mode = any(comment.split()[:2] == ["%", "bip"] for comment in table.comments)
+    two_mode = konect_kind(table) == "bip"
     left, right = ("left ", "right ") if two_mode else ("", "")
     if two_mode:
         notes.append(
@@ -64,7 +60,7 @@ def read_edge_list(table: Table, options: ReadOptions, notes: list[str]) -> Netw
     if skipped:
         notes.append(f"Skipped {plural(len(skipped), 'row')} without a link, at line {listing(skipped, 5)}.")
     if not options.directed:
-        notes.append(_NO_DIRECTION)
+        notes.append(NO_DIRECTION)
     return links.network(notes, options, values.values() if values else None)
 
 
@@ -80,37 +76,6 @@ def read_adjacency_list(table: Table, options: ReadOptions, notes: list[str]) ->
         for neighbor in filter(None, more + neighbors):
             links.add(node, neighbor.rstrip(","))
     return links.network(notes, options)
-
-
-def has_dictionaries(text: str) -> bool:
-    """True for lines like "a b {'weight': 2}", which networkx writes."""
-    lines = (line for line in text[:20_000].split("\n") if line.strip() and not line.startswith("#"))
-    return _WITH_DICTIONARY.fullmatch(next(lines, "")) is not None
-
-
-def read_dictionary_list(text: str, options: ReadOptions, notes: list[str]) -> Network:
-    notes.insert(0, "Format: edge list, with a dictionary of attributes on each line.")
-    links, lines, rows = Links(), [], []
-    for number, line in enumerate(text.split("\n"), 1):
-        if not line.strip() or line.startswith("#"):
-            continue
-        parts = _WITH_DICTIONARY.fullmatch(line)
-        if not parts or not isinstance(attributes := _literal(parts[3]), dict):
-            raise InputError(f"Line {number}, {quote(line)}, is not like a b {{'weight': 2}}. Correct it.")
-        links.add(parts[1], parts[2])
-        lines.append(number)
-        rows.append(attributes)
-    found = attribute_values(options, rows)
-    if not options.directed:
-        notes.append(_NO_DIRECTION)
-    return links.network(notes, options, LinkValues(found, lambda row: f"Line {lines[row]}"))
-
-
-def _literal(text: str) -> object:
-    try:
-        return literal_eval(text)
-    except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
-        return None
 
 
 def is_adjacency_list(table: Table) -> bool:
@@ -167,8 +132,9 @@ def _check_width(row: Row, layout: Layout, table: Table) -> None:
             return  # only some rows have a remark
     raise InputError(
         f"Line {row.line} has {size} cells where most have {layout.width}: {quote(row.cells)}. "
-        f"Put quotes around labels that contain the separator, or settle it with {option('columns', '1,2')}, "
-        "or --format adjacency-list if each line lists a node's neighbours."
+        "If labels contain the separator, put them in quotes. If the other cells are no part of them, use "
+        f"{option('columns', ','.join(str(column + 1) for column in layout.columns))}. "
+        "If each line lists a node's neighbours, use --format adjacency-list."
     )
 
 

@@ -32,6 +32,15 @@ def edges_of(graph: "networkx.Graph") -> Iterable[Edge]:
     return ((source, target, data, directed) for source, target, data in graph.edges(data=True))
 
 
+def declared_labels(nodes: Mapping[Any, object], notes: list[str]) -> list[str]:
+    """From node ids with their labels. The labels are used if all differ."""
+    labels = [str(label) for label in nodes.values()]
+    if len(set(labels)) == len(labels):
+        return labels
+    notes.append("Some nodes share a label, so nodes go by their ids.")
+    return [str(node) for node in nodes]
+
+
 def attributed_network(
     labels: Sequence[Hashable],
     nodes: Mapping[Any, Attributes],

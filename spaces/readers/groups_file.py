@@ -10,10 +10,11 @@ from ...core.errors import InputError, listing, plural, quote, unknown
 from ...core.text import decode, encoding_note, naming_encoding, read_bytes
 from ..networks.groups import Groups
 from ..networks.network import Network
-from .archives import MAX_FILE_BYTES, load_network, unpack
+from .archives import MAX_FILE_BYTES, unpack
 from .columns import find_column
 from .labels import DECORATION, PLAIN, WARNING, warn
 from .options import GroupsFile, ReadOptions
+from .saved import load_network
 from .table import SPREADSHEET_ERROR, Row, Table, cell_at, filled, is_number
 from .text_table import text_table
 from .workbook import workbook_table
@@ -52,7 +53,7 @@ def group_name(value: object) -> str:
 
 
 def _read(data: bytes, file: GroupsFile, labels: list[str], notes: list[str]) -> Groups:
-    container, data = unpack(data, [])
+    container, data, _ = unpack(data, [])
     options = ReadOptions(**file.model_dump(exclude={"column", "labels"}))
     if container == "npz":
         saved = load_network(data)

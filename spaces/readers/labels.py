@@ -85,7 +85,7 @@ def _refuse_fragments_and_lists(labels: list[str]) -> None:
     if len(cut) > len(labels) / 3:
         raise InputError(
             f"Labels like {quote(cut[0])} have half a pair of brackets. Remove the brackets around rows, "
-            f"or put quotes around labels. {otherwise}"
+            "or put quotes around labels."
         )
     for label in labels:
         if not (";" in label or "|" in label or "," in label):

@@ -7,13 +7,13 @@ from itertools import pairwise
 
 from ...core.errors import InputError, listing, plural, quote, unknown
 from .columns import value_columns
+from .endpoints import MEASUREMENT, ambiguous, is_counter, likely_columns
 from .headings import endpoint_columns, is_attribute, is_node_word, twin_columns
 from .options import COUNT, ReadOptions, option
 from .table import Row, Table, cell_at, filled, is_number
 
 _MAX_TITLE_ROWS = 30
 _WORD = re.compile(r"[^\W\d][^\d]{2,}")
-_MEASUREMENT = re.compile(r"-?\d*[.,]\d*[1-9]\d*|\d{1,4}[-/.]\d\d?[-/.]\d{1,4}.*|\d\d?:\d\d.*")
 _MISSING = {"", "na", "n/a", "nan", "null", "none", "inf", "infinity", "-"}
 
 
@@ -55,12 +55,14 @@ def find_layout(table: Table, options: ReadOptions, notes: list[str]) -> Layout:
     if not body:
         raise InputError("There is a header but no links below it. Give a file with one link on each line.")
     width = usual_width(rows[start:])
-    if header and filled(header) == width - 1 and _is_counter([cells[0] for cells in body]):
+    if header and filled(header) == width - 1 and is_counter([cells[0] for cells in body]):
         header = ["", *header] if header[0] else header  # R writes row names without a heading
     columns = _given_columns(options.columns, header, width) if options.columns else _named_columns(header)
     named = columns is not None
+    if konect_kind(table) and not named:
+        columns = (0, 1)
     values = value_columns(options, header, width)
-    columns = columns or _likely_columns(header, body, width, set(values.values()))
+    columns = columns or likely_columns(header, body, width, set(values.values()))
     for key, column in values.items():
         if column in columns:
             raise InputError(
@@ -68,6 +70,12 @@ def find_layout(table: Table, options: ReadOptions, notes: list[str]) -> Layout:
                 f"or choose the endpoints with {option('columns', 'A,B')}."
             )
     return Layout(start, header, columns, max(width, filled(header)), named, values)
+
+
+def konect_kind(table: Table) -> str | None:
+    """'sym', 'asym' or 'bip' in a file of KONECT, whose first two columns are always the endpoints."""
+    declared = (re.match(r"%\s*(sym|asym|bip)(?:\s+[a-z]+)?$", comment) for comment in table.comments)
+    return next((found[1] for found in declared if found), None)
 
 
 def _names_values(cells: list[str], options: ReadOptions) -> bool:
@@ -149,7 +157,7 @@ def _has_header(rows: list[Row], table: Table, options: ReadOptions) -> bool:
         return False
     for column, cell in enumerate(first):
         values = [value for cells in body if (value := cell_at(cells, column)).casefold() not in _MISSING]
-        numbers = sum(is_number(value) or bool(_MEASUREMENT.fullmatch(value)) for value in values)
+        numbers = sum(is_number(value) or bool(MEASUREMENT.fullmatch(value)) for value in values)
         if cell.casefold() not in _MISSING and numbers > 0.9 * len(values):
             return True
     if twin_columns(first):
@@ -186,78 +194,5 @@ def _given_columns(wanted: tuple[str, str], header: list[str], width: int) -> tu
 def _named_columns(header: list[str]) -> tuple[int, int] | None:
     pairs = endpoint_columns(header) or twin_columns(header)
     if len(pairs) > 1:
-        raise _ambiguous("Several pairs of columns are named like endpoints", pairs[0], header)
+        raise ambiguous("Several pairs of columns are named like endpoints", pairs[0], header)
     return pairs[0] if pairs else None
-
-
-def _likely_columns(header: list[str], body: list[list[str]], width: int, taken: set[int]) -> tuple[int, int]:
-    """The first two columns that can hold labels, unless the next pair shares its values much better."""
-    if width < 2 and filled(header) < 2:
-        raise InputError(
-            f"There is only one column, as in {quote(body[0][0])}, and a link needs two. "
-            f"If the file has another separator, name it with {option('separator', 'TEXT')}."
-        )
-    values = [[cell_at(cells, column) for cells in body] for column in range(min(max(width, 2), 12))]
-    usable = []
-    for column, cells in enumerate(values):
-        if (column in taken and width > 2) or (header and is_attribute(cell_at(header, column))):
-            continue
-        if width == 2 or _could_be_labels(cells):
-            usable.append(column)
-    if len(usable) < 2 or usable[1] != usable[0] + 1 or (usable[0] > 0 and not header and len(usable) > 2):
-        raise _ambiguous("It is not clear which two columns hold the endpoints", (0, 1), header)
-    if len(usable) == 2:
-        return usable[0], usable[1]
-    a, b, c = usable[:3]
-    if header and is_node_word(cell_at(header, c).rstrip("0123456789 _")) and any(values[c]):
-        raise InputError(
-            f"Several columns hold labels ({listing(map(quote, header), 6)}). If each row lists a node's "
-            f"neighbours, use {option('format', 'adjacency-list')} with --header true; "
-            f"else --columns {a + 1},{b + 1}."
-        )
-    first_overlap, next_overlap = _overlap(values[a], values[b]), _overlap(values[b], values[c])
-    if _is_counter(values[a]) and next_overlap > 2 * first_overlap:
-        return b, c
-    textual = [not all(map(is_number, values[column])) for column in (a, b, c)]
-    if textual == [False, True, True] and _is_counter(values[a]):
-        return b, c
-    if (
-        next_overlap > max(2 * first_overlap, 0.1)
-        or (_is_counter(values[a]) and next_overlap > first_overlap)
-        or textual == [False, True, True]
-    ):
-        raise _ambiguous(f"Column {a + 1} looks like a time or an index, not like labels", (b, c), header)
-    if first_overlap == 0 and textual[2] and _overlap(values[a], values[c]) > 0:
-        raise _ambiguous(f"Column {b + 1} looks like a kind of link, not like labels", (a, c), header)
-    if first_overlap == 0 and textual[2] and not header:
-        raise InputError(
-            f"Rows like {quote(' '.join(body[0]))} have several cells of text. If labels contain the "
-            f"separator, put them in quotes; else choose the endpoints, "
-            f"as in {option('columns', f'{a + 1},{b + 1}')}."
-        )
-    if header and first_overlap == 0:
-        raise _ambiguous(
-            "No heading names the endpoints, and the first columns share no label", (a, b), header
-        )
-    return a, b
-
-
-def _could_be_labels(cells: list[str]) -> bool:
-    """False for a column that is empty, or has many decimals, dates or times."""
-    measurements = [cell for cell in cells if _MEASUREMENT.fullmatch(cell)]
-    return any(cells) and len(measurements) <= len(cells) / 4
-
-
-def _overlap(first: list[str], second: list[str]) -> float:
-    return len(set(first) & set(second)) / len(set(first) | set(second))
-
-
-def _is_counter(cells: list[str]) -> bool:
-    return len(cells) > 1 and any(cells == [str(n + base) for n in range(len(cells))] for base in (0, 1))
-
-
-def _ambiguous(cause: str, guess: tuple[int, int], header: list[str]) -> InputError:
-    headings = f" (headings: {listing(map(quote, header), 12)})" if header else ""
-    return InputError(
-        f"{cause}{headings}. Choose them, as in {option('columns', f'{guess[0] + 1},{guess[1] + 1}')}."
-    )

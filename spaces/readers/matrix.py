@@ -109,7 +109,8 @@ def _refuse_rectangle(table: Table) -> None:
         if not headed and (len(rows[0]) > 2 or firsts <= {"0", "1"} or not any(map(is_number, firsts))):
             raise InputError(
                 "It looks like a matrix, but is not square with the same labels on rows and columns. "
-                f"Correct it, or read it as links with {option('format', 'edge-list')}."
+                "If its rows and columns are different nodes, save it as Matrix Market or as links. "
+                f"If each row is a link, use {option('format', 'edge-list')}."
             )
 
 

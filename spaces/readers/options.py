@@ -10,8 +10,9 @@ from ...core.errors import InputError, quote
 from ...core.parameters import Parameters, Real, Whole
 
 Format = Literal[
-    "edge-list", "adjacency-list", "adjacency-matrix", "matrix-market", "pajek", "graphml", "gml", "gexf"
-]
+    "edge-list", "adjacency-list", "adjacency-matrix", "matrix-market", "pajek", "graphml", "gml", "gexf",
+    "gdf", "tgf",
+]  # fmt: skip
 SEPARATOR_NAMES = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
 COUNT = "count"
 """As the key `weight`, the number of a link's rows, unless a column has this name."""
@@ -93,8 +94,8 @@ class NetworkKeys(Parameters):
         return {key: name for key, name in values.items() if isinstance(name, str)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        # Pickles of release 1 lack these keys.
-        fields = dict.fromkeys(NetworkKeys.model_fields) | state["__dict__"]
+        # Pickles of release 1 lack some keys.
+        fields = dict.fromkeys(type(self).model_fields) | state["__dict__"]
         super().__setstate__(state | {"__dict__": fields})
 
 
@@ -120,6 +121,7 @@ class ReadOptions(NetworkKeys):
     incomplete: Literal["skip", "node"] | None = Field(
         default=None, description="what a row with one endpoint is"
     )
+    member: str | None = Field(default=None, description="the file to read from an archive")
 
     @field_validator("file", mode="before")
     @classmethod

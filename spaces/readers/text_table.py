@@ -37,11 +37,7 @@ def text_table(text: str, options: ReadOptions, notes: list[str], headings: Sequ
     data_lines = (line for line in lines() if line.strip() and not _is_comment(line, markers))
     sample = list(islice(data_lines, _SAMPLE_LINES))
     separator = separator or _find_separator(sample or list(islice(lines(), _SAMPLE_LINES)), headings)
-    comments = [
-        (number, line.strip())
-        for number, line in enumerate(lines(), skipped + 1)
-        if _is_comment(line, markers)
-    ]
+    comments = _comments(text, markers, skipped)
     table = Table(lambda: _rows(lines(), separator, markers, skipped), spaced=separator == " ")
     first = table.head[0].line if table.head else len(text)
     table.comments = [line for number, line in comments if number < first]
@@ -63,6 +59,13 @@ def _lines(text: str) -> Iterator[str]:
         yield from text[start:end].split("\n")
         start = end + 1
     yield from text[start:].split("\n")
+
+
+def _comments(text: str, markers: tuple[str, ...], skipped: int) -> list[tuple[int, str]]:
+    """The comment lines with their numbers. Most files have none past their first few lines."""
+    last = max((text.rfind(marker) for marker in markers), default=-1)
+    lines = islice(enumerate(_lines(text), 1), skipped, text.count("\n", 0, last + 1) + 1)
+    return [(number, line.strip()) for number, line in lines if _is_comment(line, markers)]
 
 
 def _is_comment(line: str, markers: tuple[str, ...]) -> bool:

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from micromacro import InputError, Network
 from micromacro.core.rules.features import Feature
 from micromacro.spaces.networks.generators import Blocks
-from micromacro.spaces.readers.archives import load_network, pack_network
+from micromacro.spaces.readers.saved import load_network, pack_network
 
 ROWS = [[0, 1], [1, 0], [2, 1], [0, 1], [3, 3]]
 KEYS = {

@@ -1,58 +1,13 @@
-"""Read formats that declare their nodes: Matrix Market, GraphML, GEXF and GML."""
+"""Read GraphML and GEXF."""
 
-import io
 import re
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 from xml.etree import ElementTree
 
-import numpy as np
-
-from ...core.errors import InputError, quote
-from ..networks.network import Network, require_room
-from .assembly import ENTRIES, IGNORED_DIRECTION, ignored_weights, matrix_network, require_keys_fit
-from .graphs import Edge, attributed_network, edges_of
-from .options import NetworkKeys
-
-
-def declared_labels(nodes: Mapping[Any, object], notes: list[str]) -> list[str]:
-    """From node ids with their labels. The labels are used if all differ."""
-    labels = [str(label) for label in nodes.values()]
-    if len(set(labels)) == len(labels):
-        return labels
-    notes.append("Some nodes share a label, so nodes go by their ids.")
-    return [str(node) for node in nodes]
-
-
-def read_matrix_market(text: str, keys: NetworkKeys, notes: list[str]) -> Network:
-    from scipy import io as matrix_io
-    from scipy import sparse
-
-    notes.insert(0, "Format: Matrix Market.")
-    require_keys_fit(keys, "A Matrix Market file", ENTRIES)
-    # Some collections write the banner with one percent sign.
-    text = text.replace("\0", "").replace("\xa0", " ")
-    data = (re.sub(r"(?m)^[ \t]*\n", "", "%%" + text.strip().lstrip("%")) + "\n").encode()
-    try:
-        rows, columns, entries, _, _, symmetry = matrix_io.mminfo(io.BytesIO(data))
-        if rows != columns:
-            raise InputError(
-                f"The matrix is {rows} by {columns}, but a network's is square. Give a square one."
-            )
-        require_room(rows, entries)
-        matrix = sparse.coo_array(matrix_io.mmread(io.BytesIO(data), spmatrix=False))
-    except InputError:
-        raise
-    except (ValueError, OverflowError, RuntimeError) as error:
-        raise InputError(f"It is not valid Matrix Market: {error} Correct the file.") from None
-    general = symmetry == "general"
-    kept = (matrix.data != 0) & (general or bool(keys.directed) or matrix.row >= matrix.col)
-    if general and not keys.directed:
-        notes.append(IGNORED_DIRECTION)
-    if not keys.weight and (matrix.data[kept] != 1).any():
-        notes.append(ignored_weights("value"))
-    ends = np.column_stack((matrix.row[kept], matrix.col[kept]))
-    return matrix_network(range(1, rows + 1), ends, matrix.data[kept].tolist() if keys.weight else [], keys)
+from ....core.errors import InputError
+from ...networks.network import Network
+from ..graphs import Edge, attributed_network, declared_labels
+from ..options import NetworkKeys
 
 
 def read_xml(text: str, keys: NetworkKeys, notes: list[str]) -> Network:
@@ -118,28 +73,3 @@ class _XmlAttributes:
                 key = item.get("key") or item.get("for") or item.get("id")
                 found[self.names.get(key, key)] = (item.get("value") or item.text or "").strip()
         return found
-
-
-def read_gml(text: str, keys: NetworkKeys, notes: list[str]) -> Network:
-    import networkx
-
-    notes.insert(0, "Format: GML.")
-    # networkx wants ASCII, and refuses repeated links unless the file announces them.
-    plain = re.sub(r"[^\S\n]", " ", text).encode("ascii", "xmlcharrefreplace").decode()
-    plain = re.sub(r"\bgraph\s*\[", "graph [ multigraph 1 ", plain, count=1)
-    try:
-        graph = networkx.parse_gml(plain, label=None)  # pyright: ignore[reportArgumentType]
-    except (
-        networkx.NetworkXError,
-        AttributeError,
-        TypeError,
-        ValueError,
-        IndexError,
-        RecursionError,
-    ) as error:
-        raise InputError(
-            f"It is not valid GML: {quote(str(error), 200)}. Correct it, or export it again."
-        ) from None
-    nodes = {node: data.get("label", data.get("name", node)) for node, data in graph.nodes(data=True)}
-    labels = declared_labels(nodes, notes)
-    return attributed_network(labels, dict(graph.nodes(data=True)), edges_of(graph), keys, notes)
