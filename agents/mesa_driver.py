@@ -5,6 +5,7 @@ import random
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from numbers import Real
 from typing import Any
 
 import mesa
@@ -12,6 +13,7 @@ import numpy as np
 from mesa.discrete_space import Cell
 
 from ..core.errors import InputError
+from .mesa_scenarios import SCENARIO, ScenarioForm, scenario_form
 from .model import Observation, as_numeric
 
 _GLOBALS = threading.RLock()
@@ -21,8 +23,11 @@ def name_of(maker: Any) -> str:
     return getattr(getattr(maker, "func", maker), "__name__", str(maker))
 
 
-def seed_keyword(maker: Callable[..., Any]) -> str:
+def seed_keyword(maker: Callable[..., Any], form: ScenarioForm | None = None) -> str | None:
+    """None if the model takes its seed in its scenario alone."""
     parameters = inspect.signature(maker).parameters
+    if form:
+        return "rng" if "rng" in parameters else None
     for name in ("rng", "seed"):
         if name in parameters:
             return name
@@ -34,25 +39,58 @@ def seed_keyword(maker: Callable[..., Any]) -> str:
     )
 
 
-def build(maker: Callable[..., Any], keywords: Mapping[str, Any], seed: int | None) -> mesa.Model:
+def form_of(maker: Callable[..., Any], keywords: Mapping[str, Any]) -> ScenarioForm | None:
+    """How the model takes Mesa's `Scenario`, if it does. `keywords` has those that it cannot do without."""
+    if SCENARIO in keywords:
+        return None
+    parameters = inspect.signature(maker).parameters
+    own = {name: value for name, value in keywords.items() if name in parameters}
+    with _isolated(0):
+        form = scenario_form(maker, lambda: _made(maker, own))
+    # Mesa gives every model an empty scenario, so a keyword for the seed counts for more than that.
+    return None if form and not form.defaults and parameters.keys() & {"rng", "seed"} else form
+
+
+def build(
+    maker: Callable[..., Any], keywords: Mapping[str, Any], seed: int | None, form: ScenarioForm | None = None
+) -> mesa.Model:
+    # Some models hand the seed to numpy's old generator, which takes 32 bits.
+    seed = seed % 2**32 if isinstance(seed, int) else seed
+    if form:
+        parameters = inspect.signature(maker).parameters
+        held = {name: x for name, x in keywords.items() if name in form.defaults or name not in parameters}
+        keywords = {name: x for name, x in keywords.items() if name in parameters}
+        keywords[SCENARIO] = form.filled(held, seed)
+    if keyword := seed_keyword(maker, form):
+        keywords = {**keywords, keyword: seed}
+    return _made(maker, keywords)
+
+
+def _made(maker: Callable[..., Any], keywords: Mapping[str, Any]) -> mesa.Model:
     slot = inspect.signature(maker).parameters.get("simulator")
     if slot and slot.default in (None, slot.empty):
         from mesa.experimental.devs import ABMSimulator
 
         keywords = {**keywords, "simulator": ABMSimulator()}
-    # Some models hand the seed to numpy's old generator, which takes 32 bits.
-    model = maker(**keywords, **{seed_keyword(maker): seed % 2**32 if isinstance(seed, int) else seed})
+    model = maker(**keywords)
     if not isinstance(model, mesa.Model):
         raise InputError(f"{name_of(maker)} did not give a mesa.Model. Pass the model's class.")
     return model
 
 
 @contextmanager
-def running(maker: Callable[..., Any], keywords: Mapping[str, Any], seed: int) -> Iterator[mesa.Model]:
-    """A model whose every draw follows from `seed`, and which leaves nothing behind.
+def running(
+    maker: Callable[..., Any], keywords: Mapping[str, Any], seed: int, form: ScenarioForm | None = None
+) -> Iterator[mesa.Model]:
+    """A model whose every draw follows from `seed`, and which leaves nothing behind."""
+    with _isolated(seed):
+        yield build(maker, keywords, seed, form)
 
-    Many models draw from the global generators, as Mesa's own examples do through networkx. Those are seeded
-    for the run and then put back.
+
+@contextmanager
+def _isolated(seed: int) -> Iterator[None]:
+    """Many models draw from the global generators, as Mesa's own examples do through networkx. Those are
+    seeded for the run and then put back.
     """
     with _GLOBALS:
         before = random.getstate(), np.random.get_state()  # noqa: NPY002
@@ -61,7 +99,7 @@ def running(maker: Callable[..., Any], keywords: Mapping[str, Any], seed: int) -
         numbered = getattr(mesa.Agent, "_ids", {})
         others = set(numbered)
         try:
-            yield build(maker, keywords, seed)
+            yield
         finally:
             random.setstate(before[0])
             np.random.set_state(before[1])  # noqa: NPY002
@@ -85,17 +123,13 @@ def step(model: mesa.Model) -> None:
 def observer(model: mesa.Model) -> Callable[[], Observation]:
     """A function that gives the model's reporters that are numbers or lists of numbers, as they are now.
 
-    It has a collector of its own, so it does not matter when, or whether, the model collects.
+    Its first answer is for the moment at which it was made. It has a collector of its own, so it does not
+    matter when, or whether, the model collects. A model without such reporters is observed through its agents.
     """
     found = [value for value in vars(model).values() if isinstance(value, mesa.DataCollector)]
     reporters = {
         name: reporter for collector in found for name, reporter in collector.model_reporters.items()
     }
-    if not reporters:
-        raise InputError(
-            f"{type(model).__name__} reports nothing. In its __init__, set "
-            "self.datacollector = mesa.DataCollector({'name': function})."
-        )
     collector = mesa.DataCollector(reporters)
 
     def observe() -> Observation:
@@ -104,4 +138,28 @@ def observer(model: mesa.Model) -> Callable[[], Observation]:
         numbers = {name: np.nan if value is None else as_numeric(value) for name, value in values.items()}
         return {name: number for name, number in numbers.items() if number is not None}
 
-    return observe
+    if first := observe():
+        waiting = [first]  # a reporter may draw random numbers, so none is called twice for one sample
+        return lambda: waiting.pop() if waiting else observe()
+    if not len(model.agents):
+        raise InputError(
+            f"{type(model).__name__} reports nothing. In its __init__, set "
+            "self.datacollector = mesa.DataCollector({'name': function})."
+        )
+    return _through_agents(model)
+
+
+def _through_agents(model: mesa.Model) -> Callable[[], Observation]:
+    """The mean of each number that the agents have at the start, and how many agents there are."""
+    names = dict.fromkeys(
+        name
+        for agent in model.agents
+        for name, value in vars(agent).items()
+        if isinstance(value, Real | np.bool_) and name != "unique_id" and not name.startswith("_")
+    )
+
+    def mean(name: str) -> float:
+        values = [x for agent in model.agents if isinstance(x := getattr(agent, name, None), Real | np.bool_)]
+        return float(np.mean(np.array(values, float))) if values else np.nan
+
+    return lambda: {f"mean_{name}": mean(name) for name in names} | {"count": float(len(model.agents))}

@@ -20,6 +20,7 @@ from ..spaces.networks.lattice import RegularLattice, lattice_of
 from ..spaces.networks.network import Network
 from .agent import Agent
 from .grid import grid_view
+from .mesa_clock import warn_of_mesas_clock
 from .slips import made
 
 Observation = dict[str, Any]
@@ -353,3 +354,6 @@ class Model(mesa.Model):
     def agents_by_type(self) -> Any:
         self._ensure_agents()
         return super().agents_by_type
+
+
+warn_of_mesas_clock(Model)

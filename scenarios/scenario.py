@@ -1,5 +1,6 @@
 """The scenario as users have it: a plan, and the ways to add their own parts to it and to run it."""
 
+import sys
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Self
 from ..core.errors import InputError, quote
 from ..meanfield.theory import Theory
 from .axes import is_axis
+from .batches import warn_if_repeated
 from .execution.schedule import Execution
 from .names import require_plain
 from .pipeline import run_study
@@ -59,6 +61,7 @@ class Scenario(Plan):
         system.check(settings)
         if rng is None and settings.seed is not None:
             rng = scenario.replicate_seed(0)
+            warn_if_repeated(sys._getframe(1), settings.seed)
         return system.prepare(settings.seed or 0).model(rng, settings.engine, scenario.every, settings.until)
 
     def movie(

@@ -1,7 +1,7 @@
 """The system of any Mesa model with a DataCollector, beside theories written by hand."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -9,9 +9,10 @@ from typing import Any, Self
 import numpy as np
 
 from ...agents import mesa_driver
+from ...agents.mesa_scenarios import SCENARIO, ScenarioForm
 from ...agents.model import State
 from ...core.errors import InputError, listing, quote, unknown
-from ...core.parameters.keywords import like
+from ...core.parameters.keywords import PLAIN_TYPES, like
 from ..run import Run, round_step, stacked
 from ..settings import Settings
 from .facts import Facts, plain_parameter_lines
@@ -26,6 +27,7 @@ class MesaSystem(System):
     """`model` makes the Mesa model. One step is one unit of time."""
 
     model: Callable[..., Any]
+    form: ScenarioForm | None = None
 
     file_keys = ("model", "parameters")
 
@@ -37,12 +39,13 @@ class MesaSystem(System):
                 f"model = {quote(model)} is not allowed. Give the class, not an object made from it: "
                 "model=MyModel."
             )
-        return cls(model=model, params=like(_keywords(model, given)))
+        _require_keywords(model, [*given, SCENARIO], None)
+        form = mesa_driver.form_of(model, given)
+        return cls(model=model, form=form, params=like(_keywords(model, form, given)))
 
     def keys(self) -> list[str]:
         """A keyword whose default is None becomes a parameter when it is set."""
-        named = inspect.signature(self.model).parameters.values()
-        unset = [p.name for p in named if p.default is None and p.name not in _SUPPLIED]
+        unset = [name for name, default in _defaults(self.model, self.form).items() if default is None]
         return list(dict.fromkeys([*type(self.params).model_fields, *unset]))
 
     def changed(self, changes: Mapping[str, Any]) -> Self:
@@ -86,22 +89,38 @@ class MesaSystem(System):
         return MesaSetup(self)
 
 
-def _keywords(model: Callable[..., Any], given: Mapping[str, Any]) -> dict[str, Any]:
-    """The model's own plain defaults, with the `given` values over them."""
-    mesa_driver.seed_keyword(model)
+def _defaults(model: Callable[..., Any], form: ScenarioForm | None) -> dict[str, Any]:
+    """Of the keywords that are for the user to set: the model's own, and then those in its scenario."""
     parameters = inspect.signature(model).parameters.values()
     named = {p.name: p.default for p in parameters if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)}
-    for name in given:
-        if name not in named and not any(p.kind is p.VAR_KEYWORD for p in parameters):
-            raise unknown("parameter", name, named)
+    if form:
+        del named[SCENARIO]
+        named |= {name: x for name, x in form.defaults.items() if name not in named}
+    return {name: default for name, default in named.items() if name not in _SUPPLIED}
+
+
+def _require_keywords(model: Callable[..., Any], given: Collection[str], form: ScenarioForm | None) -> None:
+    defaults = _defaults(model, form)
     if missing := [
-        n for n, x in named.items() if x is inspect.Parameter.empty and n not in (*given, *_SUPPLIED)
+        name for name, x in defaults.items() if x is inspect.Parameter.empty and name not in given
     ]:
         raise InputError(
             f"{mesa_driver.name_of(model)} needs {listing(missing)}. Give it under 'parameters'."
         )
-    plain = {n: x for n, x in named.items() if isinstance(x, bool | int | float | str) and n not in _SUPPLIED}
-    return plain | dict(given)
+
+
+def _keywords(
+    model: Callable[..., Any], form: ScenarioForm | None, given: Mapping[str, Any]
+) -> dict[str, Any]:
+    """The model's own plain defaults, with the `given` values over them."""
+    mesa_driver.seed_keyword(model, form)
+    defaults = _defaults(model, form)
+    takes_any = any(p.kind is p.VAR_KEYWORD for p in inspect.signature(model).parameters.values())
+    for name in given:
+        if name not in defaults and not (takes_any or (form and not form.defaults)):
+            raise unknown("parameter", name, defaults)
+    _require_keywords(model, given, form)
+    return {name: x for name, x in defaults.items() if isinstance(x, PLAIN_TYPES)} | dict(given)
 
 
 class MesaSetup(Setup):
@@ -111,12 +130,12 @@ class MesaSetup(Setup):
 
     @cached_property
     def sample(self) -> Sample:
-        with mesa_driver.running(self.system.model, self.keywords, 0) as model:
+        with mesa_driver.running(self.system.model, self.keywords, 0, self.system.form) as model:
             observation = mesa_driver.observer(model)()
         return Sample(observation, observation)
 
     def stock_model(self, rng: Any, engine: str, every: float, until: float | None) -> Any:
-        return mesa_driver.build(self.system.model, self.keywords, rng)
+        return mesa_driver.build(self.system.model, self.keywords, rng, self.system.form)
 
     def run(
         self,
@@ -126,7 +145,7 @@ class MesaSetup(Setup):
         start: State | None,
         progress: Callable[[float], object],
     ) -> Run:
-        with mesa_driver.running(self.system.model, self.keywords, rng) as model:
+        with mesa_driver.running(self.system.model, self.keywords, rng, self.system.form) as model:
             observe, steps = mesa_driver.observer(model), 0
             samples = [observe()]
             while model.running and len(samples) < times.size:
