@@ -141,11 +141,11 @@ def load(source: str | PathLike[str], *, encoding: str | None = None) -> Scenari
 def read(folder: str | PathLike[str]) -> Result:
     """The result that was saved in `folder`."""
     path = Path(folder).expanduser()
-    stored = read_stored(path)
-    result = Result(load(path / "scenario.toml").resolved(), stored.outcome, stored.events, stored.series)
+    stored = read_stored(path, lambda file: load(file).resolved())
+    result = Result(stored.scenario, stored.outcome, stored.events, stored.series)
     result.summary = stored.summary  # as it was saved, with any keys that the user has added
     result.recordings = {
-        name: RecordingInFile(name, path) for name in result.scenario.system.recorded_tables()
+        name: RecordingInFile(name, path, stored.outcome) for name in result.scenario.system.recorded_tables()
     }
     return result
 

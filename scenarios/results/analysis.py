@@ -1,6 +1,7 @@
 """From a study's finished runs to its result: theories, measures, verdicts and provenance."""
 
 import platform
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from importlib.metadata import version
 from itertools import combinations
@@ -8,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ...agents.engines.journal import NODES, TRANSITIONS
 from ...core.progress import progress_bar
 from ...meanfield.derived.derivation import cost_of
 from ...meanfield.theory import Theory
@@ -42,6 +44,7 @@ def analyse(runner: Runner, runs: Runs, reused: int, progress: Progress) -> Resu
     twins: list[tuple[str, str]] | None = None
     comparison, allowance = None, Allowance(len(study.points))
     events: list[tuple[Any, ...]] = []
+    rows: Counter[str] = Counter()
     with progress_bar("Comparing", len(study.points), progress) as advance:
         for point in range(len(study.points)):
             arms = {arm: [runs[arm, point, n] for n in range(study.replicates)] for arm in study.arms}
@@ -50,6 +53,7 @@ def analyse(runner: Runner, runs: Runs, reused: int, progress: Progress) -> Resu
                 for replicate, run in own.items():
                     keys.append((arm, point, replicate))
                     events += [(arm, point, replicate, *event) for event in run.events]
+                rows.update(_table_rows(list(own.values())))
             comparison = None
             if done[study.reference]:
                 theories = _theories(outcome, runner, point, allowance)
@@ -59,15 +63,26 @@ def analyse(runner: Runner, runs: Runs, reused: int, progress: Progress) -> Resu
                 for arm, solution in comparison.solutions.items():
                     keys.append((arm, point, None))
                     runs[arm, point, None] = solution
+                    rows.update(_table_rows([solution]))
             outcome.runs.extend(_run_rows(runner, point, arms, comparison))
             advance(1)
     for table in (outcome.verdicts, outcome.measures):
         table.sort(key=lambda row: (row.arm in outcome.later, row.description in outcome.leading))
     keys.sort(key=lambda key: key[0] in outcome.later)
     _join_twins(outcome, twins or [])
+    outcome.table_rows.update(+rows, events=len(events))
     if comparison and not study.vary:
         _explain(outcome, runner.stage(0).setup, comparison, measures)
     return Result(study.plan, outcome, events, SeriesInRuns(runs, keys))
+
+
+def _table_rows(runs: list[Run]) -> dict[str, int]:
+    """How many rows the replicates of one arm at one point add to each table."""
+    return {
+        "series": sum(values.size for run in runs for values in run.series.values()),
+        NODES: max((run.recorded["first"].size for run in runs if "first" in run.recorded), default=0),
+        TRANSITIONS: sum(run.recorded["time"].size for run in runs if "time" in run.recorded),
+    }
 
 
 def _provenance(runner: Runner, reused: int) -> Outcome:

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import pandas as pd
 
@@ -13,6 +13,8 @@ from ...core.errors import InputError, listing, quote
 from ...core.folders import Occupied, clear_leftovers, contents, require_writable, staged
 from ...spaces.sources import SAVED_NETWORK
 from ..execution.run_store import RUN_STORE, RunStore
+from ..plan import Plan
+from .completeness import require_rows, require_whole_series
 from .outcome import FORMAT, Outcome
 from .recordings import HEADERS, RecordingInFile
 from .series import HEADER, SeriesInFile, SeriesInRuns, SeriesInText, read_table, write_table
@@ -20,6 +22,8 @@ from .tables import Tables
 
 TABLES = ("series.csv", "events.csv", "points.csv", "measures.csv", "verdicts.csv")
 FILES = ("scenario.toml", SAVED_NETWORK, *TABLES, "figure.png", "report.html", "summary.json")
+
+_Plan = TypeVar("_Plan", bound=Plan)
 
 
 def require_free(folder: Path, overwrite: bool) -> None:
@@ -67,7 +71,7 @@ def save_result(
             isinstance(recording, RecordingInFile) and recording.path.parent.resolve() == folder.resolve()
         )
         if beside_its_runs or replaced:
-            result.recordings[name] = RecordingInFile(name, folder)
+            result.recordings[name] = RecordingInFile(name, folder, result.outcome)
 
 
 def _recording_files(result: Tables, folder: Path) -> list[str]:
@@ -118,16 +122,18 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-class Stored(NamedTuple):
-    """What a result folder holds beside its scenario."""
+class Stored(NamedTuple, Generic[_Plan]):
+    """What a result folder holds."""
 
+    scenario: _Plan
     summary: dict[str, Any]
     outcome: Outcome
     events: pd.DataFrame | None
     series: SeriesInText
 
 
-def read_stored(path: Path) -> Stored:
+def read_stored(path: Path, load: Callable[[Path], _Plan]) -> Stored[_Plan]:
+    """`load` reads a scenario file."""
     try:
         summary = json.loads((path / "summary.json").read_bytes())
         if summary["format"] not in range(1, FORMAT + 1):
@@ -136,11 +142,9 @@ def read_stored(path: Path) -> Stored:
                 "Upgrade micromacro."
             )
         series = (path / "series.csv").read_text(encoding="utf-8-sig")
-        if not (series.startswith(HEADER) and series.endswith("\n")):
-            raise ValueError("series.csv was changed or cut short")
-        events_file = path / "events.csv"
-        events = read_table(events_file.read_text(encoding="utf-8-sig")) if events_file.exists() else None
-        return Stored(summary, Outcome.from_document(summary), events, SeriesInText(series))
+        scenario, outcome = load(path / "scenario.toml"), Outcome.from_document(summary)
+        require_whole_series(series, outcome, scenario)
+        return Stored(scenario, summary, outcome, _read_events(path, outcome), SeriesInText(series))
     except FileNotFoundError as error:
         if (path / RUN_STORE).exists():
             raise InputError(
@@ -153,3 +157,13 @@ def read_stored(path: Path) -> Stored:
         raise
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise InputError(f"The result in {path} is damaged ({error}). Run its scenario.toml again.") from None
+
+
+def _read_events(folder: Path, outcome: Outcome) -> pd.DataFrame | None:
+    path, events = folder / "events.csv", None
+    if path.exists():
+        if not (text := path.read_text(encoding="utf-8-sig")).endswith("\n"):
+            raise ValueError("events.csv was cut short")
+        events = read_table(text)
+    require_rows("events", 0 if events is None else len(events), outcome.table_rows.get("events", 0))
+    return events

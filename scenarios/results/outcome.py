@@ -68,6 +68,8 @@ class Outcome:
     """The size of each theory of a rule set; in a sweep, the largest."""
     later: list[str] = field(default_factory=list)
     """The theories whose rows follow all others in every table."""
+    table_rows: dict[str, int] = field(default_factory=dict)
+    """The length of each table that has a file of its own, by which a file that was cut short is known."""
 
     @property
     def labels(self) -> dict[str, str]:
@@ -117,6 +119,7 @@ class Outcome:
             "thresholds": [row._asdict() for row in self.thresholds],
             "variables": self.variables,
             "later": self.later,
+            "table_rows": self.table_rows,
         }
 
     @classmethod
@@ -146,6 +149,7 @@ class Outcome:
             thresholds=[_row(ThresholdRow, entry) for entry in document.get("thresholds", [])],
             variables=document.get("variables", {}),
             later=document.get("later", []),
+            table_rows={name: int(rows) for name, rows in dict(document.get("table_rows", {})).items()},
         )
 
 

@@ -18,6 +18,8 @@ from ..execution.study import Study
 from ..names import FORMULA
 from ..plan import Plan
 from ..systems.rule_system import RuleSystem
+from .completeness import require_rows
+from .outcome import Outcome
 from .series import SeriesInRuns, read_table
 
 _COLUMNS: dict[str, dict[str, Any]] = {
@@ -161,8 +163,9 @@ def _cell(text: str) -> str:
 class RecordingInFile:
     """The table `name` in a result's folder."""
 
-    def __init__(self, name: str, folder: Path) -> None:
+    def __init__(self, name: str, folder: Path, outcome: Outcome) -> None:
         self.name, self.path = name, (folder / f"{name}.csv").absolute()
+        self.rows = outcome.table_rows.get(name, 0)
         self.modified, self.size, self.content = None, 0, None
         if self.path.exists():
             status = self.path.stat()
@@ -188,6 +191,7 @@ class RecordingInFile:
             table = read_table(content, kinds)
             if list(table) != list(kinds) or not content.endswith(b"\n"):
                 raise ValueError("it was changed or cut short")
+            require_rows(self.name, len(table), self.rows)
         except ValueError as error:
             raise InputError(f"{self.path} is damaged ({error}). Run its scenario.toml again.") from None
         if b"'" in content:

@@ -110,7 +110,7 @@ def _read_table(table: Table, options: ReadOptions, notes: list[str]) -> Network
     if options.format != "edge-list" and not options.columns and not table.spaced:
         table = trimmed(table, notes)
     if options.format == "adjacency-matrix" or (
-        not options.format and not options.columns and is_matrix(table)
+        not options.format and not options.columns and is_matrix(table, options)
     ):
         return read_matrix(table, options, notes)
     return read_edge_list(table, options, notes)

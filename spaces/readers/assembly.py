@@ -48,8 +48,12 @@ def assemble(
     keys: NetworkKeys,
     values: LinkValues | None = None,
     mutual: np.ndarray | None = None,
+    can_count: bool = True,
 ) -> Network:
-    """`mutual` marks the rows of `ends` that their source declares to have no direction."""
+    """`mutual` marks the rows of `ends` that their source declares to have no direction.
+
+    `can_count` is whether the source takes weight = "count".
+    """
     values, notes = values or LinkValues(), []
     under, place = values.under, values.place
     times = times_in(under["time"], place) if keys.time else None
@@ -76,7 +80,7 @@ def assemble(
     if contacts := network.contacts:
         then = "and then repeat" if keys.repeat else "and no link exists after that"
         network.notes.append(f"The contacts run from t = 0 to {contacts.span:,.10g}, {then}.")
-    elif not keys.weight and any("duplicate link" in note for note in network.notes):
+    elif can_count and not keys.weight and any("duplicate link" in note for note in network.notes):
         network.notes.append(f'The key weight = "{COUNT}" weighs each link by the number of its rows.')
     return network
 
@@ -141,7 +145,7 @@ def two_mode_network(
 ) -> Network:
     """From the entries other than 0 of a matrix whose rows and columns are different nodes."""
     values = LinkValues({"weight": entries} if keys.weight else {}, _entry_place(labels, ends))
-    return assemble(labels, ends, keys, values, mutual=np.ones(len(ends), bool))
+    return assemble(labels, ends, keys, values, mutual=np.ones(len(ends), bool), can_count=False)
 
 
 def _entry_place(labels: Sequence[Hashable], ends: np.ndarray) -> Place:

@@ -90,7 +90,7 @@ def _rival(values: list[Column], usable: list[int]) -> tuple[int, int] | None:
     left, right = values[first[0]], values[first[1]]
     loops = sum(x == y for x, y in zip(left, right, strict=True))
     unrelated = loops > 0 and loops >= len(left) * _chances(left, right)[1] / 3
-    needed = _SOME_EVIDENCE if unrelated and _is_sorted(left) else _STRONG_EVIDENCE
+    needed = _SOME_EVIDENCE if _is_sorted(left) else _STRONG_EVIDENCE
     if not unrelated and _overlap(left, right) > _SOME_OVERLAP:
         later = later[:1]  # the start and the end of a contact keep in order too
     rivals = {

@@ -133,7 +133,7 @@ def count_titles(rows: list[Row], width: int) -> int:
             if gap and not all(map(is_number, labels)) and not twin_columns(cells):
                 raise InputError(
                     f"Line {line}, {quote(' '.join(words))}, could be a title or a link. Settle it with "
-                    f"{option('skip_rows', str(line))} for a title, or --skip-rows 0."
+                    f"{option('skip_rows', str(line))} for a title, or --skip-rows 0 with --header false."
                 )
             return index
     return min(_MAX_TITLE_ROWS, len(rows) - 1)

@@ -30,7 +30,7 @@ class _Shape(NamedTuple):
         return 1 if self.row_labels else 0
 
 
-def _shape(table: Table) -> _Shape | None:
+def _shape(table: Table, options: ReadOptions) -> _Shape | None:
     """How the table is square, if it is."""
     head = table.head
     for titles in range(min(_MAX_TITLE_ROWS, len(head) - 1)):
@@ -49,6 +49,7 @@ def _shape(table: Table) -> _Shape | None:
                 and in_order
                 and not entries
                 and len(set(header) - {""}) == len(header)
+                and _are_labels(head[titles:], options)
             ):
                 return _Shape(titles, rows - 1, header, True)
         numeric = [
@@ -67,8 +68,26 @@ def _shape(table: Table) -> _Shape | None:
     return None
 
 
-def is_matrix(table: Table) -> bool:
-    shape = _shape(table)
+def _are_labels(rows: list[Row], options: ReadOptions) -> bool:
+    """Whether a first row that equals the first column holds labels. In a symmetric matrix, entries do that too."""
+    first = rows[0].cells[: filled(rows[0].cells)]
+    if not all(map(is_number, first)) or len(first) < filled(rows[1].cells):
+        return True
+    if options.header is not None:
+        return options.header
+    if not all(cell.isdecimal() for cell in first[1:]):
+        return False
+    counting = first[1:] == [str(n) for n in range(1, len(first))]
+    if counting or {cell for row in rows[1:] for cell in row.cells[1:]} <= {"0", "1", ""}:
+        return True
+    raise InputError(
+        f"Line {rows[0].line} equals the first column, so it could hold a matrix's labels or its first weights. "
+        f"Settle it with {option('header', 'true')} for labels, or --format adjacency-matrix with --header false."
+    )
+
+
+def is_matrix(table: Table, options: ReadOptions) -> bool:
+    shape = _shape(table, options)
     if shape is None:
         _refuse_rectangle(table)
         return False
@@ -121,7 +140,7 @@ def _is_link(cell: str) -> bool | None:
 
 def read_matrix(table: Table, options: ReadOptions, notes: list[str]) -> Network:
     require_keys_fit(options, "An adjacency matrix", ENTRIES)
-    shape = _shape(table)
+    shape = _shape(table, options)
     if shape is None:
         raise InputError(
             f"An adjacency matrix must be square, but there are {table.length} rows of "

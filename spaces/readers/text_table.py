@@ -125,12 +125,13 @@ def _find_separator(sample: list[str], headings: Sequence[str]) -> str:
 
 
 def _split_sample(sample: list[str], separator: str) -> list[Row]:
-    """A wrong separator can make quotes look unclosed. Then the lines are split without regard to them."""
+    """A wrong separator can make quotes look unclosed. Then it splits only what is outside pairs of them."""
     try:
         rows = list(_rows(sample, separator, _MARKERS))
     except InputError:
         rows = []
-    return rows or [Row(number, _cells(line, separator)) for number, line in enumerate(sample, 1)]
+    masked = (re.sub(r'"[^"]*"', lambda cell: cell[0].replace(separator, ""), line) for line in sample)
+    return rows or [Row(number, _cells(line, separator)) for number, line in enumerate(masked, 1)]
 
 
 def _has_headings(rows: list[Row], wanted: set[str]) -> bool:

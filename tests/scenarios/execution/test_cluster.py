@@ -1,10 +1,15 @@
 """A real scheduler and two worker processes on loopback, each in a folder of its own."""
 
 import json
+import logging
+import os
 import subprocess
+import time
 from contextlib import ExitStack
 from pathlib import Path
 
+import dask
+import mesa
 import pandas as pd
 import pytest
 from distributed import Client
@@ -80,6 +85,27 @@ def test_workers_need_neither_the_network_file_nor_the_agents_module(cluster, mo
         remote = sis.sweep(beta=[0.5, 1], cluster=client)
         assert client.status == "running"
     pd.testing.assert_frame_equal(remote.series, sis.sweep(beta=[0.5, 1], jobs=1).series, check_exact=True)
+
+
+def test_only_the_run_that_kills_its_worker_fails():
+    class Deadly(mesa.Model):
+        def __init__(self, dose=0, rng=None):
+            super().__init__(rng=rng)
+            self.dose, self.datacollector = dose, mesa.DataCollector({"dose": "dose"})
+
+        def step(self):
+            time.sleep(0.2 if self.dose == 1 else 0.6)  # so that others are at work when it strikes
+            if self.dose == 1:
+                os._exit(1)
+
+    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.CRITICAL}
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 0}),
+        Client(n_workers=1, threads_per_worker=3, **options) as client,
+        pytest.warns(UserWarning, match="failed"),
+    ):
+        result = mm.define(model=Deadly, until=1, replicates=1).sweep(dose=[0, 1, 2, 3], cluster=client)
+    assert [run["stop"] for run in result.summary["runs"]] == ["until", "failed", "until", "until"]
 
 
 def test_an_address_that_cannot_be_one_is_refused(command):
