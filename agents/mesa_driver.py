@@ -124,7 +124,7 @@ def observer(model: mesa.Model) -> Callable[[], Observation]:
     """A function that gives the model's reporters that are numbers or lists of numbers, as they are now.
 
     Its first answer is for the moment at which it was made. It has a collector of its own, so it does not
-    matter when, or whether, the model collects. A model without such reporters is observed through its agents.
+    matter when, or whether, the model collects. One without such reporters is observed through its agents.
     """
     found = [value for value in vars(model).values() if isinstance(value, mesa.DataCollector)]
     reporters = {

@@ -18,6 +18,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+import pandas as pd
 from harness import command_seconds, header, ratio, row
 
 RELEASE, ROUNDS = "60bfb12", 7
@@ -75,6 +77,12 @@ def cases(scratch: str) -> dict[str, Callable[[], Work]]:
         visit.handle({"do": "open", "link": {}})
         return lambda seed: [visit.handle({"do": "step", "count": 1}) for _ in range(300)]
 
+    def reading() -> Work:
+        path = Path(scratch, "links.txt")
+        ends = np.random.default_rng(1).integers(10**6, size=(10**7, 2))
+        pd.DataFrame(ends).to_csv(path, sep=" ", header=False, index=False)
+        return lambda seed: mm.read_network(path)
+
     def command(line: str) -> Work:
         return lambda seed: command_seconds(f"{line} --seed {seed}", f"{scratch}/out")
 
@@ -99,6 +107,7 @@ def cases(scratch: str) -> dict[str, Callable[[], Work]]:
         "a run on 1e6 nodes": partial(command, f"run network-sis {large}"),
         "assigning": lambda: assign,
         "the page": frames,
+        "reading 1e7 links": reading,
     }
 
 

@@ -42,7 +42,7 @@ def kernel(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
     _NUMBA_SETTINGS["CACHE_DIR"] = _kernel_folder()
     try:
         with suppress(RuntimeError):  # there is nowhere to write, and the kernel still runs
-            compiled._cache = CheckedCache(function)
+            compiled._cache = CheckedCache(function)  # pyright: ignore[reportAttributeAccessIssue]
     finally:
         _NUMBA_SETTINGS["CACHE_DIR"] = previous
     return compiled

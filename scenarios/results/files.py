@@ -17,7 +17,7 @@ from ..plan import Plan
 from .completeness import require_rows, require_whole_series
 from .outcome import FORMAT, Outcome
 from .recordings import HEADERS, RecordingInFile
-from .series import HEADER, SeriesInFile, SeriesInRuns, SeriesInText, read_table, write_table
+from .series import SeriesInFile, SeriesInRuns, SeriesInText, read_table, write_table
 from .tables import Tables
 
 TABLES = ("series.csv", "events.csv", "points.csv", "measures.csv", "verdicts.csv")

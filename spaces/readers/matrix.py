@@ -69,20 +69,24 @@ def _shape(table: Table, options: ReadOptions) -> _Shape | None:
 
 
 def _are_labels(rows: list[Row], options: ReadOptions) -> bool:
-    """Whether a first row that equals the first column holds labels. In a symmetric matrix, entries do that too."""
-    first = rows[0].cells[: filled(rows[0].cells)]
-    if not all(map(is_number, first)) or len(first) < filled(rows[1].cells):
+    """Whether a first row that equals the first column holds labels. It may be a symmetric matrix's own."""
+    corner, *first = rows[0].cells[: filled(rows[0].cells)]
+    like_the_diagonal = is_number(corner) or corner == cell_at(rows[1].cells, 1)
+    if not (like_the_diagonal and all(map(is_number, first))) or len(first) + 1 < filled(rows[1].cells):
         return True
     if options.header is not None:
         return options.header
-    if not all(cell.isdecimal() for cell in first[1:]):
+    numbers = [float(cell.replace(",", ".")) for cell in first]
+    if all(number.is_integer() for number in numbers):
+        in_order = numbers == (list(range(1, len(first) + 1)) if is_number(corner) else sorted(numbers))
+        if in_order or {cell for row in rows[1:] for cell in row.cells[1:]} <= {"0", "1", ""}:
+            return True
+    elif is_number(corner):
         return False
-    counting = first[1:] == [str(n) for n in range(1, len(first))]
-    if counting or {cell for row in rows[1:] for cell in row.cells[1:]} <= {"0", "1", ""}:
-        return True
     raise InputError(
-        f"Line {rows[0].line} equals the first column, so it could hold a matrix's labels or its first weights. "
-        f"Settle it with {option('header', 'true')} for labels, or --format adjacency-matrix with --header false."
+        f"Line {rows[0].line} equals the first column, so it could hold a matrix's labels or its first "
+        f"weights. Settle it with {option('header', 'true')} for labels, "
+        "or --format adjacency-matrix with --header false."
     )
 
 

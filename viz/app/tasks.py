@@ -93,10 +93,12 @@ def _serve() -> None:
             reply("progress", (description, share))
 
     work, arguments = pickle.load(sys.stdin.buffer)
-    # The pipe closes if the server ends.
-    threading.Thread(target=lambda: (os.read(0, 1), os._exit(1)), daemon=True).start()
+    # The pipe closes if the server ends. On Windows, waiting on standard input itself can block an import.
+    from_server = os.dup(0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    threading.Thread(target=lambda: (os.read(from_server, 1), os._exit(1)), daemon=True).start()
     with suppress(AttributeError, OSError):  # not every system has these
-        os.nice(10)
+        os.nice(10)  # pyright: ignore[reportAttributeAccessIssue]
         process = psutil.Process()
         most = process.memory_info().vms + int(limits.JOB_BYTES)
         process.rlimit(psutil.RLIMIT_AS, (most, most))  # pyright: ignore[reportAttributeAccessIssue]

@@ -90,6 +90,7 @@ def rendered(figure: Figure, format: str) -> bytes:
     file = io.BytesIO()
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
+        warnings.simplefilter("ignore", DeprecationWarning)  # between matplotlib and its own dependencies
         figure.savefig(
             file, format=format, dpi=130, metadata=None if format == "png" else {"Creator": FIGURE_MARK}
         )

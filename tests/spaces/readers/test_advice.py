@@ -68,6 +68,7 @@ REFUSED = {
     "1,2\n2.0,3\n3,1\n": [NUMBERS, "1-2 1-3 2.0-3"],
     "1 2 3 4\n2 3\n3 4\n": ["1-2 2-3 3-4", "1-2 1-3 1-4 2-3 3-4"],
     "0 2 2\n2 0 1\n2 1 4\n": ["0-2 1-2", NUMBERS],
+    ",2.5,1.5\n2.5,,4\n1.5,4,\n": ["1.5-2.5", NUMBERS],
     "0 7 9\n7 0 4\n9 4 0\n": ["7-9", NUMBERS],
     "a,b\n#c,a\nb,#c\n": ["#c-a #c-b a-b", "#c-b a-b"],
     "name,friend1,friend2,friend3\na,b,c,d\nb,a,c,\nc,a,b,\nd,a,e,b\ne,d,,\n": [
