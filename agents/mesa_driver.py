@@ -17,21 +17,37 @@ from .mesa_scenarios import SCENARIO, ScenarioForm, scenario_form
 from .model import Observation, as_numeric
 
 _GLOBALS = threading.RLock()
+_SEEDING = {"rng", "seed", SCENARIO}
 
 
 def name_of(maker: Any) -> str:
     return getattr(getattr(maker, "func", maker), "__name__", str(maker))
 
 
+def keywords_of(maker: Callable[..., Any]) -> dict[str, inspect.Parameter]:
+    """Its own. A class that passes its keywords on also takes the seed as its base class does."""
+    parameters = dict(inspect.signature(maker).parameters)
+    if isinstance(maker, type) and takes_any(parameters) and not parameters.keys() & _SEEDING:
+        base = maker.__mro__[1]
+        inherited = {} if base in mesa.Model.__mro__ else keywords_of(base)
+        if "rng" not in inherited:
+            parameters |= {name: inherited[name] for name in _SEEDING & inherited.keys()}
+    return parameters
+
+
+def takes_any(parameters: Mapping[str, inspect.Parameter]) -> bool:
+    return any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values())
+
+
 def seed_keyword(maker: Callable[..., Any], form: ScenarioForm | None = None) -> str | None:
     """None if the model takes its seed in its scenario alone."""
-    parameters = inspect.signature(maker).parameters
+    parameters = keywords_of(maker)
     if form:
         return "rng" if "rng" in parameters else None
     for name in ("rng", "seed"):
         if name in parameters:
             return name
-    if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()):
+    if takes_any(parameters):
         return "rng"
     raise InputError(
         f"{name_of(maker)} takes no seed, so its runs could not be repeated. "
@@ -41,14 +57,35 @@ def seed_keyword(maker: Callable[..., Any], form: ScenarioForm | None = None) ->
 
 def form_of(maker: Callable[..., Any], keywords: Mapping[str, Any]) -> ScenarioForm | None:
     """How the model takes Mesa's `Scenario`, if it does. `keywords` has those that it cannot do without."""
-    if SCENARIO in keywords:
+    parameters = keywords_of(maker)
+    if SCENARIO in keywords or SCENARIO not in parameters:
         return None
-    parameters = inspect.signature(maker).parameters
-    own = {name: value for name, value in keywords.items() if name in parameters}
-    with _isolated(0):
-        form = scenario_form(maker, lambda: _made(maker, own))
+    form = _form_with(maker, {name: value for name, value in keywords.items() if name in parameters})
     # Mesa gives every model an empty scenario, so a keyword for the seed counts for more than that.
     return None if form and not form.defaults and parameters.keys() & {"rng", "seed"} else form
+
+
+def _form_with(maker: Callable[..., Any], own: Mapping[str, Any]) -> ScenarioForm | None:
+    with _isolated(0):
+        return scenario_form(maker, keywords_of(maker)[SCENARIO], lambda: _made(maker, own))
+
+
+def _with_scenario(
+    maker: Callable[..., Any], keywords: Mapping[str, Any], seed: int | None, form: ScenarioForm
+) -> dict[str, Any]:
+    """The model's own keywords, and its scenario with the others."""
+    parameters = keywords_of(maker)
+    own = {
+        name: value
+        for name, value in keywords.items()
+        if name in parameters or (takes_any(parameters) and name not in form.defaults)
+    }
+    held = {name: x for name, x in keywords.items() if name in form.defaults or name not in own}
+    if own and parameters[SCENARIO].default is None:
+        # The model may fill its scenario from its own keywords, so only what the user changed goes over that.
+        held = {name: x for name, x in held.items() if name not in form.defaults or x != form.defaults[name]}
+        form = _form_with(maker, own) or form
+    return own | {SCENARIO: form.filled(held, seed)}
 
 
 def build(
@@ -57,10 +94,7 @@ def build(
     # Some models hand the seed to numpy's old generator, which takes 32 bits.
     seed = seed % 2**32 if isinstance(seed, int) else seed
     if form:
-        parameters = inspect.signature(maker).parameters
-        held = {name: x for name, x in keywords.items() if name in form.defaults or name not in parameters}
-        keywords = {name: x for name, x in keywords.items() if name in parameters}
-        keywords[SCENARIO] = form.filled(held, seed)
+        keywords = _with_scenario(maker, keywords, seed, form)
     if keyword := seed_keyword(maker, form):
         keywords = {**keywords, keyword: seed}
     return _made(maker, keywords)

@@ -24,10 +24,11 @@ class ScenarioForm:
         return self.kind(rng=seed, **{**self.defaults, **values})
 
 
-def scenario_form(maker: Callable[..., Any], probe: Callable[[], Any]) -> ScenarioForm | None:
-    """None for a model that takes no such object. `probe` makes a model without one, which then shows it."""
-    slot = inspect.signature(maker).parameters.get(SCENARIO)
-    if Scenario is None or slot is None:
+def scenario_form(
+    maker: Callable[..., Any], slot: inspect.Parameter, probe: Callable[[], Any]
+) -> ScenarioForm | None:
+    """None if the keyword `slot` takes no such object. `probe` makes a model that has made its own."""
+    if Scenario is None:
         return None
     if isinstance(slot.default, Scenario):
         example = slot.default
@@ -47,7 +48,7 @@ def _annotated(maker: Callable[..., Any], base: type) -> object:
     """An object of the class with which the keyword is annotated, or of the base class if it is not."""
     try:
         annotation = inspect.signature(maker, eval_str=True).parameters[SCENARIO].annotation
-    except NameError:
+    except (NameError, KeyError):
         return base()
     if annotation is inspect.Parameter.empty:
         return base()

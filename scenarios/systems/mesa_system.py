@@ -91,7 +91,7 @@ class MesaSystem(System):
 
 def _defaults(model: Callable[..., Any], form: ScenarioForm | None) -> dict[str, Any]:
     """Of the keywords that are for the user to set: the model's own, and then those in its scenario."""
-    parameters = inspect.signature(model).parameters.values()
+    parameters = mesa_driver.keywords_of(model).values()
     named = {p.name: p.default for p in parameters if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)}
     if form:
         del named[SCENARIO]
@@ -115,7 +115,7 @@ def _keywords(
     """The model's own plain defaults, with the `given` values over them."""
     mesa_driver.seed_keyword(model, form)
     defaults = _defaults(model, form)
-    takes_any = any(p.kind is p.VAR_KEYWORD for p in inspect.signature(model).parameters.values())
+    takes_any = mesa_driver.takes_any(mesa_driver.keywords_of(model))
     for name in given:
         if name not in defaults and not (takes_any or (form and not form.defaults)):
             raise unknown("parameter", name, defaults)

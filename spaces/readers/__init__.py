@@ -77,7 +77,7 @@ def _read_text(text: str, options: ReadOptions, notes: list[str]) -> Network:
     if len(re.findall(r"[\x01-\x08\x0e-\x1a]", text[:10_000])) > 2:
         raise InputError("This is a binary file of a kind that is not read. Export an edge list as CSV.")
     table_options = [name for name in _TABLE_OPTIONS if getattr(options, name) is not None]
-    if parser := PARSERS.get(options.format or format_of(text) or ""):
+    if parser := PARSERS.get(options.format or format_of(text, Path(options.file.lower()).suffixes) or ""):
         if table_options:
             raise InputError(
                 f"The option '{table_options[0]}' is for tables, and this file is not one. Remove it."

@@ -3,6 +3,8 @@
 import re
 from itertools import islice
 
+import numpy as np
+
 from ...core.errors import InputError, listing, plural, quote
 from ..networks.network import Network, require_room
 from .assembly import NO_DIRECTION, require_keys_fit
@@ -31,7 +33,8 @@ def read_edge_list(table: Table, options: ReadOptions, notes: list[str]) -> Netw
     heading = cell_at(header, a) or None
     not_links = _lines_without_links(table, layout)
     values = ValueCells(layout.values, filled(header), width, table.spaced) if layout.values else None
-    skipped = []
+    kinds = [column for column, name in enumerate(header) if options.directed and name.casefold() == "type"]
+    skipped, undirected = [], []
     for row in islice(table.rows(), layout.start, None):
         cells = row.cells
         if len(cells) > max(a, b):  # the usual case, which is quicker without calls
@@ -48,6 +51,8 @@ def read_edge_list(table: Table, options: ReadOptions, notes: list[str]) -> Netw
             links.add(left + first, right + second)
             if values:
                 values.add(row)
+            if kinds:  # Gephi's tables say of each link whether it has a direction
+                undirected.append(cell_at(cells, kinds[0]).casefold() == "undirected")
         elif options.incomplete == "node":
             links.add_node(left + first if first else right + second)
         elif options.incomplete == "skip":
@@ -61,7 +66,9 @@ def read_edge_list(table: Table, options: ReadOptions, notes: list[str]) -> Netw
         notes.append(f"Skipped {plural(len(skipped), 'row')} without a link, at line {listing(skipped, 5)}.")
     if not options.directed:
         notes.append(NO_DIRECTION)
-    return links.network(notes, options, values.values() if values else None)
+    symmetric = konect_kind(table) in ("sym", "bip")
+    mutual = np.ones(len(links.ends) // 2, bool) if symmetric else np.array(undirected, bool)
+    return links.network(notes, options, values.values() if values else None, mutual)
 
 
 def read_adjacency_list(table: Table, options: ReadOptions, notes: list[str]) -> Network:

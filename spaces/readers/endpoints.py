@@ -91,6 +91,10 @@ def _rival(values: list[Column], usable: list[int]) -> tuple[int, int] | None:
     loops = sum(x == y for x, y in zip(left, right, strict=True))
     unrelated = loops > 0 and loops >= len(left) * _chances(left, right)[1] / 3
     needed = _SOME_EVIDENCE if _is_sorted(left) else _STRONG_EVIDENCE
+    if _is_sorted(left) and is_interval(left, right):
+        for a, b in later:
+            if not is_interval(values[a], values[b]) and _are_clearly_ends(values[a], values[b]):
+                return a, b
     if not unrelated and _overlap(left, right) > _SOME_OVERLAP:
         later = later[:1]  # the start and the end of a contact keep in order too
     rivals = {
@@ -100,6 +104,16 @@ def _rival(values: list[Column], usable: list[int]) -> tuple[int, int] | None:
     }
     own = _evidence(left, right)
     return next((pair for pair, evidence in rivals.items() if evidence > own + needed), None)
+
+
+def is_interval(left: Column, right: Column) -> bool:
+    """Whether they could be the start and the end of a contact."""
+    timelike = all(is_number(cell) or MEASUREMENT.fullmatch(cell) for cell in (*left, *right))
+    return timelike and all(_size(start) <= _size(end) for start, end in zip(left, right, strict=True))
+
+
+def _are_clearly_ends(left: Column, right: Column) -> bool:
+    return _overlap(left, right) > 0.5 and _evidence(left, right) > _STRONG_EVIDENCE / 2
 
 
 def _evidence(left: Column, right: Column) -> float:
@@ -118,13 +132,13 @@ def _chances(left: Column, right: Column) -> np.ndarray:
 
 
 def _ranks(left: Column, right: Column) -> np.ndarray:
-    """Each cell's place among those of both columns. Whole numbers go by size."""
+    """Each cell's place among those of both columns. Numbers go by size."""
     places = {cell: place for place, cell in enumerate(sorted({*left, *right}, key=_size))}
     return np.array([[places[cell] for cell in column] for column in (left, right)])
 
 
-def _size(cell: str) -> tuple[int, str]:
-    return len(cell) if cell.isdecimal() else 0, cell
+def _size(cell: str) -> tuple[float, str]:
+    return float(cell.replace(",", ".")) if is_number(cell) else 0, cell
 
 
 def _is_sorted(cells: Column) -> bool:

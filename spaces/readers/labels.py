@@ -45,8 +45,14 @@ class Links:
     def add(self, first: str, second: str) -> None:
         self.ends.extend((self.numbers[first], self.numbers[second]))
 
-    def network(self, notes: list[str], options: ReadOptions, values: LinkValues | None = None) -> Network:
-        return assemble(*self.numbered(notes, options.labels), options, values)
+    def network(
+        self,
+        notes: list[str],
+        options: ReadOptions,
+        values: LinkValues | None = None,
+        mutual: np.ndarray | None = None,
+    ) -> Network:
+        return assemble(*self.numbered(notes, options.labels), options, values, mutual)
 
     def numbered(self, notes: list[str], spelling: str | None) -> tuple[list[str], np.ndarray]:
         """The labels and the links. Nodes go in the order of labels, so that of rows cannot change a run."""
@@ -88,6 +94,11 @@ def _refuse_fragments_and_lists(labels: list[str]) -> None:
             "or put quotes around labels."
         )
     for label in labels:
+        if label.startswith("{'"):
+            raise InputError(
+                f"{quote(label)} is a part of a dictionary, as in networkx's multiline adjacency list, which "
+                "is not read. Write the file again with write_edgelist."
+            )
         if not (";" in label or "|" in label or "," in label):
             continue
         found = [part.strip() in known for part in re.split(r"[;|,]", label) if part.strip()]

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from ...core.errors import InputError, listing, plural, quote, unknown
 from .columns import value_columns
-from .endpoints import MEASUREMENT, ambiguous, is_counter, likely_columns
+from .endpoints import MEASUREMENT, ambiguous, is_counter, is_interval, likely_columns
 from .headings import endpoint_columns, is_attribute, is_node_word, twin_columns
 from .options import COUNT, ReadOptions, option
 from .table import Row, Table, cell_at, filled, is_number
@@ -57,7 +57,9 @@ def find_layout(table: Table, options: ReadOptions, notes: list[str]) -> Layout:
     width = usual_width(rows[start:])
     if header and filled(header) == width - 1 and is_counter([cells[0] for cells in body]):
         header = ["", *header] if header[0] else header  # R writes row names without a heading
-    columns = _given_columns(options.columns, header, width) if options.columns else _named_columns(header)
+    columns = (
+        _given_columns(options.columns, header, width) if options.columns else _named_columns(header, body)
+    )
     named = columns is not None
     if konect_kind(table) and not named:
         columns = (0, 1)
@@ -191,8 +193,13 @@ def _given_columns(wanted: tuple[str, str], header: list[str], width: int) -> tu
     return first, second
 
 
-def _named_columns(header: list[str]) -> tuple[int, int] | None:
-    pairs = endpoint_columns(header) or twin_columns(header)
+def _named_columns(header: list[str], body: list[list[str]]) -> tuple[int, int] | None:
+    twins = twin_columns(header)
+    pairs = endpoint_columns(header) or twins
+    if len(pairs) == 1 and twins and max(twins[0]) < min(pairs[0]):
+        # In node1,node2,from,to the last two are times.
+        starts, ends = ([cell_at(cells, column) for cells in body] for column in pairs[0])
+        pairs = [twins[0], *pairs] if is_interval(starts, ends) else pairs
     if len(pairs) > 1:
         raise ambiguous("Several pairs of columns are named like endpoints", pairs[0], header)
     return pairs[0] if pairs else None

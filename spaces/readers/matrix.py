@@ -122,19 +122,31 @@ def is_matrix(table: Table, options: ReadOptions) -> bool:
 
 
 def _refuse_rectangle(table: Table) -> None:
-    """Rows of zeros and ones that are not square are a two-mode or a damaged matrix, never an edge list."""
+    """Entries that are not square are a two-mode or a damaged matrix, never an edge list."""
+    headed = any(endpoint_columns(row.cells) or twin_columns(row.cells) for row in table.head[:1])
+    if len(table.head) > 2 and not headed and (_is_mostly_binary(table) or _is_cross_table(table)):
+        raise InputError(
+            "It looks like a matrix, but is not square with the same labels on rows and columns. "
+            "If its rows and columns are different nodes, save it as Matrix Market or as links. "
+            f"If each row is a link, use {option('format', 'edge-list')}."
+        )
+
+
+def _is_mostly_binary(table: Table) -> bool:
     rows = [row.cells[1 : filled(row.cells)] for row in table.head[1:]]
     binary = all(len(cells) > 1 and set(cells) <= {"0", "1"} for cells in rows)
     mostly = sum(len(cells) > 3 and cells.count("0") + cells.count("1") > 0.7 * len(cells) for cells in rows)
-    if len(rows) > 1 and (binary or mostly > 0.6 * len(rows)):
-        headed = any(endpoint_columns(row.cells) or twin_columns(row.cells) for row in table.head[:1])
-        firsts = {row.cells[0] for row in table.head[1:]}
-        if not headed and (len(rows[0]) > 2 or firsts <= {"0", "1"} or not any(map(is_number, firsts))):
-            raise InputError(
-                "It looks like a matrix, but is not square with the same labels on rows and columns. "
-                "If its rows and columns are different nodes, save it as Matrix Market or as links. "
-                f"If each row is a link, use {option('format', 'edge-list')}."
-            )
+    firsts = {row.cells[0] for row in table.head[1:]}
+    return (binary or mostly > 0.6 * len(rows)) and (
+        len(rows[0]) > 2 or firsts <= {"0", "1"} or not any(map(is_number, firsts))
+    )
+
+
+def _is_cross_table(table: Table) -> bool:
+    """Numbers with names above and beside them, and an empty corner."""
+    (corner, *above), *body = (row.cells for row in table.head)
+    named = not corner and filled(above) > 1 and not any(is_number(cells[0]) for cells in body)
+    return named and all(is_number(cell) for cells in body for cell in cells[1:] if cell)
 
 
 def _is_link(cell: str) -> bool | None:
@@ -162,9 +174,9 @@ def read_matrix(table: Table, options: ReadOptions, notes: list[str]) -> Network
             "The matrix must have each label once on its rows and once on its columns. Correct them."
         )
     arcs: dict[tuple[str, str], str] = {}
-    weighted = False
+    weighted, places = False, {label: place for place, label in enumerate(columns)}
     for name, row in zip(names or columns, islice(table.rows(), start, None), strict=True):
-        for column, cell in _entries(row, shape, table):
+        for column, cell in _entries(row, shape, table, places[name]):
             arcs[name, columns[column]] = cell if is_number(cell) else "1"
             weighted |= is_number(cell) and float(cell.replace(",", ".")) != 1
     links = Links()
@@ -182,7 +194,7 @@ def read_matrix(table: Table, options: ReadOptions, notes: list[str]) -> Network
     return matrix_network(*links.numbered(notes, "text"), list(arcs.values()), options)
 
 
-def _entries(row: Row, shape: _Shape, table: Table) -> list[tuple[int, str]]:
+def _entries(row: Row, shape: _Shape, table: Table, diagonal: int) -> list[tuple[int, str]]:
     cells = row.cells[shape.first_column :]
     if filled(cells) > shape.size or (table.spaced and len(cells) != shape.size):
         raise InputError(f"Line {row.line} has {filled(cells)} entries, not {shape.size}. Correct that row.")
@@ -191,7 +203,7 @@ def _entries(row: Row, shape: _Shape, table: Table) -> list[tuple[int, str]]:
         if cell == "0":  # most entries are, and this test is quick
             continue
         is_link = _is_link(cell)
-        if is_link is None:
+        if is_link is None and column != diagonal:
             raise InputError(
                 f"Line {row.line} has the entry {quote(cell)}. Write a number, with 0 for no link."
             )

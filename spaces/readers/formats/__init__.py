@@ -36,15 +36,18 @@ _NOT_READ = {
     "DOT": r"(?:strict )?(?:di)?graph\b[^\n]*\{",
     "UCINET's DL": r"dl\s+n[rc]?\s*=",
     "LEDA's format": r"(?:#.*\n)*leda\.graph",
+    "DIMACS": r"(?:c\b.*\n)*p (?:sp|edges?|col|max|min|asn) \d+ \d+",
     "Tulip's format": r"\(tlp\s",
 }
 
 
-def format_of(text: str) -> str | None:
-    """The name of the format, or None for what may be a table."""
+def format_of(text: str, suffixes: list[str]) -> str | None:
+    """The name of the format, or None for what may be a table. `suffixes` are those of the file's name."""
     top = _top(text)
     found = next((name for name, start in _SIGNATURES.items() if re.match(start, top, re.IGNORECASE)), None)
-    return found or ("tgf" if is_tgf(text) else None)
+    if not found and ".lgl" in suffixes and top.startswith("#"):  # nothing else tells it from an edge list
+        raise InputError("It looks like LGL, which is not read. Export an edge list, such as igraph's NCOL.")
+    return found or ("tgf" if (".tgf" in suffixes and "\n#" in text) or is_tgf(text) else None)
 
 
 def refuse_other_formats(text: str) -> None:

@@ -1,6 +1,5 @@
 """Read GDF, as Gephi and GUESS write it: a table of nodes, and then a table of links."""
 
-import csv
 import re
 
 from ....core.errors import InputError, quote
@@ -9,6 +8,8 @@ from ..graphs import attributed_network, declared_labels
 from ..options import NetworkKeys
 
 _SECTION = re.compile(r"^[ \t]*(?:node|edge)def>", re.IGNORECASE | re.MULTILINE)
+# One row can have both kinds of quote, which the csv module does not allow.
+_CELL = re.compile(r"""(?:^|,) *(?:"((?:[^"]|"")*)" *(?=,|$)|'([^']*)' *(?=,|$)|([^,]*))""")
 _DEFAULT = re.compile(r"\sdefault\s+[\"']?(.*?)[\"']?\s*$", re.IGNORECASE)
 
 
@@ -32,18 +33,17 @@ def _rows(section: str, id_columns: int) -> list[tuple[list[str], dict[str, str]
     headings = [heading for heading in header.split(",") if heading.strip()]
     names = [heading.split()[0] for heading in headings]
     defaults = {x.split()[0]: default[1] for x in headings if (default := _DEFAULT.search(x))}
-    quotechar = "'" if re.search(r"(?m)(?:^|,) *'", section) and ',"' not in section else '"'
     rows = []
-    try:
-        for cells in csv.reader(filter(str.strip, lines), quotechar=quotechar, skipinitialspace=True):
-            cells = [cell.strip() for cell in cells]
-            if len(cells) < id_columns or any(cells[len(names) :]):
-                raise InputError(
-                    f"The row {quote(cells)} does not fit the headings {quote(names)}. "
-                    "Complete it, and put quotes around cells that contain a comma."
-                )
-            given = {name: cell for name, cell in zip(names, cells, strict=False) if cell}
-            rows.append((cells[:id_columns], defaults | given))
-    except csv.Error as error:
-        raise InputError(f"It is not valid GDF ({error}). Export it again.") from None
+    for line in filter(str.strip, lines):
+        cells = [
+            (double.replace('""', '"') or single or bare).strip()
+            for double, single, bare in _CELL.findall(line)
+        ]
+        if len(cells) < id_columns or any(cells[len(names) :]):
+            raise InputError(
+                f"The row {quote(cells)} does not fit the headings {quote(names)}. "
+                "Complete it, and put quotes around cells that contain a comma."
+            )
+        given = {name: cell for name, cell in zip(names, cells, strict=False) if cell}
+        rows.append((cells[:id_columns], defaults | given))
     return rows

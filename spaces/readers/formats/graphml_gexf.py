@@ -69,7 +69,11 @@ class _XmlAttributes:
     def read(self, element: ElementTree.Element) -> dict[str | None, str]:
         found = self.defaults | {k: x for k, x in element.items() if k not in ("id", "source", "target")}
         if len(element):
+            values: dict[str | None, dict[str, None]] = {}
             for item in (*element.findall("{*}data"), *element.findall("{*}attvalues/{*}attvalue")):
                 key = item.get("key") or item.get("for") or item.get("id")
-                found[self.names.get(key, key)] = (item.get("value") or item.text or "").strip()
+                value = (item.get("value") or item.text or "").strip()
+                values.setdefault(self.names.get(key, key), {})[value] = None
+            # A weight that changes in time is no number, and so is refused.
+            found |= {name: " then ".join(own) for name, own in values.items()}
         return found

@@ -138,8 +138,8 @@ def _add_links(links: _Links, section: _Section) -> None:
                 links.add((first, other), "1", line, mutual)
         elif len(words) > 1:
             first, second = (_vertex(word, links.vertices, line) for word in words[:2])
-            # Options such as 'c Blue' may follow the ends at once.
-            weight = words[2] if len(words) > 2 and not words[2].isalpha() else "1"
+            # Options such as 'c Blue', or times such as '[2-5]', may follow the ends at once.
+            weight = words[2] if len(words) > 2 and not re.fullmatch(r"[a-zA-Z]+|\[.*", words[2]) else "1"
             links.add((first, second), weight, line, mutual)
         else:
             raise InputError(f"Line {line.number}, {quote(line.text)}, is not a link. Give two vertices.")

@@ -64,6 +64,27 @@ def test_a_scenario_of_ones_own_reaches_the_workers():
         mm.define(model=Shop, parameters={"prise": 1})
 
 
+@needs_3_5
+def test_keywords_that_fill_the_scenario_and_subclasses_that_pass_them_on():
+    from mesa.experimental.scenarios import Scenario
+
+    class Herd(mesa.Model):
+        def __init__(self, scenario=None, pairs=5):
+            super().__init__(scenario=scenario or Scenario(animals=2 * pairs, legs=4))
+            self.datacollector = mesa.DataCollector({"x": lambda m: m.scenario.animals * m.scenario.legs})
+
+    class Flock(Herd):
+        def __init__(self, **keywords):
+            super().__init__(**keywords)
+
+    def legs(model, **parameters):
+        return mm.define(model=model, until=1, replicates=1).run(**parameters).series["value"][0]
+
+    assert [legs(Herd), legs(Herd, pairs=50), legs(Herd, pairs=50, legs=2)] == [40, 400, 200]
+    assert [legs(Herd, animals=3), legs(Flock), legs(Flock, legs=2)] == [12, 40, 20]
+    assert mm.define(model=Flock, parameters={"pairs": 1}).model().scenario.animals == 2
+
+
 def batch(scenario, parameters=None, **keywords):
     """The share of infected nodes at the end of each run."""
     rows = mesa.batch_run(scenario.model, parameters or {}, max_steps=5, display_progress=False, **keywords)

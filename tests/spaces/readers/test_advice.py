@@ -42,6 +42,16 @@ def test_a_log_that_starts_with_a_time_step_is_never_misread(people, steps, rows
         assert links_in(network) == links_of(log[:, 1:3])
 
 
+def test_the_start_and_the_end_of_a_contact_may_come_before_or_after_its_people():
+    rng = np.random.default_rng(3)
+    times = np.arange(300)[:, None] + [0, 5]
+    pairs = np.array([rng.choice(30, 2, replace=False) for _ in times])
+    with pytest.raises(InputError, match="--columns 3,4"):
+        read_network(saved(np.hstack((times, pairs))))
+    for own in (pairs, np.sort(pairs)[np.argsort(pairs.min(axis=1))]):
+        assert links_in(read_network(saved(np.hstack((own, times))))) == links_of(pairs)
+
+
 @pytest.mark.parametrize("extra", [1, 2])
 @pytest.mark.parametrize("ordered", [True, False])
 def test_whole_weights_in_the_labels_range_leave_the_first_columns_alone(ordered, extra):
@@ -69,6 +79,7 @@ REFUSED = {
     "1 2 3 4\n2 3\n3 4\n": ["1-2 2-3 3-4", "1-2 1-3 1-4 2-3 3-4"],
     "0 2 2\n2 0 1\n2 1 4\n": ["0-2 1-2", NUMBERS],
     ",2.5,1.5\n2.5,,4\n1.5,4,\n": ["1.5-2.5", NUMBERS],
+    "node1,node2,from,to\na,b,10,30\nb,c,40,60\na,c,90,100\n": [TRIANGLE],
     "0 7 9\n7 0 4\n9 4 0\n": ["7-9", NUMBERS],
     "a,b\n#c,a\nb,#c\n": ["#c-a #c-b a-b", "#c-b a-b"],
     "name,friend1,friend2,friend3\na,b,c,d\nb,a,c,\nc,a,b,\nd,a,e,b\ne,d,,\n": [

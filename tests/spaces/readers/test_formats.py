@@ -61,12 +61,41 @@ NODES = 'node [ id 1 label "a" size Inf ] node [ id 2 label "b" size -Inf ] node
         ('"Li, A" "Bo, B"\n"Bo, B" "Cy"\n', {}, 3, "Bo, B-Cy Bo, B-Li, A"),
         ("0 1.5 2.5\n1.5 0 4.5\n2.5 4.5 0\n", {"weight": "value"}, 3, "1-2:1.5 1-3:2.5 2-3:4.5"),
         ("0 7 9\n7 0 1\n9 1 0\n", {}, 2, "7-9"),
+        (
+            "nodedef>id,label,color\n1,\"O'Neil\",'1,2,3'\n2,\"b, c\",'4,5,6'\nedgedef> node1,node2\n1,2\n",
+            {},
+            2,
+            "O'Neil-b, c",
+        ),
+        ("*Vertices 3\n*Edges\n1 2 4 [1-3]\n2 3 [2]\n", {"weight": "value"}, 3, "1-2:4 2-3:1"),
+        ("% sym positive\n1 2 2\n", {"directed": True}, 2, "1>2 2>1"),
+        ("Source,Target,Type\na,b,Undirected\nb,c,Directed\n", {"directed": True}, 3, "a>b b>a b>c"),
+        (",a,b,c\na,NA,1,0\nb,1,NA,1\nc,0,1,NA\n", {}, 3, "a-b b-c"),
         ("1 2\n2 3\n#\n3 4\n", {}, 4, "1-2 2-3 3-4"),
     ],
 )
 def test_each_gives_its_links(content, options, nodes, expected):
     network = read(content, **options)
     assert (network.nodes, links(network)) == (nodes, expected)
+
+
+def test_the_extension_settles_what_the_content_cannot():
+    Path("n.tgf").write_text("1 0\n2 1\n3 2\n#\n1 3\n")
+    assert links(read_network("n.tgf")) == "0-2"
+    Path("n.lgl").write_text("# a\nb 2\nc 3\n# b\nc 1\n")
+    with pytest.raises(InputError, match="LGL"):
+        read_network("n.lgl")
+    nx.write_multiline_adjlist(nx.karate_club_graph(), "n.adjlist")
+    with pytest.raises(InputError, match="multiline"):
+        read_network("n.adjlist")
+
+
+def test_a_weight_that_changes_in_time_is_refused():
+    graph = nx.Graph(mode="dynamic")
+    graph.add_edge("a", "b", strength=[(5, 0, 1), (9, 1, 2)])
+    nx.write_gexf(graph, "network")
+    with pytest.raises(InputError, match="5 then 9"):
+        read(None, weight="strength")
 
 
 def test_gdf_gives_groups():
@@ -98,6 +127,9 @@ def test_names_with_spaces_are_refused_with_advice_that_works():
         ("*Vertices 3\n*Matrix\n0 1 0\n1 0 0\n", "has 6 entries, and needs 3 rows of 3"),
         ("*Vertices 2\n*Edges\n1 2\n*Vertices 2\n*Edges\n2 1\n", "holds one network"),
         ("nodedef>name\na\n", "edgedef>"),
+        ("c roads\np sp 4 2\na 1 2 5\na 2 3 6\n", "DIMACS"),
+        (",chess,choir,go\nAnn,2,0,1\nBob,0,3,1\nCy,1,1,0\nDi,4,0,2\n", "not square"),
+        (",tea,golf\nAnn,1,0\nBob,0,1\nCy,1,1\nDi,1,0\n", "not square"),
         ("digraph G {\na -> b;\n}\n", "DOT"),
         ("dl n=3 format=edgelist1\ndata:\n1 2\n", "UCINET"),
     ],
