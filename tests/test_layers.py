@@ -30,7 +30,7 @@ ROOMS = {
     "agents": ["*", "engines", "rules", "walkers", "models"],
     "meanfield": ["theory lsoda integration troughs solvers", "continuation derived", "*", "models"],
     "scenarios": [
-        "run names",
+        "run names batches",
         "comparison",
         "settings",
         "systems",
