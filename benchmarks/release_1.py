@@ -3,6 +3,8 @@
 Our side of the other benchmarks, by today's code and by release 1 (commit 60bfb12), which take turns in two
 processes. The ratio is today's CPU time for the same work over release 1's, with that of child processes, and
 should be 1.05 or less. The page's row is the server's work for a frame.
+Runs and sweeps use each side's default theories. Today's add `node`, `link` and `star` where they are cheap,
+so those rows compare unequal work.
 """
 
 import io
