@@ -12,7 +12,7 @@ import traitlets
 from ...scenarios import catalogue
 from ...scenarios.loading import load
 from ...scenarios.scenario import Scenario
-from .scenes import Painter
+from .playing.scenes import Painter
 from .visit import Visit
 
 

@@ -18,12 +18,12 @@ from ...scenarios.systems.networked import NetworkedSystem
 from ...spaces.readers.options import ReadOptions
 from ...spaces.sources import GivenNetwork
 from . import limits, tasks
-from .choice import Choice
-from .description import description
-from .editor import BadRules
+from .choosing.choice import Choice
+from .choosing.editor import BadRules
 from .jobs import Job
-from .live import Live
-from .scenes import Painter
+from .playing.description import description
+from .playing.live import Live
+from .playing.scenes import Painter
 
 _FRAME_SECONDS = 0.008
 _MAX_STEPS = 200  # in one frame

@@ -18,8 +18,8 @@ from ...core.parameters import Parameters, Real, Whole, validated
 from ...core.progress import progress_bar
 from ...scenarios.plan import Plan
 from ...scenarios.run import AGENTS
-from ..app.live import Live
-from ..app.scenes import Painter, require_drawable
+from ..app.playing.live import Live
+from ..app.playing.scenes import Painter, require_drawable
 from ..plots.style import AGENTS_COLOR, literal, theory_styles, tidy, wrapped
 from .space import SpaceDrawer
 

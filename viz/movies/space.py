@@ -10,7 +10,7 @@ from matplotlib.collections import LineCollection, PatchCollection
 from matplotlib.colors import to_rgba_array
 from matplotlib.patches import Circle, Patch
 
-from ..app.scenes import Scene
+from ..app.playing.scenes import Scene
 from ..plots.style import literal
 
 

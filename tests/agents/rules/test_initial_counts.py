@@ -8,8 +8,8 @@ import pytest
 from scipy import stats
 
 import micromacro as mm
-from micromacro.viz.app.choice import Choice
-from micromacro.viz.app.live import Live
+from micromacro.viz.app.choosing.choice import Choice
+from micromacro.viz.app.playing.live import Live
 
 SIR = ["S + I -> I + I @ 1", "I -> R @ 1"]
 RING = mm.Network(10, [(n, (n + 1) % 10) for n in range(10)])

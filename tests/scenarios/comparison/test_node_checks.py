@@ -9,7 +9,7 @@ import pytest
 import micromacro as mm
 from micromacro.agents.rules.node_counts import Panel
 from micromacro.spaces.networks.network import Network
-from micromacro.viz.app.live import Live
+from micromacro.viz.app.playing.live import Live
 
 SIS = ["S + I -> I + I @ beta", "I -> S @ 1"]
 SIR = ["S + I -> I + I @ beta", "I -> R @ 1"]

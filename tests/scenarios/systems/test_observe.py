@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import micromacro as mm
-from micromacro.viz.app.choice import Choice
-from micromacro.viz.app.live import Live
+from micromacro.viz.app.choosing.choice import Choice
+from micromacro.viz.app.playing.live import Live
 
 CLOSURES = ["mean-field", "degree", "pair", "degree-pair"]
 SIR = ["S + I -> I + I @ beta", "I -> R @ 1"]

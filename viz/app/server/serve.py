@@ -63,9 +63,9 @@ def serve(source: str | None, options: Options, open_browser: bool) -> None:
     configure()
     import uvicorn
 
-    from ..choice import Choice
+    from ..choosing.choice import Choice
     from ..components import opened
-    from ..live import Live
+    from ..playing.live import Live
     from .guard import Guard
 
     first = opened(source)

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from ...meanfield.theory import SteadyState
-from ...scenarios.systems.rule_system import RuleSystem
-from ..plots.style import theory_styles
-from . import limits
-from .choice import Choice
-from .controls import controls
-from .editor import EXAMPLE
+from ....meanfield.theory import SteadyState
+from ....scenarios.systems.rule_system import RuleSystem
+from ...plots.style import theory_styles
+from .. import limits
+from ..choosing.choice import Choice
+from ..choosing.controls import controls
+from ..choosing.editor import EXAMPLE
 from .live import Live
 
 

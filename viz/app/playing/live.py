@@ -7,16 +7,16 @@ from typing import cast
 
 import numpy as np
 
-from ...agents.model import sampling_time
-from ...core.charts import Curve
-from ...meanfield.solvers import Stalled, states
-from ...meanfield.theory import SteadyState, Theory
-from ...scenarios.comparison.measures import ReturnMap
-from ...scenarios.comparison.return_maps import map_graphs
-from ...scenarios.plan import Plan
-from ...scenarios.results.series import HEADER, csv_rows
-from ...scenarios.run import AGENTS, Run
-from .limits import THEORY_VARIABLES
+from ....agents.model import sampling_time
+from ....core.charts import Curve
+from ....meanfield.solvers import Stalled, states
+from ....meanfield.theory import SteadyState, Theory
+from ....scenarios.comparison.measures import ReturnMap
+from ....scenarios.comparison.return_maps import map_graphs
+from ....scenarios.plan import Plan
+from ....scenarios.results.series import HEADER, csv_rows
+from ....scenarios.run import AGENTS, Run
+from ..limits import THEORY_VARIABLES
 
 KEPT = 5000
 """The number of samples that can be downloaded."""

@@ -2,15 +2,15 @@
 
 from contextlib import suppress
 
-from ...core.errors import InputError
-from ...core.rules.features import Feature
-from ...core.rules.rule_set import RuleSet, parser_for
-from ...scenarios.loading import define
-from ...scenarios.scenario import Scenario
-from ...scenarios.systems.networked import NetworkedSystem
-from ...scenarios.systems.rule_system import RuleSystem
-from ...scenarios.systems.walker_system import WalkerSystem
-from . import limits
+from ....core.errors import InputError
+from ....core.rules.features import Feature
+from ....core.rules.rule_set import RuleSet, parser_for
+from ....scenarios.loading import define
+from ....scenarios.scenario import Scenario
+from ....scenarios.systems.networked import NetworkedSystem
+from ....scenarios.systems.rule_system import RuleSystem
+from ....scenarios.systems.walker_system import WalkerSystem
+from .. import limits
 
 EXAMPLE = "S + I -> I + I @ beta\nI -> S @ gamma"
 _MAX_CHARACTERS = 10_000

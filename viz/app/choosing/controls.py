@@ -4,14 +4,14 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
-from ...agents.rules.initial import Initial
-from ...agents.walkers.start import WalkerCount
-from ...core.parameters import allowed
-from ...scenarios.systems.networked import NetworkedSystem
-from ...scenarios.systems.rule_system import RuleSystem
-from ...scenarios.systems.system import System
-from ...scenarios.systems.walker_system import WalkerSystem
-from ...spaces.networks.generators import KINDS, Generator
+from ....agents.rules.initial import Initial
+from ....agents.walkers.start import WalkerCount
+from ....core.parameters import allowed
+from ....scenarios.systems.networked import NetworkedSystem
+from ....scenarios.systems.rule_system import RuleSystem
+from ....scenarios.systems.system import System
+from ....scenarios.systems.walker_system import WalkerSystem
+from ....spaces.networks.generators import KINDS, Generator
 
 Control = dict[str, Any]
 

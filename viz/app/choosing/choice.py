@@ -4,15 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-from ...core.errors import InputError, quote, unknown
-from ...scenarios import catalogue
-from ...scenarios.catalogue import Demo
-from ...scenarios.loading import load
-from ...scenarios.scenario import Scenario
+from ....core.errors import InputError, quote, unknown
+from ....scenarios import catalogue
+from ....scenarios.catalogue import Demo
+from ....scenarios.loading import load
+from ....scenarios.scenario import Scenario
+from ..limits import require_modest
+from ..playing.scenes import require_drawable
 from .controls import GIVEN, controls
 from .editor import from_text
-from .limits import require_modest
-from .scenes import require_drawable
 
 _MAX_VALUE = 300
 

@@ -9,13 +9,13 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
-from ...agents.snapshots import CrowdSnapshot, FieldSnapshot, NetworkSnapshot, RingSnapshot, WalkerSnapshot
-from ...core.errors import InputError
-from ...scenarios.systems.hand_written_system import HandWrittenSystem
-from ...scenarios.systems.networked import NetworkedSystem
-from ...scenarios.systems.system import System
-from ...spaces.networks.generators import torus_side
-from ...spaces.networks.network import Network
+from ....agents.snapshots import CrowdSnapshot, FieldSnapshot, NetworkSnapshot, RingSnapshot, WalkerSnapshot
+from ....core.errors import InputError
+from ....scenarios.systems.hand_written_system import HandWrittenSystem
+from ....scenarios.systems.networked import NetworkedSystem
+from ....scenarios.systems.system import System
+from ....spaces.networks.generators import torus_side
+from ....spaces.networks.network import Network
 
 Scene = tuple[dict[str, Any], list[np.ndarray]]
 

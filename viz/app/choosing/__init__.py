@@ -1,0 +1,1 @@
+"""What a visitor chooses: a scenario, its values, and rules of their own."""

@@ -1,0 +1,1 @@
+"""The chosen model as it runs beside its theories, and what is drawn of it."""
