@@ -121,28 +121,56 @@ def running(
         yield build(maker, keywords, seed, form)
 
 
+class Isolation:
+    """Many models draw from the global generators, as Mesa's own examples do through networkx. During a
+    `turn` those go on from where this model left them, and afterwards they are put back.
+    """
+
+    def __init__(self, seed: int) -> None:
+        self._states = (
+            random.Random(f"global {seed}").getstate(),
+            np.random.RandomState([seed >> 32, seed % 2**32, 1]).get_state(),
+        )
+        self._counters: dict[mesa.Model, Any] = {}
+
+    @contextmanager
+    def turn(self) -> Iterator[None]:
+        with _GLOBALS:
+            before = _exchanged(self._states)
+            # Mesa 3.3 numbers agents in a class-level table, which would keep the model alive.
+            numbered = getattr(mesa.Agent, "_ids", {})
+            others = set(numbered)
+            numbered.update(self._counters)
+            try:
+                yield
+            finally:
+                self._states = _exchanged(before)
+                self._counters = {model: numbered.pop(model) for model in set(numbered) - others}
+
+    def release(self) -> None:
+        """Mesa's class-level caches of neighbourhoods keep models alive too."""
+        self._counters = {}
+        for method in vars(Cell).values():
+            if hasattr(method, "cache_clear"):
+                method.cache_clear()
+
+
+def _exchanged(states: tuple[Any, Any]) -> tuple[Any, Any]:
+    """Give the global generators these states, and return those that they had."""
+    before = random.getstate(), np.random.get_state()  # noqa: NPY002
+    random.setstate(states[0])
+    np.random.set_state(states[1])  # noqa: NPY002
+    return before
+
+
 @contextmanager
 def _isolated(seed: int) -> Iterator[None]:
-    """Many models draw from the global generators, as Mesa's own examples do through networkx. Those are
-    seeded for the run and then put back.
-    """
-    with _GLOBALS:
-        before = random.getstate(), np.random.get_state()  # noqa: NPY002
-        random.seed(f"global {seed}")
-        np.random.seed([seed >> 32, seed % 2**32, 1])  # noqa: NPY002
-        numbered = getattr(mesa.Agent, "_ids", {})
-        others = set(numbered)
-        try:
+    isolation = Isolation(seed)
+    try:
+        with isolation.turn():
             yield
-        finally:
-            random.setstate(before[0])
-            np.random.set_state(before[1])  # noqa: NPY002
-            # Mesa's class-level tables keep models alive: neighbourhoods, and on 3.3 agents' numbers.
-            for model in set(numbered) - others:
-                del numbered[model]
-            for method in vars(Cell).values():
-                if hasattr(method, "cache_clear"):
-                    method.cache_clear()
+    finally:
+        isolation.release()
 
 
 def step(model: mesa.Model) -> None:
@@ -168,6 +196,7 @@ def observer(model: mesa.Model) -> Callable[[], Observation]:
 
     def observe() -> Observation:
         collector.collect(model)
+        getattr(collector, "_collection_steps", []).clear()  # Mesa 3.5 notes the time of each
         values = {name: column.pop() for name, column in collector.model_vars.items()}
         numbers = {name: np.nan if value is None else as_numeric(value) for name, value in values.items()}
         return {name: number for name, number in numbers.items() if number is not None}

@@ -75,6 +75,10 @@ class MesaSystem(System):
     def user_code(self) -> list[Any]:
         return [self.model]
 
+    def live_keys(self) -> list[str]:
+        """None, since the model reads its keywords when it is made."""
+        return []
+
     def usual_step(self, until: float) -> float:
         return max(round_step(until), 1)
 

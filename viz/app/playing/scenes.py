@@ -1,6 +1,7 @@
 """From a model's snapshot to what a canvas draws. The kind of picture follows from the snapshot's type."""
 
 import math
+from collections.abc import Callable
 from functools import singledispatchmethod
 from itertools import cycle
 from typing import Any
@@ -11,11 +12,12 @@ from matplotlib.colors import to_hex
 
 from ....agents.snapshots import CrowdSnapshot, FieldSnapshot, NetworkSnapshot, RingSnapshot, WalkerSnapshot
 from ....core.errors import InputError
-from ....scenarios.systems.hand_written_system import HandWrittenSystem
+from ....scenarios.systems.mesa_system import MesaSystem
 from ....scenarios.systems.networked import NetworkedSystem
 from ....scenarios.systems.system import System
 from ....spaces.networks.generators import torus_side
 from ....spaces.networks.network import Network
+from ..own.watched import MesaView
 
 Scene = tuple[dict[str, Any], list[np.ndarray]]
 
@@ -32,17 +34,19 @@ def _sampled(shown: int, total: int, what: str) -> str:
 
 
 def require_drawable(system: System) -> None:
-    lead = "The page and the movies cannot draw"
-    if not isinstance(system, NetworkedSystem):
-        raise InputError(f"{lead} a Mesa model of your own. Use Mesa's SolaraViz for that.")
-    if isinstance(system, HandWrittenSystem) and system.model.lacks("snapshot"):
-        raise InputError(f"{lead} {system.model.__name__}, a model of your own. Use Mesa's SolaraViz.")
+    if not isinstance(system, NetworkedSystem | MesaSystem):
+        raise InputError(
+            "A saved scenario holds only the name of your model, so it cannot be drawn. "
+            "Give the Python file that defines the model."
+        )
 
 
 class Painter:
     """It keeps the sample of a network's nodes, so that the picture stays put."""
 
-    def __init__(self) -> None:
+    def __init__(self, portrayal: Callable[[Any], Any] | None = None) -> None:
+        self.portrayal = portrayal
+        self.coloring: str | None = None
         self._network: Network | None = None
         self._side: int | None = None
         self._nodes: np.ndarray | None = None
@@ -51,9 +55,17 @@ class Painter:
         """Put the links in the next scene even if they have not changed."""
         self._network = None
 
+    def picture(self, model: Any) -> Scene:
+        """The scene of a model as it is now."""
+        return self.scene(model.snapshot())
+
     @singledispatchmethod
     def scene(self, snapshot: Any) -> Scene:
         raise TypeError(f"There is no picture for a {type(snapshot).__name__}.")
+
+    @scene.register
+    def _(self, snapshot: MesaView) -> Scene:
+        return self.scene(CrowdSnapshot(snapshot.t, len(snapshot.model.agents)))
 
     @scene.register
     def _(self, snapshot: CrowdSnapshot) -> Scene:
