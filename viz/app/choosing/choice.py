@@ -1,5 +1,6 @@
 """What a visitor has chosen. All of it but an upload fits in a link."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
@@ -9,10 +10,19 @@ from ....scenarios import catalogue
 from ....scenarios.catalogue import Demo
 from ....scenarios.loading import load
 from ....scenarios.scenario import Scenario
+from ....scenarios.systems.networked import NetworkedSystem, take_under
+from ....scenarios.systems.rule_system import RuleSystem
+from ....spaces.sources import GroupedGenerator
 from ..limits import require_modest
 from ..playing.scenes import require_drawable
 from .controls import GIVEN, controls
-from .editor import from_text
+from .draft import Draft
+from .editor import from_text, to_text
+from .fitting import page_step
+from .initial_state import in_order
+from .links import initial_values, network_values, read_value, typed_values, values_in
+from .networks import changed_network
+from .observing import can_count_incidence, counting_incidence
 
 _MAX_VALUE = 300
 
@@ -28,6 +38,7 @@ class Choice:
     every: float | None = None
     rules: str = ""
     changes: Mapping[str, Any] = field(default_factory=dict)
+    incidence: bool = False
 
     @classmethod
     def named(cls, name: str, own: Mapping[str, Scenario]) -> Self:
@@ -42,20 +53,59 @@ class Choice:
         every = scenario.settings.every if name in own else None
         return cls(name, demo, scenario := _watchable(scenario), scenario, every)
 
-    def with_rules(self, text: str) -> Self:
-        scenario = _watchable(from_text(text, self.scenario).set(seed=self.scenario.settings.seed))
-        own = replace(self, demo=Demo(), usual=scenario, scenario=scenario, rules=text, every=None)
-        return replace(own, changes=own._values(""))
+    @classmethod
+    def linked(cls, link: Mapping[str, Any], first: str, own: Mapping[str, Scenario]) -> Self:
+        """What a link leads to. One that names no scenario is about the `first`."""
+        values, choice = values_in(link), cls.named(str(link.get("scenario", first)), own)
+        seed = {"seed": link["seed"]} if "seed" in link else {}
+        if text := str(link.get("rules") or ""):
+            system = choice.scenario.system
+            dropped = system.observe.texts if isinstance(system, RuleSystem) else ()  # the link lists its own
+            try:
+                choice = choice._typed(text, from_text(text, choice.scenario, values, dropped))
+            except InputError as error:  # its lines are not those in the visitor's editor
+                raise InputError(str(error)) from None
+        else:
+            choice = choice.with_linked({key: link[f"set.{key}"] for key in values})
+        return choice.with_values(seed).with_incidence(str(link.get("incidence")).lower() in ("1", "true"))
 
-    def _values(self, prefix: str) -> dict[str, Any]:
-        found = controls(self.scenario.system, self.usual.system)
-        return {
-            c["key"]: c["value"]
-            for c in found
-            if c["key"].startswith(prefix) and c["value"] not in (None, GIVEN)
-        }
+    def with_rules(self, text: str) -> Self:
+        plain = self.with_incidence(False)
+        # An observable whose line the visitor has removed must not come back.
+        dropped = Draft.read(self.rules).table("observe")
+        choice = plain._typed(text, from_text(text, plain.scenario, dropped=dropped))
+        return choice.with_incidence(self.incidence and choice.offers_incidence())
+
+    def _typed(self, text: str, scenario: Scenario) -> Self:
+        watched = _watchable(scenario.set(seed=self.scenario.settings.seed))
+        return type(self)(
+            self.name, Demo(), watched, watched, scenario.settings.every, text, typed_values(watched)
+        )
+
+    def editable(self) -> str:
+        """The text for the editor."""
+        return self.rules or to_text(self.scenario.system)
 
     def with_values(self, values: Mapping[str, Any]) -> Self:
+        """As the controls set them."""
+        self._require_controls(values)
+        system = self.scenario.system
+        grouped = isinstance(system, NetworkedSystem) and isinstance(system.network, GroupedGenerator)
+        keeps_groups = {"network.groups": GIVEN} if grouped and "network.kind" in values else {}
+        return self._changed({**values, **keeps_groups})
+
+    def with_linked(self, values: Mapping[str, Any]) -> Self:
+        """All at once, so a network's keys may be those of another kind than the present one."""
+        system, rest = self.scenario.system, dict(values)
+        network = (
+            take_under("network.", rest) if isinstance(system, NetworkedSystem) and system.network else {}
+        )
+        self._require_controls(rest)
+        return self._changed(
+            rest | {f"network.{k}": read_value(f"network.{k}", x) for k, x in network.items()}
+        )
+
+    def _require_controls(self, values: Mapping[str, Any]) -> None:
         keys = [*(control["key"] for control in controls(self.scenario.system, self.usual.system)), "seed"]
         for key, value in values.items():
             if key not in keys:
@@ -66,57 +116,80 @@ class Choice:
                 or (key, value) == ("seed", "")
             ):
                 raise InputError(f"{key} = {quote(value)} is not allowed. Give a number or a short text.")
-        own = replace(
-            self, scenario=self.scenario.set({key: None if x == "" else x for key, x in values.items()})
-        )
-        changes = {key: x for key, x in {**self.changes, **values}.items() if key != "seed"}
-        # A dotted key can change the others under its prefix, so the link gets them all.
-        for prefix in {key.partition(".")[0] + "." for key in values if "." in key}:
-            changes = {key: x for key, x in changes.items() if not key.startswith(prefix)}
-            changes |= own._values(prefix)
-        return replace(own, changes=changes)
+
+    def _changed(self, values: Mapping[str, Any]) -> Self:
+        system, plain = self.scenario.system, dict(values)
+        initial, network = take_under("initial.", plain), take_under("network.", plain)
+        table = {
+            "settings.seed" if key == "seed" else f"parameters.{key}": None if value == "" else value
+            for key, value in plain.items()
+        }
+        if initial and isinstance(system, RuleSystem):
+            table["initial"] = in_order(system.initial.changed(initial), system.rules.states)
+        if network and isinstance(system, NetworkedSystem) and system.network:
+            table["network"] = changed_network(system.network, network)
+        return self._with_scenario(self.scenario.set(table), {**self.changes, **values})
 
     def with_network(self, network: Any) -> Self:
-        changes = {key: x for key, x in self.changes.items() if not key.startswith("network.")}
-        return replace(self, scenario=self.scenario.set(network=network), changes=changes)
+        return self._with_scenario(self.scenario.set(network=network), self.changes)
 
-    def with_linked(self, values: Mapping[str, Any]) -> Self:
-        """One by one. A value that does not fit yet is tried again once the others are in."""
-        shares = {key: x for key, x in values.items() if key.startswith("initial.")}
-        choice, waiting = self.with_values(shares), {key: x for key, x in values.items() if key not in shares}
-        while waiting:
-            errors = {}
-            for key, value in waiting.items():
-                try:
-                    choice = choice.with_values({key: value})
-                except InputError as error:
-                    errors[key] = error
-            if len(errors) == len(waiting):
-                raise next(iter(errors.values()))
-            waiting = {key: waiting[key] for key in errors}
-        return choice
+    def _with_scenario(self, scenario: Scenario, given: Mapping[str, Any]) -> Self:
+        """The changes are read back from the scenario, so they are the same however they were typed."""
+        if self.rules:
+            plain = counting_incidence(scenario, False) if self.incidence else scenario
+            return replace(self, scenario=scenario, changes=typed_values(plain))
+        changes = {}
+        for control in controls(scenario.system, self.usual.system):
+            key, value = control["key"], control["value"]
+            if key in given and "." not in key and key != "seed":
+                changes[key] = value if isinstance(value, str | int | float) else given[key]
+        # A dotted key can change the others under its prefix, so the link gets them all.
+        for prefix, values_of in {"initial.": initial_values, "network.": network_values}.items():
+            if any(key.startswith(prefix) for key in given):
+                changes |= values_of(scenario.system)
+        return replace(self, scenario=scenario, changes=changes)
+
+    def offers_incidence(self) -> bool:
+        return self.incidence or can_count_incidence(self.scenario.system)
+
+    def with_incidence(self, on: bool) -> Self:
+        """Observe `incidence`, the new cases in a unit of time, or stop doing so."""
+        if bool(on) == self.incidence:
+            return self
+        if not self.offers_incidence():
+            raise InputError(
+                "The incidence needs a scenario of rules in which nothing else has that name. Choose "
+                "another, or run your own rules."
+            )
+        return replace(self, scenario=counting_incidence(self.scenario, bool(on)), incidence=bool(on))
 
     def checked(self) -> Self:
         require_modest(self.scenario)
         return self
 
     def link(self) -> dict[str, Any]:
-        about = {"scenario": self.name, "seed": str(self.scenario.settings.seed)}
-        return (
-            about
-            | ({"rules": self.rules} if self.rules else {})
-            | {f"set.{k}": x for k, x in self.changes.items()}
-        )
+        link = {"scenario": self.name, "seed": str(self.scenario.settings.seed)}
+        if self.rules:
+            link["rules"] = self.rules
+        if self.incidence:
+            link["incidence"] = "1"
+        return link | {f"set.{key}": value for key, value in self.changes.items()}
 
     def study(self) -> Scenario:
         """The scenario to download or to run in replicates: sampled as usual, not for the eye."""
-        return self.scenario.set(every=self.every)
+        scenario = self.scenario.set({"settings.every": self.every})
+        if not self.incidence:
+            return scenario
+        # The incidence divides by the step, so the last step must not be a shorter one.
+        until, every = scenario.settings.until, scenario.every
+        if not math.isclose(steps := until / every, round(steps)):
+            every = until / math.ceil(steps)
+        return counting_incidence(scenario.set(every=every), True)
 
 
 def _watchable(scenario: Scenario) -> Scenario:
     """With a seed, its files read, and samples close enough to look smooth."""
     require_drawable(scenario.system)
-    settings = scenario.settings
-    every = settings.every or scenario.system.usual_step(settings.until / 4)
-    seed = 1 if settings.seed is None else settings.seed
-    return scenario.set(seed=seed, every=every, vary=None, hysteresis=False).resolved()
+    seed = 1 if scenario.settings.seed is None else scenario.settings.seed
+    settings = {"seed": seed, "every": page_step(scenario), "vary": None, "hysteresis": False}
+    return scenario.set({f"settings.{key}": value for key, value in settings.items()}).resolved()

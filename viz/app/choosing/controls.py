@@ -1,5 +1,6 @@
 """A scenario's controls, from its declarations. A visitor can set these keys and no others."""
 
+import math
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
@@ -7,11 +8,14 @@ from pydantic.fields import FieldInfo
 from ....agents.rules.initial import Initial
 from ....agents.walkers.start import WalkerCount
 from ....core.parameters import allowed
+from ....core.rules.clocks import ALLOWED
+from ....core.rules.rule_set import RuleSet
 from ....scenarios.systems.networked import NetworkedSystem
 from ....scenarios.systems.rule_system import RuleSystem
 from ....scenarios.systems.system import System
 from ....scenarios.systems.walker_system import WalkerSystem
-from ....spaces.networks.generators import KINDS, Generator
+from ....spaces.networks.generators import KINDS
+from ....spaces.sources import GroupedGenerator
 
 Control = dict[str, Any]
 
@@ -27,33 +31,59 @@ def controls(system: System, usual: System) -> list[Control]:
         | {"group": "Parameters" if name in live else "These restart the run", "live": name in live}
         for name, value in system.params.model_dump().items()
     ]
+    if isinstance(system, RuleSystem):
+        found = [_within_use(control, system.rules) for control in found]
     start = {"group": "These restart the run", "live": False}
     if isinstance(system, RuleSystem) and not (initial := system.initial).named:
-        for state in initial.states:
-            found.append(_initial_control(initial, state) | start)
+        found += [control | start for control in _initial_controls(initial)]
     if isinstance(system, WalkerSystem) and "walkers" in system.free_keys():
         found.append(_control("walkers", WalkerCount.model_fields["walkers"], system.walkers, None) | start)
     if isinstance(system, NetworkedSystem) and (network := system.network):
         kind = {"key": "network.kind", "help": "the kind of network", "kind": "choice"} | start
-        if isinstance(network, Generator):
-            found.append(kind | {"options": list(KINDS), "value": network.kind})
-            for name, field in type(network).model_fields.items():
-                if isinstance(getattr(network, name), dict | tuple):  # no control can hold a table
+        if generator := system.generator:
+            found.append(kind | {"options": list(KINDS), "value": generator.kind})
+            for name, field in type(generator).model_fields.items():
+                value = getattr(generator, name)
+                if isinstance(value, dict | tuple):  # no control can hold a table
                     continue
-                found.append(_control(f"network.{name}", field, getattr(network, name), None) | start)
+                if name == "nodes" and isinstance(network, GroupedGenerator):  # each has its group
+                    continue
+                found.append(_control(f"network.{name}", field, value, None) | start)
         else:
             found.append(kind | {"options": [GIVEN, *KINDS], "value": GIVEN})
     inherited = [key for base in type(system.params).__bases__ for key in getattr(base, "model_fields", ())]
     return sorted(found, key=lambda control: (not control["live"], control["key"] in inherited))
 
 
-def _initial_control(initial: Initial, state: str) -> Control:
-    if state in initial.counted:
-        key, value, meaning = f"{state}.count", initial.counted[state], "its number of nodes at the start"
-    else:
-        key, value = state, round(initial.shares.get(state, 0), 12)
-        meaning = "its share of the other nodes at the start" if initial.counted else "its share at the start"
-    return {"key": f"initial.{key}", "help": meaning, "kind": "text", "value": value}
+def _initial_controls(initial: Initial) -> list[Control]:
+    entries = []
+    others = f"the other {initial.unit}s" if initial.counted or initial.in_groups else f"the {initial.unit}s"
+    for state in initial.states:
+        if state in initial.counted:
+            entries.append((f"{state}.count", initial.counted[state], f"its number of {initial.unit}s"))
+        elif initial.shares:  # without any, the counts and the groups place everyone
+            entries.append((state, round(initial.shares.get(state, 0), 12), f"its share of {others}"))
+    for own in initial.in_groups:
+        if own.share is None:
+            entries.append((f"{own.key}.count", own.number, "its number of nodes in that group"))
+        else:
+            entries.append((own.key, own.share, "its share of that group"))
+    return [
+        {"key": f"initial.{key}", "help": f"{meaning} at the start", "kind": "text", "value": value}
+        for key, value, meaning in entries
+    ]
+
+
+def _within_use(control: Control, rules: RuleSet) -> Control:
+    """A slider for a number of `after` or `once` offers only what that allows."""
+    numbers = [item for rule in rules.rules for item in rule.clock.numbers.items()]
+    for role, number in numbers:
+        if control["kind"] == "slider" and number.text == control["key"]:
+            allows = ALLOWED[role]
+            step = max(control["step"], 1) if allows.whole else control["step"]
+            low = max(control["low"], round(math.ceil(allows.low / step) * step, 12))
+            control = control | {"low": low, "high": min(control["high"], allows.high), "step": step}
+    return control
 
 
 def _control(key: str, field: FieldInfo, value: Any, usual: Any) -> Control:

@@ -1,76 +1,175 @@
-"""From the text in the rule editor to a scenario, or to an error for each line."""
+"""From the text in the rule editor to a scenario, or to an error for each line; and back to a text."""
 
+import json
+from collections.abc import Collection, Mapping
 from contextlib import suppress
+from dataclasses import replace
+from typing import Any, NamedTuple
 
+from ....agents.rules.initial import Initial
+from ....agents.walkers.start import WalkerCount
 from ....core.errors import InputError
 from ....core.rules.features import Feature
-from ....core.rules.rule_set import RuleSet, parser_for
+from ....core.rules.rule import Rule
+from ....core.rules.rule_set import RuleSet
 from ....scenarios.loading import define
 from ....scenarios.scenario import Scenario
+from ....scenarios.settings import Settings
 from ....scenarios.systems.networked import NetworkedSystem
 from ....scenarios.systems.rule_system import RuleSystem
+from ....scenarios.systems.system import System
 from ....scenarios.systems.walker_system import WalkerSystem
-from .. import limits
+from ....spaces.networks.generators import Generator
+from ....spaces.sources import Source
+from .draft import BadRules, Draft
+from .fitting import require_fit
+from .initial_state import initial_table
+from .networks import groups_of, require_groups, typed_network
+from .observing import observe_table
+from .ordering import ordered_rules, ordered_states
+from .parameters import parameter_table, words_in
+from .typed_rules import need_walkers, read_rules, with_states
+
+__all__ = ["EXAMPLE", "BadRules", "from_text", "to_text"]
 
 EXAMPLE = "S + I -> I + I @ beta\nI -> S @ gamma"
-_MAX_CHARACTERS = 10_000
+_WALKERS = 20_000
 
 
-class BadRules(InputError):
-    """`lines` has a message for each faulty line, by its number from 0."""
+class _Kept(NamedTuple):
+    """What the earlier scenario offers for all that the text leaves open."""
 
-    def __init__(self, lines: dict[int, str]) -> None:
-        super().__init__(next(iter(lines.values())))
-        self.lines = lines
+    parameters: Mapping[str, float] = {}
+    initial: Initial | None = None
+    network: Source | None = None
+    averaged: bool = False
+    walkers: int = _WALKERS
+    observe: Mapping[str, str] = {}
+    until: float | None = None
 
 
-def from_text(text: str, earlier: Scenario) -> Scenario:
-    """Parameters, initial state, network and observables carry over if they fit. A new parameter is 1."""
-    if len(text) > _MAX_CHARACTERS:
-        raise InputError(
-            f"The rules have {len(text):,} characters; the limit is {_MAX_CHARACTERS:,}. Use fewer."
-        )
-    lines = {n: rule for n, line in enumerate(text.split("\n")) if (rule := line.partition("#")[0].strip())}
-    errors, walkers = {}, isinstance(earlier.system, WalkerSystem)
-    for number, line in lines.items():
-        try:
-            parser_for(walkers)(line)
-        except InputError as error:
-            errors[number] = str(error)
-    if errors:
-        raise BadRules(errors)
+def from_text(
+    text: str, earlier: Scenario, linked: Mapping[str, Any] | None = None, dropped: Collection[str] = ()
+) -> Scenario:
+    """What the text leaves open carries over if it fits, but for the `dropped` observables.
+
+    The values of a link win over both.
+    """
+    draft = Draft.read(text)
+    draft.override(linked or {})
+    lines = read_rules(draft)
+    rules = with_states(draft, lines)
+    kept = _kept(earlier, rules, dropped)
+
+    def attempt(kept: _Kept) -> Scenario:
+        return _scenario(replace(draft, mistakes=dict(draft.mistakes)), lines, rules, kept)
+
+    if kept.initial:
+        with suppress(BadRules):
+            return attempt(kept)
     try:
-        return _scenario(RuleSet.parse(list(lines.values()), walkers=walkers), earlier)
-    except InputError as error:
-        raise BadRules(
-            {next((n for n, line in lines.items() if line in str(error)), 0): str(error)}
-        ) from None
+        return attempt(kept._replace(initial=None))
+    except BadRules:
+        if isinstance(kept.network, Generator):  # one from a file is never dropped unasked
+            with suppress(BadRules):
+                return attempt(kept._replace(initial=None, network=None))
+        raise
 
 
-def _scenario(rules: RuleSet, earlier: Scenario) -> Scenario:
-    if len(rules.rules) > limits.RULES or len(rules.states) > limits.STATES:
-        raise InputError(f"The page takes {limits.RULES} rules on {limits.STATES} states. Use fewer.")
+def _kept(earlier: Scenario, rules: RuleSet, dropped: Collection[str]) -> _Kept:
     system = earlier.system
-    known = dict(earlier.params) if isinstance(system, RuleSystem) else {}
-    # Many call a rate constant k, so it is the degree only beside n(...).
-    declared = {*known} if Feature.NEIGHBOURS in rules.features else {*known, "k"}
-    names = dict.fromkeys(name for rule in rules.with_parameters(declared).rules for name in rule.names)
-    first = next((state for state in rules.states if state != rules.headline), None)
-    initial = {first: 0.9, rules.headline: 0.1} if first else {rules.headline: 1}
-    if isinstance(system, RuleSystem) and known and set(system.rules.states) == set(rules.states):
-        initial = system.initial.document()
     network = system.network if isinstance(system, NetworkedSystem) else None
-    scenario = define(
-        name="your-rules",
-        description="Your own rules, beside the theories that follow from them.",
-        rules=[rule.text for rule in rules.rules],
-        parameters={name: known.get(name, 1) for name in names},
-        initial=initial,
-        network=network or {"kind": "erdos-renyi"},
-        **({"walkers": system.walkers} if isinstance(system, WalkerSystem) else {}),
-        **earlier.settings.model_dump(include={"until"} if known else set()),
+    if isinstance(network, Generator) and isinstance(system, WalkerSystem) != rules.is_of_walkers:
+        network = None
+    if not isinstance(system, RuleSystem):
+        return _Kept(network=network)
+    parameters = dict(system.params)
+    # Other rules altogether have their own scale of time.
+    related = any(rule in system.rules.rules or parameters.keys() & rule.names for rule in rules.rules)
+    return _Kept(
+        parameters={name: x for name, x in parameters.items() if isinstance(x, int | float)},
+        initial=system.initial,
+        network=network,
+        averaged=system.averaged,
+        walkers=system.walkers if isinstance(system, WalkerSystem) else _WALKERS,
+        observe={name: text for name, text in system.observe.texts.items() if name not in dropped},
+        until=earlier.settings.until if related else None,
     )
-    if isinstance(system, RuleSystem) and system.observe.texts:
-        with suppress(InputError):
-            return scenario.set(observe=system.observe.texts)
+
+
+def _scenario(draft: Draft, lines: Mapping[int, Rule], rules: RuleSet, kept: _Kept) -> Scenario:
+    parameters = parameter_table(draft, lines, rules, kept.parameters)
+    keys = _plain_settings(draft, rules, kept)
+    network = _network(draft, lines, rules, kept)
+    groups = groups_of(network)
+    keys["initial"] = initial_table(draft, lines, rules, groups, kept.initial)
+    spare = {name: x for name, x in kept.parameters.items() if name not in (*parameters, *rules.states)}
+    spare = {name: x for name, x in spare.items() if name in words_in(kept.observe.values())}
+    keys["observe"] = observe_table(draft, rules, [*parameters, *spare], groups, kept.observe)
+    parameters |= {name: x for name, x in spare.items() if name in words_in(keys["observe"].values())}
+    in_rules = [name for name in parameters if any(name in rule.names for rule in rules.rules)]
+    draft.require_sound()
+    try:
+        scenario = define(
+            name="your-rules",
+            description="Your own rules, beside the theories that follow from them.",
+            states=dict(zip(rules.states, rules.meanings, strict=False)) or list(rules.states),
+            rules=[rule.text for rule in ordered_rules(rules.rules, rules.states)],
+            parameters={name: parameters[name] for name in [*in_rules, *sorted(parameters)]},
+            **keys,
+        )
+        averaged = kept.averaged and Feature.CONTACTS in network.features
+        scenario = replace(scenario, system=replace(scenario.system, network=network, averaged=averaged))
+    except InputError as error:
+        raise BadRules({draft.line_named(error, "initial", "walkers"): str(error)}) from None
+    require_fit(draft, lines, scenario)
     return scenario
+
+
+def _plain_settings(draft: Draft, rules: RuleSet, kept: _Kept) -> dict[str, Any]:
+    keys: dict[str, Any] = {"until": kept.until} if kept.until else {}
+    if rules.is_of_walkers:
+        keys["walkers"] = kept.walkers
+    for key, declaration in {"until": Settings, "every": Settings, "walkers": WalkerCount}.items():
+        if key in draft.values:
+            with draft.noting(draft.line_of(key)):
+                keys[key] = getattr(declaration(**{key: draft.values[key]}), key)
+    return keys
+
+
+def _network(draft: Draft, lines: Mapping[int, Rule], rules: RuleSet, kept: _Kept) -> Source:
+    keys = [*draft.table("initial"), *map(str, draft.table("observe").values())]
+    grouped = Feature.GROUPS in rules.features or any("[" in key for key in keys)
+    try:
+        network = typed_network(draft.table("network"), kept.network, rules.is_of_walkers, grouped)
+    except InputError as error:
+        draft.note(draft.line_named(error, "network"), error)
+        raise draft.refusal() from None
+    for line, rule in lines.items():
+        with draft.noting(line):
+            require_groups([kind.group for kind in rule.kinds], groups_of(network))
+    return network
+
+
+def to_text(system: System) -> str:
+    """The rules, and a line for each thing that would not carry over or follow from them."""
+    if not isinstance(system, RuleSystem):
+        return EXAMPLE
+    rules = system.rules
+    lines = [rule.text for rule in rules.rules]
+    if isinstance(system, WalkerSystem) and not need_walkers(lines):
+        lines.append(f"walkers = {system.walkers}")
+    for name, value in system.params:
+        if name in ("t", "k", *rules.states) and any(name in rule.names for rule in rules.rules):
+            lines.append(f"{_quoted(name) if not name.isascii() else name} = {value!r}")
+    if rules.meanings:
+        pairs = zip(rules.states, rules.meanings, strict=True)
+        entries = (f"{x if x.isascii() else _quoted(x)} = {_quoted(meaning)}" for x, meaning in pairs)
+        lines.append(f"states = {{ {', '.join(entries)} }}")
+    elif rules.states != ordered_states(rules.rules):
+        lines.append(f"states = {_quoted(rules.states)}")
+    return "\n".join(lines)
+
+
+def _quoted(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False)
