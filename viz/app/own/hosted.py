@@ -16,6 +16,7 @@ from ....scenarios.scenario import Scenario
 from ....scenarios.settings import Settings
 from .found_model import SEEDS, scenario_of_model, seed_among
 from .model_params import read_model_params
+from .renderers import idle_renderers
 
 Portrayal = Callable[[Any], Any]
 
@@ -51,8 +52,8 @@ def opened(
 
 
 def _python_file(path: Path, portrayal: Portrayal | None) -> Hosted:
-    read_bytes(path, MAX_FILE_BYTES)  # for its message about a file that cannot be read
-    names = names_in(path)
+    with idle_renderers(read_bytes(path, MAX_FILE_BYTES)):
+        names = names_in(path)
     scenario = scenario_among(names, path) if _has_scenario(names) else None
     with errors_of(path):
         values, controls = read_model_params(names.get("model_params", {}))

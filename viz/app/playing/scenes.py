@@ -11,15 +11,22 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
 from ....agents.snapshots import CrowdSnapshot, FieldSnapshot, NetworkSnapshot, RingSnapshot, WalkerSnapshot
-from ....core.errors import InputError
+from ....core.errors import InputError, unknown
 from ....scenarios.systems.mesa_system import MesaSystem
 from ....scenarios.systems.networked import NetworkedSystem
 from ....scenarios.systems.system import System
 from ....spaces.networks.generators import torus_side
 from ....spaces.networks.network import Network
-from ..own.watched import MesaView
+from ..own.attributes import CLASS
+from ..own.drawing import AgentPainter, undisturbed
+from ..own.mistakes import reported
+from ..own.spaces import has_snapshot
+from ..own.watched import MesaView, WatchedMesaModel
 
 Scene = tuple[dict[str, Any], list[np.ndarray]]
+
+STATE = "state"
+"""The name of the colouring that one of our models has by itself."""
 
 MAX_NODES, MAX_LINKS, MAX_DOTS, MAX_SITES, MAX_PIXELS = 600, 12_000, 20_000, 480, 256
 
@@ -42,11 +49,16 @@ def require_drawable(system: System) -> None:
 
 
 class Painter:
-    """It keeps the sample of a network's nodes, so that the picture stays put."""
+    """It keeps the sample of a network's nodes and the legend's colours, so that the picture stays put.
+
+    `portrayal` is a user's `agent_portrayal`, as Mesa takes it.
+    """
 
     def __init__(self, portrayal: Callable[[Any], Any] | None = None) -> None:
         self.portrayal = portrayal
-        self.coloring: str | None = None
+        self._coloring: str | None = None
+        self._colorings: list[str] = []
+        self._agents: AgentPainter | None = None
         self._network: Network | None = None
         self._side: int | None = None
         self._nodes: np.ndarray | None = None
@@ -55,9 +67,47 @@ class Painter:
         """Put the links in the next scene even if they have not changed."""
         self._network = None
 
+    @property
+    def coloring(self) -> str | None:
+        """One of a scene's `colorings`, or None for the page's own pick."""
+        return self._coloring
+
+    @coloring.setter
+    def coloring(self, name: str | None) -> None:
+        if name is not None and self._colorings and name not in self._colorings:
+            raise unknown("colouring", name, self._colorings)
+        self._coloring = name
+
     def picture(self, model: Any) -> Scene:
-        """The scene of a model as it is now."""
-        return self.scene(model.snapshot())
+        """The scene of a model as it is now: one of ours, a watched one, or any of Mesa's."""
+        if isinstance(model, WatchedMesaModel):
+            model = model.model
+        if has_snapshot(model) and model.agent_class is model.stock_agent and not self.portrayal:
+            self._chosen([STATE])
+            return self.scene(model.snapshot())
+        with reported("Drawing the model"), undisturbed(model):
+            return self._with_own_agents(model)
+
+    def _with_own_agents(self, model: Any) -> Scene:
+        if self._agents is None or self._agents.model is not model:
+            self._agents = AgentPainter(model, self.portrayal)
+        names, stock = self._agents.survey(), has_snapshot(model)
+        if stock:
+            names = [STATE, *(name for name in names if name not in (STATE, CLASS))]
+        coloring = self._chosen(names) or (STATE if stock and not self.portrayal else self._agents.pick())
+        if stock and coloring == STATE:
+            about, parts = self.scene(model.snapshot())
+        else:
+            about, parts = self._agents.scene(coloring)
+        if len(names) > 1:
+            about |= {"colorings": names, "coloring": coloring}
+        return about, parts
+
+    def _chosen(self, offered: list[str]) -> str | None:
+        """A colouring that is not on offer is refused once, and then forgotten."""
+        self._colorings, chosen, self._coloring = offered, self._coloring, None
+        self.coloring = chosen
+        return chosen
 
     @singledispatchmethod
     def scene(self, snapshot: Any) -> Scene:
@@ -65,7 +115,7 @@ class Painter:
 
     @scene.register
     def _(self, snapshot: MesaView) -> Scene:
-        return self.scene(CrowdSnapshot(snapshot.t, len(snapshot.model.agents)))
+        return self.picture(snapshot.model)
 
     @scene.register
     def _(self, snapshot: CrowdSnapshot) -> Scene:

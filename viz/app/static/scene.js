@@ -25,6 +25,7 @@ class SceneView {
     this.colors = scene.palette ?? scene.key.map(([, color]) => color);
     this.codes = parts[0] && typed(Uint8Array, parts[0]);
     const pairs = parts[1] && typed(Uint16Array, parts[1]);
+    if (scene.kind === "agents") this.marks = parts.map((part) => typed(Uint16Array, part));
     if (scene.kind === "dots") this.places = pairs;
     if (scene.kind === "image" || scene.kind === "strip") this.paint(scene.kind === "strip");
     if (scene.kind === "network" && pairs) {
@@ -98,6 +99,10 @@ class SceneView {
     });
     this.bitmap.getContext("2d").putImageData(image, 0, 0);
     this.strip(pen, size);
+  }
+
+  agents(pen, size) {
+    drawAgents(pen, size, this.scene, this.marks);
   }
 
   crowd(pen, size) {

@@ -1,0 +1,106 @@
+"""The attributes of a model's agents that can colour them, and which of those tells most."""
+
+from collections.abc import Sequence
+from enum import Enum
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from .mistakes import is_library
+
+CLASS = "class"
+MISSING = object()
+"""The value of an attribute that an agent lacks."""
+
+_MAX_NAMES, _LOOKED_AT = 40, 50
+_BOOKKEEPING = {"unique_id", "index", "pos"}
+_TELLING = ("state", "status", "condition", "type", "kind", "strategy", "opinion", "group", "species")
+
+
+def value_of(agent: Any, name: str) -> Any:
+    try:
+        return getattr(agent, name, MISSING)
+    except Exception:  # a property need not hold for every agent at every time
+        return MISSING
+
+
+def is_category(name: str, value: Any) -> bool:
+    """A whole number is one only under a name like `state`."""
+    if isinstance(value, bool | np.bool_ | str | Enum):
+        return True
+    return isinstance(value, int | np.integer) and name in _TELLING
+
+
+def label_of(name: str, value: Any) -> str:
+    if isinstance(value, Enum):
+        return str(value.name)
+    if isinstance(value, bool | np.bool_):
+        return name if value else f"not {name}"
+    return value[:40] if isinstance(value, str) and len(value) > 2 else f"{name} = {value}"
+
+
+def spread(agents: Sequence[Any], count: int, turn: int = 0) -> Sequence[Any]:
+    """About `count` of them. Each `turn` gives others."""
+    stride = max(len(agents) // count, 1)
+    return agents[turn % stride :: stride]
+
+
+class Attributes:
+    """It looks at a few agents in each frame, and forgets nothing, so that the list of names only grows."""
+
+    def __init__(self) -> None:
+        self.owners: dict[str, set[str]] = {}
+        """For each attribute, the names of the classes that have it."""
+        self.categories: set[str] = set()
+        self.classes: dict[str, None] = {}
+        self._turn = 0
+        self._picked: str | None = None
+
+    def look_at(self, agents: Sequence[Any]) -> None:
+        self._turn += 1
+        one_of_each = {type(agent): agent for agent in agents}.values()
+        for agent in (*one_of_each, *spread(agents, _LOOKED_AT, self._turn)):
+            kind = type(agent).__name__
+            self.classes[kind] = None
+            for name in _names(agent):
+                value = value_of(agent, name)
+                fits = name in self.owners or len(self.owners) < _MAX_NAMES
+                if fits and (is_category(name, value) or isinstance(value, Real)):
+                    self.owners.setdefault(name, set()).add(kind)
+                    if is_category(name, value):
+                        self.categories.add(name)
+
+    def pick(self, agents: Sequence[Any]) -> str:
+        """It is final once it tells agents apart. Classes stay distinct, if there are several."""
+        if self._picked:
+            return self._picked
+        names = [name for name in self.owners if name not in ("x", "y")]
+        if len(self.classes) > 1:
+            names = [name for name in names if name in self.categories and len(self.owners[name]) == 1]
+        names.sort(key=lambda name: (name not in _TELLING, name not in self.categories))
+        some = spread(agents, 1000)
+        for name in names:
+            if name in _TELLING or 1 < _variety(name, some) <= (12 if name in self.categories else np.inf):
+                self._picked = name
+                return name
+        if len(self.classes) > 1:
+            self._picked = CLASS
+        return self._picked or next(iter(names), CLASS)
+
+
+def _names(agent: Any) -> list[str]:
+    """Its own attributes, and the properties that the user's classes give it."""
+    properties = [
+        name
+        for kind in type(agent).__mro__
+        if not is_library(kind.__module__)
+        for name, member in vars(kind).items()
+        if isinstance(member, property)
+    ]
+    return [x for x in (*vars(agent), *properties) if not x.startswith("_") and x not in _BOOKKEEPING]
+
+
+def _variety(name: str, agents: Sequence[Any]) -> int:
+    values = (value_of(agent, name) for agent in agents)
+    return len({x for x in values if isinstance(x, Real) or is_category(name, x)})

@@ -1,0 +1,126 @@
+"""The picture of one model's agents, each where it stands and in the colour that was chosen."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import mesa
+import numpy as np
+
+from ....core.errors import plural
+from .attributes import CLASS, Attributes
+from .colorings import ByAttribute, Key, Look
+from .marks import marks
+from .portrayals import Portrayed
+from .spaces import space_of, stage_for
+from .stages import Rows, Stage
+
+MAX_AGENTS = 20_000
+PORTRAYAL = "agent_portrayal"
+"""The name of the colouring that the user's function gives."""
+
+_GOLDEN = 0.6180339887498949
+
+
+@contextmanager
+def undisturbed(model: mesa.Model) -> Iterator[None]:
+    """A portrayal or a property may draw random numbers, and watching must not change the run."""
+    before = model.random.getstate(), model.rng.bit_generator.state
+    try:
+        yield
+    finally:
+        model.random.setstate(before[0])
+        model.rng.bit_generator.state = before[1]
+
+
+class AgentPainter:
+    """For each frame, call `survey` and then `scene`."""
+
+    def __init__(self, model: mesa.Model, portrayal: Callable[[Any], Any] | None) -> None:
+        self.model, self.attributes = model, Attributes()
+        self._portrayed = Portrayed(portrayal) if portrayal else None
+        self._colorings: dict[str, ByAttribute] = {}
+        self._agents: list[Any] = []
+        self._space: Any = None
+        self._stage: Stage | None = None
+        self._patches: set[type] | None = None
+
+    def survey(self) -> list[str]:
+        """The colourings that are on offer."""
+        self._agents = list(self.model.agents)
+        self.attributes.look_at(self._agents)
+        return [*([PORTRAYAL] if self._portrayed else []), CLASS, *self.attributes.owners]
+
+    def pick(self) -> str:
+        return PORTRAYAL if self._portrayed else self.attributes.pick(self._agents)
+
+    def scene(self, coloring: str) -> tuple[dict[str, Any], list[np.ndarray]]:
+        stage = self._current_stage()
+        stage.update()
+        placed = [(agent, spot) for agent in self._agents if (spot := stage.where(agent)) is not None]
+        if self._patches is None and placed:
+            self._patches = _patches(stage, placed)
+        sample = _capped([(agent, spot) for agent, spot in placed if stage.shows(spot)])
+        agents, spots = [agent for agent, _ in sample], [spot for _, spot in sample]
+        if self._portrayed and coloring == PORTRAYAL:
+            looks, points = self._portrayed.looks(agents, sorted(self.attributes.categories))
+            if stage.takes_points:
+                spots = [point or spot for point, spot in zip(points, spots, strict=True)]
+            key = self._portrayed.key()
+        else:
+            looks, key = self._colored(stage, agents, coloring)
+        made = stage.arrange([spot for spot, look in zip(spots, looks, strict=True) if look])
+        about, parts = marks(stage, made, [look for look in looks if look])
+        caption = _caption(len(self._agents), len(placed), len(sample), looks.count(None), made.note)
+        return about | {"key": key, "caption": caption}, parts
+
+    def _current_stage(self) -> Stage:
+        """A model may replace its space, or give its agents places only later."""
+        space = space_of(self.model)
+        if self._stage is None or space is not self._space:
+            self._space, self._stage, self._patches = space, stage_for(self.model, space), None
+        elif isinstance(self._stage, Rows) and not isinstance(found := stage_for(self.model, space), Rows):
+            self._stage = found
+        return self._stage
+
+    def _colored(self, stage: Stage, agents: list[Any], name: str) -> tuple[list[Look | None], Key]:
+        coloring, patches = self._colorings.setdefault(name, ByAttribute(name)), self._patches or set()
+        colors = coloring.colors(agents, patches if len(self.attributes.classes) > len(patches) else ())
+        tile = stage.tile or "circle"
+        looks: list[Look | None] = [
+            Look(color, tile, layer=0) if type(agent) in patches else Look(color)
+            for agent, color in zip(agents, colors, strict=True)
+        ]
+        return looks, coloring.key()
+
+
+def _patches(stage: Stage, placed: list[tuple[Any, Any]]) -> set[type]:
+    """The classes that have one agent on every cell of a grid."""
+    counts = Counter(type(agent) for agent, _ in placed)
+    full = [kind for kind, count in counts.items() if count == stage.cells]
+    return {x for x in full if len({spot for agent, spot in placed if type(agent) is x}) == stage.cells}
+
+
+def _capped(placed: list[tuple[Any, Any]]) -> list[tuple[Any, Any]]:
+    """The sample follows from the agents' numbers, so it stays much the same and favours no class."""
+    if len(placed) <= MAX_AGENTS:
+        return placed
+    ranks = np.array([hash(agent.unique_id) % 2**32 for agent, _ in placed]) * _GOLDEN % 1
+    return [placed[n] for n in np.sort(np.argpartition(ranks, MAX_AGENTS)[:MAX_AGENTS]).tolist()]
+
+
+def _caption(total: int, placed: int, sampled: int, hidden: int, note: str) -> str:
+    if not total:
+        return "The model has no agents to draw"
+    if sampled < placed:
+        sentences = [f"A sample: {sampled:,} of {total:,} agents"]
+    elif placed < total or hidden:
+        sentences = [f"{placed - hidden:,} of {plural(total, 'agent')}"]
+    else:
+        sentences = [f"All {total:,} agents" if total > 1 else "One agent"]
+    if placed < total:
+        sentences.append(f"{total - placed:,} {'has' if total - placed == 1 else 'have'} no place")
+    if hidden:
+        sentences.append(f"The portrayal hides {hidden:,}")
+    return ". ".join(filter(None, [*sentences, note]))
