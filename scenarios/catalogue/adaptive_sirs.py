@@ -7,7 +7,8 @@ from . import Demo
 DEMO = Demo(
     hints=(
         "Watch the healthy and the infected draw apart as links move.",
-        "Lower p in small steps to 0.0018. The infection lasts where a fresh start would die.",
+        "Lower p in small steps to 0.0018, and the infection lasts. Then set initial.I to 0.01: "
+        "from so few cases, it nearly always dies out.",
         "Draw the bifurcations in p, and follow the agents along the upper branch.",
     ),
     changes={"network.nodes": 576, "q": 0.0064, "every": 5},

@@ -10,9 +10,11 @@ from . import Demo
 
 DEMO = Demo(
     hints=(
-        "Lower r to 0.3 and raise it again, slowly. The outbreak ends and starts at different values.",
+        "Wait for the outbreak. Slowly lower r to 0.3, and once the outbreak is over raise r again. "
+        "It ends and starts at different values.",
         "Draw the bifurcations in r to see why.",
-        "At r = 0.45 and omega = 10, chance alone switches between the two states.",
+        "Switch reflecting on, set r to 0.48 and omega to 4, and turn Speed up. "
+        "Chance alone now switches between the two states.",
     ),
     changes={"every": 0.1},
 )

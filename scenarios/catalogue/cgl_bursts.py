@@ -24,9 +24,9 @@ TRANSIENT = 5.0
 DEMO = Demo(
     diagram=("R", 0.1, 2),
     hints=(
+        "Lower limit to 1.5 to see more discs, and what they add to the expense.",
+        "With limit at 3, set sensors to 8, and then to 4. With too few sensors the forecast fails.",
         "Switch control to none and watch max_amplitude: the high bursts come back.",
-        "Lower the limit to 1.5 to see more discs, and what they add to the expense.",
-        "Set sensors to 8, and then to 4. With too few sensors the forecast fails.",
     ),
     changes={"every": 0.01},
 )

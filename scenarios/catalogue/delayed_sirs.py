@@ -25,7 +25,7 @@ def _theories(params: Any, network: Any) -> dict[str, Theory | str]:
 DEMO = Demo(
     hints=(
         "Switch annealed on: the map is then exact.",
-        "Raise mu above 0.8, and the cases fall into step. The map does so at 0.66.",
+        "Raise mu to 0.9, and the cases fall into step. The map does so at 0.66.",
     ),
     changes={"network.nodes": 10000},
     speed=10,

@@ -21,8 +21,8 @@ DEMO = Demo(
     diagram=("beta", 0.8, 2.5),
     hints=(
         "The agents follow the finite-alpha map. They leave the limit map near its peak.",
-        "Raise alpha to 0.06, and the population is no longer chaotic.",
-        "Choose a lattice, and then set radius to 5.",
+        "Choose a lattice, and then set radius to 5. The population swings far less, and neither map fits.",
+        "On the regular network, raise alpha to 0.06. The population is no longer chaotic.",
     ),
     changes={"network.nodes": 90000},
     speed=10,

@@ -6,8 +6,8 @@ from . import Demo
 
 DEMO = Demo(
     hints=(
-        "Raise g to 0.1: lightning breaks up the clusters of fires, and every theory comes closer.",
-        "Choose a lattice and h = 2 to watch the fire fronts.",
+        "Raise g to 0.1: lightning breaks up the clusters of fires, and mean-field comes much closer.",
+        "Choose a lattice, with h = 2 and g = 0.001, to watch the fire fronts.",
     ),
     changes={"network.nodes": 10000, "every": 0.2},
 )

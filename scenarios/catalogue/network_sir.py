@@ -7,8 +7,9 @@ from . import Demo
 # The page draws 600 nodes. Among more, the first cases would be out of sight.
 DEMO = Demo(
     hints=(
-        "Try other seeds. From three cases, some outbreaks fizzle out and others take off at random times.",
-        "Lower beta to 0.22. Only mean-field and degree still predict an outbreak.",
+        "Set initial.I.count to 1 and try other seeds. "
+        "Some outbreaks fizzle out, and others take off at random times.",
+        "Lower beta to 0.2 and press Reset. Only mean-field and degree still predict an outbreak.",
     ),
     changes={"every": 0.05, "network.nodes": 600, "initial": {"I": {"count": 3}}},
 )

@@ -6,8 +6,9 @@ from . import Demo
 
 DEMO = Demo(
     hints=(
-        "Lower q to 0.03, and watch the damped waves of infection.",
-        "Choose a lattice and raise p to 1: the infection moves in fronts, which no theory here knows.",
+        "Lower q to 0.06, and watch the damped waves of infection.",
+        "Choose a lattice, with p = 1 and q = 0.2: "
+        "the infection moves in fronts, which no theory here knows.",
     ),
     changes={"every": 0.1},
 )

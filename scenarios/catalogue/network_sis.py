@@ -6,7 +6,7 @@ from . import Demo
 
 DEMO = Demo(
     hints=(
-        "Lower beta slowly towards the threshold, 0.1. The theories differ most there.",
+        "Lower beta slowly towards the threshold, 0.1. The theories differ most near it.",
         "Choose a barabasi-albert network and beta = 0.3. The hubs keep the infection alive, which the "
         "pair theory misses.",
         "Choose a lattice and beta = 0.5: with its many short loops, every theory is too high.",

@@ -6,8 +6,9 @@ from . import Demo
 
 DEMO = Demo(
     hints=(
-        "Lower d to 0.5. Fronts of predators chase the prey, and far more prey live than mean-field allows.",
-        "Raise death to 2.5. Mean-field still has predators, but on the lattice they can barely last.",
+        "Lower d to 0.5. The predators hunt in patches, and far more prey live than mean-field allows.",
+        "With d at 4, raise death to 2.5. "
+        "Mean-field still has predators, but on the lattice they can barely last.",
     ),
     changes={"every": 0.1},
     diagram=("death", 0.1, 5),

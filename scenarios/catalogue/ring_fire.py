@@ -18,8 +18,9 @@ from . import Demo
 DEMO = Demo(
     diagram=("gamma", 0.04, 0.2),
     hints=(
-        "Compare the tails of the three orders with the agents' cluster sizes.",
-        "Set amplitude to 0.5 and move the frequency: the forest resonates.",
+        "Compare the tails of the three orders with the agents' cluster sizes. That of order-1 is too thin.",
+        "Set amplitude to 0.5, and frequency to 0.5, 2 and then 5. The forest resonates: "
+        "it swings most at 2.",
     ),
     changes={"truncation": 55, "every": 0.05},
 )

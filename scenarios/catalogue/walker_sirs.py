@@ -6,7 +6,7 @@ from . import Demo
 
 DEMO = Demo(
     hints=(
-        "Lower d to 1 and raise beta to 3. The infection moves in fronts, and even pair is far off.",
+        "Lower d to 1 and raise beta to 3. The infection moves in patches, and even pair is far off.",
         "Raise d to 10. The walkers mix, and mean-field comes close.",
     ),
     changes={"every": 0.1},

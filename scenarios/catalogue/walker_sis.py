@@ -18,8 +18,8 @@ from . import Demo
 DEMO = Demo(
     diagram=("walkers", 500, 5000),
     hints=(
+        "Lower walkers to 1300. Every theory says that the infection lasts, but it dies out.",
         "Set movement to teleport. The well-mixed theory is then right.",
-        "Lower walkers to 1,300. Most maps say that the infection lasts, but it dies out.",
     ),
 )
 
