@@ -4,6 +4,7 @@ PYTHON ?= $(shell for p in python3 python3.14 python3.13 python3.12 python3.11 p
 VENV ?= .venv
 JOBS ?= 2
 BIN = $(VENV)/bin
+NODE_BIN = $(VENV)/node_modules/.bin
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
 .PHONY: demo test validate lint benchmark
@@ -17,10 +18,12 @@ test: $(VENV)/.with-test
 validate: $(VENV)/.with-test
 	$(BIN)/pytest -q --numprocesses $(JOBS) --dist worksteal -m validation
 
-lint: $(VENV)/.with-lint $(VENV)/.with-test
+lint: $(VENV)/.with-lint $(VENV)/.with-test $(VENV)/.javascript
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/pyright --pythonpath $(BIN)/python
+	$(NODE_BIN)/biome check --error-on-warnings
+	$(NODE_BIN)/tsc
 
 benchmark: $(VENV)/.with-benchmark
 	$(BIN)/python benchmarks/write_page.py $(ONLY)
@@ -30,6 +33,11 @@ $(VENV)/.installed: pyproject.toml constraints.txt
 	@echo "Installing micromacro into $(VENV). This takes a minute or two, once."
 	$(PYTHON) -m venv $(VENV)
 	$(INSTALL) --editable .
+	touch $@
+
+# Exact versions, since a new one may format differently or find more.
+$(VENV)/.javascript: $(VENV)/.installed
+	npm install --silent --no-audit --no-fund --prefix $(VENV) @biomejs/biome@2.6.12 typescript@7.1.2
 	touch $@
 
 $(VENV)/.with-%: $(VENV)/.installed

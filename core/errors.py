@@ -8,6 +8,12 @@ class InputError(ValueError):
     """Input that cannot be used. The message names the value, what is allowed and the remedy."""
 
 
+class UnknownName(InputError):
+    """`choices` has the names that are known."""
+
+    choices: list[str]
+
+
 def quote(value: object, limit: int = 80) -> str:
     """A value as a message shows it: quoted, control characters escaped, and cut if long."""
     text = repr(value)
@@ -42,4 +48,6 @@ def unknown(kind: str, name: object, choices: Iterable[str]) -> InputError:
     """The error for a name that is not among `choices`."""
     choices = list(choices)
     allowed = f"Choose from: {listing(choices)}." if choices else "There are none to choose from."
-    return InputError(f"Unknown {kind} {quote(name)}.{suggestion(name, choices[:20_000])} {allowed}")
+    error = UnknownName(f"Unknown {kind} {quote(name)}.{suggestion(name, choices[:20_000])} {allowed}")
+    error.choices = choices
+    return error

@@ -6,8 +6,10 @@ import shutil
 import socket
 import subprocess
 import sys
+import threading
 import time
 from contextlib import contextmanager, suppress
+from urllib.parse import urlsplit
 
 from playwright.sync_api import sync_playwright
 
@@ -29,6 +31,52 @@ def serving(*arguments, python=sys.executable, **environment):
             yield process
         finally:
             process.kill()
+
+
+class Relay:
+    """Passes connections from its own `url` on to a server, and can cut them or leave them silent."""
+
+    def __init__(self, url):
+        self.lead_to(url)
+        self._listener, self._sockets, self._silenced = socket.create_server(("127.0.0.1", 0)), [], set()
+        self.url = f"http://127.0.0.1:{self._listener.getsockname()[1]}/"
+        threading.Thread(target=self._accept, daemon=True).start()
+
+    def lead_to(self, url):
+        self._port = url and urlsplit(url).port
+
+    def silence(self):
+        """The present connections stay open, and pass nothing on."""
+        self._silenced.update(self._sockets)
+
+    def cut(self):
+        self._port = None
+        for own in self._sockets:
+            with suppress(OSError):
+                own.shutdown(socket.SHUT_RDWR)
+
+    def close(self):
+        self.cut()
+        for own in (self._listener, *self._sockets):
+            own.close()
+
+    def _accept(self):
+        with suppress(OSError):
+            while near := self._listener.accept()[0]:
+                if not self._port:
+                    near.close()
+                    continue
+                far = socket.create_connection(("127.0.0.1", self._port))
+                self._sockets += near, far
+                for ends in ((near, far), (far, near)):
+                    threading.Thread(target=self._pass_on, args=ends, daemon=True).start()
+
+    def _pass_on(self, source, target):
+        with suppress(OSError):
+            while data := source.recv(65536):
+                if source not in self._silenced:
+                    target.sendall(data)
+            target.shutdown(socket.SHUT_RDWR)
 
 
 @contextmanager
@@ -60,19 +108,26 @@ class Visitor:
         self.page.wait_for_function(f"(page => {condition})(document.querySelector('.mm-page').page)")
 
     def settle(self):
-        self.until("!page.busy && !page.queue.length")
+        self.until("page.requests.idle && !page.settling")
 
     def press(self, name):
         self.page.get_by_role("button", name=name, exact=True).click()
 
     def enter(self, label, value):
-        field = self.page.get_by_label(label, exact=True)
+        field = self.field(label)
         if field.evaluate("node => node.tagName") == "SELECT":
             field.select_option(value)
         else:
             field.fill(str(value))
             field.blur()
         self.settle()
+
+    def value(self, key):
+        """What the model has for a key."""
+        return self.read("setup.values")[key]
+
+    def field(self, label):
+        return self.page.get_by_label(label, exact=True)
 
     def text(self, name):
         return self.page.locator(f"[data-name={name}]").inner_text()

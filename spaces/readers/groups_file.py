@@ -22,18 +22,21 @@ from .workbook import workbook_table
 _MAX_TITLE_ROWS = 30
 
 
-def grouped(network: Network, file: GroupsFile) -> Network:
-    """The network with the groups that the file gives its nodes."""
-    groups, notes = read_groups(file, network.labels)
+def grouped(network: Network, file: GroupsFile, data: bytes | None = None) -> Network:
+    """The network with the groups that the file, or `data` in its place, gives its nodes."""
+    groups, notes = read_groups(file, network.labels, data)
     network = network.with_groups(groups)
     network.notes += notes
     return network
 
 
-def read_groups(file: GroupsFile, labels: Iterable[object]) -> tuple[Groups, list[str]]:
+def read_groups(
+    file: GroupsFile, labels: Iterable[object], data: bytes | None = None
+) -> tuple[Groups, list[str]]:
     """The groups of the nodes with these labels, and notes on how they were read."""
-    path, texts = Path(file.file).expanduser(), [str(label) for label in labels]
-    data = read_bytes(path, MAX_FILE_BYTES)
+    path = Path(file.file).expanduser() if data is None else Path(file.file)
+    data = read_bytes(path, MAX_FILE_BYTES) if data is None else data
+    texts = [str(label) for label in labels]
     notes = [f"Took the groups from {path.name}."]
     try:
         groups = _read(data, file, texts, notes)

@@ -1,7 +1,8 @@
 """The Solara components: the whole page, and a model's space alone for Mesa's SolaraViz."""
 
 import json
-from importlib import resources
+import threading
+from collections.abc import Callable
 from os import PathLike
 from typing import Any, cast
 
@@ -9,68 +10,68 @@ import anywidget
 import solara
 import traitlets
 
-from ...scenarios import catalogue
-from ...scenarios.loading import load
 from ...scenarios.scenario import Scenario
+from .own.hosted import Hosted, opened
 from .playing.scenes import Painter
+from .scripts import joined, text_of
+from .server.stages import new_stage
 from .visit import Visit
 
-
-def _text(*names: str) -> str:
-    """A widget is one module, so its scripts are joined."""
-    return "\n".join(
-        resources.files(__package__ or "").joinpath("static", name).read_text("utf-8") for name in names
-    )
+_DRAWING = ("elements.js", "layout.js", "scene.js", "own/agents.js")
+_PULSE_SECONDS = 2
 
 
 class PageWidget(anywidget.AnyWidget):
-    _esm = f"const MARKUP = {json.dumps(_text('page.html'))};\n" + _text(
-        "elements.js", "layout.js", "scene.js", "chart.js", "plots.js", "panels.js", "page.js"
+    _esm = f"const MARKUP = {json.dumps(text_of('page.html'))};\n" + joined(
+        *_DRAWING, "chart.js", "page/widget.js"
     )
-    _css = _text("page.css")
-    owns_address = traitlets.Bool(False).tag(sync=True)
+    _css = text_of("page.css")
+    served = traitlets.Bool(False).tag(sync=True)
 
 
 class SpaceWidget(anywidget.AnyWidget):
-    _esm = _text("elements.js", "layout.js", "scene.js", "space.js")
-    _css = _text("page.css")
+    _esm = joined(*_DRAWING, "space.js")
+    _css = text_of("page.css")
     frame = traitlets.Dict().tag(sync=True)
 
 
-def opened(source: str | PathLike[str] | Scenario | None) -> str | Scenario:
-    """A name in the catalogue, or else the scenario with its files read."""
-    if source is None or (isinstance(source, str) and source in catalogue.descriptions()):
-        return source or catalogue.FIRST
-    scenario = source if isinstance(source, Scenario) else load(source)
-    return Scenario(scenario.system.loaded(), scenario.settings)
-
-
 @solara.component
-def Explorer(scenario: str | PathLike[str] | Scenario | None = None) -> Any:
+def Explorer(
+    scenario: str | PathLike[str] | Scenario | None = None,
+    agent_portrayal: Callable[[Any], Any] | None = None,
+) -> Any:
     """The live page. Each rendering has a model of its own."""
-    return VisitedPage(scenario, owns_address=False)
+    first = solara.use_memo(lambda: opened(scenario, agent_portrayal), [scenario, agent_portrayal])
+    return VisitedPage(first, served=False)
 
 
 @solara.component
-def VisitedPage(scenario: str | PathLike[str] | Scenario | None, owns_address: bool) -> Any:
-    """If it `owns_address`, the browser's address is kept as its link."""
-    element = PageWidget.element(owns_address=owns_address)  # pyright: ignore[reportAttributeAccessIssue]
+def VisitedPage(first: str | Hosted, served: bool) -> Any:
+    """A page that we have `served` keeps its link in the address, and watches its connection."""
+    element = PageWidget.element(served=served)  # pyright: ignore[reportAttributeAccessIssue]
 
     def connect() -> Any:
         widget = cast(PageWidget, solara.get_widget(element))
-        visit = Visit(opened(scenario), widget.send)
+        visit, left = Visit(first, widget.send, new_stage() if served else None), threading.Event()
 
         def receive(_: Any, request: Any, buffers: Any) -> None:
             visit.handle(request, buffers or ())
 
+        def pulse() -> None:
+            while not left.wait(_PULSE_SECONDS):
+                widget.send({"is": "pulse"})
+
         def disconnect() -> None:
+            left.set()
             widget.on_msg(receive, remove=True)
             visit.close()
 
         widget.on_msg(receive)
+        if served:
+            threading.Thread(target=pulse, daemon=True).start()
         return disconnect
 
-    solara.use_effect(connect, [scenario])
+    solara.use_effect(connect, [first])
     return element
 
 

@@ -3,45 +3,48 @@
 import logging
 import re
 import threading
-import time
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
 from typing import Any
 
-import numpy as np
-
-from ...core.errors import InputError, quote, unknown
-from ...meanfield.theory import Theory
+from ...core.errors import InputError, unknown
 from ...scenarios import catalogue
 from ...scenarios.scenario import Scenario
 from ...scenarios.systems.networked import NetworkedSystem
-from ...spaces.readers.options import ReadOptions
 from ...spaces.sources import GivenNetwork
-from . import limits, tasks
+from .background import tasks, uploads
+from .background.desk import Desk
 from .choosing.choice import Choice
 from .choosing.editor import BadRules
-from .jobs import Job
-from .playing.description import description
+from .own.hosted import Hosted
+from .playing.description import description, editing, values
 from .playing.live import Live
-from .playing.scenes import Painter
+from .playing.stage import Frame, Stage
 
-_FRAME_SECONDS = 0.008
-_MAX_STEPS = 200  # in one frame
-_MAX_SIZES = 2000  # of a distribution that is drawn
+INCIDENCE = "incidence"
+
+_CHARTED = 600  # samples that the page's chart holds
 _LOG = logging.getLogger(__name__)
 
 
 class Visit:
     """A request names one of the methods `do_...`. `send` takes a reply and a list of byte strings."""
 
-    def __init__(self, first: str | Scenario, send: Callable[[dict[str, Any], list[Any]], Any]) -> None:
-        self._host_scenarios = {} if isinstance(first, str) else {first.name: first}
-        self._first, self._send = first if isinstance(first, str) else first.name, send
+    def __init__(
+        self,
+        first: str | Scenario | Hosted,
+        send: Callable[[dict[str, Any], list[Any]], Any],
+        stage: Stage | None = None,
+    ) -> None:
+        first = Hosted(first) if isinstance(first, Scenario) else first
+        self._first = first if isinstance(first, str) else first.scenario.name
+        self._hosted = {} if isinstance(first, str) else {self._first: first}
+        self._host_scenarios = {name: own.scenario for name, own in self._hosted.items()}
+        self._send, self._stage, self._desk = send, stage or Stage(), Desk(self._reply)
         self._lock, self._archive = threading.RLock(), b""
-        self._job: Job | None = None
         self._choice: Choice | None = None
-        self._live: Live | None = None
-        self._painter = Painter()
+        self._wanted: tuple[str, ...] = ()
+        self._shown: dict[str, Any] = {}
+        self._results: dict[str, dict[str, Any]] = {}
 
     @property
     def choice(self) -> Choice:
@@ -51,20 +54,21 @@ class Visit:
 
     @property
     def live(self) -> Live:
-        if self._live is None:
-            raise RuntimeError("The page has no scenario open.")
-        return self._live
+        """Only if the stage is in this process."""
+        return self._stage.live
 
     def handle(self, request: Mapping[str, Any], buffers: Sequence[Any] = ()) -> None:
-        """Each request ends with the reply 'done', so the page knows when to send the next."""
-        keywords = {key: value for key, value in request.items() if key != "do"}
-        self._guarded(lambda: getattr(self, f"do_{request['do']}")(*buffers, **keywords), request.get("do"))
-        self._reply("done")
+        """Each request ends with a reply that is `done`, so the page knows when to send the next."""
+        name, keywords = request.get("do"), {key: value for key, value in request.items() if key != "do"}
+        if frame := self._guarded(lambda: getattr(self, f"do_{name}")(*buffers, **keywords), name):
+            self._show(frame, done=True)
+        else:
+            self._reply("done", done=True)
 
-    def _guarded(self, work: Callable[[], Any], request: Any) -> None:
+    def _guarded(self, work: Callable[[], Frame | None], request: Any) -> Frame | None:
         try:
             with self._lock:
-                work()
+                return work()
         except BadRules as error:
             self._reply("bad rules", lines=error.lines)
         except InputError as error:
@@ -73,119 +77,104 @@ class Visit:
             _LOG.exception("A request of the page failed.")
             self._reply("error", text="That did not work. Press Reset, or reload the page.", request=request)
 
-    def _reply(self, kind: str, *buffers: Any, **content: Any) -> None:
-        self._send(
-            {"is": kind} | content,
-            [part.tobytes() if isinstance(part, np.ndarray) else part for part in buffers],
-        )
+    def _reply(self, kind: str, *buffers: bytes, **content: Any) -> None:
+        self._send({"is": kind} | content, list(buffers))
+
+    def _show(self, frame: Frame, done: bool = False) -> None:
+        self._reply("frame", *frame.buffers, done=done, **frame.content)
 
     def close(self) -> None:
-        self._stop_job()
-        with self._lock:
-            if self._live:
-                self._live.model.discard()
-            self._live = self._choice = None
-            self._painter = Painter()  # the old one holds the network
+        self._desk.close()
+        self._stage.close()
+        self._choice = None
 
-    def do_open(self, link: Mapping[str, Any]) -> None:
+    def do_open(self, link: Mapping[str, Any]) -> Frame:
         """A link that cannot be followed leaves the present run, or else the first scenario."""
         try:
-            choice = Choice.named(str(link.get("scenario", self._first)), self._host_scenarios)
-            if link.get("rules"):
-                choice = choice.with_rules(str(link["rules"]))
-            values = {key[4:]: x for key, x in list(link.items())[:100] if key.startswith("set.")}
-            if "seed" in link:
-                values["seed"] = link["seed"]
-            self._begin(choice.with_linked(values), fresh=True)
+            choice = Choice.linked(link, self._first, self._host_scenarios)
+            return self._begin(choice, str(link.get("also", "")).split(",")[:10], fresh=True)
         except InputError as error:
-            if not self._live:
-                self._begin(Choice.named(self._first, self._host_scenarios), fresh=True)
+            if not self._choice:
+                self._show(self._begin(Choice.named(self._first, self._host_scenarios), (), fresh=True))
             raise InputError(str(error)) from None
 
-    def do_reset(self) -> None:
-        self._begin(self.choice)
+    def do_reset(self) -> Frame:
+        return self._begin(self.choice, self._wanted)
 
-    def do_rules(self, text: str) -> None:
-        self._begin(self.choice.with_rules(text), fresh=True)
+    def do_rules(self, text: str) -> Frame:
+        return self._begin(self.choice.with_rules(text), self._wanted, fresh=True)
 
-    def do_set(self, key: str, value: Any) -> None:
+    def do_set(self, key: str, value: Any) -> Frame | None:
         choice = self.choice.with_values({key: value}).checked()
         if key not in choice.scenario.system.live_keys():
-            return self._begin(choice)
-        arms = self.live.arms
-        self.live.retune(choice.scenario)
-        self._choice = choice
-        self._describe(restarted=arms != self.live.arms)
+            return self._begin(choice, self._wanted)
+        self._stage.retune({key: getattr(choice.scenario.params, key)})
+        self._choice, arms = choice, self._shown["arms"]
+        self._shown = self._stage.description()
+        self._describe(restarted=arms != self._shown["arms"])
+        return self._stage.repeat(_CHARTED) if arms != self._shown["arms"] else None
 
-    def do_align(self) -> None:
-        self.live.start_theories()
+    def do_also(self, name: str, on: bool) -> Frame:
+        """Follow one of the optional things from the start, or leave it out."""
+        if name not in self._optional():
+            raise unknown("addition to the chart", name, self._optional())
+        if name == INCIDENCE:
+            return self._begin(self.choice.with_incidence(bool(on)), self._wanted)
+        others = [other for other in self._wanted if other != name]
+        return self._begin(self.choice, [*others, name] if on else others)
 
-    def _begin(self, choice: Choice, fresh: bool = False) -> None:
-        """Nothing changes unless the new run can be built."""
-        earlier = self._live
-        self._live = Live(choice.checked().scenario, earlier)
-        self._live.model.byte_limit = limits.MODEL_BYTES
-        self._choice = choice
-        if earlier:
-            earlier.model.discard()
+    def _optional(self) -> dict[str, bool]:
+        found = {name: name in self._wanted for name in self._shown["optional"]}
+        return found | ({INCIDENCE: self.choice.incidence} if self.choice.offers_incidence() else {})
+
+    def do_align(self) -> Frame:
+        self._stage.align()
+        return self._stage.repeat(0)
+
+    def do_color(self, name: str) -> Frame:
+        return self._stage.color_by(str(name))
+
+    def do_step(self, count: int) -> Frame:
+        return self._stage.step(count)
+
+    def do_resume(self) -> Frame:
+        """All that the page may have missed while it was not connected."""
+        frame = self._stage.repeat(_CHARTED)
+        self._describe(restarted=True, editor=editing(self.choice))
+        self._reply("progress", **self._desk.status)
+        for kind, content in self._results.items():
+            self._reply(kind, **content)
+        return frame
+
+    def _begin(self, choice: Choice, wanted: Sequence[str], fresh: bool = False) -> Frame:
+        """Nothing changes unless the new run can be built. A `fresh` one is of another model."""
+        portrayal = self._as_hosted(choice).portrayal
+        frame = self._stage.begin(choice.checked().scenario, tuple(wanted), portrayal, fresh)
+        self._choice, self._shown = choice, self._stage.description()
+        self._wanted = tuple(name for name in self._shown["optional"] if name in wanted)
         if fresh:
-            self.do_cancel()
-        self._describe(restarted=True, fresh=fresh)
+            self._results, self._archive = {}, b""
+            self._describe(restarted=True, fresh=True, editor=editing(choice))
+            self._desk.cancel(", because another model was opened")
+        else:
+            self._describe(restarted=True)
+        return frame
 
-    def _describe(self, restarted: bool, fresh: bool = False) -> None:
-        choice, live = self.choice, self.live
-        self._reply(
-            "setup",
-            restarted=restarted,
-            fresh=fresh,
-            link=choice.link(),
-            scenarios=list(dict.fromkeys([*self._host_scenarios, *catalogue.descriptions()])),
-            **description(choice, live),
-        )
-        if restarted:
-            self._painter = Painter()
-            self._frame(1)
+    def _as_hosted(self, choice: Choice) -> Hosted:
+        """What the host's file says of the picture and the controls holds only for the host's model."""
+        hosted = self._hosted.get(choice.name)
+        return hosted if hosted and not choice.rules else Hosted(choice.scenario)
 
-    def do_step(self, count: int) -> None:
-        """At least one step, and more while the frame has time."""
-        deadline, done = time.perf_counter() + _FRAME_SECONDS, 0
-        while done == 0 or (done < min(count, _MAX_STEPS) and time.perf_counter() < deadline):
-            self.live.step()
-            done += 1
-        self._frame(done)
-
-    def _frame(self, count: int) -> None:
-        live = self.live
-        scene, parts = self._painter.scene(live.model.snapshot())
-        sizes = [
-            live.now.get(arm, {}).get(name, ())[:_MAX_SIZES]
-            for name in live.setup.distributions[:1]
-            for arm in live.arms
-        ]
-        remarks = [f"{arm}: {text}" for arm, text in live.remarks.items()]
-        if live.model.caution:
-            remarks.append(live.model.caution)
-        arrays = live.table(count), np.concatenate([[], *sizes]).astype(np.float32), *parts
-        self._reply(
-            "frame",
-            *arrays,
-            t=live.model.t,
-            count=count,
-            sizes=list(map(len, sizes)),
-            scene=scene,
-            remarks=remarks,
-        )
+    def _describe(self, restarted: bool, fresh: bool = False, **more: Any) -> None:
+        content = description(self.choice, self._as_hosted(self.choice).controls) | self._shown
+        if self._wanted:
+            content["link"]["also"] = ",".join(self._wanted)
+        content["optional"] = self._optional()
+        content["scenarios"] = list(dict.fromkeys([*self._hosted, *catalogue.descriptions()]))
+        self._reply("setup", restarted=restarted, fresh=fresh, **content, **more)
 
     def do_equations(self, arm: str) -> None:
-        offered = self.choice.scenario.chosen_theories(self.live.setup)
-        if arm not in offered:
-            raise unknown("theory", arm, offered)
-        if isinstance(theory := offered[arm], Theory):
-            self._reply(
-                "equations", about=theory.assumption, text=theory.equations(), latex=theory.equations(True)
-            )
-        else:
-            self._reply("equations", about=f"It is left out. {theory}", text="", latex="")
+        self._reply("equations", **self._stage.equations(arm))
 
     def do_download(self, what: str) -> None:
         scenario = self.choice.study()
@@ -193,7 +182,7 @@ class Visit:
         if what == "result":
             ending, content = "-result.zip", self._archive
         elif what != "scenario":
-            ending, content = ".csv", self.live.csv().encode()
+            ending, content = ".csv", self._stage.csv().encode()
         elif len(files) > 1:
             ending, content = ".zip", tasks.zipped(files)
         else:
@@ -201,59 +190,49 @@ class Visit:
         self._reply("file", content, name=re.sub(r"[^\w-]+", "-", scenario.name) + ending)
 
     def do_verdict(self, replicates: Any) -> None:
+        made_with = values(self.choice)
+
         def show(found: tuple[dict[str, Any], bytes]) -> None:
             self._archive = found[1]
-            self._reply("verdict", **found[0])
+            self._give("verdict", found[0] | {"values": made_with})
 
-        self._start("verdict", tasks.verdict, [self.choice.study().set(replicates=replicates)], show)
+        self._desk.start("verdict", tasks.verdict, [self.choice.study().set(replicates=replicates)], show)
 
     def do_diagram(self, theory: str, key: str, low: Any, high: Any) -> None:
+        made_with = {"values": values(self.choice)}
         arguments = [self.choice.study(), str(theory), str(key), f"{low}:{high}"]
-        self._start("diagram", tasks.diagram, arguments, lambda found: self._reply("diagram", **found))
+        self._desk.start("diagram", tasks.diagram, arguments, lambda x: self._give("diagram", x | made_with))
 
-    def do_upload(self, data: Any = b"", *, name: str, options: str) -> None:
-        if len(data) > limits.UPLOAD_BYTES:
-            raise InputError(
-                f"The file is over the limit of {limits.UPLOAD_BYTES / 1e6:g} MB. Use a smaller one."
-            )
+    def _give(self, kind: str, result: dict[str, Any]) -> None:
+        self._results[kind] = result
+        self._reply(kind, **result)
+
+    def do_upload(
+        self,
+        data: Any = b"",
+        table: Any = b"",
+        *,
+        name: str,
+        options: str,
+        chosen: Mapping[str, Any] | None = None,
+        table_name: str = "",
+    ) -> None:
+        """`table` is a second file, with the groups of the nodes."""
+        given = uploads.upload(name, bytes(data), options, chosen or {}, table_name, bytes(table))
         system = self.choice.scenario.system
         if not (isinstance(system, NetworkedSystem) and system.network):
             raise InputError("This scenario has no network. Choose another, or run your own rules first.")
-        stray, *words = re.split(r"(?:^|\s)--([a-z-]+)[ =]", options[:300].strip())
-        if stray:
-            raise InputError(
-                f"The options {quote(options)} are not understood. Write them like --columns 1,2."
+
+        def use(found: uploads.Outcome) -> None:
+            self._reply("columns", **found.columns)
+            if found.network is None:
+                raise InputError(found.refusal)
+            origin = f"{given} (read as {found.network.digest()[:6]})"
+            self._show(
+                self._begin(self.choice.with_network(GivenNetwork(found.network, origin)), self._wanted)
             )
-        keys: dict[str, Any] = {}  # ReadOptions turns each text into its own type
-        for key, text in zip(words[::2], words[1::2], strict=True):
-            keys[key.replace("-", "_")] = text.strip()
-        keys["file"] = name[-100:]  # the name only labels the bytes
-        reading = ReadOptions(**keys)
 
-        def use(network: Any) -> None:
-            self._begin(self.choice.with_network(GivenNetwork(network, reading.file)))
-
-        self._start("upload", tasks.network, [reading, bytes(data)], use)
-
-    def _start(
-        self, request: str, work: Callable[..., Any], arguments: list[Any], then: Callable[[Any], Any]
-    ) -> None:
-        def report(kind: str, content: Any) -> None:
-            if kind == "progress":
-                return self._reply("progress", text=content[0], share=content[1])
-            self._reply("progress", text="", share=0)
-            if kind == "error":
-                return self._reply("error", text=content, request=request)
-            self._guarded(partial(then, content), request)
-
-        self._stop_job()
-        self._job = Job(work, arguments, report)
-
-    def _stop_job(self) -> None:
-        if self._job:
-            self._job.cancel()
-        self._job = None
+        self._desk.start("upload", uploads.read, [given], lambda x: self._guarded(lambda: use(x), "upload"))
 
     def do_cancel(self) -> None:
-        self._stop_job()
-        self._reply("progress", text="", share=0)
+        self._desk.cancel()

@@ -19,16 +19,20 @@ _MAX_NUMBERS = 20_000_000  # in the passages that are kept
 
 
 class Course:
-    """`passages` lead from each sample to the next. They end early if a share's variance passes 1/4."""
+    """`passages` lead from each sample to the next. They end early if a share's variance passes 1/4.
 
-    def __init__(self, system: Linearised, times: np.ndarray) -> None:
+    A course that goes on from an earlier one is given the `covariance` with which that ended.
+    """
+
+    def __init__(self, system: Linearised, times: np.ndarray, covariance: np.ndarray | None = None) -> None:
         self.system, self.times = system, times
         self._least = min(1e-3, 10 / system.nodes)
         self._instant = _INSTANT * times[-1]
         self._draws = sorted({draw.time for draw in system.inner.draws if draw.time <= times[-1]})
-        self._first = np.pad(system.initial_covariance(), (0, system.start.size - system.own))
+        if covariance is None:
+            covariance = np.pad(system.initial_covariance(), (0, system.start.size - system.own))
+        self._first = covariance
         self.passages: list[Passage] = []
-        covariance = self._first
         with np.errstate(all="ignore"):
             for passage in self._between_samples(*self._mesh()):
                 covariance = passage.of(covariance)
@@ -46,11 +50,11 @@ class Course:
 
     def _mesh(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Times between which little changes, with their middles; the states there; how far all moved."""
-        system, end = self.system, self.times[-1]
+        system, start, end = self.system, self.times[0], self.times[-1]
         switches = np.array(system.flow.switch_times(0, end), float)
         around = np.concatenate((switches - self._instant, switches, switches + self._instant))
         mesh = _divided(self.times, np.full(self.times.size - 1, -(-_FIRST_STEPS // (self.times.size - 1))))
-        mesh = np.union1d(mesh, around[(around > 0) & (around < end)])
+        mesh = np.union1d(mesh, around[(around > start) & (around < end)])
         while True:
             halved = _divided(mesh, np.full(mesh.size - 1, 2))
             path = system.path(halved)
@@ -93,7 +97,7 @@ class Course:
         ever = path.any(axis=0)
         present = np.outer(ever, ever)
         taken_at, held, known = -np.inf, (), {}
-        if 0 in self._draws:
+        if halved[0] == 0 and 0 in self._draws:
             yield 0, system.draws(0, path[0])
         for end in range(2, halved.size, 2):
             duration, middle = float(f"{halved[end] - halved[end - 2]:.9g}"), end - 1

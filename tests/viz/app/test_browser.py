@@ -1,37 +1,24 @@
-"""The page in Chromium. With MICROMACRO_REQUIRE_BROWSER set, a missing browser fails instead of skipping."""
+"""The page in Chromium."""
 
-import os
 import socket
 import urllib.error
 import urllib.request
 from pathlib import Path
 
 import pytest
-from browser import CHROMIUM, Visitor, chromium, serving, stock_solara
+from browser import Visitor, serving, stock_solara
 from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
 import micromacro as mm
 from micromacro.scenarios.catalogue import descriptions
 
-pytestmark = [
-    pytest.mark.xdist_group("browser"),
-    pytest.mark.skipif(
-        not (CHROMIUM or os.environ.get("MICROMACRO_REQUIRE_BROWSER")),
-        reason="no Chromium was found: install it, or name it in MICROMACRO_CHROMIUM",
-    ),
-]
+pytestmark = pytest.mark.xdist_group("browser")
 MARKUP = "<img src=x onerror=console.error(1)>"
 
 
 @pytest.fixture(scope="module")
-def browser():
-    with chromium() as launched:
-        yield launched
-
-
-@pytest.fixture(scope="module")
-def url(tmp_path_factory):
+def url(browser, tmp_path_factory):
     """Its first scenario is a file with markup in it. Its way out is a socket that must stay unused."""
     path = tmp_path_factory.mktemp("page") / "mine.toml"
     states = {"S": MARKUP, "I": "ill"}
@@ -49,22 +36,6 @@ def url(tmp_path_factory):
         outside.setblocking(False)
         with pytest.raises(BlockingIOError):
             outside.accept()
-
-
-@pytest.fixture
-def visit(browser, url):
-    visitors = []
-
-    def arrive(link=""):
-        visitors.append(Visitor(browser, f"{url}#{link}"))
-        visitors[-1].settle()
-        return visitors[-1]
-
-    yield arrive
-    for visitor in visitors:
-        assert visitor.troubles == []
-        visitor.page.goto("about:blank")
-        visitor.page.context.close()
 
 
 def picture(visitor, name="space.canvas"):
@@ -95,13 +66,13 @@ def test_two_visitors_do_not_affect_each_other_and_a_link_restores_one(visit):
     first.enter("beta", 0.5)
     first.enter("Seed", 9)
     first.play(3)
-    assert (second.text("time"), second.read("plots.value('beta')")) == ("t = 0", 0.2)
+    assert (second.text("time"), second.value("beta")) == ("t = 0", "0.2")
     first.page.wait_for_url("**/*seed=9*")
     third = visit(first.page.url.partition("#")[2])
     first.press("Reset")
     first.settle()
     assert picture(third) == picture(first) != picture(second)
-    assert third.read("plots.value('beta')") == 0.5
+    assert third.value("beta") == "0.5"
 
 
 def test_the_drawn_links_are_the_models_after_rewiring(visit):

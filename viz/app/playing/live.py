@@ -2,86 +2,125 @@
 
 import math
 from collections import deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Mapping
 from typing import cast
 
 import numpy as np
 
-from ....agents.model import sampling_time
+from ....agents.model import Observation, sampling_time
 from ....core.charts import Curve
-from ....meanfield.solvers import Stalled, states
+from ....core.errors import InputError
+from ....meanfield.derived.closure import Closure
+from ....meanfield.derived.derivation import cost_of
+from ....meanfield.derived.fluctuations.linear import NoNoise, has_noise
+from ....meanfield.solvers import Stalled
 from ....meanfield.theory import SteadyState, Theory
 from ....scenarios.comparison.measures import ReturnMap
+from ....scenarios.comparison.noise_measures import declared_in
 from ....scenarios.comparison.return_maps import map_graphs
 from ....scenarios.plan import Plan
 from ....scenarios.results.series import HEADER, csv_rows
 from ....scenarios.run import AGENTS, Run
 from ..limits import THEORY_VARIABLES
+from ..own.watched import forget, watched
+from .band import Band
+from .follower import Follower
 
 KEPT = 5000
 """The number of samples that can be downloaded."""
 
-_AHEAD = 1000  # samples that one solver is set up for
-_PATIENCE = 5000
-
-
-class Follower:
-    """A theory's solution, one sample at a time."""
-
-    def __init__(self, theory: Theory, state: np.ndarray) -> None:
-        self.theory, self.state = theory, state
-        self.now = self.before = theory.observe(state)
-        self._path: Iterator[np.ndarray] = iter(())
-
-    def step(self, time: float, every: float) -> None:
-        state = next(self._path, None)
-        if state is None:
-            self._path = states(self.theory, self.state, time + every * np.arange(_AHEAD), _PATIENCE)
-            next(self._path)  # the first is the present state
-            state = next(self._path)
-        self.state, self.now, self.before = state, self.theory.observe(state), self.now
+BAND = "noise band"
 
 
 class Live:
-    """`remarks` says, by arm, why a theory was dropped. `samples` has each time and each arm's numbers."""
+    """`remarks` says, by arm, why a theory was dropped. `samples` has each time and each arm's numbers.
 
-    def __init__(self, scenario: Plan, earlier: "Live | None" = None) -> None:
+    Large theories and the noise band would slow the frames. They are `optional`, and followed if `wanted`.
+    """
+
+    def __init__(self, scenario: Plan, earlier: "Live | None" = None, wanted: Collection[str] = ()) -> None:
         settings = scenario.settings
         seed, every = cast(int, settings.seed), cast(float, settings.every)  # the page has chosen both
         same_seed = earlier is not None and earlier.scenario.settings.seed == seed
-        self.scenario = scenario
+        self.scenario, self.wanted = scenario, wanted
         self.setup = scenario.system.prepare(seed, earlier.setup if earlier and same_seed else None)
-        self.model = self.setup.model(scenario.replicate_seed(0), settings.engine, every, None)
+        self.model = watched(self.setup, scenario.replicate_seed(0), settings.engine, every)
         self.model.recorded = True
         measures = settings.measures or self.setup.measures()
         self.numbers = [name for name in self.setup.observables if name not in self.setup.distributions]
+        if not self.numbers:
+            raise InputError("The model reports only lists. Give it a reporter that is a single number.")
         self.headline = next(
             (m.observable for m in measures if m.observable in self.numbers), self.numbers[0]
         )
         self.chaotic = isinstance(measures[0], ReturnMap)
         self.samples: deque[tuple[float, dict[str, list[float]]]] = deque(maxlen=KEPT)
         self.followers: dict[str, Follower] = {}
+        self.band: Band | None = None
         self.start_theories()
         self._sample()
 
     def start_theories(self, carried: Mapping[str, Follower] | None = None) -> None:
         """From the agents' present state, unless an earlier state is `carried` and still fits."""
-        census, offered = self.model.census(), self.scenario.chosen_theories(self.setup)
-        if self.scenario.settings.theories is None:  # the large theories would slow the frames
-            offered = {arm: x for arm, x in offered.items() if arm not in self.setup.later_theories()}
-        self.arms = [AGENTS, *offered]
+        census, offered = self.model.census(), self._offered()
+        self.arms, self.followers = [AGENTS, *offered], {}
         self.remarks: dict[str, str] = {}
-        self.followers = {}
         for arm, theory in offered.items():
-            if isinstance(theory, str):
-                continue
-            theory = self.setup.tracked(theory)
-            state, earlier = theory.start(census), (carried or {}).get(arm)
-            if state.size > THEORY_VARIABLES:
-                self.remarks[arm] = f"Its {state.size:,} variables are too many to follow live."
-                continue
-            fits = earlier and earlier.state.size == state.size and not isinstance(theory, SteadyState)
-            self.followers[arm] = Follower(theory, earlier.state if earlier and fits else state)
+            if isinstance(theory, Theory):
+                self._follow(arm, theory, census, (carried or {}).get(arm))
+        self._start_band(offered, census, carried or {})
+
+    def _offered(self) -> dict[str, Theory | str]:
+        offered, later = self.scenario.chosen_theories(self.setup), self.setup.later_theories()
+        if self.scenario.settings.theories is not None:
+            later = []
+        self.optional = [arm for arm in later if isinstance(offered.get(arm), Theory)]
+        return {arm: x for arm, x in offered.items() if arm not in later or arm in self.wanted}
+
+    def _follow(self, arm: str, theory: Theory, census: Observation, earlier: Follower | None) -> None:
+        cost = cost_of(theory, self.model.every)
+        if cost and cost.variables > THEORY_VARIABLES:
+            self.remarks[arm] = f"Its {cost.variables:,} variables are too many to follow live."
+            return
+        theory = self.setup.tracked(theory)
+        state = theory.start(census)
+        if state.size > THEORY_VARIABLES:
+            self.remarks[arm] = f"Its {state.size:,} variables are too many to follow live."
+        elif earlier and earlier.state.size == state.size and not isinstance(theory, SteadyState):
+            self.followers[arm] = Follower(theory, earlier.state)
+        elif self.model.t > 0 and arm in self.setup.later_theories():
+            self.remarks[arm] = "It can start only from the initial state. Press Reset to see it again."
+        else:
+            self.followers[arm] = Follower(theory, state)
+
+    def _start_band(
+        self, offered: Mapping[str, Theory | str], census: Observation, carried: Mapping[str, Follower]
+    ) -> None:
+        """Around the main theory, if that has noise."""
+        noisy = [arm for arm in self.followers if has_noise(offered[arm])]
+        self.band_arm = max(noisy, key=lambda arm: arm == self.setup.main_theory, default=None)
+        earlier, self.band = self.band, None
+        if self.band_arm is None:
+            return
+        self.optional.append(BAND)
+        if BAND not in self.wanted:
+            return
+        goes_on = (
+            self.band_arm in carried and carried[self.band_arm].state is self.followers[self.band_arm].state
+        )
+        if goes_on and not earlier:
+            self.remarks[BAND] = "It has ended. Press Reset or Align theories to see it again."
+            return
+        theory = cast(Closure, offered[self.band_arm]).starting_from(census)
+        try:
+            self.band = Band(theory, declared_in(self.setup), round(1 / self.setup.resolution), self.numbers)
+        except NoNoise as reason:
+            self.remarks[BAND] = str(reason)
+            return
+        if goes_on and earlier:
+            self.band.covariance = earlier.covariance
+        elif self.model.t > 0:
+            self.band.start_without_noise()
 
     def retune(self, scenario: Plan) -> None:
         """Agents and theories go on from where they are, with other parameters."""
@@ -93,17 +132,25 @@ class Live:
     def step(self) -> None:
         time, every = self.model.t, self.model.every
         self.model.step()
-        # The model would keep every sample and event.
-        for kept in (self.model.events, *self.model.datacollector.model_vars.values()):
-            kept.clear()
-        for arm, follower in list(self.followers.items()):
-            try:
-                with np.errstate(all="ignore"):
+        forget(self.model)
+        with np.errstate(all="ignore"):
+            self._step_band(time, every)
+            for arm, follower in list(self.followers.items()):
+                try:
                     follower.step(time, every)
-            except Stalled as reason:
-                self.remarks[arm] = f"The solution {reason} by t = {sampling_time(1, time + every):g}."
-                del self.followers[arm]
+                except Stalled as reason:
+                    self.remarks[arm] = f"The solution {reason} by t = {sampling_time(1, time + every):g}."
+                    del self.followers[arm]
         self._sample()
+
+    def _step_band(self, time: float, every: float) -> None:
+        if self.band is None or self.band_arm not in self.followers:
+            self.band = None
+            return
+        try:
+            self.band.step(self.followers[self.band_arm].state, time, every)
+        except NoNoise as reason:
+            self.band, self.remarks[BAND] = None, str(reason)
 
     def _sample(self) -> None:
         theories = {arm: self.setup.completed(own.now, own.before) for arm, own in self.followers.items()}
@@ -111,13 +158,16 @@ class Live:
         values = {
             arm: [float(seen.get(name, math.nan)) for name in self.numbers] for arm, seen in self.now.items()
         }
+        if self.band:
+            values[BAND] = self.band.deviations.tolist()
         self.samples.append((self.model.t, values))
 
     def table(self, count: int) -> np.ndarray:
-        """The latest samples, by sample, arm and observable."""
+        """The latest samples, by sample, arm and observable. The band's deviations follow the arms."""
         missing = [math.nan] * len(self.numbers)
+        rows = [*self.arms, BAND] if BAND in self.wanted else self.arms
         latest = (self.samples[index][1] for index in range(-count, 0))
-        return np.array([[values.get(arm, missing) for arm in self.arms] for values in latest], np.float32)
+        return np.array([[values.get(row, missing) for row in rows] for values in latest], np.float32)
 
     def maps(self) -> list[Curve]:
         theories = {arm: follower.theory for arm, follower in self.followers.items()}

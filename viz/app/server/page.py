@@ -4,13 +4,14 @@ from typing import Any
 
 import solara
 
+from ....scenarios import catalogue
 from ..components import VisitedPage
 from . import serve
 
 
 @solara.component
 def Page() -> Any:
-    return VisitedPage(serve.first, owns_address=True)
+    return VisitedPage(serve.first or catalogue.FIRST, served=True)
 
 
 @solara.component

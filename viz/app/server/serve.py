@@ -5,6 +5,7 @@ import os
 import socket
 import warnings
 import webbrowser
+from contextlib import closing
 from typing import TYPE_CHECKING
 
 from pydantic import Field
@@ -16,9 +17,9 @@ from .. import limits
 from . import assets
 
 if TYPE_CHECKING:
-    from ....scenarios.scenario import Scenario
+    from ..own.hosted import Hosted
 
-first: "str | Scenario | None" = None
+first: "str | Hosted | None" = None
 """The scenario that each visitor sees first."""
 
 
@@ -37,7 +38,7 @@ def configure() -> None:
         SOLARA_ASSETS_PROXY="true",
         SOLARA_ASSETS_PROXY_CACHE_DIR=str(assets.folder()),
         SOLARA_ASSETS_FONTAWESOME_ENABLED="false",
-        SOLARA_KERNEL_CULL_TIMEOUT="30s",
+        SOLARA_KERNEL_CULL_TIMEOUT="120s",
         SOLARA_TELEMETRY_MIXPANEL_ENABLE="false",
         SOLARA_THEME_SHOW_BANNER="false",
         SOLARA_THEME_LOADER="plain",
@@ -58,22 +59,33 @@ def _listening(host: str, port: int) -> socket.socket:
     return listener
 
 
+def _try_out(source: "str | Hosted") -> None:
+    """Compile its kernels, and refuse here what no visitor could open."""
+    from ....scenarios import catalogue
+    from ..choosing.choice import Choice
+    from . import stages
+
+    if isinstance(source, str):
+        choice, portrayal = Choice.named(source, {}), None
+    else:
+        name, portrayal = source.scenario.name, source.portrayal
+        choice = Choice.named(name, {name: source.scenario})
+    stages.prepare(source if isinstance(source, str) else catalogue.FIRST)
+    with closing(stages.new_stage()) as stage:
+        stage.begin(choice.checked().scenario, (), portrayal, True)
+        stage.step(1)
+
+
 def serve(source: str | None, options: Options, open_browser: bool) -> None:
     global first
     configure()
     import uvicorn
 
-    from ..choosing.choice import Choice
-    from ..components import opened
-    from ..playing.live import Live
+    from ..own.hosted import opened
     from .guard import Guard
 
     first = opened(source)
-    if isinstance(first, str):
-        choice = Choice.named(first, {})
-    else:
-        choice = Choice.named(first.name, {first.name: first})
-    Live(choice.checked().scenario).step()  # compiles its kernels
+    _try_out(first)
     listener = _listening(options.host, options.port)
     assets.fill()
     from solara.server import kernel_context, starlette

@@ -1,4 +1,5 @@
-// A chart on a canvas. A curve has `x`, `y` and a `color`, and either `dashes` or a `radius` for dots.
+// A chart on a canvas. A curve has `x`, `y` and a `color`, and either `dashes`, a `radius` for dots, or the
+// `low` edge of a band.
 
 function ticks(low, high, count) {
   const rough = (high - low) / count;
@@ -53,7 +54,17 @@ function drawChart(canvas, { across, up, xRange, yRange, curves, log = false }) 
   pen.restore();
 }
 
-function drawCurve(pen, { x, y, color, dashes, radius, label, width = 2 }, toX, toY, em) {
+function drawBand(pen, { x, y, low, color }, toX, toY) {
+  const known = [...y.keys()].filter((n) => Number.isFinite(y[n]));
+  pen.beginPath();
+  for (const n of known) pen.lineTo(toX(x[n]), toY(y[n]));
+  for (const n of known.reverse()) pen.lineTo(toX(x[n]), toY(low[n]));
+  Object.assign(pen, { fillStyle: color }).fill();
+}
+
+function drawCurve(pen, curve, toX, toY, em) {
+  if (curve.low) return drawBand(pen, curve, toX, toY);
+  const { x, y, color, dashes, radius, label, width = 2 } = curve;
   Object.assign(pen, { strokeStyle: color, fillStyle: color, lineWidth: (width * em) / 13, lineJoin: "round" });
   pen.setLineDash((dashes ?? []).map((length) => length * pen.lineWidth));
   pen.beginPath();

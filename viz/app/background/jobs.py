@@ -12,7 +12,8 @@ from typing import IO, Any, cast
 
 import cloudpickle
 
-from . import limits, tasks
+from .. import limits
+from . import tasks
 
 # Each kind of work has its own slots, so that long verdicts do not hold up an upload.
 _SLOTS: dict[Callable[..., Any], threading.BoundedSemaphore] = defaultdict(
@@ -28,7 +29,9 @@ class Job:
         self._report, self._cancelled = report, threading.Event()
         self._process: subprocess.Popen[bytes] | None = None
         self._slots = _SLOTS[work]
-        threading.Thread(target=self._run, args=[cloudpickle.dumps((work, arguments))], daemon=True).start()
+        # A host's model may import the modules beside its file, so the path goes first.
+        request = pickle.dumps(sys.path) + cloudpickle.dumps((work, arguments))
+        threading.Thread(target=self._run, args=[request], daemon=True).start()
 
     def cancel(self) -> None:
         self._cancelled.set()

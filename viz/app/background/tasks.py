@@ -13,19 +13,18 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any
 
+import pandas as pd
 import psutil
 
-from ...core.charts import curve
-from ...core.errors import InputError
-from ...scenarios.arms import described
-from ...scenarios.execution.schedule import Execution
-from ...scenarios.pipeline import run_study
-from ...scenarios.results import conclusions, diagrams, display, glance
-from ...scenarios.scenario import Scenario
-from ...spaces.networks.network import Network, room_for
-from ...spaces.readers import read_file
-from ...spaces.readers.options import ReadOptions
-from . import limits
+from ....core.charts import curve
+from ....core.errors import InputError
+from ....scenarios.execution.schedule import Execution
+from ....scenarios.pipeline import run_study
+from ....scenarios.results import conclusions, diagrams, display, glance
+from ....scenarios.results.ladder import rungs
+from ....scenarios.results.result import Result
+from ....scenarios.scenario import Scenario
+from .. import limits
 
 Progress = Callable[[str, float], Any]
 
@@ -45,12 +44,29 @@ def verdict(progress: Progress, scenario: Scenario) -> tuple[dict[str, Any], byt
         archive = zipped({path.name: path.read_bytes() for path in result.save(folder).iterdir()})
     return {
         "heading": f"{scenario.name}: {conclusions.heading(result)}",
-        "values": "At " + described(scenario.params.model_dump(exclude_none=True)) + ".",
         "best": glance.advice(result),
         "conclusions": conclusions.conclusions(result),
         "remarks": [*(own["text"] for own in result.outcome.diagnoses), *conclusions.cautions(result)],
-        "tables": [[list(table.columns), *table.to_numpy().tolist()] for _, table in display.tables(result)],
+        "glance": None if (table := glance.glance_table(result)) is None else _rows(table),
+        "ladder": _ladder(result),
+        "tables": [[caption, _rows(table)] for caption, table in display.tables(result)],
     }, archive
+
+
+def _rows(table: pd.DataFrame) -> list[list[str]]:
+    return [list(table.columns), *table.to_numpy().tolist()]
+
+
+def _ladder(result: Result) -> dict[str, Any] | None:
+    """Each theory's error by the leading measure, from the smallest theory to the largest."""
+    if len(found := rungs(result)) < 2:
+        return None
+    first, labels = found[0].worst, result.outcome.labels
+    return {
+        "measure": conclusions.subject(first),
+        "tolerance": first.tolerance,
+        "rungs": [[labels[own.arm], own.variables, abs(own.worst.bias), own.worst.verdict] for own in found],
+    }
 
 
 def diagram(progress: Progress, scenario: Scenario, theory: str, key: str, span: str) -> dict[str, Any]:
@@ -70,14 +86,6 @@ def diagram(progress: Progress, scenario: Scenario, theory: str, key: str, span:
     return about | {"points": found.document()["special_points"], "failures": remarks}
 
 
-def network(progress: Progress, options: ReadOptions, data: bytes) -> Network:
-    progress("Reading the network", 0)
-    found = read_file(options, data)
-    if room_for(found.nodes, found.links) > limits.MODEL_BYTES:
-        raise InputError(f"{options.file} has {found}, which is too large for the page. Use the command.")
-    return found
-
-
 def _serve() -> None:
     replies, last = os.fdopen(os.dup(1), "wb"), ("", 0.0)
     os.dup2(2, 1)  # whatever is printed must not get among the replies
@@ -92,6 +100,7 @@ def _serve() -> None:
             last = description, time.monotonic()
             reply("progress", (description, share))
 
+    sys.path += [folder for folder in pickle.load(sys.stdin.buffer) if folder not in sys.path]
     work, arguments = pickle.load(sys.stdin.buffer)
     # The pipe closes if the server ends. On Windows, waiting on standard input itself can block an import.
     from_server = os.dup(0)
