@@ -76,7 +76,7 @@ class Movie:
                 for arm, values in self.curves.items():
                     values.append(float(live.now.get(arm, {}).get(self.observable, math.nan)))
                 if step == self.shown[len(self.scenes)]:
-                    self.scenes.append(painter.scene(live.model.snapshot()))
+                    self.scenes.append(painter.picture(live.model))
         for arm, remark in live.remarks.items():
             warnings.warn(f"{arm}: {remark}", stacklevel=3)
         self._progress = progress

@@ -6,12 +6,26 @@ from typing import Any
 import networkx
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PatchCollection
+from matplotlib.collections import LineCollection, PatchCollection, PolyCollection
 from matplotlib.colors import to_rgba_array
 from matplotlib.patches import Circle, Patch
 
+from ..app.own.marks import FULL
 from ..app.playing.scenes import Scene
 from ..plots.style import literal
+
+
+def _polygon(corners: int, degrees: float, radius: float) -> np.ndarray:
+    angles = np.radians(degrees + 360 * np.arange(corners) / corners)
+    return radius * np.column_stack((np.sin(angles), np.cos(angles)))
+
+
+_OUTLINES = {
+    "circle": _polygon(20, 0, 0.5),
+    "square": _polygon(4, 45, 2**-0.5),
+    "hexagon": _polygon(6, 0, 3**-0.5),
+    "flat hexagon": _polygon(6, 30, 3**-0.5),
+}
 
 
 class SpaceDrawer:
@@ -20,22 +34,24 @@ class SpaceDrawer:
     def __init__(self, ax: Axes, scenes: Sequence[Scene]) -> None:
         self.ax, self.scenes = ax, scenes
         self._places = self._links = np.zeros((0, 2))
-        about = scenes[0][0]
+        self._show_key(scenes[0][0])
+        ax.set(xticks=[], yticks=[], xlim=(0, 1), ylim=(1, 0), aspect="equal", autoscale_on=False)
+
+    def _show_key(self, about: Any) -> None:
         self.colors = to_rgba_array(about.get("palette") or [color for _, color in about["key"]])
         key = [
             Patch(facecolor=color, edgecolor="#888888", label=literal(text)) for text, color in about["key"]
         ]
-        ax.legend(
+        self.ax.legend(
             handles=key, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4, frameon=False, fontsize="small"
         )
-        ax.set(xticks=[], yticks=[], xlim=(0, 1), ylim=(1, 0), aspect="equal", autoscale_on=False)
 
     def draw(self, frame: int) -> None:
         for artist in (*self.ax.images, *self.ax.collections):
             artist.remove()
         about, parts = self.scenes[frame]
         getattr(self, f"_{about['kind']}")(frame, about, *parts)
-        self.ax.set_title(about["caption"], fontsize="small")
+        self.ax.set_title(literal(about["caption"]), fontsize="small")
 
     def _show(self, codes: np.ndarray, bottom: float = 1) -> None:
         self.ax.imshow(self.colors[codes], extent=(0, 1, bottom, 0), interpolation="nearest")
@@ -59,6 +75,21 @@ class SpaceDrawer:
 
     def _dots(self, frame: int, about: Any, codes: np.ndarray, places: np.ndarray) -> None:
         self._scatter(places / 65535, codes)
+
+    def _agents(self, frame: int, about: Any, codes: np.ndarray, *lengths: np.ndarray) -> None:
+        """A movie has no portrayal, so a mark is a circle or has the shape of a cell."""
+        self._show_key(about)
+        places, widths, ends = (part / FULL for part in lengths)
+        lines = list(ends.reshape(-1, 2, 2))
+        shade = min(0.35, 8 / np.sqrt(len(lines) + 1))
+        self.ax.add_collection(LineCollection(lines, colors="#282828", alpha=shade, linewidths=0.5, zorder=0))
+        styles = [about["styles"][code] for code in codes.tolist()]
+        outlines = [
+            place + width * _OUTLINES[shape]
+            for place, width, (_, shape) in zip(places, widths, styles, strict=True)
+        ]
+        colors = [color for color, _ in styles]
+        self.ax.add_collection(PolyCollection(outlines, facecolors=colors, edgecolors=colors, linewidths=0.3))
 
     def _crowd(self, frame: int, about: Any) -> None:
         places = 0.02 + 0.96 * np.random.default_rng(0).random((about["count"], 2))

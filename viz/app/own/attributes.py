@@ -7,7 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from ....agents.model import Model
+from ....agents.walkers.rule_walker import RuleWalker
 from .mistakes import is_library
+from .spaces import has_snapshot
 
 CLASS = "class"
 MISSING = object()
@@ -20,9 +23,20 @@ _TELLING = ("state", "status", "condition", "type", "kind", "strategy", "opinion
 
 def value_of(agent: Any, name: str) -> Any:
     try:
-        return getattr(agent, name, MISSING)
+        value = getattr(agent, name, MISSING)
+        if value is MISSING and _is_array_of(agent, name):
+            return vars(agent.model)[name][agent.index]
+        return value
     except Exception:  # a property need not hold for every agent at every time
         return MISSING
+
+
+def _is_array_of(agent: Any, name: str) -> bool:
+    """A hand-written model keeps its state in arrays, with an entry for each agent."""
+    model = agent.model
+    if not (isinstance(model, Model) and isinstance(values := vars(model).get(name), np.ndarray)):
+        return False
+    return not has_snapshot(model) and values.shape == (len(model.members),)
 
 
 def is_category(name: str, value: Any) -> bool:
@@ -90,7 +104,7 @@ class Attributes:
 
 
 def _names(agent: Any) -> list[str]:
-    """Its own attributes, and the properties that the user's classes give it."""
+    """Its own attributes, the properties that the user's classes give it, and its model's arrays."""
     properties = [
         name
         for kind in type(agent).__mro__
@@ -98,9 +112,15 @@ def _names(agent: Any) -> list[str]:
         for name, member in vars(kind).items()
         if isinstance(member, property)
     ]
-    return [x for x in (*vars(agent), *properties) if not x.startswith("_") and x not in _BOOKKEEPING]
+    arrays = (
+        [x for x in vars(agent.model) if _is_array_of(agent, x)] if isinstance(agent.model, Model) else []
+    )
+    names = (*vars(agent), *properties, *arrays)
+    skipped = (_BOOKKEEPING | {"is_alive"}) if isinstance(agent, RuleWalker) else _BOOKKEEPING
+    return [name for name in names if not name.startswith("_") and name not in skipped]
 
 
 def _variety(name: str, agents: Sequence[Any]) -> int:
     values = (value_of(agent, name) for agent in agents)
-    return len({x for x in values if isinstance(x, Real) or is_category(name, x)})
+    plain: list[Any] = [x for x in values if isinstance(x, Real) or is_category(name, x)]
+    return len(set(plain))

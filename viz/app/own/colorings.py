@@ -44,7 +44,7 @@ def faded(color: Any, strength: float) -> str:
 
 
 def is_drawable_number(value: Any) -> bool:
-    return isinstance(value, Real) and abs(value) < _LARGEST
+    return isinstance(value, Real) and abs(float(value)) < _LARGEST
 
 
 class Ramp:
@@ -82,7 +82,9 @@ class Ramp:
         if self.low > self.high:
             return []
         span = self.high - self.low
-        count = int(span) + 1 if self._whole and 1 <= span <= 5 else 6
+        count = 5 if self.low == -self.high else 6
+        if self._whole and 1 <= span <= 5:
+            count = int(span) + 1
         shares = np.linspace(0, 1, count).tolist()
         key = [[f"{self.low + x * span:.6g}", RAMP[round(x * (len(RAMP) - 1))]] for x in shares]
         key[0][0] = f"{name} = {key[0][0]}"
@@ -93,6 +95,13 @@ def _round_up(number: float) -> float:
     """To 1, 2 or 5 times a power of ten."""
     power = 10.0 ** math.floor(math.log10(max(number, 1e-300)))
     return next(x * power for x in (1, 2, 5, 10, 20) if x * power >= number)
+
+
+def _rank(value: Any) -> int:
+    """The order in which new categories get colours: the infected are red, and classes come last."""
+    if isinstance(value, str):
+        return {"s": 0, "susceptible": 0, "i": 1, "infected": 1}.get(value.lower(), 2)
+    return 3 if value is MISSING else 2
 
 
 class ByAttribute:
@@ -111,7 +120,7 @@ class ByAttribute:
         numbers = [value for value, label in zip(values, labels, strict=True) if label is None]
         self._has_numbers = self._has_numbers or bool(numbers)
         new = {x: n for n, x in enumerate(labels) if x is not None and x not in self._colors}
-        for label, n in sorted(new.items(), key=lambda item: (values[item[1]] is MISSING, item[0])):
+        for label, n in sorted(new.items(), key=lambda item: (_rank(values[item[1]]), item[0])):
             self._admit(label, values[n], type(agents[n]) in beneath)
         on_ramp = iter(self._ramp.colors(numbers))
         return [next(on_ramp) if x is None else self._colors.get(x, GREY) for x in labels]

@@ -1,8 +1,9 @@
 """The picture of one model's agents, each where it stands and in the colour that was chosen."""
 
+import random
 from collections import Counter
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import mesa
@@ -26,12 +27,12 @@ _GOLDEN = 0.6180339887498949
 @contextmanager
 def undisturbed(model: mesa.Model) -> Iterator[None]:
     """A portrayal or a property may draw random numbers, and watching must not change the run."""
-    before = model.random.getstate(), model.rng.bit_generator.state
-    try:
+    with ExitStack() as stack:  # a model may have put anything under these names
+        if isinstance(model.random, random.Random):
+            stack.callback(model.random.setstate, model.random.getstate())
+        if isinstance(model.rng, np.random.Generator):
+            stack.callback(setattr, model.rng.bit_generator, "state", model.rng.bit_generator.state)
         yield
-    finally:
-        model.random.setstate(before[0])
-        model.rng.bit_generator.state = before[1]
 
 
 class AgentPainter:
@@ -64,7 +65,8 @@ class AgentPainter:
         sample = _capped([(agent, spot) for agent, spot in placed if stage.shows(spot)])
         agents, spots = [agent for agent, _ in sample], [spot for _, spot in sample]
         if self._portrayed and coloring == PORTRAYAL:
-            looks, points = self._portrayed.looks(agents, sorted(self.attributes.categories))
+            # The `state` of our own agents is not among the user's attributes, but it can explain a colour.
+            looks, points = self._portrayed.looks(agents, sorted({"state", *self.attributes.categories}))
             if stage.takes_points:
                 spots = [point or spot for point, spot in zip(points, spots, strict=True)]
             key = self._portrayed.key()

@@ -65,7 +65,7 @@ class Nodes(Stage):
         rounds = math.ceil(120 * math.sqrt(1 - len(kept) / count))
         for reach in np.linspace(rounds / 30, 0, rounds, endpoint=False) if rounds else (0.4,):
             places = _relaxed(places, links, reach)
-        return np.column_stack((places.real, places.imag))
+        return np.column_stack((np.real(places), np.imag(places)))
 
     def shows(self, spot: Any) -> bool:
         return spot in self._index
@@ -125,8 +125,8 @@ class Regions(Stage):
         low, high = points.min(axis=0) - room, points.max(axis=0) + room
         self._frame = Frame(low, high)
         self._sites = self._frame.fit(points)
-        gaps = KDTree(self._sites).query(self._sites, k=[2])[0]
-        self._cell = float(np.clip(0.7 * np.median(gaps), 0.006, 0.08))
+        gaps = KDTree(self._sites).query(self._sites, k=2)[0]
+        self._cell = float(np.clip(0.7 * np.median(np.asarray(gaps)[:, 1]), 0.006, 0.08))
         self._borders = self._frame.fit(_borders(points, low, high)).reshape(-1, 4)[:MAX_LINKS]
 
     def arrange(self, spots: list[Any]) -> Arrangement:

@@ -32,7 +32,7 @@ def marks(stage: Stage, made: Arrangement, looks: Sequence[Look]) -> tuple[dict[
         shifts, shares = _seats(points, layers)
         points, widths = points + shifts * made.cell, np.minimum(widths, shares)
     # Marks of one style follow each other, since a canvas is slow to change its colour.
-    site_order, order = np.argsort(site_codes, kind="stable"), np.lexsort((codes, layers))
+    site_order, order = np.argsort(site_codes, kind="stable"), np.lexsort((np.array(codes, int), layers))
     all_codes = np.concatenate((np.array(site_codes, int)[site_order], np.array(codes, int)[order]))
     all_widths = np.concatenate((np.full(len(site_codes), made.site_size), widths[order])) * made.cell
     about = {

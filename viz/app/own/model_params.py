@@ -60,11 +60,11 @@ def _control(name: str, entry: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _slider(name: str, entry: Mapping[str, Any]) -> dict[str, Any]:
-    low, high, step = (plain(entry.get(key)) for key in ("min", "max", "step"))
+    low, high, step = plain(entry.get("min")), plain(entry.get("max")), plain(entry.get("step"))
     if step is None and isinstance(low, Real) and isinstance(high, Real):
         step = 1 if entry["type"] == "SliderInt" else (float(high) - float(low)) / 100
     finite = all(isinstance(x, Real) and np.isfinite(float(x)) for x in (low, high, step))
-    if not (finite and low < high and step > 0):
+    if not (finite and low < high and float(step or 0) > 0):
         raise InputError(
             f"The slider model_params[{quote(name)}] has min = {quote(low)}, max = {quote(high)} and "
             f"step = {quote(step)}. Give numbers, with min below max and a step above 0."

@@ -77,13 +77,13 @@ class Portrayed:
         """None if it is transparent."""
         if isinstance(given, Real):  # not a finite number
             return GREY
-        given = "tab:blue" if given is None else given
+        wanted: Any = tuple(given) if isinstance(given, list | np.ndarray) else given
+        key = ("tab:blue" if wanted is None else wanted, alpha)
         try:
-            key = (tuple(given) if isinstance(given, list | np.ndarray) else given, alpha)
             if key not in self._colors:
                 if len(self._colors) > _MAX_REMEMBERED:
                     self._colors.clear()
-                *color, opacity = to_rgba(given)
+                *color, opacity = to_rgba(key[0])
                 strength = min(opacity * alpha, 1)
                 self._colors[key] = faded(color, strength) if strength > 0 else None
         except (TypeError, ValueError):
@@ -136,4 +136,4 @@ def _mean_color(path: str) -> str | None:
     except (OSError, ValueError):
         return None
     weights = pixels[:, 3] * (np.ptp(pixels[:, :3], axis=1) + 0.01) + 1e-9
-    return to_hex(np.average(pixels[:, :3], axis=0, weights=weights).clip(0, 1))
+    return to_hex(np.average(pixels[:, :3], axis=0, weights=weights).clip(0, 1).tolist())

@@ -65,7 +65,7 @@ function traceMark(pen, shape, x, y, width) {
 function fillCell(pen, x, y, width) {
   const pixel = 1 / (window.devicePixelRatio || 1);
   const snap = (/** @type {number} */ length) => Math.round(length / pixel) * pixel;
-  const half = width / 2 + 0.02;  // the lengths were rounded
+  const half = width / 2 + 0.02; // the lengths were rounded
   const [left, top] = [snap(x - half), snap(y - half)];
   pen.fillRect(left, top, Math.max(snap(x + half) - left, pixel), Math.max(snap(y + half) - top, pixel));
 }
