@@ -15,7 +15,8 @@ SETTINGS = ("every", "states", "until", "walkers")
 
 _MAX_CHARACTERS = 10_000
 _SETTING = re.compile(r"[^@>→=#+]*(\[[^\[\]]*\][\w.\"' ]*)?=(?!>)")
-_BARE_GROUP = re.compile(r"^initial\.(\w+\[[^\[\]\"]*\])")
+# A rule may have names that TOML takes only in quotes, like I[old] or a Greek letter.
+_BARE_NAME = re.compile(r"^(initial\.|observe\.|)(\w+(?:\[[^\[\]\"]*\])?)")
 _FORMS = "Set a parameter of the rules, initial.STATE, network.KEY, observe.NAME, " + ", ".join(SETTINGS)
 
 
@@ -116,7 +117,7 @@ class Draft:
 
 def _settings_in(line: str) -> dict[str, Any]:
     try:
-        table = tomllib.loads(_BARE_GROUP.sub(r'initial."\1"', line))
+        table = tomllib.loads(_BARE_NAME.sub(r'\1"\2"', line))
     except (ValueError, RecursionError):
         raise InputError(
             f"{quote(line)} is not a setting. Write it like beta = 0.5, or with text in quotes, like "

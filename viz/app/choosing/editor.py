@@ -103,10 +103,11 @@ def _scenario(draft: Draft, lines: Mapping[int, Rule], rules: RuleSet, kept: _Ke
     network = _network(draft, lines, rules, kept)
     groups = groups_of(network)
     keys["initial"] = initial_table(draft, lines, rules, groups, kept.initial)
-    spare = {name: x for name, x in kept.parameters.items() if name not in (*parameters, *rules.states)}
-    spare = {name: x for name, x in spare.items() if name in words_in(kept.observe.values())}
+    # An earlier observable may read a parameter that no rule does.
+    spare = (kept.parameters.keys() & words_in(kept.observe.values())) - {"t", "k", *rules.states}
     keys["observe"] = observe_table(draft, rules, [*parameters, *spare], groups, kept.observe)
-    parameters |= {name: x for name, x in spare.items() if name in words_in(keys["observe"].values())}
+    observed = words_in(keys["observe"].values())
+    parameters |= {name: kept.parameters[name] for name in spare if name in observed - parameters.keys()}
     in_rules = [name for name in parameters if any(name in rule.names for rule in rules.rules)]
     draft.require_sound()
     try:
@@ -161,14 +162,19 @@ def to_text(system: System) -> str:
         lines.append(f"walkers = {system.walkers}")
     for name, value in system.params:
         if name in ("t", "k", *rules.states) and any(name in rule.names for rule in rules.rules):
-            lines.append(f"{_quoted(name) if not name.isascii() else name} = {value!r}")
+            lines.append(f"{_key(name)} = {value!r}")
     if rules.meanings:
         pairs = zip(rules.states, rules.meanings, strict=True)
-        entries = (f"{x if x.isascii() else _quoted(x)} = {_quoted(meaning)}" for x, meaning in pairs)
+        entries = (f"{_key(state)} = {_quoted(meaning)}" for state, meaning in pairs)
         lines.append(f"states = {{ {', '.join(entries)} }}")
     elif rules.states != ordered_states(rules.rules):
         lines.append(f"states = {_quoted(rules.states)}")
     return "\n".join(lines)
+
+
+def _key(name: str) -> str:
+    """TOML takes only ASCII without quotes."""
+    return name if name.isascii() else _quoted(name)
 
 
 def _quoted(value: object) -> str:

@@ -32,8 +32,10 @@ def initial_table(
     else:
         table = _usual(rules)
     listed = {Kind.named(key).state for key in (*table, *draft.table("initial"))}
-    # Initial.parse gives the rest of the nodes to the first state that is not listed.
-    present = made_states(rules.rules) | listed | {rules.states[0]}
+    present = made_states(rules.rules) | listed
+    if (first := rules.states[0]) not in present:  # the typed shares leave it nothing, but it is no slip
+        table[first] = 0.0
+        present.add(first)
     for line, rule in lines.items():
         for state, _ in rule.kinds:
             if state not in present:

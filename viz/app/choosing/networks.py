@@ -5,7 +5,9 @@ from typing import Any
 
 from ....core.errors import InputError, quote, unknown
 from ....core.parameters import validated
+from ....scenarios.names import require_plain
 from ....spaces.networks.generators import KINDS, Blocks, Complete, Generator
+from ....spaces.networks.groups import MAX_GROUPS
 from ....spaces.networks.network import room_for
 from ....spaces.sources import GivenNetwork, GroupedGenerator, Source, as_source, changed_source
 from .. import limits
@@ -70,6 +72,10 @@ def _even_mixing(shares: Any) -> list[list[float]]:
             f"network.groups = {quote(shares)} is not allowed. Give each group's share, like "
             "{ young = 0.6, old = 0.4 }."
         )
+    if len(shares) > MAX_GROUPS:
+        raise InputError(f"network.groups has {len(shares):,} groups. Give 1 to {MAX_GROUPS}.")
+    for name in shares:
+        require_plain("a group in network.groups", name)
     return [[round(_MEAN_DEGREE * share, 12) for share in shares.values()]] * len(shares)
 
 

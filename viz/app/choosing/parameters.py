@@ -29,7 +29,8 @@ def parameter_table(
 ) -> dict[str, Any]:
     """Those of the rules, and then those that only a typed observable reads."""
     used = [name for rule in sorted_rules(rules.rules, rules.states) for name in rule.names]
-    typed = _typed_values(draft, {*used, *words_in(draft.table("observe").values())}, rules.states)
+    observed = words_in(draft.table("observe").values()) - set(rules.states)
+    typed = _typed_values(draft, {*used, *observed}, rules.states)
     names = [name for name in dict.fromkeys(used) if name in typed or name not in rules.states]
     first = {name: _first_value(name, rules.rules) for name in names}
     values = first | {name: earlier[name] for name in names if name in earlier} | typed

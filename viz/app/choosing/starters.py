@@ -71,8 +71,8 @@ S + I -> S + (S) @ w rewire  # the S moves the link to another S
 
 beta = 0.3
 gamma = 1
-w = 1
-initial.I = 0.05
+w = 2
+initial.I = 0.2
 network = { kind = "erdos-renyi", nodes = 600, mean_degree = 10 }
 until = 30
 every = 0.05""",
