@@ -48,6 +48,28 @@ COUNT_IMAGES = """() => {
     const count = changes => (window.drawn += changes.filter(c => c.target.tagName == "IMG").length / 2);
     new MutationObserver(count).observe(document.body, {subtree: true, attributeFilter: ["src"]});
 }"""
+HEAVY = """
+import mesa
+import micromacro as mm
+
+class Heavy(mesa.Model):
+    def __init__(self, rng=None):
+        super().__init__(rng=rng)
+        self.total = 0
+        self.datacollector = mesa.DataCollector({"total": "total"})
+
+    def step(self):
+        for _ in range(10_000_000):
+            self.total += self.random.random()
+
+scenario = mm.define(model=Heavy)
+"""
+WAIT = """async beta => {
+    const [page, start] = [document.querySelector(".mm-page").page, performance.now()];
+    page.ask({do: "set", key: "beta", value: beta});
+    while (page.setup.values.beta != Number(beta)) await new Promise(done => setTimeout(done, 5));
+    return performance.now() - start;
+}"""
 LINK = "#scenario=walker-sis&set.walkers=10000"
 
 
@@ -76,33 +98,47 @@ def stock(browser: Any, script: Path) -> float:
     return rate
 
 
-def crowd(browser: Any, url: str) -> tuple[float, float]:
-    """Ten visitors play at once: the median frame rate, and the longest wait for a parameter to be taken."""
+def frame_rates(visitors: list[Visitor], seconds: float) -> list[float]:
+    """All are counted over the same time, each by its own clock."""
+    clock = "[document.querySelector('.mm-page').page.frames, performance.now() / 1000]"
+    before = [own.page.evaluate(clock) for own in visitors]
+    visitors[0].page.wait_for_timeout(1000 * seconds)
+    after = [own.page.evaluate(clock) for own in visitors]
+    return [(b[0] - a[0]) / (b[1] - a[1]) for a, b in zip(before, after, strict=True)]
+
+
+def crowd(browser: Any, url: str) -> None:
     visitors = [Visitor(browser, f"{url}#scenario=network-sis") for _ in range(10)]
     for visitor in visitors:
-        visitor.read("play(true)")
-    rates = [frame_rate(own, lambda own=own: own.read("frames"), 2) for own in visitors]
-    wait = """async page => {
-        const start = performance.now();
-        page.change("beta", "0.3");
-        while (page.plots.value("beta") != 0.3) await new Promise(done => setTimeout(done, 5));
-        return performance.now() - start;
-    }"""
-    waits = [own.page.evaluate(f"({wait})(document.querySelector('.mm-page').page)") for own in visitors]
-    return statistics.median(rates), max(waits)
+        visitor.settle()
+    for visitor in visitors:
+        visitor.read("player.play(true)")
+    for round_, case in enumerate(("alone", "beside a model that is busy in Python all the time")):
+        if round_:
+            visitors.append(Visitor(browser, url))
+            visitors[-1].read("player.play(true)")
+        rates = frame_rates(visitors[:10], 15)
+        waits = [own.page.evaluate(WAIT, f"0.2{round_ + 1}") for own in visitors[:10]]
+        row(case, f"{statistics.median(rates):.1f}", f"{min(rates):.1f}", f"{max(waits):.0f}", "15 or more")
+    for visitor in visitors:
+        visitor.page.context.close()
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as folder, serving("walker-sis") as server, chromium() as browser:
+    with tempfile.TemporaryDirectory() as folder, chromium() as browser:
         (script := Path(folder, "stock.py")).write_text(STOCK)
-        fast, slow = zip(
-            *[(ours(browser, server.url), stock(browser, script)) for _ in range(3)], strict=True
-        )
-        header("our frames a second", "SolaraViz's", "ratio", "target")
-        row(*(f"{statistics.median(own):.3g}" for own in (fast, slow)), ratio(fast, slow), "25 or more")
-        print()
-        header("ten visitors: frames a second each", "longest wait for a change, ms")
-        row(*(f"{value:.0f}" for value in crowd(browser, server.url)))
+        (heavy := Path(folder, "heavy.py")).write_text(HEAVY)
+        with serving(heavy) as server:
+            fast, slow = zip(
+                *[(ours(browser, server.url), stock(browser, script)) for _ in range(3)], strict=True
+            )
+            header("our frames a second", "SolaraViz's", "ratio", "target")
+            row(*(f"{statistics.median(own):.3g}" for own in (fast, slow)), ratio(fast, slow), "25 or more")
+            print()
+            header(
+                "ten visitors", "median frames a second", "least", "longest wait for a change, ms", "target"
+            )
+            crowd(browser, server.url)
 
 
 if __name__ == "__main__":

@@ -17,13 +17,13 @@ from .scripts import joined, text_of
 from .server.stages import new_stage
 from .visit import Visit
 
-_DRAWING = ("elements.js", "layout.js", "scene.js", "own/agents.js")
+_DRAWING = ("elements.js", "layout.js", "scene.js", "drawing/agents.js", "drawing/network.js")
 _PULSE_SECONDS = 2
 
 
 class PageWidget(anywidget.AnyWidget):
     _esm = f"const MARKUP = {json.dumps(text_of('page.html'))};\n" + joined(
-        *_DRAWING, "chart.js", "page/widget.js"
+        *_DRAWING, "drawing/lines.js", "chart.js", "page/widget.js"
     )
     _css = text_of("page.css")
     served = traitlets.Bool(False).tag(sync=True)

@@ -1,4 +1,4 @@
-"""The scene of kind 'agents', which own/agents.js draws: lines, and over them marks in their order.
+"""The scene of kind 'agents', which drawing/agents.js draws: lines, and over them marks in their order.
 
 Its parts are each mark's number in `styles`, its x and y, its width, and the two ends of each line.
 Lengths run from 0 to `FULL`. The first `sites` marks are cells or nodes, and the others are agents.

@@ -11,6 +11,7 @@ from ....meanfield.theory import SteadyState, Theory
 from ....scenarios.plan import Plan
 from ...plots.style import theory_styles
 from .. import limits
+from ..own.mistakes import reported
 from .live import BAND, Live
 from .scenes import Painter
 
@@ -75,7 +76,8 @@ class Stage:
         """At least one step, and more while the frame has time."""
         deadline, done = time.perf_counter() + _FRAME_SECONDS, 0
         while done == 0 or (done < min(count, _MAX_STEPS) and time.perf_counter() < deadline):
-            self.live.step()
+            with reported("The model"):
+                self.live.step()
             done += 1
         return _frame(self.live, self._painter, done)
 

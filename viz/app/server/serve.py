@@ -6,6 +6,7 @@ import socket
 import warnings
 import webbrowser
 from contextlib import closing
+from types import SimpleNamespace
 from typing import TYPE_CHECKING
 
 from pydantic import Field
@@ -76,6 +77,17 @@ def _try_out(source: "str | Hosted") -> None:
         stage.step(1)
 
 
+def _spare_solara_its_mocks() -> None:
+    """For each message it builds a MagicMock to ignore IPython's events, a third of the server's work."""
+    from solara.server import patch
+
+    def ignore(*arguments: object) -> None:
+        pass
+
+    events = SimpleNamespace(trigger=ignore, register=ignore, unregister=ignore)
+    vars(patch)["mock"] = SimpleNamespace(MagicMock=lambda: events)
+
+
 def serve(source: str | None, options: Options, open_browser: bool) -> None:
     global first
     configure()
@@ -90,6 +102,7 @@ def serve(source: str | None, options: Options, open_browser: bool) -> None:
     assets.fill()
     from solara.server import kernel_context, starlette
 
+    _spare_solara_its_mocks()
     warnings.filterwarnings("ignore", "Cookies with samesite")  # advice for embedding it in other sites
     address, port = listener.getsockname()[:2]
     bound = ipaddress.ip_address(address)

@@ -11,6 +11,7 @@ import pickle
 import signal
 import sys
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -27,6 +28,8 @@ from ..playing.stage import Stage
 WARMED = "MICROMACRO_WARMED_SCENARIO"
 """The variable that names the built-in scenario whose kernels are loaded before any fork."""
 
+# A model that is this slow several times in a row gives way to everything else, from then on.
+_SLOW_SECONDS, _SLOW_CALLS, _YIELDING = 0.1, 3, 19
 _LOG = logging.getLogger(__name__)
 _REMEDY = "Press Reset to start again, perhaps with a smaller model."
 
@@ -91,10 +94,14 @@ def _started() -> tuple[BaseProcess, Connection]:
 def _serve(connection: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the server answers Ctrl-C
     threading.Thread(target=_end_with_server, daemon=True).start()
-    stage = Stage()
+    stage, slow_calls = Stage(), 0
     with suppress(EOFError, OSError):
         while True:
-            connection.send(_outcome(stage, connection.recv_bytes()))
+            request, start = connection.recv_bytes(), time.process_time()
+            connection.send(_outcome(stage, request))
+            slow_calls = slow_calls + 1 if time.process_time() - start > _SLOW_SECONDS else 0
+            if slow_calls == _SLOW_CALLS:
+                os.setpriority(os.PRIO_PROCESS, 0, _YIELDING)  # pyright: ignore[reportAttributeAccessIssue]
 
 
 def _outcome(stage: Stage, request: bytes) -> tuple[Exception | None, Any]:

@@ -65,16 +65,11 @@ function drawBand(pen, { x, y, low, color }, toX, toY) {
 function drawCurve(pen, curve, toX, toY, em) {
   if (curve.low) return drawBand(pen, curve, toX, toY);
   const { x, y, color, dashes, radius, label, width = 2 } = curve;
-  Object.assign(pen, { strokeStyle: color, fillStyle: color, lineWidth: (width * em) / 13, lineJoin: "round" });
+  Object.assign(pen, { strokeStyle: color, fillStyle: color, lineWidth: (width * em) / 13, lineJoin: "bevel" });
   pen.setLineDash((dashes ?? []).map((length) => length * pen.lineWidth));
   pen.beginPath();
-  let joined = false;
-  for (let n = 0; n < y.length; n++) {
-    const [u, v] = [toX(x[n]), toY(y[n])];
-    if (!Number.isFinite(v)) joined = false;
-    else if (radius) disc(pen, u, v, radius);
-    else joined = (joined ? pen.lineTo(u, v) : pen.moveTo(u, v), true);
-  }
+  if (radius) for (let n = 0; n < y.length; n++) disc(pen, toX(x[n]), toY(y[n]), radius);
+  else traceLine(pen, curve, toX, toY);
   if (radius) pen.fill(); else pen.stroke();
   if (label) pen.fillText(label, toX(x[0]), toY(y[0]) - em);
 }

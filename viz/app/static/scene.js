@@ -11,7 +11,7 @@ class SceneView {
   }
 
   clear() {
-    this.scene = this.layout = this.bitmap = this.links = null;
+    this.scene = this.layout = this.bitmap = this.links = this.picture = null;
     this.rows = 0;
   }
 
@@ -21,6 +21,7 @@ class SceneView {
       this.key.replaceChildren(...scene.key.map(entry));
     }
     setText(this.caption, `${scene.caption}.`);
+    if (scene.kind !== "network") this.picture = null;
     this.scene = scene;
     this.colors = scene.palette ?? scene.key.map(([, color]) => color);
     this.codes = parts[0] && typed(Uint8Array, parts[0]);
@@ -31,6 +32,7 @@ class SceneView {
     if (scene.kind === "network" && pairs) {
       const moved = this.links && pairs.some((end, index) => end !== this.links[index]);
       this.links = pairs;
+      this.picture = null;
       this.layout ??= new Layout(this.codes.length, pairs);
       if (moved) this.layout.relax(pairs, 0.4);
     }
@@ -56,6 +58,7 @@ class SceneView {
 
   draw() {
     if (!this.scene) return;
+    if (this.scene.kind === "network") return this.network();  // it does not clear the canvas each time
     const { pen, width } = surface(this.canvas);
     this[this.scene.kind](pen, width);
   }
@@ -113,23 +116,12 @@ class SceneView {
     Object.assign(pen, { fillStyle: this.colors[0] }).fill();
   }
 
-  network(pen, size) {
-    const { codes, links } = this;
-    const radius = Math.min((0.19 * size) / Math.sqrt(codes.length), 11);
-    const [x, y] = this.layout.fitted(size, radius + 6);
-    Object.assign(pen, { strokeStyle: `rgba(40, 40, 40, ${Math.min(0.35, 15 / Math.sqrt(links.length + 1) - 0.05)})`, lineWidth: 0.7 });
-    for (let end = 0; end < links.length; end += 2) {  // one by one is faster than as a single path
-      pen.beginPath();
-      pen.moveTo(x[links[end]], y[links[end]]);
-      pen.lineTo(x[links[end + 1]], y[links[end + 1]]);
-      pen.stroke();
-    }
-    this.colors.forEach((color, code) => {
-      pen.beginPath();
-      codes.forEach((own, n) => own === code && disc(pen, x[n], y[n], radius));
-      Object.assign(pen, { fillStyle: color, strokeStyle: "#0006" }).fill();
-      pen.stroke();
-    });
+  network() {
+    const { canvas, layout, links, codes, colors } = this;
+    const look = [canvas.clientWidth, window.devicePixelRatio, ...colors].join();
+    if (this.picture && look === this.look) this.picture.update(codes, colors);
+    else this.picture = new NetworkPicture(canvas, layout, links, codes, colors);
+    this.look = look;
   }
 }
 

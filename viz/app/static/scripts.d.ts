@@ -4,6 +4,7 @@ declare function element(tag: string, properties?: object, ...children: unknown[
 declare function setText(node: Node, text: string): void;
 declare function setOptions(select: HTMLSelectElement, options: string[], value?: string): void;
 declare function typed<T>(Kind: new (buffer: ArrayBuffer) => T, view: DataView): T;
+declare function surface(canvas: HTMLCanvasElement): { pen: CanvasRenderingContext2D; width: number };
 declare function short(number: number | undefined): string;
 declare function save(name: string, blob: Blob | null): void;
 declare function span(lists: number[][]): [number, number];

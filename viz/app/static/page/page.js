@@ -32,6 +32,8 @@ export class Page {
     this.connection = new Connection(parts, this.notices, () => this.interrupt());
     this.controls = new Controls(parts.controls, (key, value) => ask({ do: "set", key, value }));
     this.space = new SceneView(parts.space);
+    // A browser puts an opaque canvas on the screen faster.
+    for (const canvas of root.querySelectorAll("canvas")) canvas.getContext("2d", { alpha: false });
     this.panels = { verdict: new VerdictPanel(parts, ask), diagram: new BifurcationPanel(parts, ask) };
     this.editor = new Editor(parts, ask);
     this.upload = new UploadForm(parts, ask, (text) => this.notices.say(text));
@@ -129,7 +131,10 @@ export class Page {
     try {
       this.show(reply, buffers);
     } finally {
-      if (reply.done) this.requests.next();
+      if (reply.done) {
+        this.requests.next();
+        this.player.ready();
+      }
     }
   }
 
@@ -222,7 +227,7 @@ export class Page {
     const { parts } = this;
     const { colorings = [], coloring } = frame.scene;
     this.frames += 1;
-    setText(parts.time, `t = ${short(frame.t)}`);
+    this.player.time = frame.t;
     setText(parts.remarks, frame.remarks.join(" "));
     if (parts.coloringBox.hidden !== colorings.length < 2) parts.coloringBox.hidden = colorings.length < 2;
     if (this.coloring !== `${coloring} of ${colorings}`) setOptions(parts.coloring, colorings, coloring);
@@ -235,6 +240,7 @@ export class Page {
 
   draw() {
     this.undrawn = false;
+    this.player.showTime();
     this.space.draw();
     this.plots?.draw();
   }

@@ -1,6 +1,8 @@
 // The clock. It asks for a frame only once the last has come.
 
 const SPEEDS = [1, 3, 10, 30, 100, 300, 3000]; // samples a second
+const SCREEN_MS = 16;
+const READING_MS = 250; // Nobody can read the time more often, and new text costs as much as a picture.
 
 export class Player {
   /**
@@ -16,7 +18,13 @@ export class Player {
     this.owed = 0;
     this.clock = 0;
     this.animation = 0;
-    parts.speed.oninput = () => this.setSpeed(this.speed);
+    this.timer = 0;
+    this.time = 0;
+    this.timeShownAt = 0;
+    parts.speed.oninput = () => {
+      this.setSpeed(this.speed);
+      this.ready();
+    };
   }
 
   get speed() {
@@ -35,9 +43,35 @@ export class Player {
     this.owed = 1;
     this.clock = performance.now();
     setText(this.parts.play, playing ? "Pause" : "Play");
-    cancelAnimationFrame(this.animation);
+    this.stopClock();
     if (playing) this.tick();
     else this.draw();
+    this.showTime();
+  }
+
+  showTime() {
+    if (this.playing && performance.now() < this.timeShownAt + READING_MS) return;
+    this.timeShownAt = performance.now();
+    setText(this.parts.time, `t = ${short(this.time)}`);
+  }
+
+  stopClock() {
+    cancelAnimationFrame(this.animation);
+    clearTimeout(this.timer);
+  }
+
+  /** The server has answered. The next tick comes when a sample is due, and not while the page is hidden. */
+  ready() {
+    if (!this.playing) return;
+    const due = this.clock + (1000 * (1 - this.owed)) / this.speed;
+    const tickSoon = () => {
+      this.animation = requestAnimationFrame(() => this.tick());
+    };
+    this.stopClock();
+    if (this.speed <= 3) this.draw(); // or the picture would be a whole sample late
+    if (due - performance.now() > SCREEN_MS)
+      this.timer = setTimeout(tickSoon, due - performance.now() - SCREEN_MS);
+    else tickSoon();
   }
 
   tick() {
@@ -49,6 +83,6 @@ export class Player {
       this.owed %= 1;
     }
     this.draw(); // while the server works on the next
-    this.animation = requestAnimationFrame(() => this.tick());
+    if (this.requests.idle) this.ready();
   }
 }
