@@ -1,7 +1,8 @@
 """The live page
 
 Frames a second in headless Chromium, at 10,000 walkers with a live chart, beside Mesa's stock SolaraViz with
-matplotlib. Our page also steps seven theories. The server and all the browser's pages share the two cores.
+matplotlib. Our page also steps seven theories. Then ten visitors play `network-sis` at its usual 30 samples a
+second. The server and all the browser's pages share the two cores, and the browser has no graphics card.
 """
 
 import statistics

@@ -16,7 +16,8 @@ HERE = Path(__file__).parent
 PAGE = HERE.parent / "docs" / "performance.md"
 SCRIPTS = (
     "waiting", "sis_speed", "rewiring", "language", "quenched", "stars", "walkers", "fires", "field",
-    "discrete", "growth", "large_network", "sweeps", "generators", "page", "teaching", "release_1",
+    "discrete", "growth", "large_network", "sweeps", "generators", "page", "page_memory",
+    "teaching", "release_1",
 )  # fmt: skip
 PEERS = ("mesa", "numba", "numpy", "scipy", "networkx", "EoN", "py-pde", "solara")
 

@@ -56,7 +56,8 @@ def upload(
     if "time" in keys and "duration" not in keys:
         raise InputError("Contacts in time need a duration. Give a number, or the name of its column.")
     table = GroupsFile(file=table_name[-100:], column=keys.pop("groups", None)) if table_name else None
-    return Upload(ReadOptions(**keys | {"file": name[-100:]}), data, table, table_data)
+    keys["file"] = name[-100:]
+    return Upload(ReadOptions(**keys), data, table, table_data)
 
 
 def read(progress: Callable[[str, float], Any], given: Upload) -> Outcome:

@@ -44,10 +44,9 @@ class Stage:
         """Nothing changes unless the new run can be built and drawn. A `fresh` one forgets the colouring."""
         live, painter = Live(scenario, self._live, wanted), Painter(portrayal)
         live.model.byte_limit = limits.MODEL_BYTES
-        if not fresh and self._painter.coloring in Painter(portrayal).picture(live.model)[0].get(
-            "colorings", ()
-        ):
-            painter.coloring = self._painter.coloring
+        coloring = None if fresh else self._painter.coloring
+        if coloring and coloring in Painter(portrayal).picture(live.model)[0].get("colorings", ()):
+            painter.coloring = coloring
         frame = _frame(live, painter, 1)
         self.close()
         self._live, self._painter = live, painter

@@ -7,7 +7,7 @@ import warnings
 import webbrowser
 from contextlib import closing
 from types import SimpleNamespace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, cast
 
 from pydantic import Field
 
@@ -85,7 +85,7 @@ def _spare_solara_its_mocks() -> None:
         pass
 
     events = SimpleNamespace(trigger=ignore, register=ignore, unregister=ignore)
-    vars(patch)["mock"] = SimpleNamespace(MagicMock=lambda: events)
+    cast(Any, patch).mock = SimpleNamespace(MagicMock=lambda: events)
 
 
 def serve(source: str | None, options: Options, open_browser: bool) -> None:

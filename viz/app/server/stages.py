@@ -11,9 +11,8 @@ import pickle
 import signal
 import sys
 import threading
-import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from functools import partial
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
@@ -28,8 +27,8 @@ from ..playing.stage import Stage
 WARMED = "MICROMACRO_WARMED_SCENARIO"
 """The variable that names the built-in scenario whose kernels are loaded before any fork."""
 
-# A model that is this slow several times in a row gives way to everything else, from then on.
-_SLOW_SECONDS, _SLOW_CALLS, _YIELDING = 0.1, 3, 19
+_SLOW_SECONDS = 0.25  # of processor time in one step
+_YIELDING = 15  # as for the command nice
 _LOG = logging.getLogger(__name__)
 _REMEDY = "Press Reset to start again, perhaps with a smaller model."
 
@@ -94,25 +93,34 @@ def _started() -> tuple[BaseProcess, Connection]:
 def _serve(connection: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the server answers Ctrl-C
     threading.Thread(target=_end_with_server, daemon=True).start()
-    stage, slow_calls = Stage(), 0
+    stage = Stage()
     with suppress(EOFError, OSError):
         while True:
-            request, start = connection.recv_bytes(), time.process_time()
-            connection.send(_outcome(stage, request))
-            slow_calls = slow_calls + 1 if time.process_time() - start > _SLOW_SECONDS else 0
-            if slow_calls == _SLOW_CALLS:
-                os.setpriority(os.PRIO_PROCESS, 0, _YIELDING)  # pyright: ignore[reportAttributeAccessIssue]
+            connection.send(_outcome(stage, connection.recv_bytes()))
 
 
 def _outcome(stage: Stage, request: bytes) -> tuple[Exception | None, Any]:
     try:
         method, arguments = pickle.loads(request)
-        return None, getattr(stage, method)(*arguments)
+        with _yielding_if_slow() if method == "step" else nullcontext():
+            return None, getattr(stage, method)(*arguments)
     except InputError as error:
         return InputError(str(error)), None
     except Exception:
         _LOG.exception("A visitor's model failed.")
         return RuntimeError("The model failed, as is logged above."), None
+
+
+@contextmanager
+def _yielding_if_slow() -> Iterator[None]:
+    """Once a step has been slow, the process gets a busy processor only after everything else."""
+    assert sys.platform == "linux"
+    signal.signal(signal.SIGVTALRM, lambda *_: os.nice(max(_YIELDING - os.nice(0), 0)))
+    signal.setitimer(signal.ITIMER_VIRTUAL, _SLOW_SECONDS)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
 
 
 def _end_with_server() -> None:
