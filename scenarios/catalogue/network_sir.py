@@ -11,7 +11,12 @@ DEMO = Demo(
         "Some outbreaks fizzle out, and others take off at random times.",
         "Lower beta to 0.2 and press Reset. Only mean-field and degree still predict an outbreak.",
     ),
-    changes={"every": 0.05, "network.nodes": 600, "initial": {"I": {"count": 3}}},
+    changes={
+        "description": "An infection that leaves lasting immunity (SIR), on a fixed network.",
+        "every": 0.05,
+        "network.nodes": 600,
+        "initial": {"I": {"count": 3}},
+    },
 )
 
 

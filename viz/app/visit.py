@@ -12,7 +12,7 @@ from ...scenarios.scenario import Scenario
 from ...scenarios.systems.networked import NetworkedSystem
 from ...spaces.sources import GivenNetwork
 from .background import tasks, uploads
-from .background.desk import Desk
+from .background.work import BackgroundWork
 from .choosing.choice import Choice
 from .choosing.editor import BadRules
 from .own.hosted import Hosted
@@ -39,7 +39,7 @@ class Visit:
         self._first = first if isinstance(first, str) else first.scenario.name
         self._hosted = {} if isinstance(first, str) else {self._first: first}
         self._host_scenarios = {name: own.scenario for name, own in self._hosted.items()}
-        self._send, self._stage, self._desk = send, stage or Stage(), Desk(self._reply)
+        self._send, self._stage, self._work = send, stage or Stage(), BackgroundWork(self._reply)
         self._lock, self._archive = threading.RLock(), b""
         self._choice: Choice | None = None
         self._wanted: tuple[str, ...] = ()
@@ -84,9 +84,11 @@ class Visit:
         self._reply("frame", *frame.buffers, done=done, **frame.content)
 
     def close(self) -> None:
-        self._desk.close()
-        self._stage.close()
-        self._choice = None
+        self._work.close()
+        self._stage.interrupt()
+        with self._lock:
+            self._stage.close()
+            self._choice = None
 
     def do_open(self, link: Mapping[str, Any]) -> Frame:
         """A link that cannot be followed leaves the present run, or else the first scenario."""
@@ -102,7 +104,12 @@ class Visit:
         return self._begin(self.choice, self._wanted)
 
     def do_rules(self, text: str) -> Frame:
-        return self._begin(self.choice.with_rules(text), self._wanted, fresh=True)
+        earlier = self.choice
+        frame = self._begin(earlier.with_rules(text), self._wanted, fresh=True)
+        if guesses := self.choice.guesses(earlier):
+            listed = ", ".join(f"{key} = {value:.6g}" for key, value in guesses.items())
+            self._reply("notice", text=f"The text gives no value for these, so the page chose: {listed}.")
+        return frame
 
     def do_set(self, key: str, value: Any) -> Frame | None:
         choice = self.choice.with_values({key: value}).checked()
@@ -141,7 +148,7 @@ class Visit:
         """All that the page may have missed while it was not connected."""
         frame = self._stage.repeat(_CHARTED)
         self._describe(restarted=True, editor=editing(self.choice))
-        self._reply("progress", **self._desk.status)
+        self._reply("progress", **self._work.status)
         for kind, content in self._results.items():
             self._reply(kind, **content)
         return frame
@@ -153,9 +160,10 @@ class Visit:
         self._choice, self._shown = choice, self._stage.description()
         self._wanted = tuple(name for name in self._shown["optional"] if name in wanted)
         if fresh:
+            self._work.close()
             self._results, self._archive = {}, b""
             self._describe(restarted=True, fresh=True, editor=editing(choice))
-            self._desk.cancel(", because another model was opened")
+            self._work.cancel(", because another model was opened")
         else:
             self._describe(restarted=True)
         return frame
@@ -196,12 +204,12 @@ class Visit:
             self._archive = found[1]
             self._give("verdict", found[0] | {"values": made_with})
 
-        self._desk.start("verdict", tasks.verdict, [self.choice.study().set(replicates=replicates)], show)
+        self._work.start("verdict", tasks.verdict, [self.choice.study().set(replicates=replicates)], show)
 
     def do_diagram(self, theory: str, key: str, low: Any, high: Any) -> None:
         made_with = {"values": values(self.choice)}
         arguments = [self.choice.study(), str(theory), str(key), f"{low}:{high}"]
-        self._desk.start("diagram", tasks.diagram, arguments, lambda x: self._give("diagram", x | made_with))
+        self._work.start("diagram", tasks.diagram, arguments, lambda x: self._give("diagram", x | made_with))
 
     def _give(self, kind: str, result: dict[str, Any]) -> None:
         self._results[kind] = result
@@ -227,12 +235,10 @@ class Visit:
             self._reply("columns", **found.columns)
             if found.network is None:
                 raise InputError(found.refusal)
-            origin = f"{given} (read as {found.network.digest()[:6]})"
-            self._show(
-                self._begin(self.choice.with_network(GivenNetwork(found.network, origin)), self._wanted)
-            )
+            choice = self.choice.with_network(GivenNetwork(found.network, str(given)))
+            self._show(self._begin(choice, self._wanted))
 
-        self._desk.start("upload", uploads.read, [given], lambda x: self._guarded(lambda: use(x), "upload"))
+        self._work.start("upload", uploads.read, [given], lambda x: self._guarded(lambda: use(x), "upload"))
 
     def do_cancel(self) -> None:
-        self._desk.cancel()
+        self._work.cancel()

@@ -10,7 +10,7 @@ from matplotlib.collections import LineCollection, PatchCollection, PolyCollecti
 from matplotlib.colors import to_rgba_array
 from matplotlib.patches import Circle, Patch
 
-from ..app.own.marks import FULL
+from ..app.own.pictures.marks import FULL
 from ..app.playing.scenes import Scene
 from ..plots.style import literal
 

@@ -12,7 +12,7 @@ AXE = "axe-core@4.14.1"
 SIZES = {"phone": (360, 640), "projector": (1024, 768), "large projector": (1920, 1080)}
 TABS = ("Rules and equations", "Verdict", "Bifurcations", "Your own rules")
 STOPS = """() => [...document.querySelectorAll('.mm-page :is(button, input, select, textarea, [tabindex])')]
-    .filter(stop => stop.checkVisibility())"""
+    .filter(stop => stop.checkVisibility() && !stop.disabled)"""
 
 
 def violations(visitor):
@@ -40,7 +40,8 @@ def with_everything_showing(visitor):
     visitor.press("Your own rules")
     visitor.field("Rules").fill("S > I")
     visitor.press("Run these rules")
-    visitor.settle()
+    expect(visitor.page.locator("[data-name=faults]")).to_be_in_viewport()
+    visitor.enter("beta", "fast")
 
 
 def test_axe_finds_nothing_serious_and_the_keyboard_reaches_everything(visit):

@@ -120,6 +120,15 @@ def test_typed_rules_give_the_same_numbers_in_any_order_and_through_their_link(v
     assert numbers_after_five_steps(second) == numbers_after_five_steps(third) == numbers
 
 
+def test_a_copied_link_has_the_value_that_was_still_being_typed(visit):
+    visitor = visit("scenario=network-sis")
+    visitor.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    visitor.field("beta").fill("0.55")
+    visitor.press("Copy link")
+    expect(part(visitor, "messageText")).to_have_text("The link is copied.")
+    assert "set.beta=0.55" in visitor.page.evaluate("navigator.clipboard.readText()")
+
+
 def test_each_example_of_the_editor_plays_and_a_mistake_is_shown_at_its_line(visit):
     visitor = visit()
     visitor.press("Your own rules")
@@ -149,7 +158,7 @@ def test_an_upload_offers_its_columns_for_weight_time_and_group(visit):
     for name, column in (("weight", "minutes"), ("contactTime", "when"), ("groups", "age")):
         part(visitor, name).select_option(column)
     part(visitor, "duration").fill("5")
-    visitor.press("Use these columns")
+    visitor.press("Read the file again with these")
     expect(part(visitor, "inUse")).to_contain_text("weight = minutes, time = when, duration = 5")
     assert "I[old]" in visitor.read("setup.numbers")
     visitor.play(3)

@@ -23,8 +23,8 @@ from PIL import Image
 
 import micromacro as mm
 from micromacro.agents import mesa_driver
-from micromacro.viz.app.own import drawing
 from micromacro.viz.app.own.hosted import opened
+from micromacro.viz.app.own.pictures import drawing
 from micromacro.viz.app.own.watched import forget, watched
 from micromacro.viz.app.playing.scenes import Painter
 

@@ -15,6 +15,7 @@ import pytest
 import micromacro as mm
 from micromacro.scenarios.catalogue import descriptions
 from micromacro.viz.app import limits
+from micromacro.viz.app.own.hosted import opened
 from micromacro.viz.app.server import assets
 from micromacro.viz.app.visit import Visit
 
@@ -171,3 +172,59 @@ def test_the_link_holds_keys_that_others_have_moved():
     for key, value in edits:
         assert not page.ask("set", key=key, value=value)
     assert Page(**page.replies["setup"]["link"]).replies["frame"] == page.replies["frame"]
+
+
+def test_the_editor_works_out_arithmetic_and_tells_which_values_it_chose():
+    page = Page()
+    text = "S + I -> I + I @ beta * (1 - VE) * (1 + cos(2 * pi * t))\nI -> S @ gamma\ngamma = 1/8  # a day"
+    assert not page.ask("rules", text=text)
+    assert dict(page.visit.choice.scenario.params) == {"beta": 0.2, "VE": 0.1, "pi": np.pi, "gamma": 0.125}
+    assert page.replies["notice"]["text"].endswith("chose: VE = 0.1, pi = 3.14159.")
+
+
+def test_another_file_of_the_same_name_and_size_is_another_value():
+    page, seen = Page(), set()
+    for reach in (1, 3):
+        rows = "".join(f"{n},{(n + reach) % 20}\n" for n in range(20)).encode()
+        assert not page.ask("upload", rows, name="ring.csv", options="", wait=True)
+        seen.add(page.replies["setup"]["values"]["network.kind"])
+    assert len(seen) == 2
+
+
+def test_a_verdict_names_the_mistake_in_a_model_that_lies_beside_the_hosts_file():
+    Path("leaky.py").write_text(
+        "import mesa\n"
+        "class Leaky(mesa.Model):\n"
+        "    def __init__(self, rng=None):\n"
+        "        super().__init__(rng=rng)\n"
+        "        self.datacollector = mesa.DataCollector({'one': lambda model: 1})\n"
+        "    def step(self):\n"
+        "        1 / 0\n"
+    )
+    Path("host.py").write_text("from leaky import Leaky")
+    page = Page(opened("host.py"))
+    for message in (page.ask("step", count=1), page.ask("verdict", replicates="2", wait=True)):
+        assert "in leaky.py, line 7, with ZeroDivisionError" in message
+
+
+def test_the_chart_says_that_the_theories_ignore_a_users_agent():
+    class Hasty(mm.Node):
+        def rate(self, rule, partner):
+            return 2 * super().rate(rule, partner)
+
+    with pytest.warns(UserWarning, match="stock rules"):
+        hasty = mm.load("network-sis").set({"network.nodes": 50}).with_agent(Hasty)
+    assert "assume the stock rules" in Page(hasty).replies["frame"]["remarks"][0]
+
+
+def test_the_component_for_notebooks_renders_a_page_that_answers():
+    import solara
+
+    from micromacro.viz.app.components import PageWidget
+
+    _, rendering = solara.render(mm.Explorer("budworm"), handle_error=False)
+    widget, replies = rendering.find(PageWidget).widget, []
+    widget._send = lambda message, buffers=None: replies.append(message["content"])
+    widget._handle_custom_msg({"do": "open", "link": {}}, [])
+    assert [reply["is"] for reply in replies] == ["setup", "frame"]
+    rendering.close()

@@ -19,7 +19,8 @@ from . import tasks
 _SLOTS: dict[Callable[..., Any], threading.BoundedSemaphore] = defaultdict(
     lambda: threading.BoundedSemaphore(limits.JOBS)
 )
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
+# The process is killed when it is done, and Python would warn of the locks that it then clears away.
+_ENVIRONMENT = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "PYTHONWARNINGS": "ignore"}
 
 
 class Job:
@@ -56,7 +57,12 @@ class Job:
     def _outcome(self, request: bytes) -> tuple[str, Any]:
         command = [sys.executable, "-P", "-m", tasks.__name__]
         with subprocess.Popen(
-            command, env=os.environ | _ONE_THREAD, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0
+            command,
+            env=os.environ | _ENVIRONMENT,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            bufsize=0,
+            start_new_session=True,  # Ctrl-C is for the server, with which it ends
         ) as process:
             self._process = process
             timer = threading.Timer(limits.JOB_SECONDS, process.kill)

@@ -25,6 +25,7 @@ from ....scenarios.results.ladder import rungs
 from ....scenarios.results.result import Result
 from ....scenarios.scenario import Scenario
 from .. import limits
+from ..own.mistakes import reported
 
 Progress = Callable[[str, float], Any]
 
@@ -113,7 +114,8 @@ def _serve() -> None:
         process.rlimit(psutil.RLIMIT_AS, (most, most))  # pyright: ignore[reportAttributeAccessIssue]
     warnings.simplefilter("ignore")
     try:
-        reply("done", work(progress, *arguments))
+        with reported("The work"):
+            reply("done", work(progress, *arguments))
     except InputError as error:
         reply("error", str(error))
     except MemoryError:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
+from ....core.digests import short_digest
 from ....core.errors import InputError, UnknownName, quote
 from ....spaces.networks.network import Network, room_for
 from ....spaces.readers import read_file
@@ -24,10 +25,12 @@ class Upload(NamedTuple):
     table_data: bytes
 
     def __str__(self) -> str:
+        """It differs when the files or the way to read them do."""
         keys = self.options.model_dump(exclude_none=True, exclude={"file"})
         if self.table:
             keys["groups"] = " ".join(filter(None, [self.table.file, self.table.column]))
-        return ", ".join([self.options.file, *(f"{key} = {value}" for key, value in keys.items())])
+        name = f"{self.options.file} (checksum {short_digest(self.data, self.table_data)[:6]})"
+        return ", ".join([name, *(f"{key} = {value}" for key, value in keys.items())])
 
 
 class Outcome(NamedTuple):

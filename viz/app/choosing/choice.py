@@ -82,6 +82,11 @@ class Choice:
             self.name, Demo(), watched, watched, scenario.settings.every, text, typed_values(watched)
         )
 
+    def guesses(self, earlier: Self) -> dict[str, Any]:
+        """The parameters of typed rules whose value is neither typed nor the `earlier` one."""
+        typed, before = Draft.read(self.rules).parameters, dict(earlier.scenario.params)
+        return {key: x for key, x in self.scenario.params if key not in typed and before.get(key) != x}
+
     def editable(self) -> str:
         """The text for the editor."""
         return self.rules or to_text(self.scenario.system)

@@ -3,11 +3,12 @@
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any, Self
 
 from ....core.errors import InputError, quote
+from ....core.rules.parser import parse_rule
 from ....scenarios.systems.rule_system import RuleSystem
 
 TABLES = ("initial", "network", "observe")
@@ -17,6 +18,7 @@ _MAX_CHARACTERS = 10_000
 _SETTING = re.compile(r"[^@>→=#+]*(\[[^\[\]]*\][\w.\"' ]*)?=(?!>)")
 # A rule may have names that TOML takes only in quotes, like I[old] or a Greek letter.
 _BARE_NAME = re.compile(r"^(initial\.|observe\.|)(\w+(?:\[[^\[\]\"]*\])?)")
+_ARITHMETIC = re.compile(r"([^=]+)=([\d.e ()+-]*[*/^][\d.e ()+*/^-]*)")
 _FORMS = "Set a parameter of the rules, initial.STATE, network.KEY, observe.NAME, " + ", ".join(SETTINGS)
 
 
@@ -115,12 +117,20 @@ class Draft:
             raise self.refusal()
 
 
+def _worked_out(line: str) -> str:
+    """A line like 'gamma = 1/7' with its number, since TOML has no arithmetic."""
+    if found := _ARITHMETIC.fullmatch(line.partition("#")[0].strip()):
+        with suppress(InputError):
+            return f"{found[1]}= {parse_rule(f'A -> B @ {found[2]}').value({})!r}"
+    return line
+
+
 def _settings_in(line: str) -> dict[str, Any]:
     try:
-        table = tomllib.loads(_BARE_NAME.sub(r'\1"\2"', line))
+        table = tomllib.loads(_BARE_NAME.sub(r'\1"\2"', _worked_out(line)))
     except (ValueError, RecursionError):
         raise InputError(
-            f"{quote(line)} is not a setting. Write it like beta = 0.5, or with text in quotes, like "
+            f"{quote(line)} is not a setting. Give a number, like beta = 0.5 or 1/7, or text in quotes, like "
             'network.kind = "lattice". A rule has an arrow, like I -> S @ gamma.'
         ) from None
     require_no_file(table)

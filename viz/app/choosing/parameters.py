@@ -1,5 +1,6 @@
 """The parameters of typed rules. Each has its typed value, its earlier one, or one to suit its use."""
 
+import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -56,7 +57,8 @@ def _typed_values(draft: Draft, used: set[str], states: Sequence[str]) -> dict[s
             if name not in used:
                 raise InputError(
                     f"No rule uses {quote(name)}.{suggestion(name, [*sorted(used), *SETTINGS])} Correct the "
-                    "name, or remove the line."
+                    "name, or remove the line. For the size, set network.nodes; for the first cases, "
+                    "initial.I.count."
                 )
             _require_free(name)
             values[name] = getattr(declare({name: entry}), name)
@@ -78,6 +80,8 @@ def _mistake(rule: Rule, values: Mapping[str, float], rules: RuleSet) -> InputEr
 
 
 def _first_value(name: str, rules: Sequence[Rule]) -> float:
+    if name in ("pi", "\u03c0"):
+        return math.pi
     uses = set()
     for rule in rules:
         for role, number in rule.clock.numbers.items():
@@ -89,11 +93,16 @@ def _first_value(name: str, rules: Sequence[Rule]) -> float:
 
 
 def _compared_as(name: str, tree: Tree) -> set[str]:
-    """'at' if the parameter is compared with the time, and 'share' if with a share of nodes or neighbours."""
+    """'at' if the parameter is compared with the time, and 'share' if with a share of nodes or neighbours.
+
+    One that is taken from 1 is a share too.
+    """
     operation, *operands = tree
     if operation in ("name", "number", "reading"):
         return set()
     uses = set().union(*(_compared_as(name, operand) for operand in operands))
+    if tree == ("-", ("number", "1"), ("name", name)):
+        uses.add("share")
     if operation in COMPARISONS and ("name", name) in operands:
         read = readings_in(tree)
         kinds = {reading.name for reading in read}

@@ -25,7 +25,7 @@ def reported(culprit: str) -> Iterator[None]:
     """Turn any exception into an InputError that names it and its line. `culprit` is like 'The model'."""
     try:
         yield
-    except InputError:
+    except (InputError, MemoryError):
         raise
     except (Exception, SystemExit) as error:
         raise InputError(_sentence(culprit, error)) from error
@@ -38,7 +38,8 @@ def _sentence(culprit: str, error: BaseException) -> str:
     place = ""
     if frames := _own_frames(error):
         frame, line = frames[-1]
-        place = f" in {Path(frame.f_code.co_filename).name}, line {line}"  # visitors see no folders
+        file = frame.f_globals.get("__file__") or frame.f_code.co_filename  # pickled code has no file name
+        place = f" in {Path(file).name}, line {line}"  # visitors see no folders
     message = str(error)[:_MAX_MESSAGE].rstrip(".")
     described = f"{type(error).__name__}: {message}" if message else type(error).__name__
     return f"{culprit} failed{place}, with {described}. Correct the code, or choose other parameters."

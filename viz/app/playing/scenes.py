@@ -17,10 +17,10 @@ from ....scenarios.systems.networked import NetworkedSystem
 from ....scenarios.systems.system import System
 from ....spaces.networks.generators import torus_side
 from ....spaces.networks.network import Network
-from ..own.attributes import CLASS
-from ..own.drawing import AgentPainter, undisturbed
 from ..own.mistakes import reported
-from ..own.spaces import has_snapshot
+from ..own.pictures.attributes import CLASS
+from ..own.pictures.drawing import AgentPainter, undisturbed
+from ..own.pictures.spaces import has_snapshot
 from ..own.watched import MesaView, WatchedMesaModel
 
 Scene = tuple[dict[str, Any], list[np.ndarray]]

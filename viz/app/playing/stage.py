@@ -52,6 +52,9 @@ class Stage:
         self._live, self._painter = live, painter
         return frame
 
+    def interrupt(self) -> None:
+        """End a step that another thread waits for. That is possible only in a process of its own."""
+
     def close(self) -> None:
         if self._live:
             self._live.model.discard()
@@ -134,6 +137,9 @@ def _frame(live: Live, painter: Painter, count: int) -> Frame:
         for arm in live.arms
     ]
     remarks = [f"{arm}: {text}" for arm, text in live.remarks.items()]
+    agent, own_theories = live.scenario.system.agent_name, live.scenario.system.added.theories
+    if agent and live.followers.keys() - own_theories.keys():
+        remarks.append(f"The built-in theories assume the stock rules, not those of {agent}.")
     if live.model.caution:
         remarks.append(live.model.caution)
     arrays = live.table(count), np.concatenate([[], *sizes]).astype(np.float32), *parts

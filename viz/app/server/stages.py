@@ -61,6 +61,8 @@ class RemoteStage:
             running[0].kill()
             running[0].join()
 
+    interrupt = close
+
     def _call(self, method: str, *arguments: Any) -> Any:
         request = cloudpickle.dumps((method, arguments))
         self._running = self._running or _started()
@@ -106,6 +108,8 @@ def _outcome(stage: Stage, request: bytes) -> tuple[Exception | None, Any]:
             return None, getattr(stage, method)(*arguments)
     except InputError as error:
         return InputError(str(error)), None
+    except MemoryError:
+        return InputError(f"The model has run out of memory. {_REMEDY}"), None
     except Exception:
         _LOG.exception("A visitor's model failed.")
         return RuntimeError("The model failed, as is logged above."), None

@@ -1,4 +1,4 @@
-// Draws a scene of kind "agents", whose parts own/marks.py describes.
+// Draws a scene of kind "agents", whose parts own/pictures/marks.py describes.
 
 /**
  * @typedef {object} AgentScene

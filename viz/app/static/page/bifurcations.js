@@ -3,6 +3,7 @@
 import { changesSince, listValues, showState } from "./values.js";
 
 const BEFORE_DIAGRAM = "The diagram appears beside the space, with a dot for the agents' present state.";
+const NO_DIAGRAM = "A diagram needs a theory, and a parameter with a slider.";
 
 export class BifurcationPanel {
   /** @param {Parts} parts @param {Ask} ask */
@@ -30,15 +31,19 @@ export class BifurcationPanel {
   /** @param {Setup} setup */
   setUp(setup) {
     const { parts } = this;
-    const keys = setup.controls.filter(({ kind }) => kind === "slider").map(({ key }) => key);
+    const sliders = setup.controls.filter(({ kind }) => kind === "slider");
+    const keys = sliders.map(({ key }) => key);
+    // A whole number is more often a size than a rate.
+    const usual = setup.diagram?.[0] ?? sliders.find(({ step }) => !Number.isInteger(step))?.key ?? "";
+    parts.branch.disabled = !(setup.dynamic.length && keys.length);
     this.setup = setup;
     setOptions(parts.branchTheory, setup.dynamic, setup.fresh ? setup.dynamic[0] : undefined);
-    setOptions(parts.branchKey, keys, setup.fresh ? (setup.diagram?.[0] ?? "") : undefined);
+    setOptions(parts.branchKey, keys, setup.fresh ? usual : undefined);
     if (setup.fresh) {
       this.diagram = null;
       this.interruption = "";
       this.suggestRange();
-      setText(parts.points, BEFORE_DIAGRAM);
+      setText(parts.points, parts.branch.disabled ? NO_DIAGRAM : BEFORE_DIAGRAM);
       setText(parts.diagramValues, "");
     }
     this.mark();

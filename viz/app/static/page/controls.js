@@ -35,7 +35,8 @@ class ControlRow {
     if (kind === "choice") setOptions(input, options.map(String));
     if (kind === "switch") input.type = "checkbox";
     watchInput(input, () => change(key, kind === "switch" ? input.checked : input.value.trim()));
-    const name = element("span", {}, key.replace("network.kind", "network").replace("network.", ""));
+    const label = key.replace("network.kind", "network").replace("network.", "");
+    const name = element("span", {}, ...label.split(/(?<=[_.])/).flatMap((word) => [word, element("wbr")]));
     this.node = element("div", { className: "mm-control", title: help }, name, input);
     this.input = input;
     if (kind !== "slider") return;

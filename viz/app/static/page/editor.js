@@ -47,10 +47,13 @@ export class Editor {
     this.showFaults({});
   }
 
-  /**
-   * @param {Record<string, string>} faults
-   * @returns {string} the first, in words
-   */
+  /** @param {Record<string, string>} faults */
+  refused(faults) {
+    this.showFaults(faults);
+    this.parts.faults.scrollIntoView({ block: "nearest" });
+  }
+
+  /** @param {Record<string, string>} faults */
   showFaults(faults) {
     const entries = Object.entries(faults).map(([line, message]) => {
       const button = element(
@@ -64,7 +67,6 @@ export class Editor {
     this.parts.text.ariaInvalid = String(entries.length > 0);
     arrange(this.parts.faults, entries);
     this.numberLines();
-    return entries[0]?.textContent ?? "";
   }
 
   /** The box grows with its text, so that the numbers beside it never scroll. */

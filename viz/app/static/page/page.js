@@ -39,6 +39,7 @@ export class Page {
     this.upload = new UploadForm(parts, ask, (text) => this.notices.say(text));
     /** @type {Setup | undefined} */
     this.setup = undefined;
+    this.coloring = "";
     /** @type {Plots | undefined} */
     this.plots = undefined;
     this.frames = 0;
@@ -65,8 +66,8 @@ export class Page {
     parts.cancel.onclick = () => this.ask({ do: "cancel" });
     parts.getScenario.onclick = () => this.ask({ do: "download", what: "scenario" });
     parts.getData.onclick = () => this.ask({ do: "download", what: "data" });
-    parts.getFigure.onclick = () => this.saveFigure();
-    parts.link.onclick = () => this.copyLink();
+    parts.getFigure.onclick = () => this.requests.whenIdle(() => this.saveFigure());
+    parts.link.onclick = () => this.requests.whenIdle(() => this.copyLink());
     parts.goOn.onclick = () => this.goOn();
     parts.restart.onclick = () => this.restart();
     parts.theory.onchange = () => this.askEquations();
@@ -114,7 +115,8 @@ export class Page {
 
   goOn() {
     this.connection.enter("good");
-    this.ask({ do: "resume" });
+    if (this.setup) this.ask({ do: "resume" });
+    else this.follow();
     this.player.play(this.wasPlaying);
   }
 
@@ -159,7 +161,9 @@ export class Page {
       case "file":
         return save(reply.name, new Blob(/** @type {BlobPart[]} */ (buffers)));
       case "bad rules":
-        return this.notices.say(this.editor.showFaults(reply.lines));
+        return this.editor.refused(reply.lines);
+      case "notice":
+        return this.notices.say(reply.text);
       case "cancelled":
         return this.failed(reply.what, reply.text);
       case "error":
@@ -183,6 +187,7 @@ export class Page {
     showOptional(parts.optional, setup.optional, (name, on) => this.ask({ do: "also", name, on }));
     setOptions(parts.scenario, setup.scenarios, setup.link.scenario);
     setText(parts.description, setup.description);
+    parts.coloring.value = this.space.scene?.coloring ?? "";
     if (!requests.holds("seed")) showValue(parts.seed, setup.link.seed);
   }
 
@@ -229,9 +234,11 @@ export class Page {
     this.frames += 1;
     this.player.time = frame.t;
     setText(parts.remarks, frame.remarks.join(" "));
-    if (parts.coloringBox.hidden !== colorings.length < 2) parts.coloringBox.hidden = colorings.length < 2;
-    if (this.coloring !== `${coloring} of ${colorings}`) setOptions(parts.coloring, colorings, coloring);
-    this.coloring = `${coloring} of ${colorings}`;
+    if (this.coloring !== `${coloring} of ${colorings}`) {
+      this.coloring = `${coloring} of ${colorings}`;
+      parts.coloringBox.hidden = colorings.length < 2;
+      setOptions(parts.coloring, colorings, coloring);
+    }
     this.space.show(frame.scene, scene);
     this.plots?.history.add(frame, typed(Float32Array, table), typed(Float32Array, sizes));
     this.undrawn = true;

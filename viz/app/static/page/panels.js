@@ -28,6 +28,8 @@ export function showRules(parts, { hints, rules, network, arms, dynamic, fresh }
   );
   setText(parts.network, network.join(" "));
   parts.equationsBox.hidden = arms.length < 2;
+  parts.align.hidden = arms.length < 2;
+  parts.noTheory.hidden = arms.length > 1;
   setOptions(parts.theory, arms.slice(1), fresh ? dynamic[0] : undefined);
 }
 

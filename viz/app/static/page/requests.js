@@ -8,6 +8,14 @@ export class Requests {
     this.waiting = [];
     /** @type {PageRequest | null} */
     this.sent = null;
+    /** @type {(() => void)[]} */
+    this.afterwards = [];
+  }
+
+  /** @param {() => void} action is done once all that was asked for has been answered */
+  whenIdle(action) {
+    if (this.idle) action();
+    else this.afterwards.push(action);
   }
 
   get idle() {
@@ -29,6 +37,7 @@ export class Requests {
     const [request, buffers] = this.waiting.shift() ?? [null, []];
     this.sent = request;
     if (request) this.model.send(request, undefined, buffers);
+    else for (const action of this.afterwards.splice(0)) action();
   }
 
   /**
@@ -40,6 +49,7 @@ export class Requests {
   }
 
   forget() {
+    this.afterwards = [];
     this.waiting = [];
     this.sent = null;
   }

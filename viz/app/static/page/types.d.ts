@@ -147,6 +147,7 @@ type Reply = { done?: boolean } & (
   | { is: "bad rules"; lines: Record<string, string> }
   | { is: "progress"; text: string; share: number }
   | { is: "cancelled"; what: string; text: string }
+  | { is: "notice"; text: string }
   | { is: "file"; name: string }
 );
 
@@ -159,7 +160,7 @@ type Parts = Record<
   | "connectionText" | "controls" | "space" | "coloringBox" | "optional" | "legend" | "remarks" | "tabs"
   | "tryBox" | "hints" | "rulesBox" | "rules" | "network" | "assumption" | "equations" | "equationsBox"
   | "verdict" | "verdictState" | "diagramState" | "diagramValues" | "points" | "lines" | "faults"
-  | "reference" | "limits" | "columns" | "durations" | "inUse",
+  | "reference" | "limits" | "columns" | "durations" | "inUse" | "noTheory",
   HTMLElement
 > &
   Record<

@@ -10,6 +10,9 @@ export class UploadForm {
     this.refuse = refuse;
     this.mostBytes = 0;
     parts.reread.onclick = () => this.send();
+    for (const field of [parts.options, parts.duration]) {
+      field.addEventListener("keydown", ({ key }) => key === "Enter" && this.send());
+    }
     parts.file.onchange = () => {
       this.clearColumns();
       this.send();

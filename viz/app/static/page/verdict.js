@@ -79,11 +79,11 @@ function textTable(caption, [headings, ...rows]) {
   const table = element(
     "table",
     {},
-    element("caption", {}, caption),
     element("tr", {}, ...headings.map((text) => element(text ? "th" : "td", {}, text))),
     ...rows.map((cells) => element("tr", {}, ...cells.map(cell))),
   );
-  return element("div", { className: "mm-scroll", tabIndex: 0, role: "group", ariaLabel: caption }, table);
+  const scrolling = { className: "mm-scroll", tabIndex: 0, role: "group", ariaLabel: caption };
+  return element("div", {}, element("h3", {}, caption), element("div", scrolling, table));
 }
 
 /** @param {Ladder} ladder */
@@ -92,9 +92,9 @@ function ladderTable({ measure, tolerance, rungs }) {
   const rows = rungs.map(([theory, variables, error, verdict]) => {
     const style = `--error: ${(100 * error) / most}%; --allowed: ${(100 * tolerance) / most}%`;
     const bar = element("div", { className: "mm-rung", style });
-    return [theory, variables.toLocaleString("en"), short(Number(error.toPrecision(2))), verdict, bar];
+    return [theory, variables.toLocaleString("en"), bar, short(Number(error.toPrecision(2))), verdict];
   });
   const allowed = short(Number(tolerance.toPrecision(2)));
   const caption = `The ladder of theories: the error in ${measure}. The line marks the tolerance, ${allowed}.`;
-  return textTable(caption, [["theory", "variables", "error", "verdict", ""], ...rows]);
+  return textTable(caption, [["theory", "variables", "error", "", "verdict"], ...rows]);
 }

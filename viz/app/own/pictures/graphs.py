@@ -1,4 +1,4 @@
-"""Stages whose cells are points: the nodes of a network, or the centres of Voronoi cells."""
+"""Grounds whose cells are points: the nodes of a network, or the centres of Voronoi cells."""
 
 import math
 from collections.abc import Callable, Collection, Iterable, Mapping
@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.spatial import KDTree, Voronoi
 
-from .stages import Arrangement, Frame, Stage
+from .grounds import Arrangement, Frame, Ground
 
 MAX_NODES, MAX_LINKS = 600, 12_000
 
@@ -21,7 +21,7 @@ class Graph(NamedTuple):
     position: Callable[[Any], Any] = lambda node: None
 
 
-class Nodes(Stage):
+class Nodes(Ground):
     """All nodes, or those nearest to the first. They stay put while the links do."""
 
     def __init__(self, where: Callable[[Any], Any], graph: Callable[[], Graph], upwards: bool = True) -> None:
@@ -114,7 +114,7 @@ def _relaxed(places: np.ndarray, links: np.ndarray, reach: float) -> np.ndarray:
     return places + force * np.minimum(0.15, reach / (np.abs(force) + 1e-9))
 
 
-class Regions(Stage):
+class Regions(Ground):
     """Voronoi cells, given by their `centres`."""
 
     def __init__(self, where: Callable[[Any], Any], centres: Mapping[Any, Any]) -> None:

@@ -1,4 +1,4 @@
-"""Finding a model's space, and the stage that suits it."""
+"""Finding a model's space, and the ground that suits it."""
 
 import math
 from collections.abc import Callable
@@ -11,12 +11,12 @@ import numpy as np
 from mesa import discrete_space
 from mesa.experimental.continuous_space import ContinuousSpace
 
-from ....agents.model import Model
-from ....agents.snapshots import FieldSnapshot, NetworkSnapshot, WalkerSnapshot
-from ....spaces.networks.generators import torus_side
-from ....spaces.networks.network import Network
+from .....agents.model import Model
+from .....agents.snapshots import FieldSnapshot, NetworkSnapshot, WalkerSnapshot
+from .....spaces.networks.generators import torus_side
+from .....spaces.networks.network import Network
 from .graphs import Graph, Nodes, Regions
-from .stages import Grid, Plane, Rows, Stage
+from .grounds import Grid, Ground, Plane, Rows
 
 Point = tuple[float, float]
 
@@ -56,22 +56,22 @@ def _legacy(space: Any) -> set[str]:
     return names if names & _LEGACY else set()
 
 
-def stage_for(model: mesa.Model, space: Any) -> Stage:
-    if isinstance(model, Model) and (stage := _our_stage(model)):
-        return stage
+def ground_for(model: mesa.Model, space: Any) -> Ground:
+    if isinstance(model, Model) and (ground := _our_ground(model)):
+        return ground
     if isinstance(space, discrete_space.DiscreteSpace):
-        return _discrete_stage(space)
+        return _discrete_ground(space)
     if isinstance(space, ContinuousSpace):
         return Plane(lambda agent: _position_in(space, agent), space.dimensions)
     if _legacy(space):
-        return _legacy_stage(space)
+        return _legacy_ground(space)
     some = list(islice(model.agents, 200))
     if space is not None and any(_node_in(space, agent) is not None for agent in some):
         return Nodes(lambda agent: _node_in(space, agent), lambda: _graph(space))
     return Plane(_own_point) if any(map(_own_point, some)) else Rows()
 
 
-def _discrete_stage(space: Any) -> Stage:
+def _discrete_ground(space: Any) -> Ground:
     def cell_of(agent: Any) -> Any:
         cell = getattr(agent, "cell", None)
         return cell if isinstance(cell, discrete_space.Cell) and cell in cells() else None
@@ -105,7 +105,7 @@ def _chosen_positions(space: Any) -> dict[Any, Any]:
     return {} if scaled and not on_circle else points
 
 
-def _legacy_stage(space: Any) -> Stage:
+def _legacy_ground(space: Any) -> Ground:
     def point(agent: Any) -> Point | None:
         return point_of(agent.pos)
 
@@ -121,7 +121,7 @@ def _legacy_stage(space: Any) -> Stage:
     return Grid(point, (space.width, space.height), hexagons, lambda: _arrays(layers))
 
 
-def _our_stage(model: Model) -> Stage | None:
+def _our_ground(model: Model) -> Ground | None:
     """It lies as the model's own scene does, with y running downwards."""
     snapshot = model.snapshot() if has_snapshot(model) else None
     if isinstance(snapshot, WalkerSnapshot) and snapshot.positions.dtype.kind == "u":

@@ -10,25 +10,27 @@ from typing import Any
 import numpy as np
 
 from .colorings import Look
-from .stages import Arrangement, Stage
+from .grounds import Arrangement, Ground
 
 FULL = 65535
 
 _LOOSE = 0.86  # the share of its cell that a mark takes, unless it has the cell's shape
 
 
-def marks(stage: Stage, made: Arrangement, looks: Sequence[Look]) -> tuple[dict[str, Any], list[np.ndarray]]:
+def marks(
+    ground: Ground, made: Arrangement, looks: Sequence[Look]
+) -> tuple[dict[str, Any], list[np.ndarray]]:
     styles: dict[tuple[str, str], int] = {}
-    site_shape = stage.tile or "circle"
+    site_shape = ground.tile or "circle"
     site_codes = [styles.setdefault((color, site_shape), len(styles)) for color in made.site_colors]
-    shapes = [_shape(stage, look.shape) for look in looks]
+    shapes = [_shape(ground, look.shape) for look in looks]
     codes = [styles.setdefault((x.color, shape), len(styles)) for x, shape in zip(looks, shapes, strict=True)]
     layers = np.array([look.layer for look in looks], float)
     widths = np.array(
-        [x.size * (1 if shape == stage.tile else _LOOSE) for x, shape in zip(looks, shapes, strict=True)]
+        [x.size * (1 if shape == ground.tile else _LOOSE) for x, shape in zip(looks, shapes, strict=True)]
     )
     points = made.points
-    if stage.has_cells and len(looks):
+    if ground.has_cells and len(looks):
         shifts, shares = _seats(points, layers)
         points, widths = points + shifts * made.cell, np.minimum(widths, shares)
     # Marks of one style follow each other, since a canvas is slow to change its colour.
@@ -39,7 +41,7 @@ def marks(stage: Stage, made: Arrangement, looks: Sequence[Look]) -> tuple[dict[
         "kind": "agents",
         "styles": [list(style) for style in styles],
         "sites": len(site_codes),
-        "tile": stage.tile,
+        "tile": ground.tile,
         "box": made.box,
     }
     lengths = (np.concatenate((made.sites[site_order], points[order])), all_widths, made.lines)
@@ -49,9 +51,9 @@ def marks(stage: Stage, made: Arrangement, looks: Sequence[Look]) -> tuple[dict[
     ]
 
 
-def _shape(stage: Stage, shape: str) -> str:
+def _shape(ground: Ground, shape: str) -> str:
     """A hexagon is turned to fit the grid."""
-    return stage.tile if stage.tile and "hexagon" in stage.tile and "hexagon" in shape else shape
+    return ground.tile if ground.tile and "hexagon" in ground.tile and "hexagon" in shape else shape
 
 
 def _seats(points: np.ndarray, layers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

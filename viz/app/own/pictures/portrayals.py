@@ -11,10 +11,10 @@ import numpy as np
 from matplotlib.colors import to_hex, to_rgba
 from PIL import Image
 
-from ....core.errors import InputError, quote
+from .....core.errors import InputError, quote
+from ..mistakes import reported
 from .colorings import GREY, PALETTE, Key, Look, Ramp, faded, is_drawable_number
 from .legends import Legend
-from .mistakes import reported
 from .spaces import Point, point_of
 
 _SHAPES = {

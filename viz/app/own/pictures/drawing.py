@@ -9,13 +9,13 @@ from typing import Any
 import mesa
 import numpy as np
 
-from ....core.errors import plural
+from .....core.errors import plural
 from .attributes import CLASS, Attributes
 from .colorings import ByAttribute, Key, Look
+from .grounds import Ground, Rows
 from .marks import marks
 from .portrayals import Portrayed
-from .spaces import space_of, stage_for
-from .stages import Rows, Stage
+from .spaces import ground_for, space_of
 
 MAX_AGENTS = 20_000
 PORTRAYAL = "agent_portrayal"
@@ -44,7 +44,7 @@ class AgentPainter:
         self._colorings: dict[str, ByAttribute] = {}
         self._agents: list[Any] = []
         self._space: Any = None
-        self._stage: Stage | None = None
+        self._ground: Ground | None = None
         self._patches: set[type] | None = None
 
     def survey(self) -> list[str]:
@@ -57,39 +57,39 @@ class AgentPainter:
         return PORTRAYAL if self._portrayed else self.attributes.pick(self._agents)
 
     def scene(self, coloring: str) -> tuple[dict[str, Any], list[np.ndarray]]:
-        stage = self._current_stage()
-        stage.update()
-        placed = [(agent, spot) for agent in self._agents if (spot := stage.where(agent)) is not None]
+        ground = self._current_ground()
+        ground.update()
+        placed = [(agent, spot) for agent in self._agents if (spot := ground.where(agent)) is not None]
         if self._patches is None and placed:
-            self._patches = _patches(stage, placed)
-        sample = _capped([(agent, spot) for agent, spot in placed if stage.shows(spot)])
+            self._patches = _patches(ground, placed)
+        sample = _capped([(agent, spot) for agent, spot in placed if ground.shows(spot)])
         agents, spots = [agent for agent, _ in sample], [spot for _, spot in sample]
         if self._portrayed and coloring == PORTRAYAL:
             # The `state` of our own agents is not among the user's attributes, but it can explain a colour.
             looks, points = self._portrayed.looks(agents, sorted({"state", *self.attributes.categories}))
-            if stage.takes_points:
+            if ground.takes_points:
                 spots = [point or spot for point, spot in zip(points, spots, strict=True)]
             key = self._portrayed.key()
         else:
-            looks, key = self._colored(stage, agents, coloring)
-        made = stage.arrange([spot for spot, look in zip(spots, looks, strict=True) if look])
-        about, parts = marks(stage, made, [look for look in looks if look])
+            looks, key = self._colored(ground, agents, coloring)
+        made = ground.arrange([spot for spot, look in zip(spots, looks, strict=True) if look])
+        about, parts = marks(ground, made, [look for look in looks if look])
         caption = _caption(len(self._agents), len(placed), len(sample), looks.count(None), made.note)
         return about | {"key": key, "caption": caption}, parts
 
-    def _current_stage(self) -> Stage:
+    def _current_ground(self) -> Ground:
         """A model may replace its space, or give its agents places only later."""
         space = space_of(self.model)
-        if self._stage is None or space is not self._space:
-            self._space, self._stage, self._patches = space, stage_for(self.model, space), None
-        elif isinstance(self._stage, Rows) and not isinstance(found := stage_for(self.model, space), Rows):
-            self._stage = found
-        return self._stage
+        if self._ground is None or space is not self._space:
+            self._space, self._ground, self._patches = space, ground_for(self.model, space), None
+        elif isinstance(self._ground, Rows) and not isinstance(found := ground_for(self.model, space), Rows):
+            self._ground = found
+        return self._ground
 
-    def _colored(self, stage: Stage, agents: list[Any], name: str) -> tuple[list[Look | None], Key]:
+    def _colored(self, ground: Ground, agents: list[Any], name: str) -> tuple[list[Look | None], Key]:
         coloring, patches = self._colorings.setdefault(name, ByAttribute(name)), self._patches or set()
         colors = coloring.colors(agents, patches if len(self.attributes.classes) > len(patches) else ())
-        tile = stage.tile or "circle"
+        tile = ground.tile or "circle"
         looks: list[Look | None] = [
             Look(color, tile, layer=0) if type(agent) in patches else Look(color)
             for agent, color in zip(agents, colors, strict=True)
@@ -97,11 +97,11 @@ class AgentPainter:
         return looks, coloring.key()
 
 
-def _patches(stage: Stage, placed: list[tuple[Any, Any]]) -> set[type]:
+def _patches(ground: Ground, placed: list[tuple[Any, Any]]) -> set[type]:
     """The classes that have one agent on every cell of a grid."""
     counts = Counter(type(agent) for agent, _ in placed)
-    full = [kind for kind, count in counts.items() if count == stage.cells]
-    return {x for x in full if len({spot for agent, spot in placed if type(agent) is x}) == stage.cells}
+    full = [kind for kind, count in counts.items() if count == ground.cells]
+    return {x for x in full if len({spot for agent, spot in placed if type(agent) is x}) == ground.cells}
 
 
 def _capped(placed: list[tuple[Any, Any]]) -> list[tuple[Any, Any]]:

@@ -6,7 +6,7 @@ from typing import Any
 from .jobs import Job
 
 
-class Desk:
+class BackgroundWork:
     """`reply` takes a kind of reply and its content. `status` is the last word on the work's progress."""
 
     def __init__(self, reply: Callable[..., Any]) -> None:

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ....agents.model import Model
-from ....agents.walkers.rule_walker import RuleWalker
-from .mistakes import is_library
+from .....agents.model import Model
+from .....agents.walkers.rule_walker import RuleWalker
+from ..mistakes import is_library
 from .spaces import has_snapshot
 
 CLASS = "class"

@@ -31,7 +31,7 @@ class Arrangement:
     note: str = ""
 
 
-class Stage:
+class Ground:
     """`where` gives an agent's spot in the terms of the model's space, or None if it has none."""
 
     tile: str | None = None
@@ -70,7 +70,7 @@ class Frame:
         return 0.5 + shifted * self.scale * (1, -1 if self.upwards else 1)
 
 
-class Grid(Stage):
+class Grid(Ground):
     """Squares, or hexagons in 'rows' or in 'columns'. `layers` gives the property layers by name."""
 
     takes_points = True
@@ -125,7 +125,7 @@ class Grid(Stage):
         return [_SHADES[level] for level in levels.tolist()]
 
 
-class Plane(Stage):
+class Plane(Ground):
     """A continuous space. Without `bounds`, which has a row for each axis, it grows to hold the agents."""
 
     has_cells, takes_points = False, True
@@ -151,7 +151,7 @@ class Plane(Stage):
         return Arrangement(frame.fit(points), cell, frame.box if self.bounded else None, note=note)
 
 
-class Rows(Stage):
+class Rows(Ground):
     """For agents without a space. Each keeps its seat, and a newcomer takes the first that is free."""
 
     def __init__(self) -> None:

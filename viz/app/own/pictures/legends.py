@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any
 
-from ....core.errors import listing
+from .....core.errors import listing
 from .attributes import is_category, label_of, spread, value_of
 from .colorings import Key
 
