@@ -94,6 +94,7 @@ def test_the_graph_stays_simple_and_keeps_its_links(nodes, density, seed, engine
     )
 
 
+@pytest.mark.validation
 def test_degrees_have_no_limit_and_a_node_can_be_followed():
     # Each A drops its B for the only H, once.
     pairs = nx.Graph((f"a{n}", f"b{n}") for n in range(3000))

@@ -42,6 +42,7 @@ def cluster(tmp_path_factory):
         yield address, processes
 
 
+@pytest.mark.validation
 def test_the_tables_are_the_same_when_a_worker_is_killed_midway(cluster, undisturbed):
     address, (_, victim, _) = cluster
     with sweeping(f"--seed 1 --cluster {address} --out out") as process:
@@ -53,6 +54,7 @@ def test_the_tables_are_the_same_when_a_worker_is_killed_midway(cluster, undistu
     assert tables("out") == undisturbed
 
 
+@pytest.mark.validation
 def test_a_lost_scheduler_is_reported_and_the_sweep_resumes_without_it(cluster, command, undisturbed):
     address, (scheduler, *_) = cluster
     with sweeping(f"--seed 1 --cluster {address} --out out") as process:

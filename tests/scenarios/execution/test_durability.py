@@ -27,6 +27,7 @@ def resume(command, options):
     return mm.read("out").summary["runs_reused"]
 
 
+@pytest.mark.validation
 def test_after_kill_9_on_two_workers(command, undisturbed):
     with sweeping("--seed 1 --jobs 2 --out out") as process:
         wait_for_some_runs("out")
@@ -41,6 +42,7 @@ def test_after_kill_9_on_two_workers(command, undisturbed):
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
+@pytest.mark.validation
 def test_after_ctrl_c(command, undisturbed, jobs):
     def heed_ctrl_c():  # a test run in the background would pass on its own deafness
         signal.signal(signal.SIGINT, signal.SIG_DFL)
@@ -57,6 +59,7 @@ def test_after_ctrl_c(command, undisturbed, jobs):
     assert tables("out") == undisturbed
 
 
+@pytest.mark.validation
 def test_a_dead_worker_costs_nothing(undisturbed):
     with sweeping("--seed 1 --jobs 2 --out out") as process:
         wait_for_some_runs("out")
@@ -66,6 +69,7 @@ def test_a_dead_worker_costs_nothing(undisturbed):
     assert tables("out") == undisturbed
 
 
+@pytest.mark.validation
 def test_after_a_full_disk(command, undisturbed):
     def limit_files():
         resource.setrlimit(resource.RLIMIT_FSIZE, (150_000, 150_000))
@@ -78,6 +82,7 @@ def test_after_a_full_disk(command, undisturbed):
     assert tables("out") == undisturbed
 
 
+@pytest.mark.validation
 def test_a_second_process_is_refused_and_harms_nothing(command, undisturbed):
     with sweeping("--seed 1 --jobs 1 --out out") as process:
         wait_for_some_runs("out")

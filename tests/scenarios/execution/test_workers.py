@@ -46,6 +46,7 @@ def kill_at_random(done, killed):
                     killed.append(worker)
 
 
+@pytest.mark.validation
 def test_many_kills_at_random_moments_with_large_results():
     scenario = mm.define(model=Ballast, until=1, every=1, replicates=300, seed=1)
     done, killed = threading.Event(), []

@@ -32,6 +32,7 @@ def test_every_figure_has_claims_and_seeded_studies(figure, size):
     assert all(study.settings.seed is not None for study in figure.studies(size).values())
 
 
+@pytest.mark.validation
 def test_the_sis_threshold_into_a_gallery_that_resumes(command):
     assert command("reproduce", "network-sis", "--out", "out").status == 0
     claims = pd.read_csv("out/claims.csv")

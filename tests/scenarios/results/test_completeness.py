@@ -44,6 +44,7 @@ def test_folders_of_format_1(name):
 
 
 @pytest.mark.parametrize("theories", [[], ["order-1", "order-2"]])
+@pytest.mark.validation
 def test_a_distribution_without_counts(theories):
     ring = mm.load(FORMAT_1 / "ring-fire.toml").set(sites=40, until=2, every=1, replicates=2, seed=1)
     require_every_cut_refused(without_counts(ring.run(theories=theories).save("out")))
