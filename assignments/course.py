@@ -1,188 +1,90 @@
 """The folder of one assignment for one class. `students` is to hand out, and `private` is the lecturer's."""
 
 import json
-import re
-import secrets
-import unicodedata
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from ..core.digests import short_digest
-from ..core.errors import InputError, listing, plural, quote
-from ..core.folders import contents, explained, require_writable
-from ..core.progress import progress_bar
+from ..core.errors import InputError
 from ..core.text import read_bytes
-from .notebooks import notebook
-from .questions import Number
-from .roster import Roster
-from .source import Source
-from .variants import Dealer, digest, shared_answers
+from .classlist.platforms import PLATFORMS, RosterColumns
 
 FORMAT = 1
-STUDENTS, PRIVATE, KEY_FILE = "students", "private", "assignment.json"
+STUDENTS, PRIVATE = "students", "private"
+KEY_FILE, ROSTER_FILE, MARKS_FILE = "assignment.json", "roster.json", "marks.json"
 
-_RESERVED = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)  # on Windows
+Course = Mapping[str, Any]
+T = TypeVar("T")
 
 
 def read_course(folder: Path) -> dict[str, Any]:
-    """The questions, and each student's variant with its answers."""
-    if not (path := folder / PRIVATE / KEY_FILE).exists():
+    """The questions, each student's variant with its answers, and the `roster`'s columns if they are kept."""
+    keys = ("format", "assignment", "key", "secret", "questions", "students")
+    course = read_private(folder, KEY_FILE, lambda content: {key: content[key] for key in keys})
+    if course is None:
         raise InputError(f"{folder} has no {PRIVATE}/{KEY_FILE}. Give the folder that `assign` made.")
+    return with_roster(course, read_private(folder, ROSTER_FILE, _columns))
+
+
+def _columns(content: Mapping[str, Any]) -> RosterColumns | None:
+    if content["columns"] is None:
+        return None
+    columns = RosterColumns(**content["columns"])
+    if columns.kind not in PLATFORMS:
+        raise ValueError(f"unknown kind of roster {columns.kind!r}")
+    return columns
+
+
+def with_roster(course: Course, columns: RosterColumns | None) -> dict[str, Any]:
+    """The course with these columns, and with the names that they give."""
+    names = columns.names if columns else {}
+    students = {
+        student: entry | {"name": names.get(student) or entry["name"]}
+        for student, entry in course["students"].items()
+    }
+    return {**course, "students": students, "roster": columns}
+
+
+def save_roster(folder: Path, columns: RosterColumns | None) -> None:
+    save_private(folder, ROSTER_FILE, {"columns": columns._asdict() if columns else None})
+
+
+def known_ids(folder: Path) -> list[str]:
+    """The students that the course has, or none if it is new."""
+    return read_private(folder, KEY_FILE, lambda content: list(content["students"])) or []
+
+
+def points_of(course: Course, kind: str) -> dict[str, float]:
+    """The points of each question of one kind, which is 'number' or 'written'."""
+    return {
+        name: question["points"]
+        for name, question in course["questions"].items()
+        if question["marked"] == kind
+    }
+
+
+def read_private(folder: Path, name: str, take: Callable[[Any], T]) -> T | None:
+    """What `take` makes of one of the lecturer's files, or None if there is no such file."""
+    if not (path := folder / PRIVATE / name).exists():
+        return None
     try:
-        course = json.loads(read_bytes(path, 500_000_000))
-        if course["format"] > FORMAT:
+        content = json.loads(read_bytes(path, 500_000_000))
+        if content["format"] > FORMAT:
             raise InputError(f"{path} was written by a later version. Upgrade micromacro.")
-        return {
-            key: course[key] for key in ("format", "assignment", "key", "secret", "questions", "students")
-        }
+        return take(content)
     except InputError:
         raise
-    except (ValueError, KeyError, TypeError) as error:
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
         raise InputError(f"{path} is damaged ({error}). Restore it from a copy.") from None
 
 
-def assign(source: Source, roster: Roster, folder: Path, secret_file: Path | None) -> list[str]:
-    """Make the notebooks, and say what was done. Students who already have a variant keep it."""
-    require_writable(folder)
-    other_files = sorted(set(contents(folder)) - {STUDENTS, PRIVATE})
-    if other_files and not (folder / PRIVATE).is_dir():
-        raise InputError(f"{folder} holds other files ({listing(other_files, 3)}). Choose a new folder.")
-    earlier = read_course(folder) if (folder / PRIVATE / KEY_FILE).exists() else None
-    secret_file = secret_file or folder / PRIVATE / "secret"
-    secret = _secret(secret_file, folder, needed=bool(earlier))
-    course = _course_so_far(earlier, source, secret, folder)
-    entries = course["students"]
-    _refuse_respelled_ids(entries, roster)
-    new = [student for student in roster.students if student not in entries]
-    new.sort(key=lambda student: digest(secret, source.name, student))
-    dealer = Dealer(source, secret, entries.values())
-    taken = {entry["folder"].lower() for entry in entries.values()}
-    with progress_bar("Working out the answers", len(new), spoken=True) as advance:
-        for student in new:
-            entries[student] = dealer.deal(student) | {"folder": _folder_name(student, taken)}
-            advance(1)
-    gone = [student for student in entries if student not in roster.students]
-    course["students"] = {
-        student: entries[student] | {"name": name, "enrolled": True}
-        for student, name in roster.students.items()
-    }
-    course["students"] |= {student: entries[student] | {"enrolled": False} for student in gone}
-    with explained(folder):
-        (folder / PRIVATE).mkdir(mode=0o700, parents=True, exist_ok=True)
-        if not secret_file.exists():
-            secret_file.parent.mkdir(parents=True, exist_ok=True)
-            secret_file.touch(0o600)
-            secret_file.write_bytes(secret + b"\n")
-        edited = _write_notebooks(source, course, folder)
-    return _summary(course, len(new), gone, edited, folder)
+def save_private(folder: Path, name: str, content: Mapping[str, Any]) -> None:
+    save_whole(folder / PRIVATE / name, json.dumps({"format": FORMAT, **content}, indent=1))
 
 
-def _secret(path: Path, folder: Path, needed: bool) -> bytes:
-    if (folder / STUDENTS).resolve() in path.resolve().parents:
-        raise InputError(f"The secret {path} would lie among the students' folders. Keep it elsewhere.")
-    if not (path.exists() or needed):
-        return secrets.token_hex(32).encode()
-    if len(secret := read_bytes(path, 10_000).strip()) < 16:
-        raise InputError(
-            f"The secret in {path} has under 16 characters. Give a longer one, or a file that is new."
-        )
-    return secret
-
-
-def _course_so_far(
-    earlier: dict[str, Any] | None, source: Source, secret: bytes, folder: Path
-) -> dict[str, Any]:
-    """The course with the students that it had before, if it was made from the same key and secret."""
-    about = {"assignment": source.name, "key": source.digest, "secret": digest(secret, "", "")[:8].hex()}
-    for key, value in about.items():
-        if earlier and earlier[key] != value:
-            remedy = "Choose a new folder"
-            if key == "secret":
-                remedy += ", or give the same --secret as before"
-            raise InputError(
-                f"{folder} was made with another {key}, so its notebooks would no longer match their "
-                f"answers. {remedy}."
-            )
-    questions = {
-        name: {
-            "points": question.points,
-            "marked": "number" if isinstance(question, Number) else "written",
-            "hint": getattr(question, "hint", ""),
-        }
-        for name, question in source.questions.items()
-    }
-    students = earlier["students"] if earlier else {}
-    return {"format": FORMAT, **about, "questions": questions, "students": students}
-
-
-def _refuse_respelled_ids(entries: Mapping[str, Any], roster: Roster) -> None:
-    """A spreadsheet drops leading zeros. The student would get a second variant, and lose the first."""
-    gone = {student.lstrip("0").casefold(): student for student in entries if student not in roster.students}
-    for student in roster.students:
-        if student not in entries and (before := gone.get(student.lstrip("0").casefold())):
-            raise InputError(
-                f"The id {quote(student)} was {quote(before)} on an earlier roster, and would get another "
-                "variant. Write the ids as before, or choose a new folder."
-            )
-
-
-def _folder_name(student: str, taken: set[str]) -> str:
-    """The id if it is safe on every system, and else its safe part with a digest."""
-    plain = unicodedata.normalize("NFKD", student).encode("ascii", "ignore").decode()
-    name = re.sub(r"[^A-Za-z0-9_]+", "-", plain)[:40].strip("-")
-    if name != student or _RESERVED.fullmatch(name) or name.lower() in taken:
-        name = f"{name or 'student'}-{short_digest(student.encode())[:8]}"
-    taken.add(name.lower())
-    return name
-
-
-def _write_notebooks(source: Source, course: dict[str, Any], folder: Path) -> list[str]:
-    """Write the notebooks. Return the students whose own were left alone, since they had been edited."""
-    edited = []
-    with progress_bar("Writing the notebooks", len(course["students"]), spoken=True) as advance:
-        for student, entry in course["students"].items():
-            path = folder / STUDENTS / entry["folder"] / f"{source.name}.ipynb"
-            text = notebook(source, student, entry, solved=False)
-            unedited = (entry.get("written"), short_digest(text.encode()))
-            if path.exists() and short_digest(path.read_bytes()) not in unedited:
-                edited.append(student)
-            elif entry["enrolled"]:
-                entry["written"] = _save_file(path, text)
-            _save_file(
-                folder / PRIVATE / "solutions" / f"{entry['folder']}.ipynb",
-                notebook(source, student, entry, solved=True),
-            )
-            advance(1)
-    _save_file(folder / PRIVATE / KEY_FILE, json.dumps(course, indent=1))
-    return edited
-
-
-def _save_file(path: Path, text: str) -> str:
-    """Write the file whole or not at all, and return its digest."""
+def save_whole(path: Path, text: str) -> None:
+    """Write the file whole or not at all."""
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(".partial")
     partial.write_bytes(text.encode())
     partial.replace(path)
-    return short_digest(text.encode())
-
-
-def _summary(
-    course: Mapping[str, Any], new: int, gone: list[str], edited: list[str], folder: Path
-) -> list[str]:
-    enrolled = [entry for entry in course["students"].values() if entry["enrolled"]]
-    lines = [
-        f"{course['assignment']}: {plural(len(enrolled), 'student')}, of whom {new:,} got a new variant."
-    ]
-    if shared := [f"{name} ({count:,})" for name, count in shared_answers(enrolled).items() if count]:
-        lines.append(f"Some students have an answer within the tolerance of another's: {listing(shared)}.")
-    if gone:
-        lines.append(
-            f"These students are no longer on the roster, and are not graded: {listing(map(quote, gone))}. "
-            "Their folders stay."
-        )
-    if edited:
-        lines.append(
-            f"Someone has edited the notebooks of {listing(map(quote, edited))}, so they stay as they are."
-        )
-    return [*lines, f"Hand out the folders in {folder / STUDENTS}. Keep {folder / PRIVATE} to yourself."]

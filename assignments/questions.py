@@ -20,6 +20,11 @@ RISK = 1e-4
 _LEAST_SAMPLES = 16
 
 
+def is_right(given: float, value: float, tolerance: float, rounded: bool = False) -> bool:
+    """A `rounded` answer is known only to the six digits that the notebook printed."""
+    return abs(given - value) <= tolerance or (rounded and f"{given:.6g}" == f"{value:.6g}")
+
+
 class Written(Parameters):
     """An answer in words, which the lecturer marks."""
 

@@ -28,6 +28,7 @@ class AnswerSheet:
 
     def answer(self, name: str, value: Any) -> None:
         """Record an answer, and say so if it cannot be right. Recording it again replaces it."""
+        # A notebook that is handed in is marked from these lines: `notebook_answers` reads their wording.
         if name not in self._questions:
             raise unknown("question", name, self._questions)
         self._answers.pop(name, None)

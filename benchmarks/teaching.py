@@ -12,16 +12,18 @@ from pathlib import Path
 import numpy as np
 from harness import header, row
 
-from micromacro.assignments import Simulated, course, gradebook, grading
-from micromacro.assignments.roster import Roster
-from micromacro.assignments.source import built_in, read_source
-from micromacro.assignments.submissions import read_submissions
+from micromacro.assignments import Simulated, course
+from micromacro.assignments.classlist.roster import Roster
+from micromacro.assignments.handout.assigning import assign
+from micromacro.assignments.handout.source import built_in, read_source
+from micromacro.assignments.marking import gradebook, grading
+from micromacro.assignments.marking.submissions import read_submissions
 
 
 def seconds(name: str, students: int) -> tuple[float, float]:
     with tempfile.TemporaryDirectory() as scratch:
         folder, start = Path(scratch, "course"), time.process_time()
-        course.assign(read_source(name), Roster({f"s{n:05}": "" for n in range(students)}, []), folder, None)
+        assign(read_source(name), Roster({f"s{n:05}": "" for n in range(students)}, []), folder, None)
         assigning, stored = time.process_time() - start, course.read_course(folder)
         (handed_in := Path(scratch, "in")).mkdir()
         for student, entry in stored["students"].items():

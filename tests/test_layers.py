@@ -43,6 +43,7 @@ ROOMS = {
         "published",
     ],
     "viz": ["plots", "reports", "app", "movies"],
+    "assignments": ["classlist", "*", "handout", "marking"],
 }
 BUILT_IN = ("agents.models", "meanfield.models", "scenarios.catalogue.", "scenarios.published.figures.")
 # The conveniences that reach forward, when they are called.

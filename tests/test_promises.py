@@ -132,7 +132,8 @@ def test_a_stored_sweep_resumes():
 
 
 def test_a_stored_assignment_is_graded(command):
-    command("grade", STORED / "format-1" / "course", STORED / "format-1" / "answers", "--out", "grades")
+    shutil.copytree(STORED / "format-1" / "course", "course")
+    command("grade", "course", STORED / "format-1" / "answers", "--out", "grades")
     assert pd.read_csv("grades/gradebook.csv")[["status", "score", "out_of"]].to_numpy().tolist() == [
         ["graded", 6, 8]
     ]

@@ -1,42 +1,26 @@
 """A class list, as learning platforms and spreadsheets export it."""
 
-import csv
-import io
 import re
-import unicodedata
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from ..core.errors import InputError, listing, plural, quote
-from ..core.text import decode, encoding_note, naming_encoding, read_bytes
-from ..spaces.readers.archives import unpack
-from ..spaces.readers.separators import COMMON_SEPARATORS, guess_separator
-from ..spaces.readers.table import Row, cell_at
-from ..spaces.readers.workbook import read_sheets
+from ...core.errors import InputError, listing, plural, quote
+from ...spaces.readers.table import Row, cell_at
+from .platforms import POINTS_ROW, RosterColumns, roster_columns
+from .spelling import FIRST_NAMES, IDS, LAST_NAMES, ROUNDED, WHOLE_NAMES, loose_id, plain
+from .tables import HEADER_ROWS, opened_table
 
 MAX_STUDENTS = 20_000
 
-# Headings without case, accents, spaces or punctuation. The first that is found wins.
-_IDS = (
-    "studentid", "studentnumber", "studentno", "idnumber", "sisuserid", "matrikelnummer", "matrikelnr",
-    "matrnr", "mtknr", "idnummer", "matriculationnumber", "numeroetudiant", "numerodidentification",
-    "orgdefinedid", "id", "sid", "userid", "username", "anmeldename", "benutzername", "login", "netid",
-    "email", "emailaddress", "emailadresse", "adressedecourriel",
-)  # fmt: skip
-_WHOLE_NAMES = ("fullname", "studentname", "name", "student", "nom", "nombre")
-_FIRST_NAMES = ("firstname", "givenname", "forename", "vorname", "prenom")
-_LAST_NAMES = ("lastname", "surname", "familyname", "nachname", "nomdefamille")
-_ROUNDED = re.compile(r"\d([.,]\d+)?[eE]\+\d+")
-_ENCODING_OPTION = "--encoding NAME"
-_HEADER_ROWS = 40  # the header is sought among this many rows
-
 
 class Roster(NamedTuple):
-    """Each student's name by id, and what was done to the file."""
+    """Each student's name by id, and what was done to the file. A list without a header has no `columns`."""
 
     students: dict[str, str]
     notes: list[str]
+    columns: RosterColumns | None = None
 
 
 class _Header(NamedTuple):
@@ -47,82 +31,22 @@ class _Header(NamedTuple):
 
 
 def read_roster(
-    path: Path, id_column: str | None = None, sheet: str | None = None, encoding: str | None = None
+    path: Path,
+    id_column: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    known: Collection[str] = (),
 ) -> Roster:
-    data = read_bytes(path, 20_000_000)
-    try:
-        container, data, _ = unpack(data, [])
-        if container == "xlsx":
-            return _roster(_sheet_rows(data, sheet, id_column), id_column)
-        text, encoding = decode(data, encoding)
-        with naming_encoding(encoding, _ENCODING_OPTION):
-            students, notes = _roster(_text_rows(text, id_column), id_column)
-        return Roster(students, [encoding_note(encoding, _ENCODING_OPTION), *notes])
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+    """`known` are the ids that the course already has. They tell which of several columns is meant."""
 
-
-def _sheet_rows(data: bytes, sheet: str | None, id_column: str | None) -> list[Row]:
-    """The rows of the sheet that is named, or else of the one that holds the class list."""
-    sheets = {name: rows for name, rows in read_sheets(data, 0).items() if rows}
-    if sheet is not None and sheet not in sheets:
-        raise InputError(f"There is no sheet {quote(sheet)}. Choose from: {listing(sheets)}.")
-    sheets = {name: _split_if_pasted(rows) for name, rows in sheets.items() if sheet in (None, name)}
-    if _column_number(id_column) is None:
-        with_ids = [name for name, rows in sheets.items() if _find_header(rows, id_column)]
-        if len(with_ids) > 1:
-            raise InputError(
-                f"Several sheets hold ids: {listing(map(quote, with_ids))}. Choose one with --sheet."
-            )
-        if with_ids:
-            return sheets[with_ids[0]]
-    return max(sheets.values(), key=_cell_count, default=[])
-
-
-def _split_if_pasted(rows: list[Row]) -> list[Row]:
-    """A CSV file may have been pasted into one column."""
-    if any(any(row.cells[1:]) for row in rows) or _find_header(rows, None):
-        return rows
-    split = _text_rows("\n".join(row.cells[0] for row in rows), None)
-    return split if _find_header(split, None) else rows
-
-
-def _text_rows(text: str, id_column: str | None) -> list[Row]:
-    if re.search(r"[\x00-\x08]", text):
-        raise InputError("This is neither text nor an .xlsx workbook. Export the class list as CSV.")
-    text = text.rstrip("\x1a \n")
-
-    def rate(rows: list[Row]) -> int:
-        """The width of the header. For a list that is said to have none, the number of cells."""
-        if _column_number(id_column):
-            return _cell_count(rows)
+    def header_row(rows: list[Row]) -> Row | None:
         header = _find_header(rows, id_column)
-        return len(rows[header.row].cells) if header else 0
+        return rows[header.row] if header else None
 
-    tables = {separator: _split(text, separator) for separator in COMMON_SEPARATORS}
-    return tables[guess_separator(tables, rate)]
-
-
-def _split(text: str, separator: str) -> list[Row]:
-    """The rows, without empty ones and without the ruled lines of a Markdown table."""
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    try:
-        rows = [Row(reader.line_num, [_cell(cell) for cell in cells]) for cells in reader]
-    except csv.Error as error:
-        raise InputError(f"It cannot be read as CSV ({error}). Export it again.") from None
-    return [row for row in rows if any(row.cells) and not re.fullmatch(r"[-:|\s]+", "".join(row.cells))]
-
-
-def _cell(text: str) -> str:
-    """Spreadsheets keep leading zeros by writing ="007" or '007."""
-    text = re.sub(r"[\u200b\ufeff]", "", text).strip()
-    if protected := re.fullmatch(r"""="([^"]+)"|'(\d+)""", text):
-        return protected[1] or protected[2]
-    return text
-
-
-def _plain(heading: str) -> str:
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", heading).casefold().replace(" #", "number"))
+    find_header = None if _column_number(id_column) else header_row
+    with opened_table(path, find_header, sheet, encoding) as (rows, notes):
+        roster = _roster(rows, id_column, known)
+    return roster._replace(notes=notes + roster.notes)
 
 
 def _column_number(id_column: str | None) -> int | None:
@@ -134,10 +58,10 @@ def _column_number(id_column: str | None) -> int | None:
 
 def _find_header(rows: Sequence[Row], id_heading: str | None) -> _Header | None:
     """The fullest row that has a heading for ids. Titles above it have fewer cells."""
-    wanted = [_plain(id_heading)] if id_heading else _IDS
+    wanted = [plain(id_heading)] if id_heading else IDS
     found = []
-    for place, row in enumerate(rows[:_HEADER_ROWS]):
-        headings = list(map(_plain, row.cells))
+    for place, row in enumerate(rows[:HEADER_ROWS]):
+        headings = list(map(plain, row.cells))
         columns = [headings.index(name) for name in wanted if name in headings]
         # Some platforms export a column of ids that few have filled in, or nobody.
         counts = {
@@ -150,27 +74,24 @@ def _find_header(rows: Sequence[Row], id_heading: str | None) -> _Header | None:
     return max(found, key=lambda header: _filled_cells(rows[header.row]), default=None)
 
 
-def _cell_count(rows: list[Row]) -> int:
-    return sum(len(row.cells) for row in rows)
-
-
 def _filled_cells(row: Row) -> int:
     return sum(map(bool, row.cells))
 
 
-def _roster(rows: list[Row], id_column: str | None) -> Roster:
+def _roster(rows: list[Row], id_column: str | None, known: Collection[str]) -> Roster:
     if not rows:
         raise InputError("It is empty. Give a class list with a column of ids.")
     if number := _column_number(id_column):
         return _students([], rows, number - 1, f"Took the ids from column {id_column}, with no header.")
     if header := _find_header(rows, id_column):
-        headings = rows[header.row].cells
-        note = f"Took the ids from the column {quote(headings[header.id_column])}."
-        return _students(headings, rows[header.row + 1 :], header.id_column, note)
-    only_ids = all(len(row.cells) == 1 and re.fullmatch(r"\S*[\d@]\S*", row.cells[0]) for row in rows)
+        headings, below, column = rows[header.row].cells, rows[header.row + 1 :], header.id_column
+        if known and not id_column:
+            column = _column_with(known, below, [column, *range(len(headings))])
+        return _students(headings, below, column, f"Took the ids from the column {quote(headings[column])}.")
+    only_ids = all(_filled_cells(row) == 1 and re.fullmatch(r"\S*[\d@]\S*", row.cells[0]) for row in rows)
     if only_ids and not id_column:
         return _students([], rows, 0, "Took each line as an id.")
-    headings = max(rows[:_HEADER_ROWS], key=_filled_cells).cells
+    headings = max(rows[:HEADER_ROWS], key=_filled_cells).cells
     raise InputError(
         f"No column is headed {quote(id_column) if id_column else 'like an id'}; the headings seem to be "
         f"{listing(map(quote, headings), 12)}. Name it with --id-column HEADING, or if there is no header, "
@@ -178,11 +99,21 @@ def _roster(rows: list[Row], id_column: str | None) -> Roster:
     )
 
 
+def _column_with(known: Collection[str], rows: Sequence[Row], columns: Sequence[int]) -> int:
+    """The first column that holds most of the known ids, or else the very first."""
+    wanted = set(map(loose_id, known))
+    for column in columns:
+        held = {loose_id(cell) for row in rows if (cell := cell_at(row.cells, column))}
+        if 2 * len(wanted & held) > len(wanted):
+            return column
+    return columns[0]
+
+
 def _name_columns(header: Sequence[str], id_column: int) -> list[int]:
-    places = {_plain(heading): n for n, heading in enumerate(header) if n != id_column}
+    places = {plain(heading): n for n, heading in enumerate(header) if n != id_column}
     first, last, whole = (
         [places[name] for name in names if name in places][:1]
-        for names in (_FIRST_NAMES, _LAST_NAMES, _WHOLE_NAMES)
+        for names in (FIRST_NAMES, LAST_NAMES, WHOLE_NAMES)
     )
     if first:
         return first + (last or whole)
@@ -190,12 +121,13 @@ def _name_columns(header: Sequence[str], id_column: int) -> list[int]:
 
 
 def _students(header: list[str], rows: Sequence[Row], column: int, note: str) -> Roster:
-    students: dict[str, str] = {}
-    notes = [note]
-    without_id = []
+    names: dict[str, str] = {}
+    cells_of: dict[str, list[str]] = {}
+    notes, without_id = [note], []
     name_columns = _name_columns(header, column)
+    spaced_ids = 2 * sum(" " in cell_at(row.cells, column) for row in rows) > max(len(rows), 2)
     for line, cells in rows:
-        if cells == header:
+        if cells == header or cells[0] == POINTS_ROW:
             continue
         if header and any(cells[len(header) :]):
             raise InputError(
@@ -203,45 +135,68 @@ def _students(header: list[str], rows: Sequence[Row], column: int, note: str) ->
             )
         student = cell_at(cells, column)
         name = " ".join(cells[n] for n in name_columns if n < len(cells)).strip()
-        if not student or _is_footer(cells, student):
+        if not student or _is_footer(cells, student, spaced_ids):
             without_id.append(f"{line} ({quote(next(filter(None, cells)), 40)})")
-        elif _ROUNDED.fullmatch(student):
+            continue
+        _require_sound(student, name, line)
+        if names.get(student, name) != name:
             raise InputError(
-                f"The id {student} on line {line} was rounded by a spreadsheet. Export the ids as text."
-            )
-        elif "\n" in student + name and re.search(r"\n.*[,;\t]", student + name):
-            raise InputError(f"A quotation mark before line {line} is never closed. Close or remove it.")
-        elif len(student) > 200 or not student.isprintable():
-            raise InputError(
-                f"The id {quote(student)} on line {line} is too long or not printable. Correct it."
-            )
-        elif student in students and students[student] != name:
-            raise InputError(
-                f"The id {quote(student)} on line {line} is also that of {quote(students[student])}. "
+                f"The id {quote(student)} on line {line} is also that of {quote(names[student])}. "
                 f"Correct one."
             )
-        else:
-            if student in students:
-                notes.append(f"Line {line} repeats the student {quote(student)}.")
-            students[student] = name
-    if not 0 < len(students) <= MAX_STUDENTS:
+        if student in names:
+            notes.append(f"Line {line} repeats the student {quote(student)}.")
+        names[student], cells_of[student] = name, cells
+    if not 0 < len(names) <= MAX_STUDENTS:
         raise InputError(
-            f"It lists {plural(len(students), 'student')}, and must list 1 to {MAX_STUDENTS:,}. Check the "
+            f"It lists {plural(len(names), 'student')}, and must list 1 to {MAX_STUDENTS:,}. Check the "
             f"column of ids."
         )
-    if all(re.fullmatch(r"\d+\.0", student) for student in students):  # exported as decimal numbers
-        students = {student.removesuffix(".0"): name for student, name in students.items()}
+    if all(re.fullmatch(r"\d+[.,]00?", student) for student in names):  # exported as decimal numbers
+        whole = {student: re.split("[.,]", student)[0] for student in names}
+        names = {whole[student]: name for student, name in names.items()}
+        cells_of = {whole[student]: cells for student, cells in cells_of.items()}
         notes.append("Dropped the .0 with which every id ends.")
+    if short := _short_ids(names):
+        notes.append(
+            f"These ids are shorter than most: {listing(short, 8)}. If a spreadsheet dropped their leading "
+            "zeros, use the list as the platform exported it."
+        )
     if without_id:
         notes.append(f"Left out the rows that have no id, at line {listing(without_id, 20)}.")
-    return Roster(students, notes)
+    return Roster(names, notes, roster_columns(header, column, rows, cells_of, names) if header else None)
 
 
-def _is_footer(cells: Sequence[str], student: str) -> bool:
-    """A remark or a total under the list. But Sum is also a surname, and Brightspace starts ids with #."""
+def _require_sound(student: str, name: str, line: int) -> None:
+    if ROUNDED.fullmatch(student):
+        raise InputError(
+            f"The id {student} on line {line} was rounded by a spreadsheet. Export the ids as text."
+        )
+    if re.search(r"\n.*[,;\t]", student + name):
+        raise InputError(f"A quotation mark before line {line} is never closed. Close or remove it.")
+    if len(student) > 200 or not student.isprintable():
+        raise InputError(f"The id {quote(student)} on line {line} is too long or not printable. Correct it.")
+
+
+def _short_ids(students: Collection[str]) -> list[str]:
+    """The numbers that may have lost their leading zeros: none has any, and most are of one length."""
+    if not all(re.fullmatch(r"[1-9]\d*", student) for student in students):
+        return []
+    lengths = Counter(map(len, students))
+    longest = max(lengths)
+    if longest < 4 or 2 * lengths[longest] < len(students):
+        return []
+    return [student for student in students if len(student) < longest]
+
+
+def _is_footer(cells: Sequence[str], student: str, spaced_ids: bool) -> bool:
+    """A remark or a total under the list.
+
+    But Sum is also a surname, Brightspace starts ids with #, and GitHub Classroom's ids can be whole names.
+    """
     first, *others = filter(None, cells)
     if re.fullmatch(r"(totals?|sum|summe|gesamt|anzahl):?", first, re.IGNORECASE):
         return first == student or len(others) < 2
     if first.startswith("#"):
         return not (others and re.fullmatch(r"#\S+", first))
-    return not others and " " in first and cells[0] == first
+    return not (others or spaced_ids) and " " in first and cells[0] == first

@@ -2,14 +2,27 @@
 
 import ast
 import re
-
-from ..core.errors import InputError
+from typing import Any
 
 _SOLUTION = re.compile(r"^( *)### BEGIN SOLUTION\n(.*?)^ *### END SOLUTION$\n?", re.MULTILINE | re.DOTALL)
-_MARK = re.compile(r"(?:begin|end)[ _]*solution", re.IGNORECASE)
 _QUOTES = '"""'
 _BLANK_WORDS = f"{_QUOTES}\n\n{_QUOTES}  # Your words go between the quotes."
 _BLANK_CODE = "None  # Your code here."
+
+
+def tags(cell: Any) -> list[str]:
+    return cell.metadata.get("tags", [])
+
+
+def is_handed_out(cell: Any) -> bool:
+    return not ("key" in tags(cell) or "solution" in tags(cell))
+
+
+def solutions(cell: Any) -> list[str]:
+    """The parts of the cell that students must not get."""
+    if "solution" in tags(cell):
+        return [unmarked(cell.source)]
+    return [solution for _, solution in _SOLUTION.findall(cell.source)]
 
 
 def unmarked(text: str) -> str:
@@ -25,22 +38,16 @@ def blanked(text: str) -> str:
         if indent:
             return f"{indent}...  # Your code here.\n"
         lines = []
-        for name in _assigned(solution):
+        for name in assigned(solution):
             if re.search(rf"\b{name}\b", text[match.end() :]):
                 in_words = f"{name} = {_QUOTES}" in solution
                 lines.append(f"{name} = {_BLANK_WORDS if in_words else _BLANK_CODE}\n")
         return "".join(lines)
 
-    rest = _SOLUTION.sub(blank, text).rstrip()
-    if found := _MARK.search(rest):
-        raise InputError(
-            f"A cell has a stray '{found[0]}', so its solution would reach the students. Enclose it in the "
-            "lines ### BEGIN SOLUTION and ### END SOLUTION."
-        )
-    return rest or "# Your code here."
+    return _SOLUTION.sub(blank, text).rstrip() or "# Your code here."
 
 
-def _assigned(code: str) -> list[str]:
+def assigned(code: str) -> list[str]:
     """The names in the targets of the code's top-level assignments, each once."""
     try:
         statements = ast.parse(code).body

@@ -6,9 +6,9 @@ from typing import Any
 import nbformat
 from nbformat import v4
 
-from .blanks import blanked, unmarked
-from .questions import Number
-from .source import Source, tags
+from ..questions import Number
+from .blanks import blanked, tags, unmarked
+from .source import Source
 
 _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 _HAND_IN = (

@@ -5,19 +5,19 @@ import re
 import traceback
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from importlib import resources
 from pathlib import Path
 from typing import Any
 
 import jupytext
 
-from ..core.digests import short_digest
-from ..core.errors import InputError, listing, quote, suggestion
-from ..core.text import decode, read_bytes
-from .blanks import blanked
-from .questions import Number, Simulated, Written
+from ...core.digests import short_digest
+from ...core.errors import InputError, listing, quote, suggestion
+from ...core.text import decode, read_bytes
+from ..questions import Number, Simulated, Written
+from .blanks import tags
+from .near_misses import refuse_near_misses
 
-_BUILT_IN = Path(str(resources.files(__package__ or "") / "sources"))
+SOURCES = Path(__file__).parents[1] / "sources"
 _KEY = "<the key>"
 
 Keys = dict[str, tuple[float, float]]
@@ -25,16 +25,12 @@ Keys = dict[str, tuple[float, float]]
 
 
 def built_in() -> dict[str, Path]:
-    return {path.stem: path for path in sorted(_BUILT_IN.glob("*.md"))}
-
-
-def tags(cell: Any) -> list[str]:
-    return cell.metadata.get("tags", [])
+    return {path.stem: path for path in sorted(SOURCES.glob("*.md"))}
 
 
 @dataclass(frozen=True)
 class Source:
-    """`variants` has each parameter's range. `digest` changes when the key does."""
+    """`variants` has each parameter's range. `digest` changes when the key does. `text` is that of `path`."""
 
     name: str
     cells: list[Any]
@@ -42,6 +38,12 @@ class Source:
     variants: Mapping[str, tuple[float, float]]
     questions: Mapping[str, Written]
     functions: Mapping[str, Callable[..., Any]]
+    path: Path
+    text: str
+
+    @property
+    def is_built_in(self) -> bool:
+        return self.path.is_relative_to(SOURCES)
 
     def exact(self, parameters: Mapping[str, Any]) -> Keys:
         return self._keys("exact", parameters)
@@ -119,14 +121,14 @@ def read_source(name: str) -> Source:
         raise InputError(
             f'{path} has {len(keys)} cells tagged key. Start exactly one with ```python tags=["key"].'
         )
-    for cell in cells:
-        blanked(cell.source)  # refuses a stray mark now, before the slow work
+    refuse_near_misses(cells)
     names: dict[str, Any] = {"__name__": "key"}
     _explained(path.name, lambda: exec(compile(keys[0].source, _KEY, "exec"), names))
     variants, questions = _explained(path.name, lambda: _declared(names))
     functions = {function: names[function] for function in ("exact", "simulated") if function in names}
     slug = re.sub(r"[^\w-]+", "-", path.stem)[:60]
-    return Source(slug, cells, short_digest(keys[0].source.encode()), variants, questions, functions)
+    digest = short_digest(keys[0].source.encode())
+    return Source(slug, cells, digest, variants, questions, functions, path, text)
 
 
 def _declared(names: Mapping[str, Any]) -> tuple[Any, Any]:

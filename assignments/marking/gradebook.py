@@ -1,27 +1,37 @@
-"""Write the grades: a gradebook, feedback for each student, and the written answers for the lecturer."""
+"""Write a folder of grades: the gradebook, the written answers, the platform's file and the feedback."""
 
-import math
+import csv
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
-from ..core.errors import InputError, plural, quote
-from ..core.folders import contents, numbered_paths, require_writable, staged
-from ..scenarios.results.series import write_table
-from .grading import Grade, as_number
+from ...core.errors import InputError, listing, plural, quote
+from ...core.folders import contents, numbered_paths, require_writable, staged
+from ...scenarios.names import as_text
+from ...scenarios.results.series import write_table
+from ..course import Course, points_of
+from .export import export
+from .feedback import feedback
+from .grading import Grade
+from .overview import overview
+from .totals import CHANGED, Outcome, full_mark, outcomes
+from .written_marks import WrittenMarks
+from .written_table import COLUMNS, Entries
 
-Course = Mapping[str, Any]
+_ENCODING = "utf-8-sig"  # the mark at the start lets Excel read accents
 
 
 def free_folder(course_folder: Path, wanted: Path | None) -> Path:
-    """Earlier grades are never replaced, since the lecturer may have added marks to them."""
+    """Earlier grades are never replaced, since the lecturer may have added to them."""
     numbered = numbered_paths(course_folder / "grades")
     folder = wanted or next(path for path in numbered if not path.exists())
     if contents(folder):
-        raise InputError(f"{folder} is not empty. Choose a new folder, or leave --out out.")
+        raise InputError(
+            f"{folder} is not empty. Choose a new folder, or leave --out out. Marks that you typed into an "
+            "earlier written.csv are carried over."
+        )
     require_writable(folder)
     return folder
 
@@ -32,84 +42,85 @@ def report(grades: Sequence[Grade], strays: Sequence[str]) -> str:
     lines += [
         f"{quote(grade.student)}, {grade.status}: {' '.join(grade.notes)}" for grade in grades if grade.notes
     ]
-    return "\n".join([*lines, *(f"Nobody's file, {line}" for line in strays)])
+    lines += [f"Nobody's file, {line}" for line in strays]
+    if late := [quote(grade.student) for grade in grades if grade.late]:
+        lines.append(f"Late, with no points taken off: {listing(late)}.")
+    return "\n".join(lines)
 
 
-def save_grades(course: Course, grades: Sequence[Grade], strays: Sequence[str], folder: Path) -> None:
-    files = ("feedback", "written.csv", "report.txt", "gradebook.csv")
-    with staged(folder, files) as stage:
+def save_grades(
+    course: Course,
+    grades: Sequence[Grade],
+    strays: Sequence[str],
+    folder: Path,
+    written: WrittenMarks | None = None,
+    column: str | None = None,
+) -> str:
+    """Write the folder, and return its report. `column` is where the platform's file has the totals."""
+    written = written or WrittenMarks.load(folder.parent)
+    typed = written.gather(course)
+    rows = written.rows(course, grades)
+    results = outcomes(course, grades, rows)
+    exported = export(course, results, column, written.home.resolve().name)
+    parts = [[report([x.grade for x in results], strays)], overview(course, results), typed + exported.notes]
+    text = "\n\n".join("\n".join(part) for part in parts if part)
+    with staged(folder, ("feedback", "written.csv", "import.csv", "report.txt", "gradebook.csv")) as stage:
         (stage / "feedback").mkdir()
-        for grade in grades:
-            path = stage / "feedback" / f"{course['students'][grade.student]['folder']}.txt"
-            path.write_text(_feedback(course, grade), encoding="utf-8")
-        (stage / "report.txt").write_text(report(grades, strays) + "\n", encoding="utf-8")
-        # The mark at the start lets Excel read accents.
-        write_table(_gradebook(course, grades), stage / "gradebook.csv", "utf-8-sig")
-        write_table(_written_answers(course, grades), stage / "written.csv", "utf-8-sig")
+        for outcome in results:
+            path = stage / "feedback" / f"{course['students'][outcome.grade.student]['folder']}.txt"
+            path.write_text(feedback(course, outcome), encoding="utf-8")
+        (stage / "report.txt").write_text(text + "\n", encoding="utf-8")
+        write_table(_gradebook(course, results), stage / "gradebook.csv", _ENCODING)
+        _write_rows(_written_rows(course, rows), stage / "written.csv")
+        if exported.rows:
+            _write_rows(exported.rows, stage / "import.csv")
+    try:
+        written.save(folder, rows)
+    except OSError as error:
+        text += (
+            f"\n{written.home} cannot be written ({error.strerror}), so a later grading will not find the "
+            f"marks that you type in {folder}. Grade a copy of the course that can be written."
+        )
+    return text
 
 
-def _points(course: Course, kind: str) -> dict[str, float]:
-    return {
-        name: question["points"]
-        for name, question in course["questions"].items()
-        if question["marked"] == kind
-    }
+def _write_rows(rows: Sequence[Sequence[str]], path: Path) -> None:
+    """Every cell is quoted, as Blackboard asks."""
+    with path.open("w", encoding=_ENCODING, newline="") as file:
+        csv.writer(file, quoting=csv.QUOTE_ALL).writerows([map(as_text, row) for row in rows])
 
 
-def _text(answer: Any) -> str:
-    """The answer as text that can be saved. JSON can hold half of a surrogate pair, and UTF-8 cannot."""
-    return str(answer).encode(errors="replace").decode().replace("\0", "")
-
-
-def _gradebook(course: Course, grades: Sequence[Grade]) -> pd.DataFrame:
-    points = _points(course, "number")
+def _gradebook(course: Course, results: Sequence[Outcome]) -> pd.DataFrame:
+    numbers, written = points_of(course, "number"), points_of(course, "written")
     rows = []
-    for grade in grades:
-        marks = grade.marks or {}
+    for outcome in results:
+        grade = outcome.grade
+        written_points = {name: entry.points for name, entry in outcome.written.items()}
         rows.append(
             {
                 "id": grade.student,
                 "name": course["students"][grade.student]["name"],
                 "status": grade.status,
-                "score": math.nan if grade.marks is None else sum(marks.values()),
-                "out_of": sum(points.values()),
-                **{f"points.{question}": marks.get(question, math.nan) for question in points},
+                "score": outcome.score,
+                "out_of": sum(numbers.values()),
+                **{f"points.{name}": (grade.marks or {}).get(name) for name in numbers},
                 "file": grade.file,
                 "note": " ".join(grade.notes),
+                "total": outcome.total,
+                "total_out_of": full_mark(course),
+                "unmarked": outcome.unmarked,
+                "late": "yes" if grade.late else "",
+                **{f"written.{name}": written_points.get(name) for name in written},
             }
         )
     return pd.DataFrame(rows)
 
 
-def _written_answers(course: Course, grades: Sequence[Grade]) -> pd.DataFrame:
-    rows = []
-    for question, points in _points(course, "written").items():
-        for grade in grades:
-            if grade.marks is not None:
-                name = course["students"][grade.student]["name"]
-                answer = _text(grade.answers.get(question, ""))
-                rows.append((question, grade.student, name, answer, "", points))
-    return pd.DataFrame(rows, columns=["question", "id", "name", "answer", "points", "out_of"])
-
-
-def _feedback(course: Course, grade: Grade) -> str:
-    """The text for one student. It leaves out the lecturer's notes, which can name other students."""
-    entry, points = course["students"][grade.student], _points(course, "number")
-    who = f"{entry['name']} ({grade.student})" if entry["name"] else f"({grade.student})"
-    lines = [f"{course['assignment']}: {who}", ""]
-    if grade.marks is None:
-        return "\n".join(
-            [*lines, "No answer file of yours could be read, so there is no mark yet. Ask your lecturer.\n"]
-        )
-    for name, (value, tolerance) in entry["keys"].items():
-        given = as_number(grade.answers.get(name))
-        said = f"You gave {given:.6g}" if math.isfinite(given) else "You gave no number"
-        hint = "" if abs(given - value) <= tolerance else f" {course['questions'][name]['hint']}"
-        lines.append(
-            f"{name}: {grade.marks[name]:g} of {points[name]:g}. {said}; {value:.6g} \u00b1 {tolerance:.2g} "
-            f"is right.{hint}"
-        )
-    total = f"The numbers earn {sum(grade.marks.values()):g} of {sum(points.values()):g} points."
-    if _points(course, "written"):
-        total += " Your lecturer marks the written answers."
-    return "\n".join([*lines, "", total, ""])
+def _written_rows(course: Course, entries: Entries) -> list[Sequence[str]]:
+    rows: list[Sequence[str]] = [COLUMNS]
+    for (question, student), entry in entries.items():
+        name, most = course["students"][student]["name"], course["questions"][question]["points"]
+        points = "" if entry.points is None else f"{entry.points:.15g}"
+        note = CHANGED if entry.flagged else ""
+        rows.append((question, student, name, entry.answer, points, f"{most:.15g}", entry.comment, note))
+    return rows

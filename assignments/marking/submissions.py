@@ -1,119 +1,70 @@
-"""Find and read the answer files that were handed in. They are data, and nothing in them is run."""
+"""Read the answer files and notebooks that were handed in. They are data, and nothing in them is run."""
 
 import json
-import re
-import unicodedata
-import zipfile
-import zlib
-from collections.abc import Callable, Iterator, Mapping
-from functools import partial
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..core.errors import InputError, quote
-from ..core.text import decode
-from .sheet import FORMAT
-
-MAX_BYTES = 1_000_000
-
-# Hidden files, and the receipt that Blackboard adds to each attempt.
-_LITTER = re.compile(
-    r"(?:^|/)(?:\.(?!\.?/)|__MACOSX/|Thumbs\.db$|desktop\.ini$)|_attempt_\d{4}(?:-\d\d){5}\.txt$"
-)
-_MOODLE = re.compile(r"([^/]+)_\d+_assignsubmission_")  # the name, and a number that is not the id
-_LONGEST_ID = 6  # in words
+from ...core.errors import InputError, quote
+from ...core.text import decode
+from ..course import Course
+from ..notebook_answers import notebook_content
+from ..sheet import FORMAT
+from .files import files_in
+from .senders import Sender, Senders, doubt_about
 
 
 class Submission(NamedTuple):
-    """`named` are the students whom its path names. A file with a `fault` has no `content`."""
+    """A file with a `fault` has no `content`. With a `doubt`, only its content says who its `owner` is."""
 
     path: str
-    named: set[str]
+    sender: Sender
+    owner: str | None
     content: dict[str, Any]
     fault: str = ""
+    doubt: str = ""
+
+    @property
+    def is_notebook(self) -> bool:
+        return "unread" in self.content
 
 
-def _words(text: str) -> tuple[str, ...]:
-    return tuple(re.findall(r"[^\W_]+", unicodedata.normalize("NFC", text).casefold()))
-
-
-def read_submissions(place: Path, course: Mapping[str, Any]) -> list[Submission]:
+def read_submissions(place: Path, course: Course) -> list[Submission]:
     """Read the files in a folder and its subfolders, those in a zip file, or a single file."""
-    spellings: dict[tuple[str, ...], set[str]] = {}
-    names: dict[frozenset[str], set[str]] = {}
-    for student, entry in course["students"].items():
-        names.setdefault(frozenset(_words(entry["name"])), set()).add(student)
-        for spelling in (student, entry["folder"]):
-            spellings.setdefault(_words(spelling), set()).add(student)
+    senders = Senders(course)
+    outer = senders.of(f"{place.name}/")
+    is_one_students = bool(outer.platform and outer.students)
     found = []
-    for path, read in _files(place):
-        moodle = _MOODLE.search(path)
-        sender = names.get(frozenset(_words(moodle[1]))) if moodle else None
-        named = sender or _named(_MOODLE.sub(r"\1_", path), course["assignment"], spellings)
+    for path, data, fault in files_in(place):
+        content = {}
         try:
-            found.append(Submission(path, named, _content(read(), course["assignment"])))
-        except (InputError, OSError, RuntimeError, EOFError, zipfile.BadZipFile, zlib.error) as error:
-            fault = str(error) if isinstance(error, InputError) else "It cannot be opened."
-            found.append(Submission(path, named, {}, fault))
+            content = {} if fault else _content(data, course["assignment"])
+        except InputError as error:
+            fault = str(error)
+        sender = outer if is_one_students else senders.of(path)
+        owner = None if senders.is_stranger(sender) else _owner(sender, content.get("student"))
+        found.append(Submission(path, sender, owner, content, fault, doubt_about(sender)))
     return found
 
 
-def _files(place: Path) -> Iterator[tuple[str, Callable[[], bytes]]]:
-    """Each file's name, and a function that reads it up to just past the size limit."""
-
-    def head(opener: Callable[[], Any]) -> bytes:
-        with opener() as file:
-            return file.read(MAX_BYTES + 1)
-
-    if not place.exists():
-        raise InputError(
-            f"There is no folder {quote(str(place), 300)}. Give the folder or zip file of the answers."
-        )
-    if place.is_file() and place.suffix.lower() == ".zip":
-        try:
-            archive = zipfile.ZipFile(place)
-        except (zipfile.BadZipFile, OSError) as error:
-            raise InputError(f"{place} cannot be unpacked ({error}). Download it again.") from None
-        with archive:
-            for member in archive.infolist():
-                if not member.is_dir() and not _LITTER.search(member.filename):
-                    yield member.filename, partial(head, partial(archive.open, member))
-        return
-    if place.is_dir():
-        root, paths = place, sorted(place.rglob("*"))
-    else:
-        root, paths = place.parent, [place]
-    for path in paths:
-        name = path.relative_to(root).as_posix()
-        if path.is_file() and not _LITTER.search(name):
-            yield name.encode(errors="replace").decode(), partial(head, partial(path.open, "rb"))
-
-
-def _named(path: str, assignment: str, spellings: Mapping[tuple[str, ...], set[str]]) -> set[str]:
-    """A folder, as a platform makes it, counts before the file's own name. A short id must stand alone."""
-    *folders, file = PurePosixPath(path).parts or ("",)
-    for part in (*folders, PurePosixPath(file).stem.removesuffix(f"-{assignment}")):
-        words = _words(part)
-        runs = (
-            words[a:b] for a in range(len(words)) for b in range(a + 1, min(a + _LONGEST_ID, len(words)) + 1)
-        )
-        long = (run for run in runs if len("".join(run)) > 4)
-        if named := spellings.get(words) or {student for run in long for student in spellings.get(run, ())}:
-            return named
-    return set()
+def _owner(sender: Sender, claimed: str | None) -> str | None:
+    """The sender counts before the content, so that a copied file is not taken for its author's."""
+    if len(sender.students) == 1:
+        return next(iter(sender.students))
+    if sender.platform and sender.students and claimed not in sender.students:
+        return None
+    return claimed
 
 
 def _content(data: bytes, assignment: str) -> dict[str, Any]:
-    if data.startswith(b"PK\x03\x04"):
-        raise InputError("It is a zip file or an Office document. Unpack any answer file, and grade again.")
-    if len(data) > MAX_BYTES:
-        raise InputError(f"It is over {MAX_BYTES / 1e6:g} MB, so it is no answer file.")
     try:
+        if b"{" not in data[:100]:  # so that no time goes into the encoding of a picture or a PDF
+            raise ValueError
         content = json.loads(decode(data).text)
     except (ValueError, RecursionError):
-        raise InputError("It is no answer file, or a damaged one.") from None
-    if isinstance(content, dict) and "cells" in content:
-        raise InputError("It is a notebook, and not the answer file that its last cell writes.")
+        raise InputError("It is no answer file or notebook, or a damaged one.") from None
+    is_notebook = isinstance(content, dict) and "cells" in content
+    if is_notebook:
+        content = notebook_content(content)
     kinds = {"format": int, "assignment": str, "student": str, "variant": str, "answers": dict}
     if not (
         isinstance(content, dict) and all(isinstance(content.get(key), kind) for key, kind in kinds.items())
@@ -123,4 +74,4 @@ def _content(data: bytes, assignment: str) -> dict[str, Any]:
         raise InputError("It was written by a later version of micromacro.")
     if content["assignment"] != assignment:
         raise InputError(f"It answers the assignment {quote(content['assignment'])}.")
-    return content
+    return content if is_notebook else {key: content.get(key, "") for key in (*kinds, "saved")}

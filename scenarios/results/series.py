@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from ...core.errors import InputError
-from ..names import FORMULA
+from ..names import as_text
 from ..run import Key, Run, Runs
 
 _COLUMNS = {
@@ -90,7 +90,7 @@ def write_table(table: pd.DataFrame, path: Path, encoding: str = "utf-8") -> Non
     """Text that looks like a formula gets a spreadsheet's apostrophe."""
     guarded = table.copy()
     for column in table.select_dtypes(exclude=["number", "bool"]):
-        guarded[column] = ["'" + x if isinstance(x, str) and FORMULA.match(x) else x for x in table[column]]
+        guarded[column] = [as_text(x) if isinstance(x, str) else x for x in table[column]]
     guarded.to_csv(path, index=False, lineterminator="\n", encoding=encoding)
 
 

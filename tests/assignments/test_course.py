@@ -8,28 +8,9 @@ import nbformat
 import numpy as np
 import pandas as pd
 import pytest
+from classroom import OWN, entries, gradebook
 
-import micromacro as mm
 from micromacro.assignments import Simulated
-
-GUIDE = (Path(mm.__file__).parent / "docs/teaching.md").read_text(encoding="utf-8")
-OWN = re.search(r"````markdown\n(.*?)````", GUIDE, re.DOTALL)[1]
-
-
-@pytest.fixture
-def assign(command):
-    def run(*students, out="course", source=OWN, options=()):
-        Path("decay.md").write_text(source, encoding="utf-8")
-        pd.DataFrame({"id": students, "name": [f"=name of {s}" for s in students]}).to_csv(
-            "class.csv", index=False
-        )
-        return command("assign", "decay.md", "--roster", "class.csv", "--out", out, *options)
-
-    return run
-
-
-def entries(folder="course"):
-    return json.loads(Path(folder, "private/assignment.json").read_text())["students"]
 
 
 def work(student, solved=True):
@@ -39,10 +20,6 @@ def work(student, solved=True):
     exec("\n".join(cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"), {})
     Path("in").mkdir(exist_ok=True)
     return Path(f"{name}-decay.json").rename(f"in/{name}-decay.json")
-
-
-def gradebook(folder="course/grades"):
-    return pd.read_csv(f"{folder}/gradebook.csv", dtype={"id": str}, keep_default_na=False).set_index("id")
 
 
 def test_variants_outlast_a_changed_roster_and_follow_from_the_secret(assign):
@@ -147,7 +124,7 @@ def test_downloads_of_platforms(assign, command):
     book = gradebook()
     assert book["status"].tolist() == ["missing", "check", "check", "graded", "check", "broken"]
     assert "made for the student 'lender'" in book["note"]["copier"] and book["score"]["lender"] == "3.0"
-    assert "no numbers" in book["note"]["wordy"] and "Unpack" in book["note"]["packer"]
+    assert "no numbers" in book["note"]["wordy"] and "cannot be opened" in book["note"]["packer"]
 
 
 @pytest.mark.parametrize(

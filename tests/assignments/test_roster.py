@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 import micromacro as mm
-from micromacro.assignments.roster import read_roster
+from micromacro.assignments.classlist.roster import read_roster
 
 CLASS = {"007": "Zoë Ä", "7": "NA"}
 
@@ -42,6 +42,11 @@ def test_exports(content):
 )
 def test_no_student_is_lost(content, students):
     assert list(read(content).students) == students
+
+
+def test_ids_that_may_have_lost_their_zeros_are_named():
+    assert "shorter than most: 912" in read("id\n10001\n20002\n912\n").notes[-1]
+    assert list(read("id;name\n1001,0;A\n1002,0;B\n").students) == ["1001", "1002"]
 
 
 def test_a_cyrillic_roster_gives_the_right_names_and_says_how():

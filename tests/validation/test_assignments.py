@@ -9,7 +9,8 @@ import pandas as pd
 import pytest
 from nbclient import NotebookClient
 
-from micromacro.assignments.source import built_in
+from micromacro.assignments.handout.rehearsal import rehearse
+from micromacro.assignments.handout.source import built_in, read_source, source_text
 
 pytestmark = pytest.mark.validation
 
@@ -43,3 +44,18 @@ def test_the_solution_earns_all_marks_and_an_untouched_notebook_or_a_copy_none(n
     book = pd.read_csv("course/grades/gradebook.csv")
     assert book["score"].tolist() == [book["out_of"][0], 0, 0]
     assert json.loads(Path(f"in/idler-{name}.json").read_text())["answers"] == {}
+
+
+RUN_EVERY_SCENARIO = """
+```python
+for scenario in [value for value in globals().values() if isinstance(value, mm.Scenario)]:
+    result = scenario.run(jobs=1)
+    print(result, result.measures.to_string())
+```
+"""
+
+
+@pytest.mark.parametrize("name", built_in())
+def test_neither_the_notebook_nor_a_run_of_its_scenarios_prints_an_exact_answer(name):
+    Path("mine.md").write_text(source_text(name) + RUN_EVERY_SCENARIO, encoding="utf-8")
+    assert rehearse(read_source("mine.md"))[1:] == []

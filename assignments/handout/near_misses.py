@@ -1,0 +1,60 @@
+"""Refuse a solution that is marked in nearly the right way, since it would reach the students."""
+
+import re
+from collections.abc import Sequence
+from difflib import get_close_matches
+from typing import Any
+
+from ...core.errors import InputError, quote
+from .blanks import blanked, is_handed_out, solutions
+
+_SUBJECTS = ("solution", "answer", "soln", "sol", "lösung")
+_AROUND = {"begin", "start", "end", "stop", "of", "model", "hidden", "hide", "no", "prompt"}
+_ANYWHERE = re.compile(r"(?<![a-z])(?:begin|end)[ _]*solution", re.IGNORECASE)
+_OTHER_TOOLS = re.compile(r"\W*(?:BEGIN|END|START)[ _]+[A-Z]{3}")  # such as BEGIN HIDDEN TESTS
+_LABELLED = re.compile(r"\W*(?:model )?(?:solution|answer)\W*:\W*\w", re.IGNORECASE)
+_ROOM_TO_ANSWER = re.compile(r"\W*answer\W*:\W*", re.IGNORECASE)
+
+
+def refuse_near_misses(cells: Sequence[Any]) -> None:
+    for number, cell in enumerate(cells, 1):
+        if not is_handed_out(cell):
+            continue
+        for line in blanked(cell.source).splitlines():
+            if _ANYWHERE.search(line) or _is_mark(_remark(line, cell.cell_type)):
+                raise InputError(
+                    f"Cell {number} has a stray mark in the line {quote(line.strip())}, so its solution "
+                    "would reach the students. Enclose a solution in the lines ### BEGIN SOLUTION and "
+                    "### END SOLUTION, written just so. If this is no solution, reword the line."
+                )
+        for word in re.findall(r"[^\W\d_]+", str(cell.metadata).casefold()):
+            if (word == "key" or _is_subject(word)) and not solutions(cell):
+                raise InputError(
+                    f"Cell {number} has the options {quote(dict(cell.metadata))}, and would reach the "
+                    'students. To keep it from them, write tags=["solution"], just so.'
+                )
+
+
+def _remark(line: str, cell_type: str) -> str:
+    """The part of a line that could be meant as a mark: a comment in code, or a heading or label in text."""
+    if cell_type == "code":
+        return line.partition("#")[2]
+    if "<!--" in line:
+        return line.partition("<!--")[2]
+    is_end_of_sentence = line[:1].islower()
+    return "" if is_end_of_sentence else line
+
+
+def _is_mark(remark: str) -> bool:
+    if _ROOM_TO_ANSWER.fullmatch(remark):
+        return False
+    rest = [word for word in re.findall(r"[^\W\d_]+", remark.casefold()) if word not in _AROUND]
+    if len(rest) == 1 and _is_subject(rest[0]):
+        return True
+    return bool(_OTHER_TOOLS.match(remark) or _LABELLED.match(remark))
+
+
+def _is_subject(word: str) -> bool:
+    """Misspellings count. The first letter must be right, since 'resolution' and 'evolution' are close."""
+    spelt_out = [subject for subject in _SUBJECTS if subject[0] == word[0] and len(subject) > 4]
+    return word in _SUBJECTS or bool(get_close_matches(word, spelt_out, cutoff=0.8))

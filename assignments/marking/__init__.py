@@ -1,0 +1,1 @@
+"""From what was handed in to marks, feedback and a file for the learning platform."""
