@@ -5,6 +5,7 @@ Numbers come from the lines that `AnswerSheet.answer` printed, and words from th
 
 import ast
 import re
+import warnings
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -66,7 +67,8 @@ def _parsed(source: str) -> list[ast.stmt]:
     """The cell's statements, or none if it is not Python."""
     for code in (source, _MAGIC.sub("", source)):
         try:
-            return ast.parse(code[:_MOST_CODE]).body
+            with warnings.catch_warnings(action="ignore"):  # about a student's backslashes
+                return ast.parse(code[:_MOST_CODE]).body
         except (SyntaxError, ValueError, RecursionError, MemoryError):
             continue
     return []

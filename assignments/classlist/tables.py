@@ -19,8 +19,6 @@ HEADER_ROWS = 40
 
 HeaderFinder = Callable[[list[Row]], Row | None]
 
-_ENCODING_OPTION = "--encoding NAME"
-
 
 @contextmanager
 def opened_table(
@@ -28,6 +26,7 @@ def opened_table(
     find_header: HeaderFinder | None,
     sheet: str | None = None,
     encoding: str | None = None,
+    encoding_option: str = "--encoding NAME",
 ) -> Iterator[tuple[list[Row], list[str]]]:
     """The rows of a CSV or xlsx file, and notes on how it was read. Errors about them get the file's name.
 
@@ -40,8 +39,8 @@ def opened_table(
             yield _sheet_rows(data, sheet, find_header), []
         else:
             text, encoding = decode(data, encoding)
-            with naming_encoding(encoding, _ENCODING_OPTION):
-                yield _text_rows(text, find_header), [encoding_note(encoding, _ENCODING_OPTION)]
+            with naming_encoding(encoding, encoding_option):
+                yield _text_rows(text, find_header), [encoding_note(encoding, encoding_option)]
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -119,6 +118,6 @@ def _cell_count(rows: list[Row]) -> int:
 
 def decimal(cell: str) -> float | None:
     """The number in a cell, written with a point or a comma, or None if it holds anything else."""
-    if re.fullmatch(r"[+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)", cell):
+    if re.fullmatch(r"[+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,2})?", cell):
         return float(cell.replace(",", "."))
     return None

@@ -6,7 +6,8 @@ from typing import Any
 
 _SOLUTION = re.compile(r"^( *)### BEGIN SOLUTION\n(.*?)^ *### END SOLUTION$\n?", re.MULTILINE | re.DOTALL)
 _QUOTES = '"""'
-_BLANK_WORDS = f"{_QUOTES}\n\n{_QUOTES}  # Your words go between the quotes."
+# The text is raw, so that a student's \beta or \frac stays as it was typed.
+_BLANK_WORDS = f"r{_QUOTES}\n\n{_QUOTES}  # Your words go between the quotes."
 _BLANK_CODE = "None  # Your code here."
 
 
@@ -40,7 +41,7 @@ def blanked(text: str) -> str:
         lines = []
         for name in assigned(solution):
             if re.search(rf"\b{name}\b", text[match.end() :]):
-                in_words = f"{name} = {_QUOTES}" in solution
+                in_words = re.search(rf"\b{name} = r?{_QUOTES}", solution)
                 lines.append(f"{name} = {_BLANK_WORDS if in_words else _BLANK_CODE}\n")
         return "".join(lines)
 

@@ -27,7 +27,11 @@ def leaked_lines(source: Source) -> list[str]:
     for solution in (part for cell in source.cells for part in solutions(cell)):
         for name, line in _answer_lines(solution, source):
             short = _squeezed(line)
-            if len(short) >= _SHORTEST_ANSWER_LINE and not short.endswith("=") and short in handed_out:
+            if (
+                len(short) >= _SHORTEST_ANSWER_LINE
+                and not short.endswith(("=", "=r"))
+                and short in handed_out
+            ):
                 raise InputError(
                     f"The students would get the line {quote(line.strip())}, which is your solution to "
                     f"{name}. Remove it from the text, the hints and the cells that they get."

@@ -6,14 +6,17 @@ from difflib import get_close_matches
 from typing import Any
 
 from ...core.errors import InputError, quote
-from .blanks import blanked, is_handed_out, solutions
+from .blanks import blanked, is_handed_out, solutions, tags
 
 _SUBJECTS = ("solution", "answer", "soln", "sol", "lösung")
-_AROUND = {"begin", "start", "end", "stop", "of", "model", "hidden", "hide", "no", "prompt"}
-_ANYWHERE = re.compile(r"(?<![a-z])(?:begin|end)[ _]*solution", re.IGNORECASE)
-_OTHER_TOOLS = re.compile(r"\W*(?:BEGIN|END|START)[ _]+[A-Z]{3}")  # such as BEGIN HIDDEN TESTS
-_LABELLED = re.compile(r"\W*(?:model )?(?:solution|answer)\W*:\W*\w", re.IGNORECASE)
-_ROOM_TO_ANSWER = re.compile(r"\W*answer\W*:\W*", re.IGNORECASE)
+_EDGE = re.compile(r"(?:begin|start|end|stop)s?")
+_FILLERS = {"of", "model", "hidden", "hide", "no", "prompt", "below", "cell", "block", "details", "summary"}
+_OURS = re.compile(r"(?:BEGIN|END)[ _]*SOLUTION|(?i:(?:^|#)\W*(?:begin|end)[ _]*solution\b)")
+_OTHER_TOOLS = re.compile(r"\W*(?:BEGIN|END)[ _]+[A-Z]{3}")  # such as BEGIN HIDDEN TESTS
+_LABELLED = re.compile(r"\W*(?:model )?(?:solution|answer)(?: \(?\w\)?)?[*_]*[:.]\W*\w", re.IGNORECASE)
+_ROOM_TO_ANSWER = re.compile(
+    r"\W*answer\W*:(?:\W*|.*(?<![a-z])(?:your|here|give|write|type|a number)(?![a-z]).*)", re.IGNORECASE
+)
 
 
 def refuse_near_misses(cells: Sequence[Any]) -> None:
@@ -21,14 +24,16 @@ def refuse_near_misses(cells: Sequence[Any]) -> None:
         if not is_handed_out(cell):
             continue
         for line in blanked(cell.source).splitlines():
-            if _ANYWHERE.search(line) or _is_mark(_remark(line, cell.cell_type)):
+            if _OURS.search(line) or _is_mark(_remark(line, cell.cell_type)):
                 raise InputError(
                     f"Cell {number} has a stray mark in the line {quote(line.strip())}, so its solution "
                     "would reach the students. Enclose a solution in the lines ### BEGIN SOLUTION and "
                     "### END SOLUTION, written just so. If this is no solution, reword the line."
                 )
-        for word in re.findall(r"[^\W\d_]+", str(cell.metadata).casefold()):
-            if (word == "key" or _is_subject(word)) and not solutions(cell):
+        # Beside a marked solution, other tools' options say no more than that it is there.
+        options = tags(cell) if solutions(cell) else cell.metadata
+        for word in _words(str(options)):
+            if word == "key" or _is_subject(word):
                 raise InputError(
                     f"Cell {number} has the options {quote(dict(cell.metadata))}, and would reach the "
                     'students. To keep it from them, write tags=["solution"], just so.'
@@ -48,10 +53,17 @@ def _remark(line: str, cell_type: str) -> str:
 def _is_mark(remark: str) -> bool:
     if _ROOM_TO_ANSWER.fullmatch(remark):
         return False
-    rest = [word for word in re.findall(r"[^\W\d_]+", remark.casefold()) if word not in _AROUND]
+    words = _words(remark)
+    rest = [word for word in words if len(word) > 1 and word not in _FILLERS and not _EDGE.fullmatch(word)]
+    if any(map(_EDGE.fullmatch, words)):
+        rest = [word for word in rest if word not in ("here", "the")]
     if len(rest) == 1 and _is_subject(rest[0]):
         return True
     return bool(_OTHER_TOOLS.match(remark) or _LABELLED.match(remark))
+
+
+def _words(text: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+", text.casefold())
 
 
 def _is_subject(word: str) -> bool:

@@ -62,6 +62,11 @@ def save_grades(
     rows = written.rows(course, grades)
     results = outcomes(course, grades, rows)
     exported = export(course, results, column, written.home.resolve().name)
+    if absent := sorted(written.graded_before() & {x.student for x in grades if x.marks is None}):
+        typed.append(
+            f"These had a score before, and have no readable file now: {listing(map(quote, absent))}. "
+            "Each grading needs all the files, so put earlier downloads and late ones in one folder."
+        )
     parts = [[report([x.grade for x in results], strays)], overview(course, results), typed + exported.notes]
     text = "\n\n".join("\n".join(part) for part in parts if part)
     with staged(folder, ("feedback", "written.csv", "import.csv", "report.txt", "gradebook.csv")) as stage:

@@ -1,8 +1,8 @@
 """Who handed a file in. A platform writes that at the start of the name, and the student chose the rest."""
 
 import re
-from collections import defaultdict
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
@@ -32,6 +32,8 @@ class Sender(NamedTuple):
     late: bool = False
     attempt: str = ""
     """Later attempts sort after earlier ones."""
+    title: str = ""
+    """What the platform wrote before the account, if that starts with the assignment's title."""
 
 
 class Senders:
@@ -90,6 +92,8 @@ class Senders:
             by_name = self._joined_names.get("".join(words(name))) or self._logins.get(name) or set()
             by_number = self._logins.get(number, set())
             students = by_name & by_number or by_name or by_number
+        if not students and self._named(f"{path[: match.start()]}/{name}/".lstrip("/")):
+            return  # a student's own name for the file, such as 00123_2026_12_01.json
         late = "late" in re.split("[_/]", match[0].casefold())[-4:]
         label = f"{name}_{number}" if number else ""
         yield match.end(), Sender(frozenset(students or ()), CANVAS, label, late)
@@ -109,16 +113,17 @@ class Senders:
         if not (match := _BLACKBOARD.search(path)):
             return
         usernames = self._accounts if self._has_accounts(BLACKBOARD) else self._logins
-        students = _longest_ending(match["start"], "_", usernames)
-        yield match.end(), Sender(students, BLACKBOARD, match["start"], attempt=match["time"])
+        title, students = _title_and_students(match["start"], "_", usernames)
+        yield match.end(), Sender(students, BLACKBOARD, match["start"], attempt=match["time"], title=title)
 
     def _github(self, path: str) -> Iterator[tuple[int, Sender]]:
         """A repository is named after the assignment and the student's account, as in week-5-alee."""
         if not self._has_accounts(GITHUB):
             return
         for folder in PurePosixPath(path).parts[:-1]:
-            if students := _longest_ending(f"-{folder}", "-", self._accounts):
-                yield path.index(folder) + len(folder), Sender(students, GITHUB, folder)
+            title, students = _title_and_students(f"-{folder}", "-", self._accounts)
+            if students:
+                yield path.index(folder) + len(folder), Sender(students, GITHUB, folder, title=title)
                 return
 
     def _named(self, path: str) -> frozenset[str]:
@@ -137,11 +142,25 @@ class Senders:
         return self._ids.get(own) or {student for run in long for student in self._ids.get(run, ())}
 
 
-def _longest_ending(text: str, joint: str, students_by_account: dict[str, set[str]]) -> frozenset[str]:
-    """The students whose account ends the text. The title before it may hold the joint too, as may it."""
+def _title_and_students(text: str, joint: str, accounts: dict[str, set[str]]) -> tuple[str, frozenset[str]]:
+    """Split off the longest account that ends the text. Both it and the title may hold the joint."""
     parts = text.casefold().split(joint)
-    endings = (joint.join(parts[start:]) for start in range(1, len(parts)))
-    return frozenset(next(filter(None, map(students_by_account.get, endings)), ()))
+    for start in range(1, len(parts)):
+        if students := accounts.get(joint.join(parts[start:])):
+            return joint.join(parts[:start]) + joint, frozenset(students)
+    return "", frozenset()
+
+
+def without_partial_accounts(senders: Sequence[Sender]) -> list[Sender]:
+    """In 'Week 5_j_lee' the account is not lee, if the others' names show that the title is 'Week 5'."""
+    titles = Counter(title for title, _ in {(x.title, x.students) for x in senders if x.title})
+    usual = min(titles, key=lambda title: (-titles[title], len(title), title), default="")
+    return [
+        sender._replace(students=frozenset())
+        if sender.title != usual and sender.title.startswith(usual)
+        else sender
+        for sender in senders
+    ]
 
 
 def doubt_about(sender: Sender) -> str:

@@ -9,8 +9,8 @@ from ...core.text import decode
 from ..course import Course
 from ..notebook_answers import notebook_content
 from ..sheet import FORMAT
-from .files import files_in
-from .senders import Sender, Senders, doubt_about
+from .files import File, files_in
+from .senders import Sender, Senders, doubt_about, without_partial_accounts
 
 
 class Submission(NamedTuple):
@@ -33,17 +33,23 @@ def read_submissions(place: Path, course: Course) -> list[Submission]:
     senders = Senders(course)
     outer = senders.of(f"{place.name}/")
     is_one_students = bool(outer.platform and outer.students)
+    files = [(file.path, *_read(file, course["assignment"])) for file in files_in(place)]
+    named = without_partial_accounts([outer if is_one_students else senders.of(path) for path, _, _ in files])
     found = []
-    for path, data, fault in files_in(place):
-        content = {}
-        try:
-            content = {} if fault else _content(data, course["assignment"])
-        except InputError as error:
-            fault = str(error)
-        sender = outer if is_one_students else senders.of(path)
+    for (path, content, fault), sender in zip(files, named, strict=True):
         owner = None if senders.is_stranger(sender) else _owner(sender, content.get("student"))
         found.append(Submission(path, sender, owner, content, fault, doubt_about(sender)))
     return found
+
+
+def _read(file: File, assignment: str) -> tuple[dict[str, Any], str]:
+    """The file's content, or else its fault."""
+    if file.fault:
+        return {}, file.fault
+    try:
+        return _content(file.data, assignment), ""
+    except InputError as error:
+        return {}, str(error)
 
 
 def _owner(sender: Sender, claimed: str | None) -> str | None:

@@ -14,7 +14,8 @@ from ..course import MARKS_FILE, Course, points_of, read_private, save_private
 from .grading import Grade
 from .written_table import Entries, Entry, as_cell, fingerprint, read_written
 
-_READABLE = (".csv", ".tsv", ".txt", ".xlsx")
+_OURS = ("gradebook.csv", "import.csv", "report.txt")
+_TABLES = (".csv", ".tsv", ".txt", ".xlsx")
 _UNREADABLE = (".xls", ".xlsm", ".ods", ".numbers")
 
 
@@ -53,22 +54,12 @@ class WrittenMarks:
 
     def gather(self, course: Course) -> list[str]:
         """Take in what has been typed since the last grading, and say what that was."""
-        before, typed_in, notes = dict(self.marks), {}, []
+        before, notes = dict(self.marks), []
         for path in self._files():
-            # What a folder of unknown age holds may be older than the marks that are kept.
-            is_known = self._name(path.parent) in self.issued or self._name(path) in self.seen
-            edits = self._edits(path, course)
-            for key, entry in edits.items():
-                rival = typed_in.get(key) or (None if is_known else "an earlier grading")
-                if rival and key in self.marks and _conflict(self.marks[key], entry):
-                    raise InputError(
-                        f"{key[0]} of {quote(key[1])} has {_described(entry)} in {path}, but "
-                        f"{_described(self.marks[key])} from {rival}. Make them the same, or empty the cells "
-                        "that are wrong."
-                    )
-                self.marks[key], typed_in[key] = entry, str(path)
-            if edits:
-                notes.append(f"Took your marks or comments for {plural(len(edits), 'answer')} from {path}.")
+            if "written" in path.name.casefold():
+                notes += self._take(path, course)
+            else:
+                notes.append(f"{path} was not read. If it holds marks, put 'written' in its name.")
         changed = [
             f"{question} of {quote(student)} from {old.points:g} to {new:g}"
             for (question, student), old in before.items()
@@ -93,39 +84,44 @@ class WrittenMarks:
                     rows[key] = mark._replace(answer=answer) if mark else Entry(answer)
         return rows
 
+    def graded_before(self) -> set[str]:
+        return {student for rows in self.issued.values() for _, student in rows}
+
     def _files(self) -> Iterator[Path]:
+        """The tables in every folder of grades, but for those that are only there to be read."""
         folders = [*sorted(self.home.glob("grades*")), *(self.home / name for name in self.issued)]
         for folder in {self._name(folder): folder for folder in folders}.values():
-            for path in sorted(folder.glob("written*")):
-                if path.suffix.lower() in _UNREADABLE:
-                    raise InputError(
-                        f"{path} may hold marks, and cannot be read. Save it as .csv or .xlsx in that "
-                        "folder, and move this one away."
-                    )
-                if path.suffix.lower() in _READABLE:
+            for path in sorted(folder.glob("[!.~]*")):  # spreadsheets' lock files start so
+                if path.suffix.lower() in _TABLES + _UNREADABLE and path.name not in _OURS:
                     yield path
 
-    def _edits(self, path: Path, course: Course) -> Entries:
-        """The rows that have changed since the file was made or last read. An emptied row changes nothing."""
+    def _take(self, path: Path, course: Course) -> list[str]:
+        """Apply the cells that have changed since the file was made or last read, and say so."""
+        if path.suffix.lower() in _UNREADABLE:
+            raise InputError(
+                f"{path} may hold marks, and cannot be read. Save it as .csv or .xlsx in that folder, and "
+                "move this one away."
+            )
         issued = self.issued.get(self._name(path.parent), {})
         earlier = self.seen.get(self._name(path), issued)
-        now = _fingerprinted(read_written(path, course, {key: row.answer for key, row in issued.items()}))
-        edits = {}
-        for key, row in now.items():
+        rows, encoding = read_written(path, course, {key: row.answer for key, row in issued.items()})
+        rows, edits = _fingerprinted(rows), 0
+        for key, row in rows.items():
             old = earlier.get(key, Entry(""))
-            if (row.points is None and not row.comment) or _typed(row) == _typed(old):
-                continue
-            kept = self.marks.get(key, old)
-            is_remarked = row.points != old.points and row.points is not None
-            edits[key] = Entry(
-                answer=issued.get(key, row).answer if is_remarked or key not in self.marks else kept.answer,
-                points=row.points if is_remarked else kept.points,
-                comment=row.comment if row.comment.split() != old.comment.split() else kept.comment,
-                flagged=kept.flagged and not is_remarked and not (old.flagged and not row.flagged),
-            )
+            kept = self.marks.get(key, Entry(issued.get(key, row).answer))
+            if _overrules_unseen(row, old, kept):
+                raise InputError(
+                    f"{key[0]} of {quote(key[1])} has {_described(row)} in {path}, but another file gave it "
+                    f"{_described(kept)}. Make them the same, or empty the cells that are wrong. To change a "
+                    "mark that was taken, use the newest written.csv."
+                )
+            mark = _edited(kept, old, row, answer=issued.get(key, row).answer)
+            if mark != kept:
+                self.marks[key], edits = mark, edits + 1
         if edits or self._name(path) in self.seen:
-            self.seen[self._name(path)] = earlier | now
-        return edits
+            self.seen[self._name(path)] = earlier | rows
+        said = f"Took your marks or comments for {plural(edits, 'answer')} from {path}. {encoding}"
+        return [said.rstrip()] if edits else []
 
     def _name(self, path: Path) -> str:
         """A path within the course is kept as such, so that the course can be moved."""
@@ -133,13 +129,29 @@ class WrittenMarks:
         return (path.relative_to(home) if path.is_relative_to(home) else path).as_posix()
 
 
-def _typed(entry: Entry) -> tuple[float | None, list[str], bool]:
-    return entry.points, entry.comment.split(), entry.flagged
+def _new_points(row: Entry, old: Entry) -> bool:
+    """Whether points have been typed. An emptied cell changes nothing."""
+    return row.points not in (None, old.points)
 
 
-def _conflict(kept: Entry, new: Entry) -> bool:
-    points_differ = None not in (kept.points, new.points) and kept.points != new.points
-    return points_differ or bool(kept.comment and new.comment and kept.comment.split() != new.comment.split())
+def _new_comment(row: Entry, old: Entry) -> bool:
+    return row.comment.split() not in ([], old.comment.split())
+
+
+def _overrules_unseen(row: Entry, old: Entry, kept: Entry) -> bool:
+    """Whether the row would replace something that its file never showed, as a second marker's might."""
+    return any(new(row, old) and new(kept, old) and new(row, kept) for new in (_new_points, _new_comment))
+
+
+def _edited(kept: Entry, old: Entry, row: Entry, answer: str) -> Entry:
+    """The mark with what has changed in its row. `answer` is the one that the row's file showed."""
+    if _new_points(row, old) and _new_points(row, kept):
+        kept = kept._replace(answer=answer, points=row.points, flagged=False)
+    if _new_comment(row, old):
+        kept = kept._replace(comment="" if row.comment == "-" else row.comment)
+    if old.flagged and not row.flagged and kept.answer == answer:
+        kept = kept._replace(flagged=False)
+    return kept
 
 
 def _described(entry: Entry) -> str:

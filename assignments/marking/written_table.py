@@ -1,6 +1,7 @@
 """`written.csv`: the answers in words, beside which the lecturer types marks in a spreadsheet."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Mapping
 from pathlib import Path
@@ -10,7 +11,7 @@ from ...core.digests import short_digest
 from ...core.errors import InputError, listing, quote
 from ...scenarios.names import FORMULA
 from ...spaces.readers.table import SPREADSHEET_ERROR, Row, cell_at
-from ..classlist.spelling import loose_id, loose_name, plain, words
+from ..classlist.spelling import loose_id, loose_name, plain
 from ..classlist.tables import HEADER_ROWS, decimal, opened_table
 from ..course import Course, points_of
 
@@ -19,6 +20,8 @@ COLUMNS = ("question", "id", "name", "answer", "points", "out_of", "comment", "n
 _OTHER_HEADINGS = {"outof": "out_of", "comments": "comment", "feedback": "comment"}
 _LONGEST_ANSWER = 30_000  # a spreadsheet's cell holds little more
 _MOST_FAULTS = 10
+# What Python makes of \alpha, \beta, \frac, \rho and \vec in a text that is not raw.
+_LATEX = str.maketrans({"\a": r"\a", "\b": r"\b", "\f": r"\f", "\r": r"\r", "\v": r"\v"})
 
 
 class Entry(NamedTuple):
@@ -37,20 +40,24 @@ Entries = dict[tuple[str, str], Entry]
 
 def as_cell(answer: Any) -> str:
     """The answer as text that can be saved. JSON can hold half of a surrogate pair, and UTF-8 cannot."""
-    text = re.sub(r"[\x00-\x08\x0b-\x1f]", "", str(answer).encode(errors="replace").decode())
+    text = str(answer).encode(errors="replace").decode().replace("\r\n", "\n").translate(_LATEX)
+    text = re.sub(r"[\x00-\x08\x0b-\x1f]", "", text)
     if len(text) > _LONGEST_ANSWER:
         return f"{text[:_LONGEST_ANSWER]} [The rest is in the student's file.]"
     return text
 
 
 def fingerprint(answer: str) -> str:
-    """It is the same for an answer whose spaces, accents and quotes a spreadsheet has changed."""
-    return short_digest("".join(words(answer)).encode())
+    """It is the same for an answer whose spaces and quotes a spreadsheet has changed."""
+    return short_digest(re.sub(r"""[\s"']""", "", unicodedata.normalize("NFC", answer)).encode())
 
 
-def read_written(path: Path, course: Course, issued: Mapping[tuple[str, str], str]) -> Entries:
-    """`issued` has the fingerprint of each answer that the file held when it was made, if that is known."""
-    with opened_table(path, _header) as (rows, _):
+def read_written(path: Path, course: Course, issued: Mapping[tuple[str, str], str]) -> tuple[Entries, str]:
+    """The rows, and a note on the file's encoding if it is one that had to be guessed.
+
+    `issued` has the fingerprint of each answer that the file held when it was made, if that is known.
+    """
+    with opened_table(path, _header, encoding_option="Save As, CSV UTF-8") as (rows, notes):
         if not (header := _header(rows)):
             raise InputError(
                 "It has no header with question, id and points in columns of their own. Open it as "
@@ -68,7 +75,7 @@ def read_written(path: Path, course: Course, issued: Mapping[tuple[str, str], st
         if faults:
             more = f"\nThere are {len(faults) - _MOST_FAULTS} more." if len(faults) > _MOST_FAULTS else ""
             raise InputError("Nothing was graded.\n" + "\n".join(faults[:_MOST_FAULTS]) + more)
-    return entries
+    return entries, "".join(note for note in notes if "UTF" not in note.partition(".")[0])
 
 
 def _header(rows: list[Row]) -> Row | None:

@@ -38,7 +38,8 @@ def test_a_late_student_gets_what_release_1_would_have_given(command):
         own = entries()[student]
         assert all(own[key] == expected[key] for key in ("variant", "parameters", "seed"))
         assert own["keys"] == {name: pytest.approx(key) for name, key in expected["keys"].items()}
-    handed_out = nbformat.read("course/students/009/walker-sis.ipynb", 4)
+    text = Path("course/students/009/walker-sis.ipynb").read_text("utf-8")
+    handed_out = nbformat.reads(text.replace('= r\\"', '= \\"'), 4)  # only the blanks for words are now raw
     assert handed_out.cells == nbformat.read(STORED / "late-student.ipynb", 4).cells
 
 

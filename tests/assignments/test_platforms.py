@@ -109,6 +109,21 @@ def test_a_mark_that_may_be_anothers_is_not_imported(course, command, roster, pa
     assert "It leaves out '010'" in outcome.out
 
 
+def test_a_stranger_whose_username_ends_in_a_students_is_not_that_student(course, command):
+    course(roster=BLACKBOARD)
+    stranger = blackboard("010", "a.json").replace("_lee_", "_j_lee_")
+    command(
+        "grade", "course", download({x: answer_file("007") for x in (stranger, blackboard("007", "a.json"))})
+    )
+    assert gradebook()["status"]["010"] == "missing"
+
+
+def test_a_students_own_name_for_a_file_is_not_taken_for_canvass(course, command):
+    course(roster=CANVAS)
+    command("grade", "course", download({"008/decay_2_1_final.json": answer_file("008")}))
+    assert gradebook()["status"]["008"] == "graded"
+
+
 def test_one_students_own_zip_keeps_the_platforms_word(course, command):
     course(roster=CANVAS)
     Path(name := canvas("008", "work.zip")).write_bytes(zipped({"007-decay.json": answer_file("007")}))

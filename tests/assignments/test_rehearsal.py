@@ -21,6 +21,12 @@ def code(text, options=""):
         OWN.replace("SOLUTION", "ANSWER"),
         OWN.replace("SOLUTION", "SOLUTOIN"),
         OWN.replace("BEGIN SOLUTION", "solution start").replace("END SOLUTION", "solution end"),
+        code("### SOLUTION STARTS HERE\nx = 1"),
+        code("### Solution (a)\nx = 1"),
+        OWN.replace("```python\nimport", '```python tags=["solutions"]\nimport'),
+        f"{OWN}\n**Solution.** It halves.\n",
+        f"{OWN}\n**Solution 1:** It halves.\n",
+        f"{OWN}\n<details><summary>Solution</summary>\nIt halves.\n",
         code("x = 1  # SOLUTION"),
         code("x = 1  # SOLUTION NO PROMPT"),
         code("# Solution:\nx = 1"),
@@ -43,6 +49,7 @@ def test_a_near_miss_is_refused(assign, source):
 
 def test_ordinary_words_are_no_marks(assign):
     prose = "\n## Solution of the ODE\n\nPlot the\nsolution.\n\n**Answer:**\n"
+    prose += "\n## START HERE\n\nIn the end solution curves merge.\n\n**Answer:** _write here_\n"
     source = (
         code("# Your answer here\n# resolution\n# end of evolution\nx = 1  # the solution decays") + prose
     )

@@ -80,18 +80,41 @@ def test_two_markers_may_share_the_work_but_not_disagree(grade):
     assert totals(2) == ["4.0", "4.0", "3.5"]
 
 
+def test_a_copy_that_comes_later_cannot_overrule_what_it_never_showed(grade):
+    shutil.copy(FIRST, "copy.csv")
+    type_in(FIRST, s007="1")
+    type_in(FIRST, COMMENT, s007="Good.")
+    grade()
+    type_in("copy.csv", s007="0", s7="0.5")
+    shutil.copy("copy.csv", late := "course/grades/Copy of Written.csv")
+    assert "another file gave it 1 points" in grade().err
+    type_in(late, s007="")
+    type_in(SECOND, s007="0.75")
+    type_in(SECOND, COMMENT, s007="")
+    shutil.copy("copy.csv", "course/grades/marks.csv")
+    assert "marks.csv was not read" in grade().out
+    assert totals(3) == ["3.75", "3.5", "3.0"] and table("course/grades-3/written.csv")[1][COMMENT] == "Good."
+
+
+def test_latex_survives_and_a_changed_sign_is_a_changed_answer(grade):
+    grade(s7="\beta > \frac{r}{k}")
+    assert table(SECOND)[2][3] == r"\beta > \frac{r}{k}"
+    type_in(SECOND, s7="1")
+    assert "changed after you marked" in grade(s7="\beta < \frac{r}{k}").out
+
+
 def test_a_renamed_folder_does_not_bring_old_marks_back(grade):
     type_in(FIRST, s007="1")
     grade()
     type_in(SECOND, s007="0.5")
     grade()
     Path("course/grades").rename("course/grades-old")
-    assert "0.5 points from an earlier grading" in grade().err
+    assert "another file gave it 0.5 points" in grade().err
 
 
 def test_a_mark_outlasts_a_missing_file_and_a_changed_answer_is_flagged_until_seen(grade):
     type_in(FIRST, s007="1", s7="0.5")
-    grade(s007=None)
+    assert "had a score before" in grade(s007=None).out
     assert totals(2) == ["", "3.5", "3.0"] and table(SECOND)[1][POINTS] == "1"
     for number in (3, 4):
         grade(s7="Other words.")
