@@ -68,7 +68,8 @@ def _given_away(untouched: Any, variant: Mapping[str, Any]) -> list[str]:
                 "### BEGIN SOLUTION and ### END SOLUTION."
             )
     return [
-        f"The notebook as students get it prints {number}, which would be marked right for {name}."
+        f"The notebook as students get it prints {number}, which would be marked right for {name}. "
+        "See whether that is chance."
         for name, number in answers_in(printed(untouched), variant["keys"]).items()
     ]
 

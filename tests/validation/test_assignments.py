@@ -9,8 +9,11 @@ import pandas as pd
 import pytest
 from nbclient import NotebookClient
 
-from micromacro.assignments.handout.rehearsal import rehearse
-from micromacro.assignments.handout.source import built_in, read_source, source_text
+import micromacro as mm
+from micromacro.assignments.handout.leaks import answers_in
+from micromacro.assignments.handout.notebooks import notebook
+from micromacro.assignments.handout.source import SOURCES, built_in, read_source
+from micromacro.assignments.handout.variants import Dealer
 
 pytestmark = pytest.mark.validation
 
@@ -46,16 +49,33 @@ def test_the_solution_earns_all_marks_and_an_untouched_notebook_or_a_copy_none(n
     assert json.loads(Path(f"in/idler-{name}.json").read_text())["answers"] == {}
 
 
-RUN_EVERY_SCENARIO = """
-```python
-for scenario in [value for value in globals().values() if isinstance(value, mm.Scenario)]:
-    result = scenario.run(jobs=1)
-    print(result, result.measures.to_string())
-```
-"""
+def given_away(source, capsys):
+    """The questions that one line of output answers in two variants, so that it is no coincidence.
+
+    The output is that of the notebook as it is handed out, and of a run of each scenario that it defines.
+    """
+    dealer, found = Dealer(source, b"a secret for the tests", []), []
+    for student in ("first", "second"):
+        variant, names = dealer.deal(student) | {"folder": student}, {}
+        cells = nbformat.reads(notebook(source, student, variant, solved=False), 4).cells
+        capsys.readouterr()
+        exec("\n".join(cell.source for cell in cells if cell.cell_type == "code"), names)
+        for scenario in [value for value in names.values() if isinstance(value, mm.Scenario)]:
+            result = scenario.run(jobs=1)
+            print(result.measures[["arm", "value"]].to_string(), result, sep="\n")
+        lines = enumerate(capsys.readouterr().out.splitlines())
+        found.append({(number, name) for number, line in lines for name in answers_in(line, variant["keys"])})
+    return {name for _, name in found[0] & found[1]}
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("name", built_in())
-def test_neither_the_notebook_nor_a_run_of_its_scenarios_prints_an_exact_answer(name):
-    Path("mine.md").write_text(source_text(name) + RUN_EVERY_SCENARIO, encoding="utf-8")
-    assert rehearse(read_source("mine.md"))[1:] == []
+def test_running_what_is_handed_out_prints_no_answer(name, capsys):
+    assert given_away(read_source(name), capsys) == set()
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_that_search_finds_what_release_1_printed(capsys):
+    """Its well-mixed theory is printed too, but in some variants has not settled within the tolerance."""
+    source = read_source(str(SOURCES / "release-1" / "walker-sis.md"))
+    assert given_away(source, capsys) >= {"simulated", "fixed_point"}
