@@ -27,6 +27,8 @@ class Platform(NamedTuple):
     advice: str = ""
     only_column: str = ""
     """The heading under which the marks must stand, if the list is that of one assignment."""
+    quotes_all: bool = False
+    """Whether every cell must be quoted. Others' readers can fail on a quote after the byte order mark."""
 
 
 PLATFORMS = {
@@ -61,6 +63,7 @@ PLATFORMS = {
         account="username",
         marks=r"(?P<title>.+?)(?: \[Total Pts: (?P<maximum>[\d.,]+)?.*\])? ?\|\d+",
         advice="In Blackboard's Grade Center, choose Work Offline, then Upload.",
+        quotes_all=True,
     ),
     "moodle": Platform(
         MOODLE,

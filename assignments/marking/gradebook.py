@@ -78,7 +78,7 @@ def save_grades(
         write_table(_gradebook(course, results), stage / "gradebook.csv", _ENCODING)
         _write_rows(_written_rows(course, rows), stage / "written.csv")
         if exported.rows:
-            _write_rows(exported.rows, stage / "import.csv")
+            _write_rows(exported.rows, stage / "import.csv", course["roster"].platform.quotes_all)
     try:
         written.save(folder, rows)
     except OSError as error:
@@ -89,10 +89,10 @@ def save_grades(
     return text
 
 
-def _write_rows(rows: Sequence[Sequence[str]], path: Path) -> None:
-    """Every cell is quoted, as Blackboard asks."""
+def _write_rows(rows: Sequence[Sequence[str]], path: Path, quote_all: bool = False) -> None:
     with path.open("w", encoding=_ENCODING, newline="") as file:
-        csv.writer(file, quoting=csv.QUOTE_ALL).writerows([map(as_text, row) for row in rows])
+        writer = csv.writer(file, quoting=csv.QUOTE_ALL if quote_all else csv.QUOTE_MINIMAL)
+        writer.writerows([map(as_text, row) for row in rows])
 
 
 def _gradebook(course: Course, results: Sequence[Outcome]) -> pd.DataFrame:

@@ -221,6 +221,7 @@ def test_the_import_has_the_rosters_columns(course, command, roster, named, opti
     }
     outcome = command("grade", "course", download(files), *options)
     assert table("course/grades/import.csv") == expected and "It is not final" in outcome.out
+    assert Path("course/grades/import.csv").read_text("utf-8-sig").startswith('"') == (roster is BLACKBOARD)
 
 
 def test_an_unknown_column_is_refused_with_the_choices(course, command):

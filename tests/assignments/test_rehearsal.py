@@ -76,6 +76,7 @@ def test_a_leak_is_refused(assign, source, message):
     assert outcome.status == 2 and message in outcome.err and not Path("course").exists()
 
 
+@pytest.mark.validation
 def test_a_solution_that_is_wrong_or_short_gets_warnings(assign):
     source = OWN.replace("half_life = np.log(2)", "half_life = 1").replace('sheet.answer("left", left)\n', "")
     source += "\n```python\n%matplotlib inline\nprint(0.693147 / gamma)\n```\n"
