@@ -18,7 +18,9 @@ def bifurcate(
     vary: Annotated[
         list[str] | None, options.text_option("KEY=START:STOP", "A parameter's range. Give two for curves.")
     ] = None,
-    theory: Annotated[str | None, options.text_option("T", "By default, the scenario's main theory.")] = None,
+    theories: Annotated[
+        list[str] | None, options.text_option("NAME", "The theory; by default the main one.", "--theory")
+    ] = None,
     changes: options.Changes = None,
     network: options.NetworkPath = None,
     observable: Annotated[str | None, options.text_option("NAME", "What to draw.")] = None,
@@ -33,6 +35,11 @@ def bifurcate(
     out: options.Out = None,
     overwrite: options.Overwrite = False,
     figure_formats: options.FigureFormats = None,
+    every: options.Every = None,
+    engine: options.Engine = None,
+    tolerance: options.Tolerance = None,
+    confidence: options.Confidence = None,
+    cluster: options.Cluster = None,
 ) -> None:
     """Follow a theory's steady states through a range, and find its bifurcations."""
     from ..scenarios.results import diagrams
@@ -43,8 +50,11 @@ def bifurcate(
     ranges = options.assignments(vary, "--vary", "p=0.001:0.007")
     if agents is not None and len(ranges) != 1:
         raise InputError("--agents goes with one --vary. For the agents in two parameters, use `sweep`.")
-    chosen = options.scenario_from(scenario, changes, network, until=until, replicates=replicates, seed=seed)
-    name, found = diagrams.chosen_theory(chosen, theory)
+    chosen = options.scenario_from(
+        scenario, changes, network, until=until, every=every, replicates=replicates, seed=seed, engine=engine,
+        tolerance=tolerance, confidence=confidence,
+    )  # fmt: skip
+    name, found = diagrams.chosen_theory(chosen, options.names(theories))
     saves = out is not None or not as_json or agents is not None or bool(formats)
     folder = (
         diagrams.diagram_folder(chosen, Path(out).expanduser() if out else None, overwrite) if saves else None
@@ -57,7 +67,7 @@ def bifurcate(
         figure = picture(diagram, shown, None, title)
         if agents is not None:
             ((key, (low, high)),) = diagram.ranges.items()
-            how: dict[str, Any] = {"jobs": jobs, "overwrite": overwrite}
+            how: dict[str, Any] = {"jobs": jobs, "cluster": cluster, "overwrite": overwrite}
             with resumable():
                 sweep = chosen.sweep(
                     {key: f"{low}:{high}:{agents}"}, hysteresis=True, theories=[name], measure=shown,

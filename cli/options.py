@@ -34,6 +34,9 @@ Engine = Annotated[str | None, text_option("auto|compiled|mesa", "What advances 
 Measures = Annotated[
     list[str] | None, text_option("MEASURE", "What to compare: I for its mean, or Lifetime(I).", "--measure")
 ]
+Theories = Annotated[
+    list[str] | None, text_option("NAME", "A theory to use, or all. May be repeated.", "--theory")
+]
 Tolerance = Annotated[str | None, text_option("SHARE", "The bias that still agrees; by default 0.05.")]
 Confidence = Annotated[str | None, text_option("LEVEL", "The level of intervals; by default 0.95.")]
 Jobs = Annotated[
@@ -58,6 +61,13 @@ def assignments(texts: list[str] | None, flag: str, example: str) -> dict[str, s
                 f"{flag} gives {key} twice, as {quote(found[key])} and {quote(value)}. Keep one."
             )
     return found
+
+
+def names(texts: list[str] | None) -> list[str] | None:
+    """Those of an option that is repeated, or that lists several with commas."""
+    if not texts:
+        return None
+    return list(dict.fromkeys(name.strip() for text in texts for name in text.split(",")))
 
 
 def parsed(text: str) -> Any:

@@ -25,6 +25,7 @@ def run(
     out: options.Out = None,
     overwrite: options.Overwrite = False,
     figure_formats: options.FigureFormats = None,
+    theories: options.Theories = None,
 ) -> None:
     """Run a scenario beside its theories, and save the result."""
     from ..core.folders import numbered_folders
@@ -35,6 +36,7 @@ def run(
     chosen = options.scenario_from(
         scenario, changes, network, until=until, every=every, replicates=replicates, seed=seed, engine=engine,
         measures=measures or None, tolerance=tolerance, confidence=confidence,
+        theories=options.names(theories),
     )  # fmt: skip
     how: dict[str, Any] = {"jobs": jobs, "cluster": cluster}
     if chosen.settings.vary:

@@ -41,6 +41,7 @@ def sweep(
     out: options.Out = None,
     overwrite: options.Overwrite = False,
     figure_formats: options.FigureFormats = None,
+    theories: options.Theories = None,
 ) -> None:
     """Run a scenario over ranges of values. If it is cut short, the same command resumes."""
     from ..scenarios.results.figure_files import checked_formats
@@ -52,7 +53,7 @@ def sweep(
     chosen = options.scenario_from(
         scenario, changes, network, until=until, every=every, replicates=replicates, seed=seed, engine=engine,
         measures=measures or None, tolerance=tolerance, confidence=confidence,
-        vary=axes or None, hysteresis=hysteresis or None,
+        theories=options.names(theories), vary=axes or None, hysteresis=hysteresis or None,
     )  # fmt: skip
     carry_out(chosen, out, formats, overwrite=overwrite, jobs=jobs, cluster=cluster)
 

@@ -8,14 +8,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from ..core.errors import InputError, listing, quote, unknown
+from ..core.errors import listing
 from . import options
 from .output import say
 
 if TYPE_CHECKING:
     from ..scenarios.comparison.thresholds import ThresholdRow
-
-_NOT_DERIVED = "Only the theories that are derived from rules on nodes give a reproduction number."
 
 
 def threshold(
@@ -24,41 +22,17 @@ def threshold(
         list[str] | None,
         Argument(metavar="[PARAMETER]...", help="By default, those in the rates of the rules that infect."),
     ] = None,
-    theory: Annotated[str | None, options.text_option("T", "Only this theory.")] = None,
+    theories: options.Theories = None,
     changes: options.Changes = None,
     network: options.NetworkPath = None,
     seed: Annotated[str | None, options.text_option("S", "Draws a random network; by default 0.")] = None,
     as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Print each theory's R0, and the value of a parameter at which R0 is 1."""
-    from ..core.rules.rule_set import RuleSet
-    from ..meanfield.derived.invasion.infection_free import chosen_strains
-    from ..scenarios.comparison.thresholds import threshold_rows
-    from ..scenarios.execution.allowance import Allowance
+    from ..scenarios.results.invasion import invasion
 
-    chosen = options.scenario_from(scenario, changes, network, theories=theory, seed=seed)
-    rules = getattr(chosen.system, "rules", None)
-    if not isinstance(rules, RuleSet):
-        raise InputError(
-            f"The scenario {quote(chosen.name)} is not made of rules that spread, so it has no reproduction "
-            "number. Use `bifurcate` to find where its theories change."
-        )
-    chosen_strains(rules, None)
-    for name in parameters or ():
-        if name not in dict(chosen.params):
-            raise unknown("parameter", name, dict(chosen.params))
-    setup = chosen.system.prepare(chosen.settings.seed or 0)
-    offered = Allowance(simulated=False).applied(chosen, chosen.chosen_theories(setup))
-    census = setup.census()
-    theories = {arm: x.starting_from(census) for arm, x in offered.items() if not isinstance(x, str)}
-    rows = threshold_rows(theories, list(dict.fromkeys(parameters)) if parameters else None)
-    left_out = {
-        arm: found if isinstance(found, str) else _NOT_DERIVED
-        for arm, found in offered.items()
-        if not any(row.arm == arm for row in rows)
-    }
-    if theory in left_out:
-        raise InputError(f"The theory {theory} is left out. {left_out[theory]}")
+    chosen = options.scenario_from(scenario, changes, network, theories=options.names(theories), seed=seed)
+    rows, left_out = invasion(chosen, parameters or ())
     if as_json:
         table = [{key: _plain(value) for key, value in row._asdict().items()} for row in rows]
         print(json.dumps({"scenario": chosen.name, "thresholds": table, "left_out": left_out}, indent=2))

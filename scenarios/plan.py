@@ -95,6 +95,8 @@ class Plan:
                 f"{typed} is both a parameter of the model and a setting. Say which, in a dictionary: "
                 f"{{'parameters.{typed}': ...}} or {{'settings.{typed}': ...}}."
             )
+        if typed == "theory" and typed not in self.system.keys():  # noqa: SIM118
+            return "theories", True
         key = typed.removeprefix("settings.")
         return (key, True) if key in Settings.model_fields else (typed.removeprefix("parameters."), False)
 

@@ -16,9 +16,15 @@ from .execution.schedule import Execution
 from .names import require_plain
 from .pipeline import run_study
 from .plan import Plan
+from .results import diagrams
+from .results.files import require_free
+from .results.invasion import invasion
 from .results.result import Result
 
 if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from ..meanfield.continuation.diagram import Diagram
     from ..viz.movies.movie import Movie
 
 
@@ -88,12 +94,29 @@ class Scenario(Plan):
         jobs: int | None = None,
         cluster: Any = None,
         progress: bool | None = None,
+        out: str | PathLike[str] | None = None,
+        overwrite: bool | None = None,
         **changes: Any,
     ) -> Result:
-        """Run the agents beside the theories. `changes` are those of `set`, such as `every` or `engine`."""
-        given = {"until": until, "replicates": replicates, "seed": seed, "measures": measure}
+        """Run the agents beside the theories. `changes` are those of `set`, such as `every` or `theory`.
+
+        With `out`, the result is saved in that folder, which is checked before the work starts.
+        """
+        given: dict[str, Any] = {"until": until, "replicates": replicates, "seed": seed, "measures": measure}
+        own_keys = self.system.keys()  # a Mesa model may have keywords of these names, which stay its own
+        if "out" in own_keys:
+            given["out"], out = out, None
+        if "overwrite" in own_keys:
+            given["overwrite"], overwrite = overwrite, None
         scenario = self.set(changes, **{key: value for key, value in given.items() if value is not None})
-        return run_study(scenario, Execution(jobs=jobs, cluster=cluster, progress=progress))
+        how = Execution(jobs=jobs, cluster=cluster, progress=progress, overwrite=overwrite or False)
+        folder = _folder(out)
+        if folder is None or scenario.settings.vary:
+            return run_study(scenario, how, folder)
+        require_free(folder, how.overwrite)
+        result = run_study(scenario, how)
+        result.save(folder, overwrite=how.overwrite)
+        return result
 
     def sweep(
         self,
@@ -114,17 +137,64 @@ class Scenario(Plan):
         is stored in that folder as it finishes, and the same call resumes. `cluster` is a dask client or the
         address of a scheduler.
         """
-        fixed = (key for key in self.system.free_keys() if key in self.system.fixed_keys)
-        lists = ("arms", "measures", "theories", *fixed)  # whose one value is a list
-        axes = {
-            key: keywords.pop(key) for key, x in list(keywords.items()) if is_axis(x) and key not in lists
-        }
-        if vary or axes:
-            keywords["vary"] = {**(vary or {}), **axes}
+        if axes := {**(vary or {}), **self._take_axes(keywords)}:
+            keywords["vary"] = axes
         scenario = self.set(keywords if measure is None else keywords | {"measures": measure})
         if not scenario.settings.vary:
             raise InputError(
                 "A sweep needs something to vary. Give --vary KEY=A,B,C, or in Python KEY=[A, B, C]."
             )
         how = Execution(jobs=jobs, cluster=cluster, progress=progress, overwrite=overwrite)
-        return run_study(scenario, how, None if out is None else Path(out).expanduser())
+        return run_study(scenario, how, _folder(out))
+
+    def bifurcate(
+        self,
+        vary: Mapping[str, Any] | None = None,
+        /,
+        *,
+        theory: Any = None,
+        out: str | PathLike[str] | None = None,
+        overwrite: bool = False,
+        **keywords: Any,
+    ) -> "Diagram":
+        """A theory's steady states and bifurcations over one parameter or two: `bifurcate(p=(0.001, 0.007))`.
+
+        Keywords with one value are those of `set`. `theory` is by default the main one. With `out`, the
+        diagram is saved in that folder.
+        """
+        from ..viz.plots.diagrams import picture
+
+        ranges = {**(vary or {}), **self._take_axes(keywords)}
+        scenario = self.set(keywords)
+        name, chosen = diagrams.chosen_theory(scenario, theory)
+        if folder := _folder(out):
+            diagrams.diagram_folder(scenario, folder, overwrite)
+        diagram = chosen.bifurcate(ranges)
+        if folder:
+            figure = picture(diagram, diagram.headline, None, f"{scenario.name}: {name}")
+            diagrams.save_diagram(diagram, scenario, name, figure, folder)
+        return diagram
+
+    def threshold(self, *parameters: str, **changes: Any) -> "DataFrame":
+        """Each theory's R0, and the value of each parameter at which R0 is 1: `threshold("beta")`.
+
+        `changes` are those of `set`, such as `theory`. Where a value is NaN, the column `note` says why.
+        """
+        return invasion(self.set(changes), parameters).table()
+
+    def _take_axes(self, keywords: dict[str, Any]) -> dict[str, Any]:
+        """Remove from `keywords` those that give several values to vary over, and return them."""
+        lists = ["arms", "measures", "theories"]  # whose one value is a list
+        lists += [key for key in self.system.free_keys() if key in self.system.fixed_keys]
+        if "theory" not in self.system.keys():  # noqa: SIM118
+            lists.append("theory")
+        varied = [key for key, value in keywords.items() if is_axis(value) and key not in lists]
+        return {key: keywords.pop(key) for key in varied}
+
+
+def _folder(out: str | PathLike[str] | None) -> Path | None:
+    if out is None:
+        return None
+    if not isinstance(out, str | PathLike):
+        raise InputError(f"out = {quote(out)} is not allowed. Give the path of a folder.")
+    return Path(out).expanduser()

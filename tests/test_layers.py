@@ -49,7 +49,7 @@ BUILT_IN = ("agents.models", "meanfield.models", "scenarios.catalogue.", "scenar
 # The conveniences that reach forward, when they are called.
 FORWARD = {
     "spaces.networks.network": {"from_networkx"},
-    "scenarios.scenario": {"movie"},
+    "scenarios.scenario": {"movie", "bifurcate"},
     "scenarios.results.result": {"plot", "save"},
     "scenarios.published.figure": {"plot"},
     "meanfield.continuation.diagram": {"plot"},

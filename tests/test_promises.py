@@ -17,7 +17,8 @@ from micromacro.scenarios.settings import Settings
 
 STORED = Path(__file__).parent / "stored"
 MEMBERS = {
-    "Scenario": "name params theories set with_agent model run sweep to_toml with_theory movie",
+    "Scenario": "name params theories set with_agent model run sweep to_toml with_theory movie "
+    "bifurcate threshold",
     "Result": "verdicts measures series curves points diagnostics seed reference plot save nodes transitions",
     "Flow": "assumption start observe derivative bifurcate equations fluctuate",
     "Map": "advance lyapunov orbit_diagram invariant_density cobweb li_yorke least_expansion",

@@ -53,7 +53,7 @@ class Allowance:
         total = cost.seconds * self.points
         reason = (
             f"Its {cost.variables:,} variables would take about {_duration(total)}. Ask for it with "
-            f"--set theories={name} or --set theories={ALL}, or in Python with theories=[{name!r}]."
+            f"--theory {name} or --theory {ALL}, or in Python with theories=[{name!r}]."
         )
         self._refusals.setdefault(name, reason if total > allowed else None)
         return self._refusals[name] or (reason if cost.seconds > allowed else None)

@@ -2,22 +2,33 @@
 
 import json
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from ...core.errors import InputError, listing, unknown
+from ...core.errors import InputError, listing, quote, unknown
 from ...core.folders import Occupied, contents, numbered_folders, require_writable, staged
-from ...meanfield.continuation.diagram import Diagram
 from ...meanfield.theory import Theory
 from ...spaces.sources import SAVED_NETWORK
-from ..plan import Plan
+from ..plan import ALL, Plan
 from .figure_files import remove_figures
 from .series import write_table
+
+if TYPE_CHECKING:
+    from ...meanfield.continuation.diagram import Diagram
 
 AGENTS_FOLDER = "agents"
 FILES = ("scenario.toml", SAVED_NETWORK, "branches.csv", "figure.png", "diagram.json")
 
 
-def chosen_theory(scenario: Plan, name: str | None) -> tuple[str, Theory]:
-    """The theory of that name, or else the main one."""
+def chosen_theory(scenario: Plan, given: object) -> tuple[str, Theory]:
+    """The one theory that is `given`, in any form that `theories` takes, or else the main one."""
+    name = None
+    if given is not None:
+        listed = given.split(",") if isinstance(given, str) else given  # a name may hold spaces
+        scenario = scenario.set({"settings.theories": listed})
+        names = scenario.settings.theories or ()
+        if len(names) != 1 or names[0] == ALL:
+            raise InputError(f"A diagram shows one theory, but {quote(given)} was given. Name one.")
+        name = names[0]
     setup = scenario.system.prepare(scenario.settings.seed or 0)
     offered = scenario.chosen_theories(setup)
     usable = [arm for arm, theory in offered.items() if isinstance(theory, Theory)]
@@ -37,7 +48,10 @@ def diagram_folder(scenario: Plan, folder: Path | None, overwrite: bool) -> Path
         if not present or (overwrite and "diagram.json" in present):
             return candidate
         if folder and "diagram.json" in present:
-            raise Occupied(f"{folder} already holds a diagram. Choose another folder, or give --overwrite.")
+            raise Occupied(
+                f"{folder} already holds a diagram. Choose another folder, or replace it with --overwrite "
+                "(in Python, overwrite=True)."
+            )
         if folder:
             raise Occupied(
                 f"{folder} holds other files ({listing(present, 3)}). Choose a new or empty folder."
@@ -45,7 +59,7 @@ def diagram_folder(scenario: Plan, folder: Path | None, overwrite: bool) -> Path
     raise AssertionError("the numbered folders never end")
 
 
-def save_diagram(diagram: Diagram, scenario: Plan, theory: str, figure: bytes, folder: Path) -> None:
+def save_diagram(diagram: "Diagram", scenario: Plan, theory: str, figure: bytes, folder: Path) -> None:
     scenario = scenario.loaded()
     files = scenario.system.attachments() | {
         "figure.png": figure,

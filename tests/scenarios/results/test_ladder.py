@@ -40,7 +40,7 @@ def test_a_costly_theory_is_left_out_with_its_cost_and_comes_when_asked_for(pric
     priced(seconds=600)
     reason = SIS.run().summary["left_out"]["link"]
     assert "12,345 variables would take about 10 minutes" in reason
-    assert "--set theories=link" in reason
+    assert "--theory link" in reason
     assert arms(SIS.run(theories=["link"])) == ["link"]
     assert arms(SIS.run(theories="all")) == ["mean-field", "degree", "pair", "degree-pair", "link"]
     assert "link" in SIS.theories
