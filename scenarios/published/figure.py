@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 SIZES = ("quick", "paper")
+TINY = "tiny"
+"""A size for the tests. It shows that a figure runs, and is too small to judge a claim by."""
 REPRODUCED, NOT_REPRODUCED = "reproduced", "not reproduced"
 
 Results = Mapping[str, Any]

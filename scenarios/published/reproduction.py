@@ -76,17 +76,18 @@ def reproduce(scenario: str | None, size: str, folder: Path, how: Execution) -> 
     for figure in chosen:
         if size == "paper" and figure.paper_minutes:
             note(f"{figure.name} takes about {figure.paper_minutes:g} CPU minutes at paper size.")
-    done = []
-    for figure in chosen:
-        note(f"Reproducing {figure.name} at {size} size.")
-        results = {
-            name: run_study(study, how, folder / figure.name / name)
-            for name, study in figure.studies(size).items()
-        }
-        item = Reproduction(figure, size, results, figure.compute(size), [])
-        item.claims.extend(_judged(claim, item) for claim in figure.claims)
-        done.append(item)
-    return done
+    return [reproduce_figure(figure, size, folder, how) for figure in chosen]
+
+
+def reproduce_figure(figure: PublishedFigure, size: str, folder: Path, how: Execution) -> Reproduction:
+    note(f"Reproducing {figure.name} at {size} size.")
+    results = {
+        name: run_study(study, how, folder / figure.name / name)
+        for name, study in figure.studies(size).items()
+    }
+    item = Reproduction(figure, size, results, figure.compute(size), [])
+    item.claims.extend(_judged(claim, item) for claim in figure.claims)
+    return item
 
 
 def _judged(claim: Claim, item: Reproduction) -> ClaimRow:

@@ -13,7 +13,7 @@ from .report import render
 
 
 def save_gallery(done: list[Reproduction], folder: Path) -> None:
-    pictures = {item.figure.name: _picture(item) for item in done if not item.failed}
+    pictures = {item.figure.name: png(drawn(item)) for item in done if not item.failed}
     with staged(folder, [*(f"{item.figure.name}.png" for item in done), *GALLERY_FILES]) as stage:
         for name, picture in pictures.items():
             (stage / f"{name}.png").write_bytes(picture)
@@ -22,10 +22,10 @@ def save_gallery(done: list[Reproduction], folder: Path) -> None:
         (stage / "index.html").write_bytes(page)
 
 
-def _picture(item: Reproduction) -> bytes:
+def drawn(item: Reproduction) -> Figure:
     figure = Figure((7, 4.6), layout="constrained")
     item.figure.plot({**item.results, **item.computed}, figure)
     if figure.get_figwidth() == 7:  # the plot has not chosen a size
         figure.set_figwidth(max(7, 4.4 * len(figure.axes)))
     figure.suptitle(item.figure.title)
-    return png(figure)
+    return figure

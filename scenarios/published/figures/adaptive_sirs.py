@@ -50,7 +50,7 @@ def straightest(x: Any, y: Any, transform: Any) -> tuple[float, Any]:
 
 def _onset_studies(size: str) -> dict[str, Scenario]:
     values = [0.0012, 0.0014, 0.0015, 0.0016, 0.0018, 0.002, 0.0025, 0.003, 0.004]
-    sizes = {"quick": (10_000, 6000, 4), "paper": (10_000, 100_000, 10)}
+    sizes = {"tiny": (2000, 400, 2), "quick": (10_000, 6000, 4), "paper": (10_000, 100_000, 10)}
     return {"loop": sized(*sizes[size], vary={"p": values}, hysteresis=True)}
 
 
@@ -75,7 +75,7 @@ HOPF_Q = [0.0016, 0.01, 0.1, 0.3, 1]
 
 
 def _hopf_studies(size: str) -> dict[str, Scenario]:
-    sizes = {"quick": (1000, 1500, 3), "paper": (10_000, 100_000, 3)}
+    sizes = {"tiny": (200, 100, 2), "quick": (1000, 1500, 3), "paper": (10_000, 100_000, 3)}
     tops = dict(zip(HOPF_Q, (0.2, 0.4, 0.9, 0.9, 0.9), strict=True))
     return {
         f"q-{q}": sized(*sizes[size], q=q, vary={"w": f"0:{top}:16"}, hysteresis="up")

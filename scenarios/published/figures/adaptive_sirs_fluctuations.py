@@ -20,7 +20,7 @@ APPROACHES = {
 
 
 def _fluctuation_studies(size: str) -> dict[str, Scenario]:
-    sizes = {"quick": (10_000, 8000, 4), "paper": (10_000, 500_000, 4)}[size]
+    sizes = {"tiny": (2000, 400, 2), "quick": (10_000, 8000, 4), "paper": (10_000, 500_000, 4)}[size]
     shared = {"every": sizes[1] / 400, "hysteresis": "down", "theories": []}
     return {f"q-{q}": sized(*sizes, q=q, vary={"p": values}, **shared) for q, values in APPROACHES.items()}
 
@@ -85,7 +85,7 @@ SHORTFALLS = np.geomspace(0.05, 0.4, 5)  # of w below the Hopf point, as shares 
 
 def _noisy(size: str) -> dict[str, Any]:
     """sd / mean of I by q, shortfall and replicate, in the pair equations with additive noise."""
-    until, replicates = {"quick": (50_000, 8), "paper": (500_000, 10)}[size]
+    until, replicates = {"tiny": (4000, 2), "quick": (50_000, 8), "paper": (500_000, 10)}[size]
     sizes, hopfs = np.full((len(SLOPE_Q), SHORTFALLS.size, replicates), np.nan), {}
     for row, q in enumerate(SLOPE_Q):
         theory = pair(q=q)

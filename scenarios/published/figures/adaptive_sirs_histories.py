@@ -24,7 +24,7 @@ LAG_W = {
 
 
 def _lag_studies(size: str) -> dict[str, Scenario]:
-    sizes = {"quick": (10_000, 10_000, 4), "paper": (10_000, 40_000, 8)}[size]
+    sizes = {"tiny": (2000, 3400, 2), "quick": (10_000, 10_000, 4), "paper": (10_000, 40_000, 8)}[size]
     shared = {"p": 0.0065, "every": 10, "hysteresis": "up", "theories": []}
     return {f"q-{q}": sized(*sizes, q=q, vary={"w": [0, *values]}, **shared) for q, values in LAG_W.items()}
 
@@ -77,13 +77,14 @@ def _lag_change(first: tuple[float, float], second: tuple[float, float]) -> Any:
 
 
 LIFETIME_P = {
+    "tiny": [0.0006, 0.0008, 0.001],
     "quick": [0.0013, 0.00135, 0.0014, 0.00145, 0.0015],
     "paper": [0.0013, 0.00133, 0.00136, 0.0014],
 }
 
 
 def _lifetime_studies(size: str) -> dict[str, Scenario]:
-    sizes = {"quick": (10_000, 10_000, 12), "paper": (40_000, 100_000, 20)}[size]
+    sizes = {"tiny": (10_000, 5000, 3), "quick": (10_000, 10_000, 12), "paper": (40_000, 100_000, 20)}[size]
     shared = {"every": sizes[1] / 20, "hysteresis": "down", "theories": []}
     return {f"p-{p}": sized(*sizes, vary={"p": [p, 0.0017, 0.0025]}, **shared) for p in LIFETIME_P[size]}
 
@@ -132,7 +133,7 @@ FOLLOWED = range(20)
 
 
 def _degree_studies(size: str) -> dict[str, Scenario]:
-    sizes = {"quick": (10_000, 16_000, 4), "paper": (10_000, 70_000, 4)}[size]
+    sizes = {"tiny": (10_000, 2000, 2), "quick": (10_000, 16_000, 4), "paper": (10_000, 70_000, 4)}[size]
     shared = {"every": 10, "hysteresis": "down", "theories": [], "follow": FOLLOWED}
     return {"nodes": sized(*sizes, vary={"p": [0.002, 0.003]}, **shared)}
 

@@ -19,7 +19,8 @@ def descent(nodes: int, until: float, replicates: int, rates: list[float]) -> Sc
 
 
 def _studies(size: str) -> dict[str, Scenario]:
-    return {"descent": descent(*{"quick": (10_000, 6000, 4), "paper": (30_000, 20_000, 6)}[size], RATES)}
+    sizes = {"tiny": (500, 10, 2), "quick": (10_000, 6000, 4), "paper": (30_000, 20_000, 6)}
+    return {"descent": descent(*sizes[size], RATES)}
 
 
 def _levels(results: Results, arm: str) -> dict[float, np.ndarray]:

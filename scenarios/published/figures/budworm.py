@@ -44,7 +44,7 @@ def _plot_cusp(results: Results, figure: "Figure") -> None:
 
 
 def _loop_studies(size: str) -> dict[str, Scenario]:
-    omega, points = {"quick": (2000, 31), "paper": (20_000, 121)}[size]
+    omega, points = {"tiny": (100, 7), "quick": (2000, 31), "paper": (20_000, 121)}[size]
     settings = {
         "until": 400,
         "every": 10,

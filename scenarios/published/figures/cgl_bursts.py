@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 FREE = {"free": {"control": "none"}}
 SIZES = {
+    "tiny": {"side": 7.5, "points": 64, "theta": 0.2, "until": 9, "replicates": 2},
     "quick": {"side": 15, "points": 128, "theta": 0.2, "until": 25, "replicates": 3},
     "paper": {"side": 60, "points": 512, "theta": 0.1, "until": 15, "replicates": 4},
 }
@@ -108,7 +109,9 @@ FIGURES = [
         title="A burst, its history, and how often bursts get how high",
         source=f"{NAGY} 2.1 to 2.4. The accepted ranges are ours.",
         method=METHOD,
-        studies=lambda size: arms_study(size, FREE, until={"quick": 60, "paper": 15}[size], replicates=6),
+        studies=lambda size: arms_study(
+            size, FREE, until={"tiny": 12, "quick": 60, "paper": 15}[size], replicates=6
+        ),
         compute=_one_burst,
         plot=_plot_free,
         paper_minutes=14,

@@ -20,7 +20,11 @@ REGULAR = {"kind": "regular", "degree": 10}
 
 
 def _sweep(size: str, network: Any, vary: Any, **changes: Any) -> Any:
-    nodes, until, replicates = {"quick": (15_000, 800, 3), "paper": (15_000, 4000, 6)}[size]
+    nodes, until, replicates = {
+        "tiny": (4000, 400, 2),
+        "quick": (15_000, 800, 3),
+        "paper": (15_000, 4000, 6),
+    }[size]
     keys = {"until": until, "every": 1, "replicates": replicates, "theories": []}
     return study("delayed-sirs", network=network | {"nodes": nodes}, vary=vary, **keys | changes)
 

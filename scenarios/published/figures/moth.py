@@ -52,7 +52,7 @@ def _period_three(results: Results) -> Estimate:
 
 
 def _return_studies(size: str) -> dict[str, Scenario]:
-    nodes = {"quick": 100_000, "paper": 1_000_000}[size]
+    nodes = {"tiny": 2000, "quick": 100_000, "paper": 1_000_000}[size]
     alphas = {"slides": 1 / math.log2(nodes), "rarer": nodes**-0.5}
     return {name: study("moth", alpha=alpha, **{"network.nodes": nodes}) for name, alpha in alphas.items()}
 
@@ -78,8 +78,9 @@ REACHES = {"anywhere": {}, "radius-50": {"radius": 50}, "radius-5": {"radius": 5
 
 
 def _local_studies(size: str) -> dict[str, Scenario]:
-    keys = {"network": {"kind": "lattice", "nodes": 750**2}, "beta": 2.25, "alpha": 1e-4, "replicates": 3}
-    until = {"quick": 200, "paper": 400}[size]
+    sizes = {"tiny": (110, 5e-3, 100), "quick": (750, 1e-4, 200), "paper": (750, 1e-4, 400)}
+    side, alpha, until = sizes[size]
+    keys = {"network": {"kind": "lattice", "nodes": side**2}, "beta": 2.25, "alpha": alpha, "replicates": 3}
     return {"run": study("moth", **keys, until=until, arms=REACHES, theories=["finite-alpha"])}
 
 

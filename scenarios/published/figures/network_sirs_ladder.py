@@ -32,7 +32,7 @@ def ladder(people: int, replicates: int) -> Scenario:
 
 
 def _studies(size: str) -> dict[str, Scenario]:
-    return {"ladder": ladder(*{"quick": (4000, 20), "paper": (40_000, 40)}[size])}
+    return {"ladder": ladder(*{"tiny": (150, 3), "quick": (4000, 20), "paper": (40_000, 40)}[size])}
 
 
 def _bias(results: Results, arm: str) -> np.ndarray:

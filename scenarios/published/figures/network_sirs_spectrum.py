@@ -26,7 +26,8 @@ def ringing(nodes: int, until: float, replicates: int) -> Scenario:
 
 
 def _studies(size: str) -> dict[str, Scenario]:
-    return {"ringing": ringing(*{"quick": (5000, 2100, 12), "paper": (10_000, 10_100, 24)}[size])}
+    sizes = {"tiny": (1000, 400, 3), "quick": (5000, 2100, 12), "paper": (10_000, 10_100, 24)}
+    return {"ringing": ringing(*sizes[size])}
 
 
 def _agents_over(theory: str, measure: str) -> Callable[[Results], Estimate]:

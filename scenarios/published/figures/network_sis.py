@@ -23,7 +23,8 @@ THEORY_THRESHOLDS = {
 
 
 def _threshold_studies(size: str) -> dict[str, Scenario]:
-    nodes, until, replicates = {"quick": (20_000, 400, 8), "paper": (300_000, 800, 16)}[size]
+    sizes = {"tiny": (3000, 40, 2), "quick": (20_000, 400, 8), "paper": (300_000, 800, 16)}
+    nodes, until, replicates = sizes[size]
     study = scenario().set(
         name=f"SIS on a random regular graph of degree {DEGREE}",
         network={"kind": "regular", "nodes": nodes, "degree": DEGREE},

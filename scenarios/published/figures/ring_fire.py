@@ -15,8 +15,9 @@ SIZE = "cluster size x"
 
 
 def ring_study(size: str, **changes: Any) -> Any:
-    shared = {"sites": 1_000_000, "gamma": 0.005, "theories": ORDERS, "measures": ["empty"]}
-    return study("ring-fire", **shared | {"replicates": {"quick": 3, "paper": 10}[size]} | changes)
+    sites, replicates = {"tiny": (50_000, 2), "quick": (1_000_000, 3), "paper": (1_000_000, 10)}[size]
+    shared = {"sites": sites, "gamma": 0.005, "theories": ORDERS, "measures": ["empty"]}
+    return study("ring-fire", **shared | {"replicates": replicates} | changes)
 
 
 def _peak_time(times: np.ndarray, series: np.ndarray) -> float:
@@ -87,9 +88,8 @@ GAMMAS = [0.05, 0.02, 0.01, 0.005, 0.002]
 
 
 def _accuracy_studies(size: str) -> dict[str, Any]:
-    return {
-        "sweep": ring_study(size, vary={"gamma": GAMMAS}, until={"quick": 40, "paper": 80}[size], every=1)
-    }
+    until = {"tiny": 2, "quick": 40, "paper": 80}[size]
+    return {"sweep": ring_study(size, vary={"gamma": GAMMAS}, until=until, every=1)}
 
 
 def _errors(results: Results, arm: str) -> np.ndarray:

@@ -63,7 +63,8 @@ FREQUENCIES = [0.3, 0.6, 0.85, 1, 1.15, 1.3, 1.45, 1.7, 2, 3, 4]
 
 
 def _resonance(size: str) -> dict[str, Any]:
-    scenario = ring_study(size, sites=10, amplitude=0.5, truncation={"quick": 250, "paper": 500}[size])
+    truncation = {"tiny": 100, "quick": 250, "paper": 500}[size]
+    scenario = ring_study(size, sites=10, amplitude=0.5, truncation=truncation)
     waves = {}
     for frequency in FREQUENCIES:
         theory = scenario.theories["order-2"].at(frequency=frequency)

@@ -49,7 +49,7 @@ DECAY = 0.4505  # of directed percolation in two dimensions
 
 
 def _threshold_studies(size: str) -> dict[str, Scenario]:
-    side, until = {"quick": (500, 4000), "paper": (1000, 12_800)}[size]
+    side, until = {"tiny": (100, 400), "quick": (500, 4000), "paper": (1000, 12_800)}[size]
     crowds = {"walkers": [round(density * side**2) for density in DENSITIES]}
     keys = {
         "walkers": side**2,
