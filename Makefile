@@ -7,7 +7,7 @@ BIN = $(VENV)/bin
 NODE_BIN = $(VENV)/node_modules/.bin
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test validate lint benchmark
+.PHONY: demo test validate lint docs outputs benchmark
 
 demo: $(VENV)/.installed
 	$(BIN)/micromacro run examples/flu.toml
@@ -24,6 +24,13 @@ lint: $(VENV)/.with-lint $(VENV)/.with-test $(VENV)/.javascript
 	$(BIN)/pyright --pythonpath $(BIN)/python
 	$(NODE_BIN)/biome check --error-on-warnings
 	$(NODE_BIN)/tsc
+
+docs: $(VENV)/.with-docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs build/manual
+	@echo "Open build/manual/index.html"
+
+outputs: $(VENV)/.installed
+	$(BIN)/python docs/outputs.py $(ONLY)
 
 benchmark: $(VENV)/.with-benchmark
 	$(BIN)/python benchmarks/write_page.py $(ONLY)

@@ -55,6 +55,7 @@ class Agent(mesa.Agent):
 
     @property
     def cell(self) -> Any:
+        """The cell of `model.grid` that it is on."""
         return vars(self)["cell"] if "cell" in vars(self) else self.current_cell()
 
     @cell.setter
@@ -63,6 +64,7 @@ class Agent(mesa.Agent):
 
     @property
     def pos(self) -> Any:  # pyright: ignore[reportIncompatibleVariableOverride]
+        """Its cell's coordinate, or its position in a continuous space."""
         model: Any = self.model
         return vars(self)["pos"] if "pos" in vars(self) else model.position_of(self)
 

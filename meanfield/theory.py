@@ -190,6 +190,7 @@ class Flow(Theory):
             cls.depends_on_time = True
 
     def derivative(self, time: float, state: np.ndarray) -> Any:
+        """The rate of change of each variable, in the order of `variables`."""
         raise NotImplementedError(f"{type(self).__name__} needs a method derivative(time, state).")
 
     def own_solution(self, state: np.ndarray, times: np.ndarray) -> Iterator[np.ndarray] | None:
@@ -250,6 +251,7 @@ class Map(Theory):
     """A theory in discrete time, one unit to a step."""
 
     def advance(self, state: np.ndarray) -> Any:
+        """The state one step later, in the order of `variables`."""
         raise NotImplementedError(f"{type(self).__name__} needs a method advance(state).")
 
     def after(self, state: np.ndarray, steps: int) -> np.ndarray:
@@ -298,6 +300,7 @@ class SteadyState(Theory):
     """A theory of the long run alone. Only measures of a steady window judge it."""
 
     def values(self) -> dict[str, float]:
+        """The long-run value of each variable, by name."""
         raise NotImplementedError
 
     def start(self, census: Mapping[str, Any]) -> np.ndarray:

@@ -35,10 +35,12 @@ class Plan:
 
     @property
     def name(self) -> str:
+        """The name in reports, and of its folder under results/."""
         return self.settings.name
 
     @property
     def params(self) -> Parameters:
+        """The model's parameters, as attributes: `scenario.params.beta`."""
         return self.system.params
 
     @property

@@ -53,6 +53,7 @@ class Person(Agent):
             self.caught = self.rng.random() < chance
 
     def update(self) -> None:
+        """The second phase: a new case starts its counter, and any running counter goes on."""
         if self.caught or self.counter > 0:
             self.counter = 0 if self.counter == self.model.params.cycle else self.counter + 1
         self.caught = False
@@ -67,10 +68,12 @@ class Person(Agent):
 
     @property
     def infectious(self) -> bool:
+        """Whether it is within the first `tau_i` steps of its infection."""
         return 0 < self.counter <= self.model.params.tau_i
 
     @property
     def counter(self) -> int:
+        """The steps since it was infected; 0 if it is susceptible."""
         return self.model.counters.item(self.index)
 
     @counter.setter

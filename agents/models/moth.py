@@ -40,6 +40,7 @@ class Site(Agent):
     eggs = 0
 
     def breed(self) -> None:
+        """The first phase: a moth lays a Poisson number of eggs at sites within reach."""
         if self.occupied:
             for _ in range(self.rng.poisson(self.model.params.beta)):
                 self.within_reach().eggs += 1
@@ -49,6 +50,7 @@ class Site(Agent):
         self.occupied, self.eggs = self.eggs > 0, 0
 
     def sicken(self) -> None:
+        """The third phase: with the chance `alpha`, an epidemic empties this site's cluster."""
         exposed: list[Site] = [self] if self.rng.random() < self.model.params.alpha else []
         while exposed:
             if (site := exposed.pop()).occupied:
@@ -65,10 +67,12 @@ class Site(Agent):
 
     @property
     def neighbors(self) -> list["Site"]:
+        """The sites that it has a link to."""
         return [self.model.members[index] for index in self.model.network.neighbors(self.index).tolist()]
 
     @property
     def occupied(self) -> bool:
+        """Whether a moth lives here."""
         return bool(self.model.moths.item(self.index))
 
     @occupied.setter

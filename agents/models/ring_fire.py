@@ -101,10 +101,12 @@ class Cell(Agent):
 
     @property
     def neighbors(self) -> list["Cell"]:
+        """The two sites next to it on the ring."""
         return [self.model.members[site] for site in self.model.layout_of_sites().neighbors(self.index)]
 
     @property
     def tree(self) -> bool:
+        """Whether a tree stands here."""
         return self.model.grown.item(self.index) <= self.model.t
 
     @tree.setter

@@ -69,9 +69,11 @@ class Walker(Agent):
     model: "WalkerSIS"  # pyright: ignore[reportIncompatibleVariableOverride]
 
     def age(self) -> None:
+        """The first phase: a case comes one step nearer to recovery."""
         self.counter = max(self.counter - 1, 0)
 
     def move(self) -> None:
+        """The second phase: a step of the kind that `movement` names."""
         p = self.model.params
         if p.movement == "lattice":
             self.position += STEPS[self.rng.integers(5)]
@@ -81,6 +83,7 @@ class Walker(Agent):
             self.position += self.rng.normal(0, p.stride, p.dimensions)
 
     def infect(self) -> None:
+        """The third phase: a healthy walker who is exposed becomes a case."""
         if self.counter == 0 and self.exposures > 0:
             self.counter = self.model.params.duration
 
@@ -91,6 +94,7 @@ class Walker(Agent):
 
     @property
     def counter(self) -> int:
+        """The steps of infection that are left; 0 if it is healthy."""
         return self.model.counters.item(self.index)
 
     @counter.setter

@@ -88,6 +88,7 @@ class Node(Agent):
 
     @property
     def state(self) -> str:
+        """The name of its state. Setting it changes the node at once."""
         return self.model.state_of(self.index)
 
     @state.setter
@@ -96,6 +97,7 @@ class Node(Agent):
 
     @property
     def label(self) -> Hashable:
+        """Its name in the file or graph that the network came from, or else its number."""
         return self.model.network.labels[self.index]
 
     @cached_property  # so that a subclass can still set an attribute of this name
@@ -105,10 +107,12 @@ class Node(Agent):
 
     @property
     def degree(self) -> int:
+        """The number of its neighbours."""
         return int(self.model.network.degrees[self.index])
 
     @property
     def neighbors(self) -> list["Node"]:
+        """The nodes that it has a link to; on a directed network, those with a link to it."""
         nodes = self.model.nodes
         if len(nodes) < self.model.network.nodes:
             raise InputError(

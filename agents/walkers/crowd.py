@@ -4,7 +4,6 @@ The walkers of one state on one site form a doubly linked list, so any can be ad
 A dead walker's slot has the code after the last state, and waits in a list of its own for the next birth.
 """
 
-import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -128,10 +127,6 @@ class Crowd:
         if self.waits:
             self.waits.wind(walker, self.code_of(walker), time)
             self.rewound.append(walker)
-
-    @property
-    def is_waiting(self) -> bool:
-        return bool(self.waits and (self.waits.clocks.due < math.inf).any())
 
 
 @inlined

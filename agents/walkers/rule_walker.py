@@ -82,6 +82,7 @@ class RuleWalker(Agent):
 
     @property
     def state(self) -> str:
+        """The name of its state. Setting it changes the walker at once."""
         return self.model.rules.states[self.model.crowd.code_of(self._slot())]
 
     @state.setter

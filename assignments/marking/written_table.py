@@ -95,7 +95,7 @@ class _RowReader:
     """Rows may come in any order, since each says whose it is."""
 
     def __init__(self, course: Course, header: list[str], issued: Mapping[tuple[str, str], str]) -> None:
-        self._header, self._issued = header, issued
+        self._header = header
         headings = [_OTHER_HEADINGS.get(heading, heading) for heading in map(plain, header)]
         if repeated := [name for name in COLUMNS if headings.count(name) > 1]:
             raise InputError(f"It has more than one column for {listing(repeated)}. Keep one.")

@@ -46,6 +46,7 @@ class Tables:
 
     @property
     def seed(self) -> int:
+        """The seed that repeats this result, whether it was given or drawn."""
         return self.outcome.seed
 
     @property

@@ -44,10 +44,10 @@ class Patch(NamedTuple):
 
 
 class CGLField:
-    """u_t = R u - (gamma - i alpha) |u|^2 u + (mu + i beta) lap u, on a periodic square of the given `side`.
+    """`u_t = R u - (gamma - i alpha) |u|^2 u + (mu + i beta) lap u`, on a periodic square of that `side`.
 
     `values[i, j]` is u at the position (i, j) side / points. `theta` sets the adaptive step, or `step` fixes
-    it. `expense` is the integral over time of the mean of 1 - alpha'/alpha, and `highest` the top |u| so far.
+    it. `expense` is the integral over time of the mean of 1 - alpha'/alpha, and `highest` the top `|u|` yet.
     """
 
     def __init__(self, values: ArrayLike, **parameters: Any) -> None:
@@ -106,6 +106,7 @@ class CGLField:
         return twin
 
     def advance(self, duration: float) -> None:
+        """Let the field evolve for that length of time."""
         stepper = self._stepper
         end = self.t + _Duration(duration=duration).duration
         self._spectrum = None
@@ -157,7 +158,7 @@ class CGLField:
         self, position: ArrayLike = (0, 0), radius: float | None = None, *, scale: float = 1,
         strength: float = 0, start: float | None = None, end: float | None = None,
     ) -> None:  # fmt: skip
-        """In a disc, from `start` to `end`, make alpha' = alpha scale / (1 + strength max(|u| - 1, 0)).
+        """In a disc, from `start` to `end`, make `alpha' = alpha scale / (1 + strength max(|u| - 1, 0))`.
 
         Where discs overlap, the one that was added last holds.
         """
@@ -169,7 +170,7 @@ class CGLField:
         self.patches.append(Patch((x, y), reach, change.scale, change.strength, change.start, last))
 
     def bursts(self, start: float = 0, end: float = math.inf) -> list[Burst]:
-        """The maxima of |u| with no higher one within a distance of 1 and a time of 0.05."""
+        """The maxima of `|u|` with no higher one within a distance of 1 and a time of 0.05."""
         return merged(self._maxima, start, end, self.side)
 
     def wrap(self, positions: ArrayLike) -> np.ndarray:

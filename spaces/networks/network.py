@@ -137,6 +137,7 @@ class Network:
 
     @property
     def links(self) -> int:
+        """The number of links."""
         return len(self.ends)
 
     @property
@@ -146,6 +147,7 @@ class Network:
 
     @property
     def mean_degree(self) -> float:
+        """The mean number of neighbours."""
         return self.arcs / self.nodes
 
     @property
@@ -205,6 +207,7 @@ class Network:
 
     @cached_property
     def degrees(self) -> np.ndarray:
+        """Each node's number of neighbours."""
         return np.diff(self.adjacency[0]).astype(np.int64)
 
     @cached_property
@@ -233,6 +236,7 @@ class Network:
         return known[limit]
 
     def neighbors(self, node: int) -> np.ndarray:
+        """The numbers of that node's neighbours."""
         offsets, neighbors = self.adjacency
         return neighbors[offsets[node] : offsets[node + 1]]
 
