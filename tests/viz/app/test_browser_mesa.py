@@ -28,9 +28,9 @@ def test_an_example_plays_takes_a_value_and_changes_its_colours(browser, name):
             visitor.read(f"ask({{do: 'color', name: {coloring!r}}})")
             visitor.settle()
             assert visitor.read("parts.coloring.value") == coloring
-        # Sugarscape's map fixes its size, so that the model refuses any other.
+        # Sugarscape refuses any size but that of its map, and PdGrid has no slider but those of its size.
         sliders = [own for own in visitor.read("setup.controls") if own["kind"] == "slider"]
-        slider = next(own for own in sliders if own["key"] not in ("width", "height"))
+        slider = next((own for own in sliders if own["key"] not in ("width", "height")), sliders[0])
         visitor.enter(slider["key"], slider["value"] + slider["step"])
         assert float(visitor.value(slider["key"])) == pytest.approx(slider["value"] + slider["step"])
         assert visitor.text("time") == "t = 0"
