@@ -8,6 +8,7 @@ import random
 import resource
 import signal
 import sys
+import tempfile
 import time
 import traceback
 import warnings
@@ -110,7 +111,8 @@ def scenario(path):
 def answers(path):
     course = read_course(STORED / "course")
     grades, strays = grading.grade(course, read_submissions(path, course))
-    gradebook.save_grades(course, grades, strays, gradebook.free_folder(Path("graded"), None))
+    with tempfile.TemporaryDirectory(dir=".") as home:  # a grading reads all the earlier ones beside it
+        gradebook.save_grades(course, grades, strays, gradebook.free_folder(Path(home), None))
 
 
 NETWORKS = [
