@@ -89,8 +89,8 @@ def rendered(figure: Figure, format: str) -> bytes:
     """As 'png', 'pdf' or 'svg'."""
     file = io.BytesIO()
     with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        warnings.simplefilter("ignore", DeprecationWarning)  # between matplotlib and its own dependencies
+        warnings.simplefilter("ignore")  # the garbage collector and matplotlib's dependencies warn too
+        warnings.simplefilter("always", UserWarning)  # what matplotlib says of the figure
         figure.savefig(
             file, format=format, dpi=130, metadata=None if format == "png" else {"Creator": FIGURE_MARK}
         )
