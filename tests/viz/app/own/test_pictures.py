@@ -1,17 +1,8 @@
-"""A user's own models for the page: their files, their numbers and their pictures."""
+"""How a user's own model is drawn."""
 
 import enum
-import gc
-import json
-import logging
-import random
-import sys
-import weakref
 from functools import partial
-from pathlib import Path
-from textwrap import dedent
 
-import cloudpickle
 import mesa
 import mesa.space
 import networkx as nx
@@ -19,50 +10,14 @@ import numpy as np
 import pytest
 from mesa import discrete_space
 from mesa.experimental.continuous_space import ContinuousSpace, ContinuousSpaceAgent
+from own_models import Picture, watch
 from PIL import Image
 
 import micromacro as mm
-from micromacro.agents import mesa_driver
-from micromacro.viz.app.own.hosted import opened
 from micromacro.viz.app.own.pictures import drawing
-from micromacro.viz.app.own.watched import forget, watched
 from micromacro.viz.app.playing.scenes import Painter
 
-APPS = sorted(Path(mesa.__file__).parent.glob("examples/*/*/app.py"))
-EXAMPLE = Path(__file__).parents[3] / "examples" / "virus_on_network.py"
 BLUE, RED, GREEN = "#56B4E9", "#D55E00", "#009E73"
-
-
-@pytest.fixture(autouse=True)
-def _no_model_stays():
-    """Mesa's class-level tables would keep the models that these tests and files make."""
-    yield
-    getattr(mesa.Agent, "_ids", {}).clear()
-    mesa_driver.Isolation(0).release()
-
-
-def watch(scenario, every=1):
-    return watched(scenario.system.prepare(1), scenario.replicate_seed(0), "auto", every)
-
-
-class Picture:
-    """The agents' marks in a scene, in the order in which they are drawn."""
-
-    def __init__(self, model, painter=None):
-        self.about, (codes, places, widths, lines) = (painter or Painter()).picture(model)
-        json.dumps(self.about, allow_nan=False)
-        first = self.about["sites"]
-        self.colors = [self.about["styles"][code][0] for code in codes[first:]]
-        self.shapes = [self.about["styles"][code][1] for code in codes[first:]]
-        self.places, self.widths = places[first:] / 65535, widths[first:] / 65535
-        self.lines, self.key, self.caption = lines / 65535, dict(self.about["key"]), self.about["caption"]
-
-    def in_space(self, width, height):
-        """Measured from the lower left corner of the space."""
-        left, top, across, down = self.about["box"]
-        assert across / down == pytest.approx(width / height)
-        x, y = self.places.T
-        return np.column_stack(((x - left) / across * width, (top + down - y) / down * height))
 
 
 def made(kind, model, **attributes):
@@ -75,178 +30,6 @@ def made(kind, model, **attributes):
 def numbered(agent):
     """A portrayal under which the agents are drawn in the order in which they were made."""
     return {"color": "red", "zorder": agent.unique_id}
-
-
-class Drift(mesa.Model):
-    """Draws from all four generators, makes agents as it goes, and may stop or fail."""
-
-    def __init__(self, stop=1000, fail=1000, rng=None):
-        super().__init__(rng=rng)
-        self.total, self.ticks, self.stop, self.fail = 0, 0, stop, fail
-        reporters = {"total": "total", "noise": lambda model: random.random()}
-        self.datacollector = mesa.DataCollector(reporters, {"id": "unique_id"}, tables={"log": ["tick"]})
-
-    def step(self):
-        self.ticks += 1
-        draws = random.random() + np.random.random() + self.random.random() + self.rng.random()  # noqa: NPY002
-        self.total += draws + mesa.Agent(self).unique_id + 1 / (self.fail - self.ticks)
-        self.running = self.ticks < self.stop
-        self.datacollector.collect(self)
-        self.datacollector.add_table_row("log", {"tick": self.ticks})
-
-
-def first_and_count(model):
-    totals = model.datacollector.model_vars["total"]
-    return totals[0] + len(totals)
-
-
-class Remembering(Drift):
-    def step(self):
-        super().step()
-        self.total += first_and_count(self)
-
-
-@pytest.fixture
-def file(tmp_path, monkeypatch):
-    monkeypatch.setattr(sys, "path", list(sys.path))
-
-    def write(text, name="mine.py"):
-        (tmp_path / name).write_text(dedent(text))
-        return tmp_path / name
-
-    return write
-
-
-TOWN = """
-import mesa
-class Town(mesa.Model):
-    def __init__(self, people, rate=0.5, mode="a", roads=None, rng=None):
-        super().__init__(rng=rng)
-        self.datacollector = mesa.DataCollector({"size": lambda model: people + len(roads or ())})
-"""
-
-
-@pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize("app", APPS, ids=lambda app: app.parent.name)
-def test_each_of_mesas_examples_plays_from_its_own_file(app, monkeypatch):
-    monkeypatch.setattr(sys, "path", list(sys.path))
-    monkeypatch.setattr("mesa.mesa_logging.log_to_stderr", lambda level: logging.getLogger())
-    hosted = cloudpickle.loads(cloudpickle.dumps(opened(app)))
-    assert (hosted.portrayal is None) == (app.parent.name == "alliance_formation")
-    model, painter = watch(hosted.scenario), Painter(hosted.portrayal)
-    model.step()
-    forget(model)
-    for name in Picture(model, painter).about["colorings"][:4]:
-        painter.coloring = name
-        picture = Picture(model, painter)
-        assert len(picture.colors) == len(model.model.agents) and picture.key
-
-
-def test_the_example_has_a_portrayal_sliders_and_a_theory(file):
-    hosted = opened(EXAMPLE)
-    assert hosted.controls["avg_node_degree"].items() >= {"kind": "slider", "low": 2, "high": 24}.items()
-    assert list(hosted.scenario.theories) == ["well-mixed"] and hosted.scenario.system.live_keys() == []
-    picture = Picture(watch(hosted.scenario), Painter(hosted.portrayal))
-    assert picture.key == {"INFECTED": "#ff4500", "SUSCEPTIBLE": "#87ceeb"}
-    assert picture.colors.count("#ff4500") == 30
-
-
-def test_a_file_is_run_once_and_may_import_its_neighbours(file, capsys):
-    file(TOWN, "town_beside.py")
-    hosted = opened(
-        file("""
-        from town_beside import Town
-        print("ran")
-        model = Town(7, roads=[1, 2], rng=3)
-        model_params = {
-            "rate": {"type": "SliderFloat", "value": 0.2, "min": 0, "max": 1, "step": 0.1},
-            "mode": {"type": "Select", "value": "b", "values": ["a", "b"]},
-        }
-        """)
-    )
-    assert capsys.readouterr().out == "ran\n"
-    assert dict(hosted.scenario.params) == {"people": 7, "rate": 0.2, "mode": "b"}
-    assert hosted.controls == {
-        "rate": {"kind": "slider", "low": 0, "high": 1, "step": 0.1},
-        "mode": {"kind": "choice", "options": ["a", "b"]},
-    }
-    assert hosted.scenario.settings.seed == 3 and watch(hosted.scenario).observe() == {"size": 9}
-
-
-def test_a_class_alone_is_enough_for_the_page_but_not_for_load(file):
-    path = file(TOWN + "model_params = {'people': 4}")
-    assert watch(cloudpickle.loads(cloudpickle.dumps(opened(path))).scenario).observe() == {"size": 4}
-    with pytest.raises(mm.InputError, match="does not define `scenario`"):
-        mm.load(path)
-    assert opened("budworm") == "budworm"
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("x = 1", "neither `scenario` nor a Mesa model. Add"),
-        ("x = 1\ny = x / 0", "line 2: ZeroDivisionError"),
-        (TOWN, "Town needs people"),
-        (TOWN + "class Other(mesa.Model): pass", "several models: Town, Other"),
-        (TOWN + "model_params = {'people': 1, 'rat': 1}", "Did you mean 'rate'"),
-        (TOWN + "model_params = {'people': {'type': 'Dial', 'value': 1}}", "Choose from: SliderInt"),
-        (TOWN + "model_params = {'people': {'type': 'SliderInt', 'value': 1}}", "min below max"),
-        (TOWN + "model = Town(1)\nagent_portrayal = 'red'", "Give a function"),
-    ],
-)
-def test_a_file_that_cannot_be_shown_says_why(file, text, message):
-    with pytest.raises(mm.InputError, match=message):
-        opened(file(text))
-
-
-@pytest.mark.parametrize("kind", [Drift, Remembering])
-def test_two_watched_in_turn_each_give_their_first_replicate(kind):
-    scenarios = [mm.define(model=kind, until=24, every=2, seed=seed).set(stop=19) for seed in (1, 2)]
-    models, seen = [watch(scenario, 2) for scenario in scenarios], [[], []]
-    painter = Painter(lambda agent: {"color": agent.random.random() + agent.rng.random() + random.random()})
-    for _ in range(13):
-        for model, samples in zip(models, seen, strict=True):
-            samples.append(model.observe())
-            painter.picture(model)
-            model.step()
-            forget(model)
-    for scenario, samples in zip(scenarios, seen, strict=True):
-        result = scenario.run(replicates=1, jobs=1)
-        for name in ("total", "noise"):
-            assert [x[name] for x in samples] == pytest.approx(
-                result.curves(name)["value"].tolist(), rel=1e-6
-            )
-    assert models[0].t == 26 and "stopped itself at t = 19" in models[0].caution
-
-
-def test_memory_stays_flat_and_a_discarded_model_is_freed():
-    model = watch(mm.define(model=Drift))
-    for _ in range(50):
-        model.step()
-        forget(model)
-    collector, alive = model.model.datacollector, weakref.ref(model.model)
-    assert len(collector.model_vars["total"]) == len(collector._agent_records) == 3
-    assert collector.tables["log"]["tick"] == [48, 49, 50]
-    model.discard()
-    del collector
-    gc.collect()
-    assert alive() is None
-
-
-def test_a_mistake_is_named_with_its_line():
-    model = watch(mm.define(model=Drift).set(fail=1))
-    line = Drift.step.__code__.co_firstlineno + 3
-    for _ in range(2):
-        with pytest.raises(mm.InputError, match=f"test_own_models.py, line {line}, with ZeroDivisionError"):
-            model.step()
-    for portrayal, message in [
-        (lambda agent: agent.colour, r"agent_portrayal failed in test_own_models.py, line \d+, with Attr"),
-        (lambda agent: "red", "gave 'red'. Return an AgentPortrayalStyle"),
-        (lambda agent: {"color": "reddish"}, "the color 'reddish'. Give a name"),
-        (lambda agent: {"size": float("nan")}, "size = nan"),
-    ]:
-        with pytest.raises(mm.InputError, match=message):
-            Painter(portrayal).picture(model)
 
 
 def on_cells(kind, spots, shape=(6, 4)):
