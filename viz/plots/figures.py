@@ -91,6 +91,7 @@ def rendered(figure: Figure, format: str) -> bytes:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("ignore")  # the garbage collector and matplotlib's dependencies warn too
         warnings.simplefilter("always", UserWarning)  # what matplotlib says of the figure
+        warnings.simplefilter("ignore", DeprecationWarning)  # pyparsing's are UserWarnings as well
         figure.savefig(
             file, format=format, dpi=130, metadata=None if format == "png" else {"Creator": FIGURE_MARK}
         )

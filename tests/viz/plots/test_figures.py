@@ -15,8 +15,12 @@ def warnings_of(figure):
     return [str(warning.message) for warning in caught]
 
 
-@pytest.mark.parametrize("category", [ResourceWarning, RuntimeWarning, DeprecationWarning])
-def test_what_the_garbage_collector_says_meanwhile_is_no_warning_about_the_figure(category):
+class LoudDeprecation(UserWarning, DeprecationWarning):
+    """As pyparsing gives to older versions of matplotlib."""
+
+
+@pytest.mark.parametrize("category", [ResourceWarning, RuntimeWarning, DeprecationWarning, LoudDeprecation])
+def test_what_other_code_says_meanwhile_is_no_warning_about_the_figure(category):
     figure = Figure()
     figure.canvas.mpl_connect("draw_event", lambda _: warnings.warn("left open", category, stacklevel=1))
     assert warnings_of(figure) == []
