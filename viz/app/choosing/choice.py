@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-from ....core.errors import InputError, quote, unknown
+from ....core.errors import InputError, unknown
 from ....scenarios import catalogue
 from ....scenarios.catalogue import Demo
 from ....scenarios.loading import load
@@ -20,16 +20,20 @@ from .draft import Draft
 from .editor import from_text, to_text
 from .fitting import page_step
 from .initial_state import in_order
-from .links import initial_values, network_values, read_value, typed_values, values_in
+from .links import bad_value, initial_values, network_values, read_value, typed_values, values_in
 from .networks import changed_network
 from .observing import can_count_incidence, counting_incidence
 
-_MAX_VALUE = 300
+_MAX_CHARACTERS = 300  # of one value
 
 
 @dataclass(frozen=True)
 class Choice:
-    """`usual` is the scenario before the visitor's `changes`, and `scenario` after them."""
+    """`usual` is the scenario before the visitor's `changes`, and `scenario` after them.
+
+    Both have the page's time between samples. `every` is the scenario's own, which `study` restores.
+    `rules` is the editor's text, if the visitor has run it.
+    """
 
     name: str
     demo: Demo
@@ -51,12 +55,14 @@ class Choice:
         else:
             raise unknown("scenario", name, [*own, *catalogue.descriptions()])
         every = scenario.settings.every if name in own else None
-        return cls(name, demo, scenario := _watchable(scenario), scenario, every)
+        watched = _watchable(scenario)
+        return cls(name, demo, usual=watched, scenario=watched, every=every)
 
     @classmethod
     def linked(cls, link: Mapping[str, Any], first: str, own: Mapping[str, Scenario]) -> Self:
         """What a link leads to. One that names no scenario is about the `first`."""
-        values, choice = values_in(link), cls.named(str(link.get("scenario", first)), own)
+        values = values_in(link)
+        choice = cls.named(str(link.get("scenario", first)), own)
         seed = {"seed": link["seed"]} if "seed" in link else {}
         if text := str(link.get("rules") or ""):
             system = choice.scenario.system
@@ -67,7 +73,8 @@ class Choice:
                 raise InputError(str(error)) from None
         else:
             choice = choice.with_linked({key: link[f"set.{key}"] for key in values})
-        return choice.with_values(seed).with_incidence(str(link.get("incidence")).lower() in ("1", "true"))
+        incidence = str(link.get("incidence")).lower() in ("1", "true")
+        return choice.with_values(seed).with_incidence(incidence)
 
     def with_rules(self, text: str) -> Self:
         plain = self.with_incidence(False)
@@ -79,56 +86,61 @@ class Choice:
     def _typed(self, text: str, scenario: Scenario) -> Self:
         watched = _watchable(scenario.set(seed=self.scenario.settings.seed))
         return type(self)(
-            self.name, Demo(), watched, watched, scenario.settings.every, text, typed_values(watched)
+            self.name,
+            Demo(),
+            usual=watched,
+            scenario=watched,
+            every=scenario.settings.every,
+            rules=text,
+            changes=typed_values(watched),
         )
 
     def guesses(self, earlier: Self) -> dict[str, Any]:
         """The parameters of typed rules whose value is neither typed nor the `earlier` one."""
         typed, before = Draft.read(self.rules).parameters, dict(earlier.scenario.params)
-        return {key: x for key, x in self.scenario.params if key not in typed and before.get(key) != x}
+        untyped = {key: value for key, value in self.scenario.params if key not in typed}
+        return {key: value for key, value in untyped.items() if before.get(key) != value}
 
     def editable(self) -> str:
         """The text for the editor."""
         return self.rules or to_text(self.scenario.system)
 
     def with_values(self, values: Mapping[str, Any]) -> Self:
-        """As the controls set them."""
+        """With values that the controls have set."""
         self._require_controls(values)
         system = self.scenario.system
         grouped = isinstance(system, NetworkedSystem) and isinstance(system.network, GroupedGenerator)
-        keeps_groups = {"network.groups": GIVEN} if grouped and "network.kind" in values else {}
-        return self._changed({**values, **keeps_groups})
+        if grouped and "network.kind" in values:  # the new kind keeps the groups
+            values = {**values, "network.groups": GIVEN}
+        return self._changed(values)
 
     def with_linked(self, values: Mapping[str, Any]) -> Self:
-        """All at once, so a network's keys may be those of another kind than the present one."""
-        system, rest = self.scenario.system, dict(values)
-        network = (
-            take_under("network.", rest) if isinstance(system, NetworkedSystem) and system.network else {}
-        )
-        self._require_controls(rest)
-        return self._changed(
-            rest | {f"network.{k}": read_value(f"network.{k}", x) for k, x in network.items()}
-        )
+        """With a link's values. They are set all at once, so a network's keys may be another kind's."""
+        system, changes = self.scenario.system, dict(values)
+        has_network = isinstance(system, NetworkedSystem) and system.network
+        network = take_under("network.", changes) if has_network else {}
+        self._require_controls(changes)
+        for name, value in network.items():
+            key = f"network.{name}"
+            changes[key] = read_value(key, value)
+        return self._changed(changes)
 
     def _require_controls(self, values: Mapping[str, Any]) -> None:
         keys = [*(control["key"] for control in controls(self.scenario.system, self.usual.system)), "seed"]
         for key, value in values.items():
             if key not in keys:
                 raise unknown("key", key, keys)
-            if (
-                not isinstance(value, str | int | float)
-                or len(str(value)) > _MAX_VALUE
-                or (key, value) == ("seed", "")
-            ):
-                raise InputError(f"{key} = {quote(value)} is not allowed. Give a number or a short text.")
+            is_short = isinstance(value, str | int | float) and len(str(value)) <= _MAX_CHARACTERS
+            if not is_short or (key == "seed" and value == ""):
+                raise bad_value(key, value)
 
     def _changed(self, values: Mapping[str, Any]) -> Self:
         system, plain = self.scenario.system, dict(values)
         initial, network = take_under("initial.", plain), take_under("network.", plain)
-        table = {
-            "settings.seed" if key == "seed" else f"parameters.{key}": None if value == "" else value
-            for key, value in plain.items()
-        }
+        table = {}
+        for key, value in plain.items():
+            full_key = "settings.seed" if key == "seed" else f"parameters.{key}"
+            table[full_key] = None if value == "" else value
         if initial and isinstance(system, RuleSystem):
             table["initial"] = in_order(system.initial.changed(initial), system.rules.states)
         if network and isinstance(system, NetworkedSystem) and system.network:
@@ -193,7 +205,7 @@ class Choice:
 
 
 def _watchable(scenario: Scenario) -> Scenario:
-    """With a seed, its files read, and samples close enough to look smooth."""
+    """The scenario with a seed, its files read, and samples close enough to look smooth."""
     require_drawable(scenario.system)
     seed = 1 if scenario.settings.seed is None else scenario.settings.seed
     settings = {"seed": seed, "every": page_step(scenario), "vary": None, "hysteresis": False}

@@ -22,37 +22,44 @@ Control = dict[str, Any]
 GIVEN = "as given"
 """The kind of a network that came from a file."""
 
+_LIVE: Control = {"group": "Parameters", "live": True}
+_RESTARTS: Control = {"group": "These restart the run", "live": False}
+
 
 def controls(system: System, usual: System) -> list[Control]:
     """Sliders span the `usual` system's values, so that they stay put while one is moved."""
     live, defaults = system.live_keys(), usual.params.model_dump()
+    fields = type(system.params).model_fields
     found = [
-        _control(name, type(system.params).model_fields[name], value, defaults.get(name))
-        | {"group": "Parameters" if name in live else "These restart the run", "live": name in live}
+        _control(name, fields[name], value, defaults.get(name)) | (_LIVE if name in live else _RESTARTS)
         for name, value in system.params.model_dump().items()
     ]
     if isinstance(system, RuleSystem):
         found = [_within_use(control, system.rules) for control in found]
-    start = {"group": "These restart the run", "live": False}
-    if isinstance(system, RuleSystem) and not (initial := system.initial).named:
-        found += [control | start for control in _initial_controls(initial)]
+        if not system.initial.named:
+            found += [control | _RESTARTS for control in _initial_controls(system.initial)]
     if isinstance(system, WalkerSystem) and "walkers" in system.free_keys():
-        found.append(_control("walkers", WalkerCount.model_fields["walkers"], system.walkers, None) | start)
-    if isinstance(system, NetworkedSystem) and (network := system.network):
-        kind = {"key": "network.kind", "help": "the kind of network", "kind": "choice"} | start
-        if generator := system.generator:
-            found.append(kind | {"options": list(KINDS), "value": generator.kind})
-            for name, field in type(generator).model_fields.items():
-                value = getattr(generator, name)
-                if isinstance(value, dict | tuple):  # no control can hold a table
-                    continue
-                if name == "nodes" and isinstance(network, GroupedGenerator):  # each has its group
-                    continue
-                found.append(_control(f"network.{name}", field, value, None) | start)
-        else:
-            found.append(kind | {"options": [GIVEN, *KINDS], "value": GIVEN})
+        field = WalkerCount.model_fields["walkers"]
+        found.append(_control("walkers", field, system.walkers, None) | _RESTARTS)
+    if isinstance(system, NetworkedSystem) and system.network:
+        found += _network_controls(system)
     inherited = [key for base in type(system.params).__bases__ for key in getattr(base, "model_fields", ())]
     return sorted(found, key=lambda control: (not control["live"], control["key"] in inherited))
+
+
+def _network_controls(system: NetworkedSystem) -> list[Control]:
+    kind = {"key": "network.kind", "help": "the kind of network", "kind": "choice"} | _RESTARTS
+    if not (generator := system.generator):
+        return [kind | {"options": [GIVEN, *KINDS], "value": GIVEN}]
+    found = [kind | {"options": list(KINDS), "value": generator.kind}]
+    for name, field in type(generator).model_fields.items():
+        value = getattr(generator, name)
+        if isinstance(value, dict | tuple):  # no control can hold a table
+            continue
+        if name == "nodes" and isinstance(system.network, GroupedGenerator):  # the groups list every node
+            continue
+        found.append(_control(f"network.{name}", field, value, None) | _RESTARTS)
+    return found
 
 
 def _initial_controls(initial: Initial) -> list[Control]:
@@ -94,14 +101,14 @@ def _control(key: str, field: FieldInfo, value: Any, usual: Any) -> Control:
         return about | {"kind": "switch"}
     if not isinstance(usual, int | float) or field.default is None:
         return about | {"kind": "text"}
-    bounds = {
-        name: x
-        for rule in field.metadata
-        for name in ("ge", "gt", "le")
-        if (x := getattr(rule, name, None)) is not None
-    }
+    bounds = {}
+    for constraint in field.metadata:
+        for name in ("ge", "gt", "le"):
+            if (bound := getattr(constraint, name, None)) is not None:
+                bounds[name] = bound
     reach = 2.5 * abs(usual) or 1
-    low = max(bounds.get("ge", bounds.get("gt", -reach)), -reach if usual < 0 else 0)
+    least_allowed = bounds.get("ge", bounds.get("gt", -reach))
+    low = max(least_allowed, -reach if usual < 0 else 0)
     high = float(f"{min(bounds.get('le', reach), reach):.2g}")
     magnitude = int(f"{high - low:e}".partition("e")[2])  # the power of ten in the slider's span
     step = 1 if isinstance(value, int) else float(f"1e{magnitude - 2}")

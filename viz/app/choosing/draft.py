@@ -15,6 +15,7 @@ TABLES = ("initial", "network", "observe")
 SETTINGS = ("every", "states", "until", "walkers")
 
 _MAX_CHARACTERS = 10_000
+# A line is a setting if an = comes before any of a rule's signs.
 _SETTING = re.compile(r"[^@>→=#+]*(\[[^\[\]]*\][\w.\"' ]*)?=(?!>)")
 # A rule may have names that TOML takes only in quotes, like I[old] or a Greek letter.
 _BARE_NAME = re.compile(r"^(initial\.|observe\.|)(\w+(?:\[[^\[\]\"]*\])?)")
@@ -61,16 +62,18 @@ class Draft:
             self.values[key], self.lines[key] = value, number
 
     def override(self, values: Mapping[str, Any]) -> None:
-        """Take a link's values. Its initial state, and a network of which it names the kind, are whole."""
-        whole = ["network."] if "network.kind" in values else []
+        """Take a link's values. Its initial state replaces the typed one, as does a network with a kind."""
+        replaced = ["network."] if "network.kind" in values else []
         if any(key.startswith("initial.") for key in values):
-            whole.append("initial.")
-        self.values = {key: x for key, x in self.values.items() if not key.startswith(tuple(whole))}
+            replaced.append("initial.")
+        self.values = {key: x for key, x in self.values.items() if not key.startswith(tuple(replaced))}
         for key, value in values.items():
             _require_offered(key)
             typed = self.values.get(key)
-            declared = isinstance(typed, dict) and key in self.parameters
-            self.values[key] = {**typed, "value": value} if declared and typed else value
+            if typed and isinstance(typed, dict) and key in self.parameters:  # it keeps its min and max
+                self.values[key] = {**typed, "value": value}
+            else:
+                self.values[key] = value
 
     @property
     def parameters(self) -> dict[str, Any]:

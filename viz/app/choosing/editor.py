@@ -51,9 +51,9 @@ class _Kept(NamedTuple):
 def from_text(
     text: str, earlier: Scenario, linked: Mapping[str, Any] | None = None, dropped: Collection[str] = ()
 ) -> Scenario:
-    """What the text leaves open carries over if it fits, but for the `dropped` observables.
+    """The scenario that the text describes. What it leaves open carries over from `earlier` if it fits.
 
-    The values of a link win over both.
+    The `dropped` observables do not carry over. The `linked` values override both the text and `earlier`.
     """
     draft = Draft.read(text)
     draft.override(linked or {})
@@ -79,12 +79,15 @@ def from_text(
 def _kept(earlier: Scenario, rules: RuleSet, dropped: Collection[str]) -> _Kept:
     system = earlier.system
     network = system.network if isinstance(system, NetworkedSystem) else None
-    if isinstance(network, Generator) and isinstance(system, WalkerSystem) != rules.is_of_walkers:
+    changes_subject = (
+        isinstance(system, WalkerSystem) != rules.is_of_walkers
+    )  # from nodes to walkers, or back
+    if isinstance(network, Generator) and changes_subject:
         network = None
     if not isinstance(system, RuleSystem):
         return _Kept(network=network)
     parameters = dict(system.params)
-    # Other rules altogether have their own scale of time.
+    # Rules that share nothing with the earlier ones have their own scale of time, so `until` is dropped.
     related = any(rule in system.rules.rules or parameters.keys() & rule.names for rule in rules.rules)
     return _Kept(
         parameters={name: x for name, x in parameters.items() if isinstance(x, int | float)},

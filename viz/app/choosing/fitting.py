@@ -35,9 +35,10 @@ def require_fit(draft: Draft, lines: Mapping[int, Rule], scenario: Scenario) -> 
             for label in labels:
                 network.index(label)
     draft.require_sound()
+    if isinstance(system, WalkerSystem):
+        return
     try:
-        if not isinstance(system, WalkerSystem):
-            initial.allot(network)
+        initial.allot(network)
     except InputError as error:
         crowded = [f"initial.{own.key}" for own in initial.in_groups if repr(own.group) in str(error)]
         draft.note(draft.line_of(*crowded) if crowded else draft.line_named(error, "initial"), error)

@@ -12,14 +12,15 @@ from ....core.rules.rule_set import RuleSet
 from ....core.rules.spread import strains_of
 from .draft import Draft
 from .networks import require_groups
-from .ordering import made_states
+from .ordering import acting_states, made_states
 
 _SEEDED = 0.1
 
 
 def in_order(table: Mapping[str, Any], states: Sequence[str]) -> dict[str, Any]:
     """By state and group, since the order of an initial state's entries can change a seed's numbers."""
-    return {key: table[key] for key in sorted(table, key=lambda x: (states.index(Kind.named(x).state), x))}
+    keys = sorted(table, key=lambda key: (states.index(Kind.named(key).state), key))
+    return {key: table[key] for key in keys}
 
 
 def initial_table(
@@ -65,14 +66,14 @@ def _typed(draft: Draft, rules: RuleSet, groups: Collection[str]) -> dict[str, A
 
 
 def _fills_groups(state: str, table: Mapping[str, Any]) -> bool:
-    """Then the groups' entries are meant to place every node, as in a scenario file."""
+    """Whether the state is listed by group. Such entries are meant to place every node, as in a file."""
     return any(Kind.named(key).state == state for key in table)
 
 
 def _usual(rules: RuleSet) -> dict[str, float]:
     """The first state has most nodes. The others start in each infection, or in what the rules need."""
     first, *others = rules.states
-    made, acting = made_states(rules.rules), {state for rule in rules.rules for state in rule.before}
+    made, acting = made_states(rules.rules), acting_states(rules.rules)
     seeds = (
         [strain.name for strain in strains_of(rules) if strain.name != first]
         or [state for state in others if state in rules.spreading][:1]

@@ -21,8 +21,10 @@ _MAX_KEYS, _MAX_CHARACTERS = 5000, 200_000
 
 def initial_values(system: System) -> dict[str, Any]:
     """Just the states that are listed: one more, even at 0, gives a seed other numbers."""
+    if not isinstance(system, RuleSystem):
+        return {}
     values = {}
-    for key, value in system.initial.document().items() if isinstance(system, RuleSystem) else ():
+    for key, value in system.initial.document().items():
         if isinstance(value, dict):
             values[f"initial.{key}.count"] = value["count"]
         else:
@@ -31,7 +33,7 @@ def initial_values(system: System) -> dict[str, Any]:
 
 
 def network_values(system: System) -> dict[str, Any]:
-    """Nothing for a network that came from a file."""
+    """The generator's keys. A network that came from a file has none."""
     if not (isinstance(system, NetworkedSystem) and (generator := system.generator)):
         return {}
     table = {"kind": generator.kind} | generator.model_dump()
@@ -61,18 +63,22 @@ def _written(value: Any) -> Any:
 
 
 def values_in(link: Mapping[str, Any]) -> dict[str, Any]:
-    """Those under 'set.', with their lists and tables read."""
+    """The values under 'set.', with their lists and tables read."""
     if len(link) > _MAX_KEYS or sum(len(f"{key}{x}") for key, x in link.items()) > _MAX_CHARACTERS:
         raise InputError(
             f"The link is too long. It may have {_MAX_KEYS:,} keys and {_MAX_CHARACTERS:,} characters."
         )
-    values = {key.removeprefix("set."): x for key, x in link.items() if key.startswith("set.")}
+    values = {key.removeprefix("set."): value for key, value in link.items() if key.startswith("set.")}
     return {key: read_value(key, value) for key, value in values.items()}
+
+
+def bad_value(key: str, value: object) -> InputError:
+    return InputError(f"{key} = {quote(value)} is not allowed. Give a number or a short text.")
 
 
 def read_value(key: str, value: Any) -> Any:
     if not isinstance(value, str | int | float):
-        raise InputError(f"{key} = {quote(value)} is not allowed. Give a number or a short text.")
+        raise bad_value(key, value)
     if not (key.startswith(("initial.", "network.")) and str(value).startswith(("[", "{"))):
         return value
     try:

@@ -25,7 +25,7 @@ def changed_network(source: Source, changes: Mapping[str, Any]) -> Source:
         if key not in _KEYS:
             raise unknown("key", f"network.{key}", [f"network.{name}" for name in _KEYS])
     require_no_file(changes)
-    _require_few(changes.get("nodes", 2))
+    _require_few_nodes(changes.get("nodes", 2))
     if changes.get("groups") == GIVEN:
         del changes["groups"]
     elif isinstance(source, GroupedGenerator) and "kind" in changes:
@@ -33,7 +33,7 @@ def changed_network(source: Source, changes: Mapping[str, Any]) -> Source:
     return changed_source(source, changes)
 
 
-def _require_few(nodes: Any) -> None:
+def _require_few_nodes(nodes: Any) -> None:
     """Some generators fill arrays just to check their keys, so this comes first."""
     count = validated(Complete, nodes=nodes).nodes
     if (size := room_for(count, 0)) > limits.MODEL_BYTES:
@@ -80,7 +80,7 @@ def _even_mixing(shares: Any) -> list[list[float]]:
 
 
 def groups_of(source: Source) -> tuple[str, ...]:
-    """Their names, without generating a network."""
+    """The names of a network's groups, found without generating it."""
     if isinstance(source, Generator):
         return tuple(source.groups) if isinstance(source, Blocks) else ()
     groups = source.read() if isinstance(source, GroupedGenerator) else source.build(0).groups

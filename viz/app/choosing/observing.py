@@ -25,7 +25,7 @@ def observe_table(
     groups: Collection[str],
     earlier: Mapping[str, str],
 ) -> dict[str, Any]:
-    """The typed ones, and the `earlier` ones that can still be read; by name."""
+    """The typed observables, and the `earlier` ones that can still be read, sorted by name."""
     typed = draft.table("observe")
     table = dict(sorted({**earlier, **typed}.items()))
     if len(table) > MAX_OBSERVABLES:
@@ -49,11 +49,12 @@ def observe_table(
 def _mistakes(
     table: Mapping[str, Any], rules: RuleSet, parameters: Collection[str], groups: Collection[str]
 ) -> dict[str, InputError]:
-    """Each is read by itself, with the others standing in as parameters."""
+    """The error of each faulty observable. Each is read by itself, with the others taken for parameters."""
     found = {}
     for name, text in table.items():
         try:
-            own = Observables.parse({name: text}, rules, (), [*parameters, *(x for x in table if x != name)])
+            others = [other for other in table if other != name]
+            own = Observables.parse({name: text}, rules, (), [*parameters, *others])
             require_groups(own.groups, groups)
             if rules.is_of_walkers:
                 require_suited(frozenset(), Initial(rules.states, {}, {}), own)
@@ -63,7 +64,7 @@ def _mistakes(
 
 
 def can_count_incidence(system: System) -> bool:
-    """Not if the scenario has its own use for the name."""
+    """It needs rules, room for one more observable, and no other use of the name in the scenario."""
     if not isinstance(system, RuleSystem) or "observe" not in system.free_keys():
         return False
     taken = [*system.observe.texts, *system.added.observables, *system.rules.states, *dict(system.params)]
@@ -81,7 +82,7 @@ def first_infected(rules: RuleSet) -> str:
 
 
 def counting_incidence(scenario: Scenario, on: bool) -> Scenario:
-    """With the incidence at the scenario's own sampling step, or without it."""
+    """The scenario with the incidence at its own sampling step, or without the incidence."""
     system = scenario.system
     assert isinstance(system, RuleSystem), "only rules count entries"
     table = {name: text for name, text in system.observe.texts.items() if name != INCIDENCE}

@@ -28,7 +28,7 @@ def words_in(texts: Iterable[object]) -> set[str]:
 def parameter_table(
     draft: Draft, lines: Mapping[int, Rule], rules: RuleSet, earlier: Mapping[str, float]
 ) -> dict[str, Any]:
-    """Those of the rules, and then those that only a typed observable reads."""
+    """The parameters of the rules, and then those that only a typed observable reads."""
     used = [name for rule in sorted_rules(rules.rules, rules.states) for name in rule.names]
     observed = words_in(draft.table("observe").values()) - set(rules.states)
     typed = _typed_values(draft, {*used, *observed}, rules.states)
@@ -43,8 +43,11 @@ def parameter_table(
                 _require_free(name)
         if error := _mistake(rule, values, rules):
             # A Mistake lies in the rule's own text. Any other error is that of one parameter's value.
-            blamed = [] if isinstance(error, Mistake) else [x for x in typed if f"with {x} = " in str(error)]
-            draft.note(draft.lines.get(blamed[0], line) if blamed else line, error)
+            blamed = [name for name in typed if f"with {name} = " in str(error)]
+            if blamed and not isinstance(error, Mistake):
+                draft.note(draft.lines.get(blamed[0], line), error)
+            else:
+                draft.note(line, error)
     return {name: draft.values[name] if name in typed else value for name, value in values.items()}
 
 

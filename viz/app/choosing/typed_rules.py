@@ -9,7 +9,7 @@ from ....core.rules.rule import OnPair, Rule
 from ....core.rules.rule_set import RuleSet, parser_for
 from .. import limits
 from .draft import Draft
-from .ordering import ordered_states, states_in
+from .ordering import acting_states, ordered_states, states_in
 
 _HOP = re.compile(r"[\w).\]]\s+hop$")
 
@@ -36,7 +36,10 @@ def _k_is_constant(rules: Iterable[Rule]) -> bool:
     for rule in rules:
         if any(reading.name == "n" for reading in rule.readings):
             return False
-        found |= rule.clock.rate.text == "k" if isinstance(rule.clock, AtRate) else "k" in rule.names
+        if isinstance(rule.clock, AtRate):
+            found |= rule.clock.rate.text == "k"
+        else:
+            found |= "k" in rule.names
     return found
 
 
@@ -45,7 +48,9 @@ def read_rules(draft: Draft) -> dict[int, Rule]:
     if not draft.rules:
         draft.note(0, "There is no rule. Write one on each line, like S + I -> I + I @ beta.")
     walkers = "walkers" in draft.values or need_walkers(draft.rules.values())
-    parse, rules, states = parser_for(walkers), {}, set()
+    parse = parser_for(walkers)
+    rules: dict[int, Rule] = {}
+    states: set[str] = set()
     for line, text in draft.rules.items():
         try:
             rules[line] = parse(text)
@@ -57,7 +62,10 @@ def read_rules(draft: Draft) -> dict[int, Rule]:
         if len(rules) > limits.RULES or len(states) > limits.STATES:
             draft.note(line, f"The page takes {limits.RULES} rules on {limits.STATES} states. Use fewer.")
             raise draft.refusal()
-    declared = {*draft.parameters, *states, *(["k"] if _k_is_constant(rules.values()) else [])}
+    declared = {*draft.parameters, *states}
+    if _k_is_constant(rules.values()):
+        declared.add("k")
+    # Whether `t` and `k` are the time and the degree depends on these names, so the rules are read again.
     for line in rules:
         with draft.noting(line):
             rules[line] = parse(draft.rules[line], declared)
@@ -91,7 +99,7 @@ def with_states(draft: Draft, rules: Mapping[int, Rule]) -> RuleSet:
 
 def _note_slips(draft: Draft, rules: Mapping[int, Rule]) -> None:
     """A state that no rule acts on, and that differs from another only in case, is most likely that one."""
-    acting = sorted({state for rule in rules.values() for state in rule.before})
+    acting = sorted(acting_states(rules.values()))
     for line, rule in rules.items():
         for state in states_in(rule):
             twins = [other for other in acting if other.casefold() == state.casefold()]
