@@ -52,7 +52,8 @@ def VisitedPage(first: str | Hosted, served: bool) -> Any:
 
     def connect() -> Any:
         widget = cast(PageWidget, solara.get_widget(element))
-        visit, left = Visit(first, widget.send, new_stage() if served else None), threading.Event()
+        visit = Visit(first, widget.send, new_stage() if served else None)
+        left = threading.Event()
 
         def receive(_: Any, request: Any, buffers: Any) -> None:
             visit.handle(request, buffers or ())

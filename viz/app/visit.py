@@ -15,12 +15,11 @@ from .background import tasks, uploads
 from .background.work import BackgroundWork
 from .choosing.choice import Choice
 from .choosing.editor import BadRules
+from .choosing.observing import INCIDENCE
 from .own.hosted import Hosted
 from .playing.description import description, editing, values
 from .playing.live import Live
 from .playing.stage import Frame, Stage
-
-INCIDENCE = "incidence"
 
 _CHARTED = 600  # samples that the page's chart holds
 _LOG = logging.getLogger(__name__)
@@ -39,12 +38,15 @@ class Visit:
         self._first = first if isinstance(first, str) else first.scenario.name
         self._hosted = {} if isinstance(first, str) else {self._first: first}
         self._host_scenarios = {name: own.scenario for name, own in self._hosted.items()}
-        self._send, self._stage, self._work = send, stage or Stage(), BackgroundWork(self._reply)
-        self._lock, self._archive = threading.RLock(), b""
+        self._send = send
+        self._stage = stage or Stage()
+        self._work = BackgroundWork(self._reply)
+        self._lock = threading.RLock()
         self._choice: Choice | None = None
-        self._wanted: tuple[str, ...] = ()
-        self._shown: dict[str, Any] = {}
-        self._results: dict[str, dict[str, Any]] = {}
+        self._wanted: tuple[str, ...] = ()  # the optional curves that are switched on
+        self._shown: dict[str, Any] = {}  # the stage's description of its run
+        self._results: dict[str, dict[str, Any]] = {}  # the latest verdict and diagram
+        self._archive = b""  # the latest verdict's result folder, zipped
 
     @property
     def choice(self) -> Choice:
@@ -54,12 +56,13 @@ class Visit:
 
     @property
     def live(self) -> Live:
-        """Only if the stage is in this process."""
+        """The run. It can be reached only if the stage is in this process."""
         return self._stage.live
 
     def handle(self, request: Mapping[str, Any], buffers: Sequence[Any] = ()) -> None:
         """Each request ends with a reply that is `done`, so the page knows when to send the next."""
-        name, keywords = request.get("do"), {key: value for key, value in request.items() if key != "do"}
+        name = request.get("do")
+        keywords = {key: value for key, value in request.items() if key != "do"}
         if frame := self._guarded(lambda: getattr(self, f"do_{name}")(*buffers, **keywords), name):
             self._show(frame, done=True)
         else:
@@ -91,7 +94,7 @@ class Visit:
             self._choice = None
 
     def do_open(self, link: Mapping[str, Any]) -> Frame:
-        """A link that cannot be followed leaves the present run, or else the first scenario."""
+        """If the link cannot be followed, the present run stays. Without one, the first scenario opens."""
         try:
             choice = Choice.linked(link, self._first, self._host_scenarios)
             return self._begin(choice, str(link.get("also", "")).split(",")[:10], fresh=True)
@@ -116,10 +119,12 @@ class Visit:
         if key not in choice.scenario.system.live_keys():
             return self._begin(choice, self._wanted)
         self._stage.retune({key: getattr(choice.scenario.params, key)})
-        self._choice, arms = choice, self._shown["arms"]
+        earlier_arms = self._shown["arms"]
+        self._choice = choice
         self._shown = self._stage.description()
-        self._describe(restarted=arms != self._shown["arms"])
-        return self._stage.repeat(_CHARTED) if arms != self._shown["arms"] else None
+        arms_changed = self._shown["arms"] != earlier_arms
+        self._describe(restarted=arms_changed)
+        return self._stage.repeat(_CHARTED) if arms_changed else None
 
     def do_also(self, name: str, on: bool) -> Frame:
         """Follow one of the optional things from the start, or leave it out."""
@@ -131,8 +136,11 @@ class Visit:
         return self._begin(self.choice, [*others, name] if on else others)
 
     def _optional(self) -> dict[str, bool]:
+        """What can be added to the chart, each with whether it is on."""
         found = {name: name in self._wanted for name in self._shown["optional"]}
-        return found | ({INCIDENCE: self.choice.incidence} if self.choice.offers_incidence() else {})
+        if self.choice.offers_incidence():
+            found[INCIDENCE] = self.choice.incidence
+        return found
 
     def do_align(self) -> Frame:
         self._stage.align()
@@ -201,17 +209,22 @@ class Visit:
         made_with = values(self.choice)
 
         def show(found: tuple[dict[str, Any], bytes]) -> None:
-            self._archive = found[1]
-            self._give("verdict", found[0] | {"values": made_with})
+            verdict, self._archive = found
+            self._show_result("verdict", verdict | {"values": made_with})
 
         self._work.start("verdict", tasks.verdict, [self.choice.study().set(replicates=replicates)], show)
 
     def do_diagram(self, theory: str, key: str, low: Any, high: Any) -> None:
-        made_with = {"values": values(self.choice)}
-        arguments = [self.choice.study(), str(theory), str(key), f"{low}:{high}"]
-        self._work.start("diagram", tasks.diagram, arguments, lambda x: self._give("diagram", x | made_with))
+        made_with = values(self.choice)
 
-    def _give(self, kind: str, result: dict[str, Any]) -> None:
+        def show(diagram: dict[str, Any]) -> None:
+            self._show_result("diagram", diagram | {"values": made_with})
+
+        arguments = [self.choice.study(), str(theory), str(key), f"{low}:{high}"]
+        self._work.start("diagram", tasks.diagram, arguments, show)
+
+    def _show_result(self, kind: str, result: dict[str, Any]) -> None:
+        """It is kept, to be sent again to a page that reconnects."""
         self._results[kind] = result
         self._reply(kind, **result)
 
@@ -238,7 +251,10 @@ class Visit:
             choice = self.choice.with_network(GivenNetwork(found.network, str(given)))
             self._show(self._begin(choice, self._wanted))
 
-        self._work.start("upload", uploads.read, [given], lambda x: self._guarded(lambda: use(x), "upload"))
+        def use_guarded(found: uploads.Outcome) -> None:
+            self._guarded(lambda: use(found), "upload")
+
+        self._work.start("upload", uploads.read, [given], use_guarded)
 
     def do_cancel(self) -> None:
         self._work.cancel()

@@ -19,7 +19,7 @@ from ...core.progress import progress_bar
 from ...scenarios.plan import Plan
 from ...scenarios.run import AGENTS
 from ..app.playing.live import Live
-from ..app.playing.scenes import Painter, require_drawable
+from ..app.playing.scenes import Painter, Scene, require_drawable
 from ..plots.style import AGENTS_COLOR, literal, theory_styles, tidy, wrapped
 from .space import SpaceDrawer
 
@@ -47,12 +47,13 @@ def checked_file(path: str | PathLike[str], overwrite: bool) -> Path:
 
 
 class Movie:
-    """It shows itself in a notebook. It is of the first replicate, as the live page is."""
+    """A movie of the first replicate, which is also the live page's. It shows itself in a notebook."""
 
     def __init__(
         self, plan: Plan, observable: str | None, frames: Any, fps: Any, progress: bool | None = None
     ) -> None:
-        options, plan = validated(_Options, frames=frames, fps=fps), plan.resolved()
+        options = validated(_Options, frames=frames, fps=fps)
+        plan = plan.resolved()
         require_drawable(plan.system)
         if plan.settings.vary:
             raise InputError("A sweep has no single course. Set the varied keys to one value each.")
@@ -61,12 +62,12 @@ class Movie:
         self.name, self.fps, self.observable = plan.name, options.fps, observable or live.headline
         if self.observable not in live.numbers:
             raise unknown("observable", self.observable, live.numbers)
-        self.unit, steps = (
-            live.setup.observables[self.observable],
-            math.ceil(plan.settings.until / plan.every - 1e-9),
-        )
+        self.unit = live.setup.observables[self.observable]
+        steps = math.ceil(plan.settings.until / plan.every - 1e-9)
         self.shown = np.unique(np.linspace(0, steps, options.frames).round().astype(int)).tolist()
-        self.times, self.scenes, self.curves = [], [], {arm: [] for arm in (AGENTS, *live.followers)}
+        self.times: list[float] = []
+        self.scenes: list[Scene] = []
+        self.curves: dict[str, list[float]] = {arm: [] for arm in (AGENTS, *live.followers)}
         with progress_bar("Running", steps, progress) as tell:
             for step in range(steps + 1):
                 if step:
@@ -87,7 +88,8 @@ class Movie:
         try:
             file.parent.mkdir(parents=True, exist_ok=True)
             with tempfile.TemporaryDirectory(dir=file.parent) as aside:
-                self._write(draft := Path(aside, f"movie{file.suffix.lower()}"))
+                draft = Path(aside, f"movie{file.suffix.lower()}")
+                self._write(draft)
                 draft.replace(file)
         except OSError as error:
             raise InputError(f"{file} cannot be written: {error.strerror}. Choose another place.") from None
@@ -111,16 +113,27 @@ class Movie:
                 figure.set_layout_engine("none")  # so that nothing shifts between the frames
                 tell(1)
 
+    def _coinciding(self, theories: list[str]) -> dict[str, list[str]]:
+        """The theories that have a curve, grouped under the first one that has the same."""
+        groups: dict[str, list[str]] = {}
+        for arm in theories:
+            curve = self.curves[arm]
+            if not np.isfinite(curve).any():
+                continue
+            for first, group in groups.items():
+                if np.allclose(self.curves[first], curve, rtol=1e-4, atol=1e-6, equal_nan=True):
+                    group.append(arm)
+                    break
+            else:
+                groups[arm] = [arm]
+        return groups
+
     def _curves_on(self, ax: Any) -> dict[str, Any]:
-        """Drawn whole at first, which sets the axes. Theories that coincide share a line."""
-        styles, names = theory_styles(list(self.curves)[1:]), {AGENTS: [f"{AGENTS}, one run"]}
-        for arm, values in list(self.curves.items())[1:]:
-            twins = (
-                x for x in list(names)[1:] if np.allclose(self.curves[x], values, 1e-4, 1e-6, equal_nan=True)
-            )
-            if np.isfinite(values).any():
-                names.setdefault(next(twins, arm), []).append(arm)
+        """Draw the curves whole, which sets the axes. Theories that coincide share a line."""
+        theories = [arm for arm in self.curves if arm != AGENTS]
+        styles = theory_styles(theories)
         styles[AGENTS] = {"color": AGENTS_COLOR, "linewidth": 1.2}
+        names = {AGENTS: [f"{AGENTS}, one run"]} | self._coinciding(theories)
         lines = {
             arm: ax.plot(self.times, self.curves[arm], label=literal(" = ".join(labels)), **styles[arm])[0]
             for arm, labels in names.items()

@@ -57,8 +57,16 @@ class SpaceDrawer:
         self.ax.imshow(self.colors[codes], extent=(0, 1, bottom, 0), interpolation="nearest")
 
     def _scatter(self, places: np.ndarray, codes: np.ndarray, **style: Any) -> None:
-        order, size = np.argsort(codes, kind="stable"), np.clip(15_000 / max(len(codes), 1), 2, 60)
-        self.ax.scatter(*places[order].T, s=size, c=self.colors[codes[order]], **{"linewidths": 0} | style)
+        order = np.argsort(codes, kind="stable")
+        size = np.clip(15_000 / max(len(codes), 1), 2, 60)
+        style.setdefault("linewidths", 0)
+        self.ax.scatter(*places[order].T, s=size, c=self.colors[codes[order]], **style)
+
+    def _lines(self, ends: np.ndarray) -> None:
+        """The more there are, the fainter."""
+        shade = min(0.35, 8 / np.sqrt(len(ends) + 1))
+        lines = LineCollection(list(ends), colors="#282828", alpha=shade, linewidths=0.5, zorder=0)
+        self.ax.add_collection(lines)
 
     def _image(self, frame: int, about: Any, codes: np.ndarray) -> None:
         self._show(codes.reshape(round(codes.size**0.5), -1))
@@ -69,20 +77,17 @@ class SpaceDrawer:
             self.ax.scatter(*np.transpose(marks), marker="+", color="#8fdcff", linewidths=0.8)
 
     def _strip(self, frame: int, about: Any, row: np.ndarray) -> None:
-        self._show(
-            np.array([parts[0] for _, parts in self.scenes[: frame + 1]]), (frame + 1) / len(self.scenes)
-        )
+        rows_so_far = np.array([parts[0] for _, parts in self.scenes[: frame + 1]])
+        self._show(rows_so_far, bottom=(frame + 1) / len(self.scenes))
 
     def _dots(self, frame: int, about: Any, codes: np.ndarray, places: np.ndarray) -> None:
-        self._scatter(places / 65535, codes)
+        self._scatter(places / FULL, codes)
 
     def _agents(self, frame: int, about: Any, codes: np.ndarray, *lengths: np.ndarray) -> None:
         """A movie has no portrayal, so a mark is a circle or has the shape of a cell."""
         self._show_key(about)
         places, widths, ends = (part / FULL for part in lengths)
-        lines = list(ends.reshape(-1, 2, 2))
-        shade = min(0.35, 8 / np.sqrt(len(lines) + 1))
-        self.ax.add_collection(LineCollection(lines, colors="#282828", alpha=shade, linewidths=0.5, zorder=0))
+        self._lines(ends.reshape(-1, 2, 2))
         styles = [about["styles"][code] for code in codes.tolist()]
         outlines = [
             place + width * _OUTLINES[shape]
@@ -97,13 +102,12 @@ class SpaceDrawer:
 
     def _network(self, frame: int, about: Any, codes: np.ndarray, links: np.ndarray | None = None) -> None:
         """The nodes stay where the first links put them."""
-        self._links = self._links if links is None else links
+        if links is not None:
+            self._links = links
         if not self._places.size:
             graph = networkx.empty_graph(codes.size)
             graph.add_edges_from(self._links.tolist())
             places = np.array(list(networkx.spring_layout(graph, seed=0, iterations=30).values()))
             self._places = 0.03 + 0.94 * (places - places.min(axis=0)) / np.ptp(places, axis=0).clip(1e-9)
-        shade = min(0.35, 8 / np.sqrt(len(self._links) + 1))
-        lines = list(self._places[self._links.astype(int)])
-        self.ax.add_collection(LineCollection(lines, colors="#282828", alpha=shade, linewidths=0.5, zorder=0))
+        self._lines(self._places[self._links.astype(int)])
         self._scatter(self._places, codes, edgecolors="#00000066", linewidths=0.4)

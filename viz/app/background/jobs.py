@@ -24,7 +24,7 @@ _ENVIRONMENT = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "PYTHONWARN
 
 
 class Job:
-    """Calls `report` with 'progress' now and then, and unless cancelled with 'done' or 'error'."""
+    """Calls `report` with 'progress' now and then, and at last with 'done' or 'error', unless cancelled."""
 
     def __init__(self, work: Callable[..., Any], arguments: Any, report: Callable[[str, Any], Any]) -> None:
         self._report, self._cancelled = report, threading.Event()

@@ -11,6 +11,7 @@ import warnings
 import zipfile
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from itertools import pairwise
 from typing import Any
 
 import pandas as pd
@@ -31,7 +32,8 @@ Progress = Callable[[str, float], Any]
 
 
 def zipped(files: Mapping[str, bytes]) -> bytes:
-    with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in files.items():
             archive.writestr(name, content)
     return file.getvalue()
@@ -43,15 +45,17 @@ def verdict(progress: Progress, scenario: Scenario) -> tuple[dict[str, Any], byt
     progress("Writing the report", 1)
     with tempfile.TemporaryDirectory() as folder:
         archive = zipped({path.name: path.read_bytes() for path in result.save(folder).iterdir()})
-    return {
+    glance_table = glance.glance_table(result)
+    shown = {
         "heading": f"{scenario.name}: {conclusions.heading(result)}",
         "best": glance.advice(result),
         "conclusions": conclusions.conclusions(result),
         "remarks": [*(own["text"] for own in result.outcome.diagnoses), *conclusions.cautions(result)],
-        "glance": None if (table := glance.glance_table(result)) is None else _rows(table),
+        "glance": None if glance_table is None else _rows(glance_table),
         "ladder": _ladder(result),
         "tables": [[caption, _rows(table)] for caption, table in display.tables(result)],
-    }, archive
+    }
+    return shown, archive
 
 
 def _rows(table: pd.DataFrame) -> list[list[str]]:
@@ -71,47 +75,68 @@ def _ladder(result: Result) -> dict[str, Any] | None:
 
 
 def diagram(progress: Progress, scenario: Scenario, theory: str, key: str, span: str) -> dict[str, Any]:
+    """A bifurcation diagram. Each of its `parts` is a stretch of a branch, all stable or all unstable."""
     progress("Following the steady states", 0)
     name, chosen = diagrams.chosen_theory(scenario, theory or None)
-    found, parts = chosen.bifurcate({key: span}), []
+    found = chosen.bifurcate({key: span})
+    parts = []
     for branch in found.branches:
         changes = [n for n in range(1, branch.stable.size) if branch.stable[n] != branch.stable[n - 1]]
-        for first, last in zip([0, *changes], [*changes, branch.stable.size], strict=True):
-            label, x = (
-                "stable" if branch.stable[first] else "unstable",
-                branch.parameters[key][first : last + 1],
-            )
-            parts.append({o: curve(label, x, y[first : last + 1]) for o, y in branch.observables.items()})
-    about = {"theory": name, "key": key, "range": found.ranges[key], "parts": parts}
-    remarks = [*found.notes, *found.failures]  # the page prints both alike
-    return about | {"points": found.document()["special_points"], "failures": remarks}
+        for first, last in pairwise([0, *changes, branch.stable.size]):
+            label = "stable" if branch.stable[first] else "unstable"
+            stretch = slice(first, last + 1)  # with the first point of the next, so that the curves join
+            x = branch.parameters[key][stretch]
+            parts.append({shown: curve(label, x, y[stretch]) for shown, y in branch.observables.items()})
+    return {
+        "theory": name,
+        "key": key,
+        "range": found.ranges[key],
+        "parts": parts,
+        "points": found.document()["special_points"],
+        "failures": [*found.notes, *found.failures],  # the page prints both alike
+    }
+
+
+def _end_with_server() -> None:
+    """Have this process end when its standard input closes, which it does if the server ends."""
+    # On Windows, waiting on standard input itself can block an import.
+    from_server = os.dup(0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+
+    def wait() -> None:
+        os.read(from_server, 1)
+        os._exit(1)
+
+    threading.Thread(target=wait, daemon=True).start()
+
+
+def _limit_resources() -> None:
+    with suppress(AttributeError, OSError):  # not every system has these
+        os.nice(10)  # pyright: ignore[reportAttributeAccessIssue]
+        process = psutil.Process()
+        most = process.memory_info().vms + int(limits.JOB_BYTES)
+        process.rlimit(psutil.RLIMIT_AS, (most, most))  # pyright: ignore[reportAttributeAccessIssue]
 
 
 def _serve() -> None:
-    replies, last = os.fdopen(os.dup(1), "wb"), ("", 0.0)
+    replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever is printed must not get among the replies
+    last_description, last_time = "", 0.0
 
     def reply(*message: Any) -> None:
         pickle.dump(message, replies)
         replies.flush()
 
     def progress(description: str, share: float) -> None:
-        nonlocal last
-        if description != last[0] or time.monotonic() > last[1] + 0.2:
-            last = description, time.monotonic()
+        nonlocal last_description, last_time
+        if description != last_description or time.monotonic() > last_time + 0.2:
+            last_description, last_time = description, time.monotonic()
             reply("progress", (description, share))
 
     sys.path += [folder for folder in pickle.load(sys.stdin.buffer) if folder not in sys.path]
     work, arguments = pickle.load(sys.stdin.buffer)
-    # The pipe closes if the server ends. On Windows, waiting on standard input itself can block an import.
-    from_server = os.dup(0)
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    threading.Thread(target=lambda: (os.read(from_server, 1), os._exit(1)), daemon=True).start()
-    with suppress(AttributeError, OSError):  # not every system has these
-        os.nice(10)  # pyright: ignore[reportAttributeAccessIssue]
-        process = psutil.Process()
-        most = process.memory_info().vms + int(limits.JOB_BYTES)
-        process.rlimit(psutil.RLIMIT_AS, (most, most))  # pyright: ignore[reportAttributeAccessIssue]
+    _end_with_server()
+    _limit_resources()
     warnings.simplefilter("ignore")
     try:
         with reported("The work"):

@@ -17,7 +17,7 @@ _MAX_OFFERED = 100
 
 
 class Upload(NamedTuple):
-    """The names in `options` and `table` only label the bytes. `table` has the nodes' groups."""
+    """A network's file, and perhaps a `table` of its nodes' groups. Their names only label the bytes."""
 
     options: ReadOptions
     data: bytes
@@ -25,7 +25,7 @@ class Upload(NamedTuple):
     table_data: bytes
 
     def __str__(self) -> str:
-        """It differs when the files or the way to read them do."""
+        """A label that changes whenever the files do, or the way in which they are read."""
         keys = self.options.model_dump(exclude_none=True, exclude={"file"})
         if self.table:
             keys["groups"] = " ".join(filter(None, [self.table.file, self.table.column]))
@@ -81,15 +81,15 @@ def read(progress: Callable[[str, float], Any], given: Upload) -> Outcome:
 
 def _columns(given: Upload) -> dict[str, list[str]]:
     plain = given.options.replace(**dict.fromkeys(NetworkKeys.model_fields))
-    links = _known(lambda: read_file(plain.replace(time=_ABSENT, duration=1), given.data))
+    links = _columns_offered(lambda: read_file(plain.replace(time=_ABSENT, duration=1), given.data))
     if table := given.table:
-        nodes = _known(lambda: read_groups(table.replace(column=_ABSENT), (), given.table_data))
+        nodes = _columns_offered(lambda: read_groups(table.replace(column=_ABSENT), (), given.table_data))
     else:
-        nodes = _known(lambda: read_file(plain.replace(groups=_ABSENT), given.data))
+        nodes = _columns_offered(lambda: read_file(plain.replace(groups=_ABSENT), given.data))
     return {"weight": list(dict.fromkeys([*links, COUNT])), "time": links, "groups": nodes}
 
 
-def _known(ask_for_absent: Callable[[], object]) -> list[str]:
+def _columns_offered(ask_for_absent: Callable[[], object]) -> list[str]:
     """Asked for a column that a file lacks, the reader of every format says which ones it has."""
     try:
         ask_for_absent()

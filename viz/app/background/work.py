@@ -21,14 +21,16 @@ class BackgroundWork:
 
         def report(kind: str, content: Any) -> None:
             if kind == "progress":
-                return self._tell(what, *content)
+                self._tell(what, *content)
+                return
             self._tell("", "", 0)
             if kind == "error":
                 self._reply("error", text=content, request=what)
             else:
                 then(content)
 
-        self.cancel(f", to start another {what}" if what == self.status["what"] else f", to start the {what}")
+        article = "another" if what == self.status["what"] else "the"
+        self.cancel(f", to start {article} {what}")
         self._tell(what, "Starting", 0)
         self._job = Job(work, arguments, report)
 

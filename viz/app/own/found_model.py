@@ -25,18 +25,18 @@ _SUPPLIED = (*SEEDS, "simulator")
 
 
 def scenario_of_model(names: Mapping[str, Any], path: Path, values: Mapping[str, Any]) -> Scenario:
-    """`values` go over the arguments with which the file made its model."""
+    """`values` override the arguments with which the file made its model."""
     kind = _model_class(names)
     keywords = _arguments(kind, names, path) | dict(values)
     seed = seed_among(keywords)
-    keywords = {name: plain(x) for name, x in keywords.items() if name not in _SUPPLIED}
+    keywords = {name: plain(value) for name, value in keywords.items() if name not in _SUPPLIED}
     if issubclass(kind, HandWrittenModel):
         settings = {
             key: keywords.pop(key) for key in ("network", "engine", "every", "until") if key in keywords
         }
         return define(model=kind, parameters=keywords, seed=seed, **settings)
-    parameters = {name: x for name, x in keywords.items() if type(x) in PLAIN_TYPES}
-    bound = {name: x for name, x in keywords.items() if name not in parameters}
+    parameters = {name: value for name, value in keywords.items() if type(value) in PLAIN_TYPES}
+    bound = {name: value for name, value in keywords.items() if name not in parameters}
     return define(model=partial(kind, **bound) if bound else kind, parameters=parameters, seed=seed)
 
 
@@ -46,12 +46,14 @@ def seed_among(values: Mapping[str, Any]) -> int | None:
 
 
 def _model_class(names: Mapping[str, Any]) -> type[mesa.Model]:
-    """That of a model that the file has made, or else the one that it defines, or else imports."""
-    made = [type(x) for x in names.values() if isinstance(x, mesa.Model)]
-    classes = [x for x in names.values() if isinstance(x, type) and issubclass(x, mesa.Model)]
-    classes = [x for x in classes if not is_library(x.__module__)]
-    classes = [x for x in classes if not any(x in other.__mro__[1:] for other in classes)]
-    found = list(dict.fromkeys(made or [x for x in classes if x.__module__ == RUN_NAME] or classes))
+    """The class of a model that the file has made, or else the one that it defines, or else imports."""
+    made = [type(value) for value in names.values() if isinstance(value, mesa.Model)]
+    classes = [value for value in names.values() if isinstance(value, type) and issubclass(value, mesa.Model)]
+    own = [kind for kind in classes if not is_library(kind.__module__)]
+    bases = {base for kind in own for base in kind.__mro__[1:]}
+    most_derived = [kind for kind in own if kind not in bases]
+    defined_here = [kind for kind in most_derived if kind.__module__ == RUN_NAME]
+    found = list(dict.fromkeys(made or defined_here or most_derived))
     if not found:
         raise InputError(
             "It defines neither `scenario` nor a Mesa model. Add a line like "
@@ -71,7 +73,7 @@ def _model_class(names: Mapping[str, Any]) -> type[mesa.Model]:
 
 
 def _arguments(kind: type, names: Mapping[str, Any], path: Path) -> dict[str, Any]:
-    """Those of a top-level line like `model = MyModel(50, width=10)`. A model does not remember them."""
+    """The arguments in a top-level line like `model = MyModel(50, width=10)`. A model does not keep them."""
     calls = [
         line.value
         for line in ast.parse(path.read_bytes()).body
@@ -91,9 +93,8 @@ def _evaluated(call: ast.Call, kind: type, names: Mapping[str, Any], path: Path)
         return dict(zip(inspect.signature(kind).parameters, arguments, strict=False)) | keywords
 
     noting = ast.Expression(ast.Call(ast.Name("__note__", ast.Load()), call.args, call.keywords))
-    given = eval(
-        compile(ast.fix_missing_locations(noting), path.absolute(), "eval"), {**names, "__note__": note}
-    )
+    code = compile(ast.fix_missing_locations(noting), path.absolute(), "eval")
+    given = eval(code, {**names, "__note__": note})
     if any(base.__module__.startswith("mesa.experimental") for base in type(given.get(SCENARIO)).__mro__):
         held = vars(given.pop(SCENARIO))  # Mesa 3.5's Scenario, whose values are parameters too
         given = {name: x for name, x in held.items() if type(plain(x)) in PLAIN_TYPES} | given

@@ -23,7 +23,7 @@ Portrayal = Callable[[Any], Any]
 
 @dataclass(frozen=True)
 class Hosted:
-    """`controls` has, by a parameter's name, the keys that go over its usual control."""
+    """`controls` has, by a parameter's name, the keys that override those of its usual control."""
 
     scenario: Scenario
     portrayal: Portrayal | None = None
@@ -35,7 +35,7 @@ def opened(
 ) -> str | Hosted:
     """A name in the catalogue, or else the scenario with its files read.
 
-    `agent_portrayal` goes over a file's own. With one, a scenario of the catalogue is hosted too.
+    `agent_portrayal` overrides a file's own. With one, a scenario of the catalogue is hosted too.
     """
     _require_function(agent_portrayal)
     source = catalogue.FIRST if source is None else source
@@ -62,7 +62,8 @@ def _python_file(path: Path, portrayal: Portrayal | None) -> Hosted:
         _require_function(portrayal)
     if scenario.name == Settings().name:
         scenario = scenario.set({"settings.name": path.stem})
-    controls = {name: control for name, control in controls.items() if name in scenario.system.keys()}  # noqa: SIM118
+    keys = scenario.system.keys()
+    controls = {name: control for name, control in controls.items() if name in keys}
     return Hosted(scenario.loaded(), portrayal, controls)
 
 

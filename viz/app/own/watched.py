@@ -1,7 +1,6 @@
 """What the page steps: one of our models, or any Mesa model behind the same few members."""
 
 import math
-from dataclasses import dataclass
 from typing import Any
 
 from ....agents import mesa_driver
@@ -11,14 +10,6 @@ from ....scenarios.systems.mesa_system import MesaSetup
 from ....scenarios.systems.setup import Setup
 from .collected import Trimmer
 from .mistakes import reported
-
-
-@dataclass(frozen=True)
-class MesaView:
-    """It stands in for a snapshot. It is not a copy, so it must be drawn before the next step."""
-
-    t: float
-    model: Any
 
 
 class WatchedMesaModel:
@@ -32,7 +23,7 @@ class WatchedMesaModel:
         self._failure: str | None = None
         self._isolation = mesa_driver.Isolation(rng)
         with reported("The model"):
-            _ = setup.sample  # the page reads it later, where a mistake would not be reported so
+            _ = setup.sample  # built now, so that a mistake in the user's code is reported with its line
             with self._isolation.turn():
                 self.model = setup.stock_model(rng, "mesa", every, None)
                 self._observer = mesa_driver.observer(self.model)
@@ -70,9 +61,6 @@ class WatchedMesaModel:
 
     def census(self) -> Observation:
         return self._observation
-
-    def snapshot(self) -> MesaView:
-        return MesaView(self.t, self.model)
 
     def discard(self) -> None:
         if isolation := vars(self).get("_isolation"):

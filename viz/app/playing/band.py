@@ -33,7 +33,7 @@ class Band:
         self.covariance = np.zeros((size, size))
 
     def step(self, state: np.ndarray, time: float, every: float) -> None:
-        """On from the theory's `state` at that time."""
+        """Advance by one sample, from the theory's `state` at that time."""
         sample = next(self._samples, None)
         if sample is None:
             self._samples = self._ahead(state, time + every * np.arange(_AHEAD + 1))
@@ -41,6 +41,7 @@ class Band:
         self.covariance, self.deviations = sample
 
     def _ahead(self, state: np.ndarray, times: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """The covariance and the deviations at each of the times after the first."""
         system = self.system
         system.start = state
         path = system.path(times)

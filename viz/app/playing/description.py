@@ -38,7 +38,7 @@ def editing(choice: Choice) -> dict[str, Any]:
 
 
 def values(choice: Choice) -> dict[str, str]:
-    """All that a visitor can change within one model, as text. A result carries those of its time."""
+    """All that a visitor can change within one model, as text. A result keeps those that it was made with."""
     system = choice.scenario.system
     found = {control["key"]: control["value"] for control in controls(system, choice.usual.system)}
     found["seed"] = choice.scenario.settings.seed

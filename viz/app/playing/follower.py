@@ -8,7 +8,7 @@ from ....meanfield.solvers import states
 from ....meanfield.theory import Theory
 
 _AHEAD = 1000  # samples that one solver is set up for
-_PATIENCE = 5000
+_PATIENCE = 5000  # solver steps that one sample may take
 
 
 class Follower:
@@ -25,4 +25,5 @@ class Follower:
             self._path = states(self.theory, self.state, time + every * np.arange(_AHEAD), _PATIENCE)
             next(self._path)  # the first is the present state
             state = next(self._path)
-        self.state, self.now, self.before = state, self.theory.observe(state), self.now
+        self.before, self.now = self.now, self.theory.observe(state)
+        self.state = state

@@ -50,9 +50,8 @@ class Live:
         self.numbers = [name for name in self.setup.observables if name not in self.setup.distributions]
         if not self.numbers:
             raise InputError("The model reports only lists. Give it a reporter that is a single number.")
-        self.headline = next(
-            (m.observable for m in measures if m.observable in self.numbers), self.numbers[0]
-        )
+        measured = [measure.observable for measure in measures if measure.observable in self.numbers]
+        self.headline = (measured or self.numbers)[0]
         self.chaotic = isinstance(measures[0], ReturnMap)
         self.samples: deque[tuple[float, dict[str, list[float]]]] = deque(maxlen=KEPT)
         self.followers: dict[str, Follower] = {}
@@ -61,21 +60,22 @@ class Live:
         self._sample()
 
     def start_theories(self, carried: Mapping[str, Follower] | None = None) -> None:
-        """From the agents' present state, unless an earlier state is `carried` and still fits."""
+        """Start each from the agents' present state, unless its earlier one is `carried` and still fits."""
+        carried = carried or {}
         census, offered = self.model.census(), self._offered()
         self.arms, self.followers = [AGENTS, *offered], {}
         self.remarks: dict[str, str] = {}
         for arm, theory in offered.items():
             if isinstance(theory, Theory):
-                self._follow(arm, theory, census, (carried or {}).get(arm))
-        self._start_band(offered, census, carried or {})
+                self._follow(arm, theory, census, carried.get(arm))
+        self._start_band(offered, census, carried)
 
     def _offered(self) -> dict[str, Theory | str]:
         offered, later = self.scenario.chosen_theories(self.setup), self.setup.later_theories()
         if self.scenario.settings.theories is not None:
             later = []
         self.optional = [arm for arm in later if isinstance(offered.get(arm), Theory)]
-        return {arm: x for arm, x in offered.items() if arm not in later or arm in self.wanted}
+        return {arm: theory for arm, theory in offered.items() if arm not in later or arm in self.wanted}
 
     def _follow(self, arm: str, theory: Theory, census: Observation, earlier: Follower | None) -> None:
         cost = cost_of(theory, self.model.every)
@@ -96,7 +96,7 @@ class Live:
     def _start_band(
         self, offered: Mapping[str, Theory | str], census: Observation, carried: Mapping[str, Follower]
     ) -> None:
-        """Around the main theory, if that has noise."""
+        """The band lies around the main theory, or if that has no noise, around the first that has."""
         noisy = [arm for arm in self.followers if has_noise(offered[arm])]
         self.band_arm = max(noisy, key=lambda arm: arm == self.setup.main_theory, default=None)
         earlier, self.band = self.band, None
@@ -105,9 +105,8 @@ class Live:
         self.optional.append(BAND)
         if BAND not in self.wanted:
             return
-        goes_on = (
-            self.band_arm in carried and carried[self.band_arm].state is self.followers[self.band_arm].state
-        )
+        before = carried.get(self.band_arm)
+        goes_on = before is not None and before.state is self.followers[self.band_arm].state
         if goes_on and not earlier:
             self.remarks[BAND] = "It has ended. Press Reset or Align theories to see it again."
             return
@@ -180,6 +179,7 @@ class Live:
             rows = [(time, *values[arm]) for time, values in self.samples if arm in values]
             if rows:
                 times, *columns = np.transpose(rows)
-                series = {n: x for n, x in zip(self.numbers, columns, strict=True) if not np.isnan(x).all()}
+                named = zip(self.numbers, columns, strict=True)
+                series = {name: column for name, column in named if not np.isnan(column).all()}
                 parts.append(csv_rows(arm, 0, 0 if arm == AGENTS else None, Run(times, series)))
         return "".join(parts)

@@ -20,15 +20,17 @@ from ....spaces.networks.network import Network
 from ..own.mistakes import reported
 from ..own.pictures.attributes import CLASS
 from ..own.pictures.drawing import AgentPainter, undisturbed
+from ..own.pictures.graphs import MAX_LINKS, MAX_NODES, breadth_first
+from ..own.pictures.marks import FULL, Scene
 from ..own.pictures.spaces import has_snapshot
-from ..own.watched import MesaView, WatchedMesaModel
-
-Scene = tuple[dict[str, Any], list[np.ndarray]]
+from ..own.watched import WatchedMesaModel
 
 STATE = "state"
 """The name of the colouring that one of our models has by itself."""
 
-MAX_NODES, MAX_LINKS, MAX_DOTS, MAX_SITES, MAX_PIXELS = 600, 12_000, 20_000, 480, 256
+MAX_DOTS = 20_000
+MAX_SITES = 480  # of a ring
+MAX_PIXELS = 256  # along each side of a field
 
 _BLUE, _RED, _GREEN, _PALE = "#56B4E9", "#D55E00", "#009E73", "#e3e0d8"
 _OTHERS = (_BLUE, _GREEN, "#F0E442", "#CC79A7", "#0072B2", "#E69F00", "#000000")
@@ -36,7 +38,7 @@ _RAMP = [to_hex(color) for color in colormaps["magma"](np.linspace(0, 1, 64))]
 _TOP = 4.0  # the amplitude at the end of the ramp
 
 
-def _sampled(shown: int, total: int, what: str) -> str:
+def _caption(shown: int, total: int, what: str) -> str:
     return f"A sample: {shown:,} of {total:,} {what}" if shown < total else f"All {total:,} {what}"
 
 
@@ -49,7 +51,7 @@ def require_drawable(system: System) -> None:
 
 
 class Painter:
-    """It keeps the sample of a network's nodes and the legend's colours, so that the picture stays put.
+    """Makes one run's scenes. It keeps its sample of nodes and its colours, so that the picture stays put.
 
     `portrayal` is a user's `agent_portrayal`, as Mesa takes it.
     """
@@ -83,7 +85,7 @@ class Painter:
         if isinstance(model, WatchedMesaModel):
             model = model.model
         if has_snapshot(model) and model.agent_class is model.stock_agent and not self.portrayal:
-            self._chosen([STATE])
+            self._offer([STATE])
             return self.scene(model.snapshot())
         with reported("Drawing the model"), undisturbed(model):
             return self._with_own_agents(model)
@@ -91,11 +93,13 @@ class Painter:
     def _with_own_agents(self, model: Any) -> Scene:
         if self._agents is None or self._agents.model is not model:
             self._agents = AgentPainter(model, self.portrayal)
-        names, stock = self._agents.survey(), has_snapshot(model)
-        if stock:
+        names, has_own_scene = self._agents.survey(), has_snapshot(model)
+        if has_own_scene:
             names = [STATE, *(name for name in names if name not in (STATE, CLASS))]
-        coloring = self._chosen(names) or (STATE if stock and not self.portrayal else self._agents.pick())
-        if stock and coloring == STATE:
+        coloring = self._offer(names)
+        if not coloring:
+            coloring = STATE if has_own_scene and not self.portrayal else self._agents.pick()
+        if has_own_scene and coloring == STATE:
             about, parts = self.scene(model.snapshot())
         else:
             about, parts = self._agents.scene(coloring)
@@ -103,10 +107,11 @@ class Painter:
             about |= {"colorings": names, "coloring": coloring}
         return about, parts
 
-    def _chosen(self, offered: list[str]) -> str | None:
-        """A colouring that is not on offer is refused once, and then forgotten."""
-        self._colorings, chosen, self._coloring = offered, self._coloring, None
-        self.coloring = chosen
+    def _offer(self, colorings: list[str]) -> str | None:
+        """Return the chosen colouring. One that is not among these is refused once, and then forgotten."""
+        chosen, self._coloring = self._coloring, None
+        self._colorings = colorings
+        self.coloring = chosen  # the setter does the refusing
         return chosen
 
     @singledispatchmethod
@@ -114,31 +119,27 @@ class Painter:
         raise TypeError(f"There is no picture for a {type(snapshot).__name__}.")
 
     @scene.register
-    def _(self, snapshot: MesaView) -> Scene:
-        return self.picture(snapshot.model)
-
-    @scene.register
     def _(self, snapshot: CrowdSnapshot) -> Scene:
         shown = min(snapshot.count, MAX_DOTS)
-        caption = _sampled(shown, snapshot.count, "individuals") + ", whose places mean nothing"
+        caption = _caption(shown, snapshot.count, "individuals") + ", whose places mean nothing"
         return {"kind": "crowd", "count": shown, "key": [["individual", _RED]], "caption": caption}, []
 
     @scene.register
     def _(self, snapshot: WalkerSnapshot) -> Scene:
         places, on_sites = snapshot.positions[:MAX_DOTS, :2], snapshot.positions.dtype.kind == "u"
-        caption = _sampled(len(places), snapshot.infected.size, "walkers")
+        caption = _caption(len(places), snapshot.infected.size, "walkers")
         about = {"kind": "dots", "side": snapshot.side, "key": [["susceptible", _BLUE], ["infected", _RED]]}
         if snapshot.positions.shape[1] == 3:
             caption += ", seen from above"
         about["caption"] = caption
         offset = 0.5 if on_sites else 0.0  # to the middle of a site
-        scaled = ((places + offset) * (65535 / snapshot.side)).astype(np.uint16)
+        scaled = ((places + offset) * (FULL / snapshot.side)).astype(np.uint16)
         return about, [snapshot.infected[:MAX_DOTS].astype(np.uint8), scaled]
 
     @scene.register
     def _(self, snapshot: RingSnapshot) -> Scene:
         row = snapshot.trees[:MAX_SITES].astype(np.uint8)
-        caption = _sampled(row.size, snapshot.trees.size, "sites") + ". Time runs downwards"
+        caption = _caption(row.size, snapshot.trees.size, "sites") + ". Time runs downwards"
         key = [["empty", "#fbf7ee"], ["tree", "#00795a"]]
         return {"kind": "strip", "key": key, "caption": caption}, [row]
 
@@ -169,15 +170,15 @@ class Painter:
         network, about = snapshot.network, {"key": _key(snapshot)}
         if self._side is None and self._nodes is None:
             self._side = None if snapshot.rewires else torus_side(network)
-            self._nodes = None if self._side else _ball(network)
+            self._nodes = None if self._side else _drawn_nodes(network)
         changed, self._network = network is not self._network, network
         if self._nodes is None:  # a torus is drawn whole, as an image
-            caption = _sampled(network.nodes, network.nodes, snapshot.unit)
+            caption = _caption(network.nodes, network.nodes, snapshot.unit)
             return about | {"kind": "image", "caption": caption}, [snapshot.codes]
-        about |= {"kind": "network", "caption": _sampled(self._nodes.size, network.nodes, snapshot.unit)}
+        about |= {"kind": "network", "caption": _caption(self._nodes.size, network.nodes, snapshot.unit)}
         if not changed:
             return about, [snapshot.codes[self._nodes]]
-        places = np.full(network.nodes, MAX_NODES, np.uint16)
+        places = np.full(network.nodes, MAX_NODES, np.uint16)  # MAX_NODES marks a node that is not drawn
         places[self._nodes] = np.arange(self._nodes.size)
         ends = places[network.ends]
         links = ends[ends.max(axis=1, initial=0) < MAX_NODES]
@@ -198,21 +199,10 @@ def _key(snapshot: NetworkSnapshot) -> list[list[str]]:
     return key
 
 
-def _ball(network: Network) -> np.ndarray:
+def _drawn_nodes(network: Network) -> np.ndarray:
     """All nodes, or those nearest to the first. A dense network gets fewer, so that all their links fit."""
     density = min(network.mean_degree / max(network.nodes - 1, 1), 1)
     room = min(MAX_NODES, int((2 * MAX_LINKS / max(density, 1e-9)) ** 0.5))
     if network.nodes <= room:
         return np.arange(network.nodes)
-    found: dict[int, None] = {}
-    for root in range(network.nodes):
-        if root in found:
-            continue
-        queue = [root]
-        for node in queue:
-            if len(found) == room:
-                return np.array(list(found))
-            if node not in found:
-                found[node] = None
-                queue += network.neighbors(node)[:12].tolist()
-    return np.array(list(found))
+    return np.array(breadth_first(range(network.nodes), lambda node: network.neighbors(node).tolist(), room))

@@ -28,6 +28,8 @@ class Frame(NamedTuple):
 
 
 class Stage:
+    """Holds the run that a visitor watches, and makes its frames."""
+
     def __init__(self) -> None:
         self._live: Live | None = None
         self._painter = Painter()
@@ -61,7 +63,7 @@ class Stage:
         self._live, self._painter = None, Painter()  # the old one holds the network
 
     def retune(self, values: Mapping[str, Any]) -> None:
-        """The run goes on with these parameters, or else with those that it had."""
+        """The run goes on with these parameters. If they are refused, it keeps those that it had."""
         live, earlier = self.live, self.live.scenario
         followers, band = live.followers, live.band
         try:
@@ -142,6 +144,12 @@ def _frame(live: Live, painter: Painter, count: int) -> Frame:
         remarks.append(f"The built-in theories assume the stock rules, not those of {agent}.")
     if live.model.caution:
         remarks.append(live.model.caution)
-    arrays = live.table(count), np.concatenate([[], *sizes]).astype(np.float32), *parts
-    content = {"t": live.model.t, "count": count, "sizes": list(map(len, sizes))}
-    return Frame(content | {"scene": scene, "remarks": remarks}, [array.tobytes() for array in arrays])
+    arrays = [live.table(count), np.concatenate([[], *sizes]).astype(np.float32), *parts]
+    content = {
+        "t": live.model.t,
+        "count": count,
+        "sizes": list(map(len, sizes)),
+        "scene": scene,
+        "remarks": remarks,
+    }
+    return Frame(content, [array.tobytes() for array in arrays])

@@ -78,7 +78,7 @@ def _try_out(source: "str | Hosted") -> None:
 
 
 def _spare_solara_its_mocks() -> None:
-    """For each message it builds a MagicMock to ignore IPython's events, a third of the server's work."""
+    """Solara ignores IPython's events with a new MagicMock for each message: a third of the server's work."""
     from solara.server import patch
 
     def ignore(*arguments: object) -> None:

@@ -28,7 +28,7 @@ WARMED = "MICROMACRO_WARMED_SCENARIO"
 """The variable that names the built-in scenario whose kernels are loaded before any fork."""
 
 _SLOW_SECONDS = 0.25  # of processor time in one step
-_YIELDING = 15  # as for the command nice
+_NICENESS = 15  # of a process whose step was slow
 _LOG = logging.getLogger(__name__)
 _REMEDY = "Press Reset to start again, perhaps with a smaller model."
 
@@ -58,15 +58,16 @@ class RemoteStage:
         """Any thread may call it, even during a step."""
         running, self._running = self._running, None
         if running:
-            running[0].kill()
-            running[0].join()
+            process, _ = running
+            process.kill()
+            process.join()
 
     interrupt = close
 
     def _call(self, method: str, *arguments: Any) -> Any:
         request = cloudpickle.dumps((method, arguments))
         self._running = self._running or _started()
-        connection = self._running[1]
+        _, connection = self._running
         try:
             connection.send_bytes(request)
             if not connection.poll(limits.STEP_SECONDS):
@@ -119,7 +120,7 @@ def _outcome(stage: Stage, request: bytes) -> tuple[Exception | None, Any]:
 def _yielding_if_slow() -> Iterator[None]:
     """Once a step has been slow, the process gets a busy processor only after everything else."""
     assert sys.platform == "linux"
-    signal.signal(signal.SIGVTALRM, lambda *_: os.nice(max(_YIELDING - os.nice(0), 0)))
+    signal.signal(signal.SIGVTALRM, lambda *_: os.nice(max(_NICENESS - os.nice(0), 0)))
     signal.setitimer(signal.ITIMER_VIRTUAL, _SLOW_SECONDS)
     try:
         yield
@@ -128,6 +129,6 @@ def _yielding_if_slow() -> Iterator[None]:
 
 
 def _end_with_server() -> None:
-    """Even in the middle of a step that never ends."""
+    """End this process when the server ends, even in the middle of a step that never would."""
     cast(BaseProcess, multiprocessing.parent_process()).join()
     os._exit(1)

@@ -18,7 +18,7 @@ MISSING = object()
 
 _MAX_NAMES, _LOOKED_AT = 40, 50
 _BOOKKEEPING = {"unique_id", "index", "pos"}
-_TELLING = ("state", "status", "condition", "type", "kind", "strategy", "opinion", "group", "species")
+_STATE_NAMES = ("state", "status", "condition", "type", "kind", "strategy", "opinion", "group", "species")
 
 
 def value_of(agent: Any, name: str) -> Any:
@@ -40,10 +40,10 @@ def _is_array_of(agent: Any, name: str) -> bool:
 
 
 def is_category(name: str, value: Any) -> bool:
-    """A whole number is one only under a name like `state`."""
+    """A whole number counts as a category only under a name like `state`."""
     if isinstance(value, bool | np.bool_ | str | Enum):
         return True
-    return isinstance(value, int | np.integer) and name in _TELLING
+    return isinstance(value, int | np.integer) and name in _STATE_NAMES
 
 
 def label_of(name: str, value: Any) -> str:
@@ -55,7 +55,7 @@ def label_of(name: str, value: Any) -> str:
 
 
 def spread(agents: Sequence[Any], count: int, turn: int = 0) -> Sequence[Any]:
-    """About `count` of them. Each `turn` gives others."""
+    """About `count` of the agents, evenly spaced. Each `turn` gives others."""
     stride = max(len(agents) // count, 1)
     return agents[turn % stride :: stride]
 
@@ -86,16 +86,20 @@ class Attributes:
                         self.categories.add(name)
 
     def pick(self, agents: Sequence[Any]) -> str:
-        """It is final once it tells agents apart. Classes stay distinct, if there are several."""
+        """The attribute to colour by. The pick is final once it tells agents apart.
+
+        If there are several classes, only a category that one class alone has can keep them distinct.
+        """
         if self._picked:
             return self._picked
         names = [name for name in self.owners if name not in ("x", "y")]
         if len(self.classes) > 1:
             names = [name for name in names if name in self.categories and len(self.owners[name]) == 1]
-        names.sort(key=lambda name: (name not in _TELLING, name not in self.categories))
+        names.sort(key=lambda name: (name not in _STATE_NAMES, name not in self.categories))
         some = spread(agents, 1000)
         for name in names:
-            if name in _TELLING or 1 < _variety(name, some) <= (12 if name in self.categories else np.inf):
+            most = 12 if name in self.categories else np.inf
+            if name in _STATE_NAMES or 1 < _distinct_values(name, some) <= most:
                 self._picked = name
                 return name
         if len(self.classes) > 1:
@@ -112,15 +116,15 @@ def _names(agent: Any) -> list[str]:
         for name, member in vars(kind).items()
         if isinstance(member, property)
     ]
-    arrays = (
-        [x for x in vars(agent.model) if _is_array_of(agent, x)] if isinstance(agent.model, Model) else []
-    )
+    arrays = []
+    if isinstance(agent.model, Model):
+        arrays = [name for name in vars(agent.model) if _is_array_of(agent, name)]
     names = (*vars(agent), *properties, *arrays)
     skipped = (_BOOKKEEPING | {"is_alive"}) if isinstance(agent, RuleWalker) else _BOOKKEEPING
     return [name for name in names if not name.startswith("_") and name not in skipped]
 
 
-def _variety(name: str, agents: Sequence[Any]) -> int:
+def _distinct_values(name: str, agents: Sequence[Any]) -> int:
     values = (value_of(agent, name) for agent in agents)
     plain: list[Any] = [x for x in values if isinstance(x, Real) or is_category(name, x)]
     return len(set(plain))

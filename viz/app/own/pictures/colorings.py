@@ -48,7 +48,7 @@ def is_drawable_number(value: Any) -> bool:
 
 
 class Ramp:
-    """Its ends are round numbers, and move only outwards, when a value passes them."""
+    """A colour scale. Its ends are round numbers, and move only outwards, when a value passes them."""
 
     def __init__(self) -> None:
         self.low, self.high, self._whole = math.inf, -math.inf, True
@@ -70,7 +70,8 @@ class Ramp:
         if low >= 0 and high > 2 * low:
             self.low, self.high = 0, _round_up(high)
         elif low < 0:
-            self.low, self.high = -_round_up(-low), _round_up(high) if high > 0 else 0
+            self.low = -_round_up(-low)
+            self.high = _round_up(high) if high > 0 else 0
         elif high == 0:
             self.low, self.high = 0, 1
         else:
@@ -119,34 +120,44 @@ class ByAttribute:
         labels = [self._label(agent, value) for agent, value in zip(agents, values, strict=True)]
         numbers = [value for value, label in zip(values, labels, strict=True) if label is None]
         self._has_numbers = self._has_numbers or bool(numbers)
-        new = {x: n for n, x in enumerate(labels) if x is not None and x not in self._colors}
-        for label, n in sorted(new.items(), key=lambda item: (_rank(values[item[1]]), item[0])):
-            self._admit(label, values[n], type(agents[n]) in beneath)
+        # For each label that has no colour yet, the place of an agent that bears it.
+        new = {label: n for n, label in enumerate(labels) if label is not None and label not in self._colors}
+        for label in sorted(new, key=lambda label: (_rank(values[new[label]]), label)):
+            self._give_color(label, values[new[label]], pale=type(agents[new[label]]) in beneath)
         on_ramp = iter(self._ramp.colors(numbers))
-        return [next(on_ramp) if x is None else self._colors.get(x, GREY) for x in labels]
+        return [next(on_ramp) if label is None else self._colors.get(label, GREY) for label in labels]
 
     def _label(self, agent: Any, value: Any) -> str | None:
-        """None for a number."""
+        """Its label in the legend, or None for a number, which is coloured by the ramp."""
         if value is MISSING:
             return type(agent).__name__
         if is_category(self.name, value):
             return label_of(self.name, value)
         return None if is_drawable_number(value) else f"no {self.name}"
 
-    def _admit(self, label: str, value: Any, pale: bool) -> None:
+    def _give_color(self, label: str, value: Any, pale: bool) -> None:
         """All values of an enumeration or a boolean get their colours at once, in their own order."""
         labels = [label]
         if isinstance(value, Enum):
             labels = [*(label_of(self.name, member) for member in type(value)), label]
         elif isinstance(value, bool | np.bool_):
             labels = [label_of(self.name, False), label_of(self.name, True)]
-        palette = _BENEATH if pale else _BESIDE_RAMP if self._has_numbers else PALETTE
+        if pale:
+            palette = _BENEATH
+        elif self._has_numbers:
+            palette = _BESIDE_RAMP
+        else:
+            palette = PALETTE
         for own in labels:
             free = [color for color in palette if color not in self._colors.values()]
             if own == f"no {self.name}":
                 self._colors[own] = "#cccccc"
-            elif own not in self._colors:
-                self._colors |= {own: free[0]} if free else {"others": GREY}
+            elif own in self._colors:
+                continue
+            elif free:
+                self._colors[own] = free[0]
+            else:
+                self._colors["others"] = GREY
 
     def key(self) -> Key:
         return [*self._ramp.key(self.name), *([label, color] for label, color in self._colors.items())]

@@ -13,7 +13,7 @@ from .....core.errors import plural
 from .attributes import CLASS, Attributes
 from .colorings import ByAttribute, Key, Look
 from .grounds import Ground, Rows
-from .marks import marks
+from .marks import Scene, marks
 from .portrayals import Portrayed
 from .spaces import ground_for, space_of
 
@@ -21,7 +21,7 @@ MAX_AGENTS = 20_000
 PORTRAYAL = "agent_portrayal"
 """The name of the colouring that the user's function gives."""
 
-_GOLDEN = 0.6180339887498949
+_GOLDEN = 0.6180339887498949  # its multiples, modulo 1, are spread evenly
 
 
 @contextmanager
@@ -51,12 +51,13 @@ class AgentPainter:
         """The colourings that are on offer."""
         self._agents = list(self.model.agents)
         self.attributes.look_at(self._agents)
-        return [*([PORTRAYAL] if self._portrayed else []), CLASS, *self.attributes.owners]
+        names = [CLASS, *self.attributes.owners]
+        return [PORTRAYAL, *names] if self._portrayed else names
 
     def pick(self) -> str:
         return PORTRAYAL if self._portrayed else self.attributes.pick(self._agents)
 
-    def scene(self, coloring: str) -> tuple[dict[str, Any], list[np.ndarray]]:
+    def scene(self, coloring: str) -> Scene:
         ground = self._current_ground()
         ground.update()
         placed = [(agent, spot) for agent in self._agents if (spot := ground.where(agent)) is not None]
@@ -87,8 +88,10 @@ class AgentPainter:
         return self._ground
 
     def _colored(self, ground: Ground, agents: list[Any], name: str) -> tuple[list[Look | None], Key]:
-        coloring, patches = self._colorings.setdefault(name, ByAttribute(name)), self._patches or set()
-        colors = coloring.colors(agents, patches if len(self.attributes.classes) > len(patches) else ())
+        coloring = self._colorings.setdefault(name, ByAttribute(name))
+        patches = self._patches or set()
+        others_stand_on_patches = len(self.attributes.classes) > len(patches)
+        colors = coloring.colors(agents, beneath=patches if others_stand_on_patches else ())
         tile = ground.tile or "circle"
         looks: list[Look | None] = [
             Look(color, tile, layer=0) if type(agent) in patches else Look(color)
@@ -100,8 +103,11 @@ class AgentPainter:
 def _patches(ground: Ground, placed: list[tuple[Any, Any]]) -> set[type]:
     """The classes that have one agent on every cell of a grid."""
     counts = Counter(type(agent) for agent, _ in placed)
-    full = [kind for kind, count in counts.items() if count == ground.cells]
-    return {x for x in full if len({spot for agent, spot in placed if type(agent) is x}) == ground.cells}
+    patches = set()
+    for kind, count in counts.items():
+        if count == ground.cells and len({spot for agent, spot in placed if type(agent) is kind}) == count:
+            patches.add(kind)
+    return patches
 
 
 def _capped(placed: list[tuple[Any, Any]]) -> list[tuple[Any, Any]]:

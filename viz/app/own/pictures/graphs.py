@@ -34,7 +34,7 @@ class Nodes(Ground):
     def update(self) -> None:
         graph = self._graph()
         kept = [node for node in self._index if node in graph.nodes]
-        nodes = _sample(graph, kept)
+        nodes = _drawn_nodes(graph, kept)
         index = {node: number for number, node in enumerate(nodes)}
         pairs = {
             (min(own, index[other]), max(own, index[other]))
@@ -60,10 +60,11 @@ class Nodes(Ground):
     def _laid_out(self, kept: list[int], count: int, links: np.ndarray) -> np.ndarray:
         """New nodes start on a sunflower spiral. The more of them there are, the more all may move."""
         turns = np.arange(count)
-        places = np.sqrt(turns + 0.5) * np.exp(2.39996j * turns)
+        places = np.sqrt(turns + 0.5) * np.exp(2.39996j * turns)  # as complex numbers, a golden angle apart
         places[: len(kept)] = self._places[kept] @ (1, 1j)
         rounds = math.ceil(120 * math.sqrt(1 - len(kept) / count))
-        for reach in np.linspace(rounds / 30, 0, rounds, endpoint=False) if rounds else (0.4,):
+        reaches = np.linspace(rounds / 30, 0, rounds, endpoint=False) if rounds else [0.4]
+        for reach in reaches:
             places = _relaxed(places, links, reach)
         return np.column_stack((np.real(places), np.imag(places)))
 
@@ -87,19 +88,26 @@ class Nodes(Ground):
         )
 
 
-def _sample(graph: Graph, kept: list[Any]) -> list[Any]:
-    """The `kept` nodes, and as many more as fit, breadth first."""
-    found = dict.fromkeys(kept)
+def _drawn_nodes(graph: Graph, kept: list[Any]) -> list[Any]:
+    """The `kept` nodes, and as many more as fit."""
     if len(graph.nodes) <= MAX_NODES:
-        return list(found | dict.fromkeys(graph.nodes))
-    for root in graph.nodes:
+        return list(dict.fromkeys([*kept, *graph.nodes]))
+    return breadth_first(graph.nodes, graph.neighbors, MAX_NODES, kept)
+
+
+def breadth_first(
+    roots: Iterable[Any], neighbors: Callable[[Any], Iterable[Any]], count: int, kept: Iterable[Any] = ()
+) -> list[Any]:
+    """Up to `count` nodes: the `kept` ones, and then those that are nearest to each root in turn."""
+    found = dict.fromkeys(kept)
+    for root in roots:
         queue = [root]
         for node in queue:
-            if len(found) == MAX_NODES:
+            if len(found) == count:
                 return list(found)
             if node not in found:
                 found[node] = None
-                queue += islice(graph.neighbors(node), 12)
+                queue += islice(neighbors(node), 12)  # so that one hub does not fill the picture
     return list(found)
 
 

@@ -13,6 +13,7 @@ MAX_OUTLINED, MAX_SHADED = 2500, 20_000
 _PALE, _EDGE = "#f3f1ec", 0.012
 _SHADES = ("#ffffff", "#f7f3e6", "#efe7cd", "#e6dab4", "#dccc9b", "#d1be83")
 _ROW_HEIGHT = math.sqrt(3) / 2  # of hexagons that are one unit apart
+_FROM_ABOVE = "The space is seen from above"
 
 
 @dataclass
@@ -32,7 +33,10 @@ class Arrangement:
 
 
 class Ground:
-    """`where` gives an agent's spot in the terms of the model's space, or None if it has none."""
+    """A model's space, as it is laid out in the picture.
+
+    `where` gives an agent's spot in the terms of that space, or None if it has none.
+    """
 
     tile: str | None = None
     """The shape that fills a cell."""
@@ -84,8 +88,10 @@ class Grid(Ground):
         upwards: bool = True,
     ) -> None:
         super().__init__(where)
-        self.shape, self.hexagons, self.layers = (*dimensions, 1)[:2], hexagons, layers
-        self.cells, self._solid = math.prod(self.shape), len(dimensions) > 2
+        self.hexagons, self.layers = hexagons, layers
+        self.shape = (*dimensions, 1)[:2]  # a line of cells is one row
+        self.cells = math.prod(self.shape)
+        self._has_depth = len(dimensions) > 2
         self.tile = {"": "square", "rows": "hexagon", "columns": "flat hexagon"}[hexagons]
         width, height = self.shape
         corners = [(x, y) for x in (0, 1, width - 2, width - 1) for y in (0, 1, height - 2, height - 1)]
@@ -106,7 +112,7 @@ class Grid(Ground):
     def arrange(self, spots: list[Any]) -> Arrangement:
         made = Arrangement(self.frame.fit(self._centres(spots)), self.frame.scale)
         made.box = None if self.hexagons else self.frame.box
-        layers = {name: x for name, x in self.layers().items() if x.shape == self.shape}
+        layers = {name: layer for name, layer in self.layers().items() if layer.shape == self.shape}
         if layers and self.cells <= MAX_SHADED:
             name, values = next(iter(layers.items()))
             made.site_colors, made.note = self._shades(values), f"Darker cells have more {name}"
@@ -114,13 +120,14 @@ class Grid(Ground):
             made.site_colors, made.site_size = [_PALE] * self.cells, 0.92
         if made.site_colors:
             made.sites = self.frame.fit(self._centres(np.indices(self.shape).reshape(2, -1).T))
-        if self._solid:
-            made.note = "The space is seen from above"
+        if self._has_depth:
+            made.note = _FROM_ABOVE
         return made
 
     def _shades(self, layer: np.ndarray) -> list[str]:
         values = np.nan_to_num(layer.astype(float).ravel(), posinf=0, neginf=0)
-        low, high = self._range = min(self._range[0], values.min()), max(self._range[1], values.max())
+        low, high = min(self._range[0], values.min()), max(self._range[1], values.max())
+        self._range = low, high
         levels = ((values - low) / (high - low or 1) * (len(_SHADES) - 1)).round().astype(int)
         return [_SHADES[level] for level in levels.tolist()]
 
@@ -132,22 +139,23 @@ class Plane(Ground):
 
     def __init__(self, where: Callable[[Any], Any], bounds: Any = None, upwards: bool = True) -> None:
         super().__init__(where)
-        self.bounded, self.upwards, self._most = bounds is not None, upwards, 1
-        self._solid = self.bounded and len(bounds) > 2
-        axes = np.array([*bounds, (0, 0)][:2] if self.bounded else [(math.inf, -math.inf)] * 2, float)
-        self._low, self._high = axes.T
+        self.bounded, self.upwards = bounds is not None, upwards
+        self._most_agents = 1
+        self._has_depth = self.bounded and len(bounds) > 2
+        axes = [*bounds, (0, 0)][:2] if self.bounded else [(math.inf, -math.inf)] * 2
+        self._low, self._high = np.array(axes, float).T
 
     def arrange(self, spots: list[Any]) -> Arrangement:
         points = np.array(spots, float).reshape(-1, 2)
-        self._most = max(self._most, len(points))
-        cell = float(np.clip(0.25 / math.sqrt(self._most), 0.005, 0.028))
+        self._most_agents = max(self._most_agents, len(points))
+        cell = float(np.clip(0.25 / math.sqrt(self._most_agents), 0.005, 0.028))
         if not self.bounded:
             if not len(points):
                 return Arrangement(points, cell)
             self._low = np.minimum(self._low, points.min(axis=0))
             self._high = np.maximum(self._high, points.max(axis=0))
         frame = Frame(self._low, self._high, self.upwards, margin=0.02)
-        note = "The space is seen from above" if self._solid else ""
+        note = _FROM_ABOVE if self._has_depth else ""
         return Arrangement(frame.fit(points), cell, frame.box if self.bounded else None, note=note)
 
 

@@ -46,7 +46,7 @@ class Legend:
         self._entries[color, shape].agents.append(agent)
 
     def learn(self, categories: Collection[str]) -> None:
-        """From the agents that were noted since the last time."""
+        """Find what each look's agents have in common, among those that were noted since the last call."""
         for entry in self._entries.values():
             entry.classes |= dict.fromkeys(kind.__name__ for kind in dict.fromkeys(map(type, entry.agents)))
             for attribute in categories:

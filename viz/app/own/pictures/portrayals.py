@@ -24,7 +24,9 @@ _SHAPES = {
 }  # fmt: skip
 _FOR_IMAGES = ("circle", "triangle", "diamond", "star", "plus", "down")
 _IMAGES = (".png", ".jpg", ".jpeg", ".gif", ".bmp", ".webp", ".svg")
-_USUAL_SIZE, _SMALLEST, _MAX_REMEMBERED = 50, 0.2, 4096
+_USUAL_SIZE = 50
+_SMALLEST = 0.2  # the least share of its cell's width that a mark takes
+_MAX_REMEMBERED = 4096  # colours
 
 
 class Portrayed:
@@ -45,15 +47,13 @@ class Portrayed:
         styles = [_style(answer) for answer in answers]
         sizes = [_number(style, "size", _USUAL_SIZE) if style else 0 for style in styles]
         self._largest = max([self._largest, *sizes])
-        scalars = [x["color"] for x in styles if x and is_drawable_number(x.get("color"))]
+        scalars = [style["color"] for style in styles if style and is_drawable_number(style.get("color"))]
         on_ramp, looks = iter(self._ramp.colors(scalars)), []
         for agent, style, size in zip(agents, styles, sizes, strict=True):
             scalar = next(on_ramp) if style and is_drawable_number(style.get("color")) else None
             looks.append(self._look(agent, style, size, scalar) if style and size > 0 else None)
         self._legend.learn(categories)
-        return looks, [
-            point_of((x.get("x"), x.get("y"))) if x and x.get("x") is not None else None for x in styles
-        ]
+        return looks, [_point(style) for style in styles]
 
     def _look(self, agent: Any, style: Mapping[str, Any], size: float, scalar: str | None) -> Look | None:
         marker, given = style.get("marker"), style.get("color")
@@ -61,20 +61,21 @@ class Portrayed:
             marker = marker.get_marker()  # pyright: ignore[reportOptionalMemberAccess]
         marker = str(marker) if isinstance(marker, str | PathLike) else ""
         if marker.lower().endswith(_IMAGES):
-            (color, shape), name = self._image(marker), Path(marker).stem
+            color, shape = self._image(marker)
+            name = Path(marker).stem
         else:
             color = scalar or self._color(given, _number(style, "alpha", 1))
-            shape, name = _SHAPES.get(marker, "circle"), given if isinstance(given, str) else ""
+            shape = _SHAPES.get(marker, "circle")
+            name = given if isinstance(given, str) else ""
         if color is None:
             return None
         if color != scalar:
             self._legend.note(agent, color, shape, name)
-        return Look(
-            color, shape, max(math.sqrt(size / self._largest), _SMALLEST), _number(style, "zorder", 1)
-        )
+        width = max(math.sqrt(size / self._largest), _SMALLEST)
+        return Look(color, shape, width, _number(style, "zorder", 1))
 
     def _color(self, given: Any, alpha: float) -> str | None:
-        """None if it is transparent."""
+        """The colour as a code like '#d55e00', or None if it is transparent."""
         if isinstance(given, Real):  # not a finite number
             return GREY
         wanted: Any = tuple(given) if isinstance(given, list | np.ndarray) else given
@@ -106,7 +107,7 @@ class Portrayed:
 
 
 def _style(answer: Any) -> Mapping[str, Any] | None:
-    """With the keys of AgentPortrayalStyle."""
+    """What a portrayal returned, under the keys of AgentPortrayalStyle. None hides the agent."""
     if answer is None:
         return None
     if isinstance(answer, Mapping):
@@ -117,6 +118,12 @@ def _style(answer: Any) -> Mapping[str, Any] | None:
         f"agent_portrayal gave {quote(answer)}. Return an AgentPortrayalStyle, a dictionary like "
         '{"color": "red"}, or None to hide the agent.'
     )
+
+
+def _point(style: Mapping[str, Any] | None) -> Point | None:
+    if not style or style.get("x") is None:
+        return None
+    return point_of((style["x"], style.get("y")))
 
 
 def _number(style: Mapping[str, Any], name: str, usual: float) -> float:

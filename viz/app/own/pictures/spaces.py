@@ -1,7 +1,6 @@
 """Finding a model's space, and the ground that suits it."""
 
 import math
-from collections.abc import Callable
 from itertools import islice
 from typing import Any
 
@@ -29,7 +28,8 @@ def point_of(value: Any) -> Point | None:
     if not isinstance(value, tuple | list | np.ndarray):
         return None
     try:
-        x, y = float(value[0]), float(value[1]) if len(value) > 1 else 0.0
+        x = float(value[0])
+        y = float(value[1]) if len(value) > 1 else 0.0
     except (TypeError, ValueError, IndexError):
         return None
     return (x, y) if math.isfinite(x + y) else None
@@ -43,14 +43,13 @@ def space_of(model: mesa.Model) -> Any:
     """Its `grid` or `space`, or else any space among its attributes, or else a networkx graph."""
     own = vars(model)
     members = [own.get("grid"), own.get("space"), *own.values()]
-    spaces = (
-        x for x in members if isinstance(x, discrete_space.DiscreteSpace | ContinuousSpace) or _legacy(x)
-    )
-    graphs = (x for x in members if isinstance(x, networkx.Graph))
-    return next(spaces, next(graphs, None))
+    for member in members:
+        if isinstance(member, discrete_space.DiscreteSpace | ContinuousSpace) or _legacy_classes(member):
+            return member
+    return next((member for member in members if isinstance(member, networkx.Graph)), None)
 
 
-def _legacy(space: Any) -> set[str]:
+def _legacy_classes(space: Any) -> set[str]:
     """The names of its classes that come from mesa.space."""
     names = {kind.__name__ for kind in type(space).__mro__ if kind.__module__ == "mesa.space"}
     return names if names & _LEGACY else set()
@@ -63,7 +62,7 @@ def ground_for(model: mesa.Model, space: Any) -> Ground:
         return _discrete_ground(space)
     if isinstance(space, ContinuousSpace):
         return Plane(lambda agent: _position_in(space, agent), space.dimensions)
-    if _legacy(space):
+    if _legacy_classes(space):
         return _legacy_ground(space)
     some = list(islice(model.agents, 200))
     if space is not None and any(_node_in(space, agent) is not None for agent in some):
@@ -112,17 +111,18 @@ def _legacy_ground(space: Any) -> Ground:
     def node(agent: Any) -> Any:
         return agent.pos if agent.pos in space.G else None
 
-    kinds = _legacy(space)
+    kinds = _legacy_classes(space)
     if "NetworkGrid" in kinds:
         return Nodes(node, lambda: _graph(space.G))
     if "ContinuousSpace" in kinds:
         return Plane(point, [(space.x_min, space.x_max), (space.y_min, space.y_max)])
-    hexagons, layers = "columns" if "_HexGrid" in kinds else "", getattr(space, "properties", {})
+    hexagons = "columns" if "_HexGrid" in kinds else ""
+    layers = getattr(space, "properties", {})
     return Grid(point, (space.width, space.height), hexagons, lambda: _arrays(layers))
 
 
 def _our_ground(model: Model) -> Ground | None:
-    """It lies as the model's own scene does, with y running downwards."""
+    """The ground of one of our models. It lies as the model's own scene does, with y running downwards."""
     snapshot = model.snapshot() if has_snapshot(model) else None
     if isinstance(snapshot, WalkerSnapshot) and snapshot.positions.dtype.kind == "u":
         return Grid(_own_point, [snapshot.side] * snapshot.positions.shape[1], upwards=False)
@@ -149,11 +149,12 @@ def _our_ground(model: Model) -> Ground | None:
 
     if rewires or not (side := torus_side(network)):
         return Nodes(site, graph, upwards=False)
-    return Grid(_in_rows(site, side), (side, side), upwards=False)
 
+    def point_on_torus(agent: Any) -> Point | None:
+        number = site(agent)
+        return None if number is None else (number % side, number // side)
 
-def _in_rows(site: Callable[[Any], int | None], side: int) -> Callable[[Any], Point | None]:
-    return lambda agent: None if (number := site(agent)) is None else (number % side, number // side)
+    return Grid(point_on_torus, (side, side), upwards=False)
 
 
 def _graph(graph: networkx.Graph, chosen: dict[Any, Any] | None = None) -> Graph:
