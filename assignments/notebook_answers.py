@@ -75,9 +75,11 @@ def _parsed(source: str) -> list[ast.stmt]:
 
 
 def _calls(statement: ast.stmt, name: str) -> Iterator[ast.Call]:
+    """The statement's calls of a function or a method with this name."""
     for node in ast.walk(statement):
-        if isinstance(node, ast.Call) and name in (getattr(node.func, x, None) for x in ("id", "attr")):
-            yield node
+        match node:
+            case ast.Call(func=ast.Name(id=called) | ast.Attribute(attr=called)) if called == name:
+                yield node
 
 
 def _sheet(statements: list[ast.stmt]) -> tuple[dict[str, str], set[str]]:
@@ -105,7 +107,8 @@ def _typed_words(statements: list[ast.stmt]) -> dict[str, str]:
 
     for statement in statements:
         if isinstance(statement, ast.Assign):
-            variables |= {x.id: text(statement.value) for x in statement.targets if isinstance(x, ast.Name)}
+            names = [target.id for target in statement.targets if isinstance(target, ast.Name)]
+            variables |= dict.fromkeys(names, text(statement.value))
         elif isinstance(statement, ast.AugAssign) and isinstance(statement.target, ast.Name):
             variables.pop(statement.target.id, None)
         for call in _calls(statement, "answer"):

@@ -53,8 +53,10 @@ def require_same_people(entries: Mapping[str, Any], roster: Roster) -> None:
 
 def require_whole_accounts(roster: Roster) -> None:
     """The platform's own ids decide whose a file is, so they must be whole, and one student's each."""
+    if not roster.columns:
+        return
     seen: dict[str, str] = {}
-    for student, account in (roster.columns.accounts() if roster.columns else {}).items():
+    for student, account in roster.columns.accounts().items():
         if ROUNDED.fullmatch(account):
             raise InputError(
                 f"The platform's id {account} of {quote(student)} was rounded by a spreadsheet. Use the list "

@@ -14,7 +14,7 @@ POINTS_ROW = "Points Possible"
 
 
 class Platform(NamedTuple):
-    """One kind of class list. All headings here are plain."""
+    """One kind of class list. `fits`, `account` and `needs` have headings as `plain` spells them."""
 
     name: str
     fits: Callable[[set[str]], bool]
@@ -22,7 +22,7 @@ class Platform(NamedTuple):
     """The column by which the platform's downloads name a student."""
     needs: tuple[str, ...] = ()
     """The columns that an import needs, beside ids and names."""
-    marks: str = "(?!)"
+    marks: str = "(?!)"  # matches nothing
     """Matches the heading of a column of marks. Its groups are the `title`, and the `maximum` if given."""
     advice: str = ""
     only_column: str = ""
@@ -93,8 +93,11 @@ class RosterColumns(NamedTuple):
 
     def accounts(self) -> dict[str, str]:
         """Each student as the platform's downloads name them. It is empty if they give only the name."""
-        places = [n for n, heading in enumerate(self.headings) if plain(heading) == self.platform.account]
-        return {student: cells[n] for n in places[:1] for student, cells in self.rows.items() if cells[n]}
+        headings = list(map(plain, self.headings))
+        if self.platform.account not in headings:
+            return {}
+        column = headings.index(self.platform.account)
+        return {student: cells[column] for student, cells in self.rows.items() if cells[column]}
 
 
 def kind_of(headings: Sequence[str]) -> str:

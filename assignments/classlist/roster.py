@@ -111,10 +111,12 @@ def _column_with(known: Collection[str], rows: Sequence[Row], columns: Sequence[
 
 def _name_columns(header: Sequence[str], id_column: int) -> list[int]:
     places = {plain(heading): n for n, heading in enumerate(header) if n != id_column}
-    first, last, whole = (
-        [places[name] for name in names if name in places][:1]
-        for names in (FIRST_NAMES, LAST_NAMES, WHOLE_NAMES)
-    )
+
+    def column_of(headings: Sequence[str]) -> list[int]:
+        """A list of one, or an empty one if the header has none of these."""
+        return [places[heading] for heading in headings if heading in places][:1]
+
+    first, last, whole = column_of(FIRST_NAMES), column_of(LAST_NAMES), column_of(WHOLE_NAMES)
     if first:
         return first + (last or whole)
     return whole or last
@@ -125,7 +127,8 @@ def _students(header: list[str], rows: Sequence[Row], column: int, note: str) ->
     cells_of: dict[str, list[str]] = {}
     notes, without_id = [note], []
     name_columns = _name_columns(header, column)
-    spaced_ids = 2 * sum(" " in cell_at(row.cells, column) for row in rows) > max(len(rows), 2)
+    with_space = sum(" " in cell_at(row.cells, column) for row in rows)
+    spaced_ids = with_space > 1 and with_space > len(rows) / 2
     for line, cells in rows:
         if cells == header or cells[0] == POINTS_ROW:
             continue

@@ -83,7 +83,7 @@ def _text_rows(text: str, find_header: HeaderFinder | None) -> list[Row]:
         raise InputError("This is neither text nor an .xlsx workbook. Save it as CSV.")
     text = text.rstrip("\x1a \n")
 
-    def rate(rows: list[Row]) -> int:
+    def score(rows: list[Row]) -> int:
         """The width of the header. For a table that is said to have none, the number of cells."""
         if find_header is None:
             return _cell_count(rows)
@@ -91,7 +91,7 @@ def _text_rows(text: str, find_header: HeaderFinder | None) -> list[Row]:
         return len(header.cells) if header else 0
 
     tables = {separator: _split(text, separator) for separator in COMMON_SEPARATORS}
-    return tables[guess_separator(tables, rate)]
+    return tables[guess_separator(tables, score)]
 
 
 def _split(text: str, separator: str) -> list[Row]:

@@ -122,12 +122,13 @@ def _write_notebooks(source: Source, course: dict[str, Any], folder: Path) -> li
         for student, entry in course["students"].items():
             path = folder / STUDENTS / entry["folder"] / f"{source.name}.ipynb"
             text = notebook(source, student, entry, solved=False)
-            unedited = (entry.get("written"), short_digest(text.encode()))
+            checksum = short_digest(text.encode())
+            unedited = (entry.get("written"), checksum)
             if path.exists() and short_digest(path.read_bytes()) not in unedited:
                 edited.append(student)
             elif entry["enrolled"]:
                 save_whole(path, text)
-                entry["written"] = short_digest(text.encode())
+                entry["written"] = checksum
             save_whole(
                 folder / PRIVATE / "solutions" / f"{entry['folder']}.ipynb",
                 notebook(source, student, entry, solved=True),

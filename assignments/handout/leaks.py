@@ -27,11 +27,8 @@ def leaked_lines(source: Source) -> list[str]:
     for solution in (part for cell in source.cells for part in solutions(cell)):
         for name, line in _answer_lines(solution, source):
             short = _squeezed(line)
-            if (
-                len(short) >= _SHORTEST_ANSWER_LINE
-                and not short.endswith(("=", "=r"))
-                and short in handed_out
-            ):
+            only_opens = short.endswith(("=", "=r"))  # such as why = r""", which the blank has too
+            if len(short) >= _SHORTEST_ANSWER_LINE and not only_opens and short in handed_out:
                 raise InputError(
                     f"The students would get the line {quote(line.strip())}, which is your solution to "
                     f"{name}. Remove it from the text, the hints and the cells that they get."
@@ -82,5 +79,9 @@ def refuse_stated_answers(source: Source, variants: Sequence[Mapping[str, Any]])
 
 def answers_in(text: str, keys: Keys) -> dict[str, str]:
     """The questions that a number in the text would get right. Numbers of one or two digits do not count."""
-    numbers = [x for x in _NUMBER.findall(text) if len(re.sub(r"[eE].*|\D", "", x).lstrip("0")) >= 3]
-    return {name: x for name, key in keys.items() for x in numbers if is_right(float(x), *key)}
+    numbers = [number for number in _NUMBER.findall(text) if _significant_digits(number) >= 3]
+    return {name: number for name, key in keys.items() for number in numbers if is_right(float(number), *key)}
+
+
+def _significant_digits(number: str) -> int:
+    return len(re.sub(r"[eE].*|\D", "", number).lstrip("0"))

@@ -8,7 +8,7 @@ from typing import Any
 from ...core.errors import InputError, quote
 from .blanks import blanked, is_handed_out, solutions, tags
 
-_SUBJECTS = ("solution", "answer", "soln", "sol", "lösung")
+_SOLUTION_WORDS = ("solution", "answer", "soln", "sol", "lösung")
 _EDGE = re.compile(r"(?:begin|start|end|stop)s?")
 _FILLERS = {"of", "model", "hidden", "hide", "no", "prompt", "below", "cell", "block", "details", "summary"}
 _OURS = re.compile(r"(?:BEGIN|END)[ _]*SOLUTION|(?i:(?:^|#)\W*(?:begin|end)[ _]*solution\b)")
@@ -33,7 +33,7 @@ def refuse_near_misses(cells: Sequence[Any]) -> None:
         # Beside a marked solution, other tools' options say no more than that it is there.
         options = tags(cell) if solutions(cell) else cell.metadata
         for word in _words(str(options)):
-            if word == "key" or _is_subject(word):
+            if word == "key" or _means_solution(word):
                 raise InputError(
                     f"Cell {number} has the options {quote(dict(cell.metadata))}, and would reach the "
                     'students. To keep it from them, write tags=["solution"], just so.'
@@ -57,7 +57,7 @@ def _is_mark(remark: str) -> bool:
     rest = [word for word in words if len(word) > 1 and word not in _FILLERS and not _EDGE.fullmatch(word)]
     if any(map(_EDGE.fullmatch, words)):
         rest = [word for word in rest if word not in ("here", "the")]
-    if len(rest) == 1 and _is_subject(rest[0]):
+    if len(rest) == 1 and _means_solution(rest[0]):
         return True
     return bool(_OTHER_TOOLS.match(remark) or _LABELLED.match(remark))
 
@@ -66,7 +66,7 @@ def _words(text: str) -> list[str]:
     return re.findall(r"[^\W\d_]+", text.casefold())
 
 
-def _is_subject(word: str) -> bool:
+def _means_solution(word: str) -> bool:
     """Misspellings count. The first letter must be right, since 'resolution' and 'evolution' are close."""
-    spelt_out = [subject for subject in _SUBJECTS if subject[0] == word[0] and len(subject) > 4]
-    return word in _SUBJECTS or bool(get_close_matches(word, spelt_out, cutoff=0.8))
+    spelt_out = [known for known in _SOLUTION_WORDS if known[0] == word[0] and len(known) > 4]
+    return word in _SOLUTION_WORDS or bool(get_close_matches(word, spelt_out, cutoff=0.8))

@@ -135,11 +135,14 @@ def _declared(names: Mapping[str, Any]) -> tuple[Any, Any]:
     variants, questions = names.get("variants"), names.get("questions")
     if not (isinstance(variants, dict) and variants and all(map(_is_range, variants.items()))):
         raise InputError('It needs the ranges of its parameters, as in variants = {"k": (7.0, 22.0)}.')
-    if not (isinstance(questions, dict) and questions) or not all(
-        str(name).isidentifier() and isinstance(question, Written) for name, question in questions.items()
-    ):
+    if not (isinstance(questions, dict) and questions and all(map(_is_question, questions.items()))):
         raise InputError('It needs its questions, as in questions = {"why": Written(points=2)}.')
     return variants, questions
+
+
+def _is_question(entry: tuple[Any, Any]) -> bool:
+    name, question = entry
+    return str(name).isidentifier() and isinstance(question, Written)
 
 
 def _is_range(entry: tuple[Any, Any]) -> bool:

@@ -52,6 +52,7 @@ class Dealer:
         return sum(_gap(self._answers[name], value) <= tolerance for name, (value, tolerance) in keys.items())
 
     def deal(self, student: str) -> dict[str, Any]:
+        # The digest's bytes give the candidates, the seed and the variant's name, in that order.
         code = digest(self.secret, self.source.name, student)
         rng = np.random.default_rng(list(code[:16]))
         candidates = [

@@ -29,7 +29,11 @@ def export(course: Course, outcomes: Sequence[Outcome], column: str | None, fold
     rows = [[*roster.headings, heading]]
     if roster.platform.name == CANVAS:
         rows.append([f"    {POINTS_ROW}", *[""] * (len(roster.headings) - 1), f"{theirs:g}"])
-    totals = {x.grade.student: x.total for x in outcomes if x.total is not None and not x.grade.in_doubt}
+    totals = {
+        outcome.grade.student: outcome.total
+        for outcome in outcomes
+        if outcome.total is not None and not outcome.grade.in_doubt
+    }
     scale = theirs / ours if ours else 1
     listed = [student for student in roster.rows if student in totals]
     rows += [[*roster.rows[student], f"{round(totals[student] * scale, 4):.10g}"] for student in listed]
@@ -38,7 +42,7 @@ def export(course: Course, outcomes: Sequence[Outcome], column: str | None, fold
     notes = [f"import.csv has {plural(len(listed), 'total')} in the {kind} {quote(heading)}, {unit}."]
     if roster.maxima and heading not in roster.maxima:
         notes.append(f"To fill a column that exists, add --column with one of: {_titles(roster)}.")
-    if doubted := [x.grade.student for x in outcomes if x.grade.in_doubt]:
+    if doubted := [outcome.grade.student for outcome in outcomes if outcome.grade.in_doubt]:
         notes.append(
             f"It leaves out {listing(map(quote, doubted), 8)}, who may not have handed in their files. "
             "Settle that with --roster and the platform's own export."

@@ -24,7 +24,8 @@ def _numbers(course: Course, grade: Grade) -> Iterator[str]:
     for name, (value, tolerance) in course["students"][grade.student]["keys"].items():
         question, given = course["questions"][name], as_number(grade.answers.get(name))
         said = f"You gave {given:.6g}" if math.isfinite(given) else "You gave no number"
-        earned, hint = (question["points"], "") if name in grade.right else (0, f" {question['hint']}")
+        earned = question["points"] if name in grade.right else 0
+        hint = "" if name in grade.right else f" {question['hint']}"
         yield (
             f"{name}: {earned:g} of {question['points']:g}. {said}; {value:.6g} \u00b1 {tolerance:.2g} is "
             f"right.{hint}"
@@ -48,4 +49,5 @@ def _words(course: Course, outcome: Outcome) -> Iterator[str]:
             mark = "not marked yet." if entry.answer else f"0 of {most:g}. You gave no answer."
         yield f"{name}: {mark} {entry.comment}".rstrip()
     yield ""
-    yield f"Your total{' so far' if outcome.unmarked else ''} is {outcome.total:g} of {full_mark(course):g}."
+    total = "Your total so far" if outcome.unmarked else "Your total"
+    yield f"{total} is {outcome.total:g} of {full_mark(course):g}."

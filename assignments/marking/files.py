@@ -55,7 +55,8 @@ def files_in(place: Path) -> Iterator[File]:
 
 
 def _members(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
-    return [x for x in archive.infolist() if not x.is_dir() and not _LITTER.search(x.filename)]
+    files = [member for member in archive.infolist() if not member.is_dir()]
+    return [member for member in files if not _LITTER.search(member.filename)]
 
 
 def _opened(path: str, opener: Opener) -> list[File]:

@@ -37,7 +37,8 @@ def free_folder(course_folder: Path, wanted: Path | None) -> Path:
 
 
 def report(grades: Sequence[Grade], strays: Sequence[str]) -> str:
-    counts = ", ".join(f"{number:,} {status}" for status, number in Counter(g.status for g in grades).items())
+    statuses = Counter(grade.status for grade in grades)
+    counts = ", ".join(f"{number:,} {status}" for status, number in statuses.items())
     lines = [f"{plural(len(grades), 'student')}: {counts}."]
     lines += [
         f"{quote(grade.student)}, {grade.status}: {' '.join(grade.notes)}" for grade in grades if grade.notes
@@ -58,17 +59,19 @@ def save_grades(
 ) -> str:
     """Write the folder, and return its report. `column` is where the platform's file has the totals."""
     written = written or WrittenMarks.load(folder.parent)
-    typed = written.gather(course)
+    notes = written.gather(course)
     rows = written.rows(course, grades)
     results = outcomes(course, grades, rows)
     exported = export(course, results, column, written.home.resolve().name)
-    if absent := sorted(written.graded_before() & {x.student for x in grades if x.marks is None}):
-        typed.append(
+    without_file = {grade.student for grade in grades if grade.marks is None}
+    if absent := sorted(written.graded_before() & without_file):
+        notes.append(
             f"These had a score before, and have no readable file now: {listing(map(quote, absent))}. "
             "Each grading needs all the files, so put earlier downloads and late ones in one folder."
         )
-    parts = [[report([x.grade for x in results], strays)], overview(course, results), typed + exported.notes]
-    text = "\n\n".join("\n".join(part) for part in parts if part)
+    summary = report([outcome.grade for outcome in results], strays)
+    paragraphs = [[summary], overview(course, results), notes + exported.notes]
+    text = "\n\n".join("\n".join(lines) for lines in paragraphs if lines)
     with staged(folder, ("feedback", "written.csv", "import.csv", "report.txt", "gradebook.csv")) as stage:
         (stage / "feedback").mkdir()
         for outcome in results:

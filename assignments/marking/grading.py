@@ -96,7 +96,8 @@ def _graded(course: Course, student: str, files: list[Submission], elsewhere: li
     marks = {name: course["questions"][name]["points"] if name in right else 0.0 for name in entry["keys"]}
     notes += _about_answers(file, list(marks))
     status = CHECK if notes else GRADED
-    return Grade(student, status, notes, file.path, answers, marks, file.sender.late, bool(file.doubt), right)
+    late, in_doubt = file.sender.late, bool(file.doubt)
+    return Grade(student, status, notes, file.path, answers, marks, late, in_doubt, right)
 
 
 def _about_other_files(chosen: Submission, files: Sequence[Submission]) -> list[str]:
@@ -134,10 +135,13 @@ def _accompanies(notebook: Submission, answer_file: Submission) -> bool:
 
 def _about_answers(file: Submission, numbers: Sequence[str]) -> list[str]:
     answers, notes = file.content["answers"], []
-    if garbled := [x for x in numbers if x in answers and not math.isfinite(as_number(answers[x]))]:
+    answered = [name for name in numbers if name in answers]
+    if garbled := [name for name in answered if not math.isfinite(as_number(answers[name]))]:
         notes.append(f"These answers are not numbers: {listing(garbled)}.")
     if unread := file.content.get("unread"):
         notes.append(f"These answers are not plain text, so read them in the notebook: {listing(unread)}.")
-    if not answers or (numbers and not answers.keys() & numbers):
-        notes.append(f"The file holds no {'numbers' if answers else 'answers'}.")
+    if not answers:
+        notes.append("The file holds no answers.")
+    elif numbers and not answered:
+        notes.append("The file holds no numbers.")
     return notes

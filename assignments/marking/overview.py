@@ -31,7 +31,9 @@ def overview(course: Course, outcomes: Sequence[Outcome]) -> list[str]:
         else:
             text = _written(name, question["points"], marked)
         lines.append(f"  {name:<{width}}  {text}")
-    mistakes = [f"  {name:<{width}}  {x}" for name in numbers for x in _common_mistakes(course, name, grades)]
+    mistakes = []
+    for name in numbers:
+        mistakes += [f"  {name:<{width}}  {text}" for text in _common_mistakes(course, name, grades)]
     return [*lines, "Common wrong answers:", *mistakes] if mistakes else lines
 
 
@@ -45,7 +47,7 @@ def _number(name: str, points: float, grades: Sequence[Grade]) -> str:
 def _written(name: str, points: float, outcomes: Sequence[Outcome]) -> str:
     entries = [outcome.written[name] for outcome in outcomes]
     given = [entry.points for entry in entries if entry.points is not None]
-    waiting = sum(entry.points is None and bool(entry.answer) for entry in entries)
+    waiting = sum(entry.needs_mark for entry in entries)
     counts = f"{len(given)} marked, {waiting} to mark, {len(entries) - len(given) - waiting} blank"
     return f"mean {mean(given):.1f} of {points:g}: {counts}" if given else counts
 
@@ -80,4 +82,5 @@ def _mistake(given: float, name: str, keys: dict[str, tuple[float, float]], is_r
         return f"the same number, {given:.4g}"
     if abs(given / value - 1) < 0.05:
         return f"a value that is too {'high' if given > value else 'low'} by less than 5%"
-    return f"about {float(f'{given / value:.2g}'):g} times the right value"
+    ratio = float(f"{given / value:.2g}")  # to two digits, so that like mistakes are counted together
+    return f"about {ratio:g} times the right value"

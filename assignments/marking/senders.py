@@ -24,7 +24,7 @@ _LONGEST_ID = 6  # in words
 
 
 class Sender(NamedTuple):
-    """The `students` that a path can mean. With a `platform`, that is its word, and `label` its wording."""
+    """The `students` that a path can mean. If a `platform` named the sender, `label` is what it wrote."""
 
     students: frozenset[str]
     platform: str = ""
@@ -48,12 +48,13 @@ class Senders:
         self._logins: dict[str, set[str]] = defaultdict(set)
         self._names: dict[frozenset[str], set[str]] = defaultdict(set)
         self._joined_names: dict[str, set[str]] = defaultdict(set)
-        for student, account in (roster.accounts() if roster else {}).items():
+        accounts, rows = (roster.accounts(), roster.rows) if roster else ({}, {})
+        for student, account in accounts.items():
             self._accounts[account.casefold().removeprefix("participant ")].add(student)
         for student, entry in course["students"].items():
             for spelling in (student, entry["folder"]):
                 self._ids[words(spelling)].add(student)
-            for cell in [student, *(roster.rows.get(student, []) if roster else [])]:
+            for cell in [student, *rows.get(student, [])]:
                 for login in (cell, cell.partition("@")[0]):
                     self._logins[login.casefold()].add(student)
             if name := words(entry["name"]):
@@ -91,7 +92,7 @@ class Senders:
         else:
             by_name = self._joined_names.get("".join(words(name))) or self._logins.get(name) or set()
             by_number = self._logins.get(number, set())
-            students = by_name & by_number or by_name or by_number
+            students = (by_name & by_number) or by_name or by_number
         if not students and self._named(f"{path[: match.start()]}/{name}/".lstrip("/")):
             return  # a student's own name for the file, such as 00123_2026_12_01.json
         late = "late" in re.split("[_/]", match[0].casefold())[-4:]
@@ -135,11 +136,17 @@ class Senders:
         return frozenset()
 
     def _with_id_in(self, text: str) -> set[str]:
-        """A short id must stand alone."""
+        """The students whose id is the text, or else a run of its words. A short id must stand alone."""
         own = words(text)
-        runs = (own[a:b] for a in range(len(own)) for b in range(a + 1, min(a + _LONGEST_ID, len(own)) + 1))
-        long = (run for run in runs if len("".join(run)) > 4)
-        return self._ids.get(own) or {student for run in long for student in self._ids.get(run, ())}
+        if students := self._ids.get(own):
+            return students
+        found: set[str] = set()
+        for start in range(len(own)):
+            for stop in range(start + 1, min(start + _LONGEST_ID, len(own)) + 1):
+                run = own[start:stop]
+                if len("".join(run)) > 4:
+                    found.update(self._ids.get(run, ()))
+        return found
 
 
 def _title_and_students(text: str, joint: str, accounts: dict[str, set[str]]) -> tuple[str, frozenset[str]]:
@@ -153,14 +160,14 @@ def _title_and_students(text: str, joint: str, accounts: dict[str, set[str]]) ->
 
 def without_partial_accounts(senders: Sequence[Sender]) -> list[Sender]:
     """In 'Week 5_j_lee' the account is not lee, if the others' names show that the title is 'Week 5'."""
-    titles = Counter(title for title, _ in {(x.title, x.students) for x in senders if x.title})
+    distinct = {(sender.title, sender.students) for sender in senders if sender.title}
+    titles = Counter(title for title, _ in distinct)
     usual = min(titles, key=lambda title: (-titles[title], len(title), title), default="")
-    return [
-        sender._replace(students=frozenset())
-        if sender.title != usual and sender.title.startswith(usual)
-        else sender
-        for sender in senders
-    ]
+    checked = []
+    for sender in senders:
+        title_took_part_of_account = sender.title != usual and sender.title.startswith(usual)
+        checked.append(sender._replace(students=frozenset()) if title_took_part_of_account else sender)
+    return checked
 
 
 def doubt_about(sender: Sender) -> str:

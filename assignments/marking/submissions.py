@@ -32,9 +32,9 @@ def read_submissions(place: Path, course: Course) -> list[Submission]:
     """Read the files in a folder and its subfolders, those in a zip file, or a single file."""
     senders = Senders(course)
     outer = senders.of(f"{place.name}/")
-    is_one_students = bool(outer.platform and outer.students)
+    from_one_sender = bool(outer.platform and outer.students)  # the place itself is one student's upload
     files = [(file.path, *_read(file, course["assignment"])) for file in files_in(place)]
-    named = without_partial_accounts([outer if is_one_students else senders.of(path) for path, _, _ in files])
+    named = without_partial_accounts([outer if from_one_sender else senders.of(path) for path, _, _ in files])
     found = []
     for (path, content, fault), sender in zip(files, named, strict=True):
         owner = None if senders.is_stranger(sender) else _owner(sender, content.get("student"))
@@ -80,4 +80,6 @@ def _content(data: bytes, assignment: str) -> dict[str, Any]:
         raise InputError("It was written by a later version of micromacro.")
     if content["assignment"] != assignment:
         raise InputError(f"It answers the assignment {quote(content['assignment'])}.")
-    return content if is_notebook else {key: content.get(key, "") for key in (*kinds, "saved")}
+    if is_notebook:
+        return content
+    return {key: content.get(key, "") for key in (*kinds, "saved")}  # so that it cannot pass for a notebook

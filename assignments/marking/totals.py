@@ -30,8 +30,8 @@ class Outcome(NamedTuple):
 
     @property
     def unmarked(self) -> int:
-        """The written answers that wait for a mark. A blank one needs none."""
-        return sum(entry.points is None and bool(entry.answer) for entry in self.written.values())
+        """How many written answers wait for a mark."""
+        return sum(entry.needs_mark for entry in self.written.values())
 
 
 def full_mark(course: Course) -> float:

@@ -35,7 +35,8 @@ class WrittenMarks:
     @classmethod
     def load(cls, home: Path) -> "WrittenMarks":
         def take(content: Mapping[str, Any]) -> "WrittenMarks":
-            issued, seen = ({x: _entries(rows) for x, rows in content[k].items()} for k in ("issued", "seen"))
+            issued = {place: _entries(rows) for place, rows in content["issued"].items()}
+            seen = {place: _entries(rows) for place, rows in content["seen"].items()}
             return cls(home, _entries(content["marks"]), issued, seen)
 
         return read_private(home, MARKS_FILE, take) or cls(home)
@@ -60,11 +61,11 @@ class WrittenMarks:
                 notes += self._take(path, course)
             else:
                 notes.append(f"{path} was not read. If it holds marks, put 'written' in its name.")
-        changed = [
-            f"{question} of {quote(student)} from {old.points:g} to {new:g}"
-            for (question, student), old in before.items()
-            if old.points is not None and (new := self.marks[question, student].points) != old.points
-        ]
+        changed = []
+        for (question, student), old in before.items():
+            new = self.marks[question, student]
+            if old.points is not None and new.points != old.points:
+                changed.append(f"{question} of {quote(student)} from {old.points:g} to {new.points:g}")
         if changed:
             notes.append(f"You changed {listing(changed, 10)}.")
         return notes
@@ -74,14 +75,17 @@ class WrittenMarks:
         rows = {}
         for question in points_of(course, "written"):
             for grade in grades:
-                key, answer = (question, grade.student), as_cell(grade.answers.get(question, ""))
-                mark = self.marks.get(key)
-                if mark and grade.marks is not None:
+                key = (question, grade.student)
+                answer = as_cell(grade.answers.get(question, ""))
+                mark, has_file = self.marks.get(key), grade.marks is not None
+                if mark and has_file:
                     has_changed = mark.answer != fingerprint(answer)
                     mark = mark._replace(answer=fingerprint(answer), flagged=mark.flagged or has_changed)
                     self.marks[key] = mark
-                if mark or grade.marks is not None:
-                    rows[key] = mark._replace(answer=answer) if mark else Entry(answer)
+                if mark:
+                    rows[key] = mark._replace(answer=answer)
+                elif has_file:
+                    rows[key] = Entry(answer)
         return rows
 
     def graded_before(self) -> set[str]:
@@ -108,16 +112,19 @@ class WrittenMarks:
         rows, edits = _fingerprinted(rows), 0
         for key, row in rows.items():
             old = earlier.get(key, Entry(""))
-            kept = self.marks.get(key, Entry(issued.get(key, row).answer))
+            answer = issued.get(key, row).answer
+            kept = self.marks.get(key, Entry(answer))
             if _overrules_unseen(row, old, kept):
+                question, student = key
                 raise InputError(
-                    f"{key[0]} of {quote(key[1])} has {_described(row)} in {path}, but another file gave it "
-                    f"{_described(kept)}. Make them the same, or empty the cells that are wrong. To change a "
-                    "mark that was taken, use the newest written.csv."
+                    f"{question} of {quote(student)} has {_described(row)} in {path}, but another file gave "
+                    f"it {_described(kept)}. Make them the same, or empty the cells that are wrong. To "
+                    "change a mark that was taken, use the newest written.csv."
                 )
-            mark = _edited(kept, old, row, answer=issued.get(key, row).answer)
+            mark = _edited(kept, old, row, answer)
             if mark != kept:
-                self.marks[key], edits = mark, edits + 1
+                self.marks[key] = mark
+                edits += 1
         if edits or self._name(path) in self.seen:
             self.seen[self._name(path)] = earlier | rows
         said = f"Took your marks or comments for {plural(edits, 'answer')} from {path}. {encoding}"
@@ -140,7 +147,11 @@ def _new_comment(row: Entry, old: Entry) -> bool:
 
 def _overrules_unseen(row: Entry, old: Entry, kept: Entry) -> bool:
     """Whether the row would replace something that its file never showed, as a second marker's might."""
-    return any(new(row, old) and new(kept, old) and new(row, kept) for new in (_new_points, _new_comment))
+    for is_new in (_new_points, _new_comment):
+        both_changed = is_new(row, old) and is_new(kept, old)
+        if both_changed and is_new(row, kept):
+            return True
+    return False
 
 
 def _edited(kept: Entry, old: Entry, row: Entry, answer: str) -> Entry:

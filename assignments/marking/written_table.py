@@ -33,6 +33,16 @@ class Entry(NamedTuple):
     flagged: bool = False
     """The row has a note that the answer changed after it was marked."""
 
+    @property
+    def needs_mark(self) -> bool:
+        """A blank answer needs none."""
+        return self.points is None and bool(self.answer)
+
+    @property
+    def is_untouched(self) -> bool:
+        """The lecturer has typed neither points nor a comment."""
+        return self.points is None and not self.comment
+
 
 Entries = dict[tuple[str, str], Entry]
 """By question and student."""
@@ -75,7 +85,8 @@ def read_written(path: Path, course: Course, issued: Mapping[tuple[str, str], st
         if faults:
             more = f"\nThere are {len(faults) - _MOST_FAULTS} more." if len(faults) > _MOST_FAULTS else ""
             raise InputError("Nothing was graded.\n" + "\n".join(faults[:_MOST_FAULTS]) + more)
-    return entries, "".join(note for note in notes if "UTF" not in note.partition(".")[0])
+    guessed = [note for note in notes if "UTF" not in note.partition(".")[0]]  # its first sentence names it
+    return entries, "".join(guessed)
 
 
 def _header(rows: list[Row]) -> Row | None:
@@ -85,9 +96,9 @@ def _header(rows: list[Row]) -> Row | None:
 
 def _add(entries: Entries, key: tuple[str, str], entry: Entry) -> None:
     earlier = entries.get(key)
-    if earlier is None or (earlier.points is None and not earlier.comment):
+    if earlier is None or earlier.is_untouched:
         entries[key] = entry
-    elif (entry.points is not None or entry.comment) and entry[1:3] != earlier[1:3]:
+    elif not entry.is_untouched and (entry.points, entry.comment) != (earlier.points, earlier.comment):
         raise InputError(f"{key[0]} of {quote(key[1])} is marked differently in an earlier row. Keep one.")
 
 
@@ -125,13 +136,14 @@ class _RowReader:
         if SPREADSHEET_ERROR.fullmatch(comment):
             raise InputError(f"The comment is {comment}. Type it again, with an apostrophe in front.")
         points = self._checked_points(row["points"], row.get("out_of", ""), question)
+        entry = Entry(row.get("answer", ""), points, comment, flagged=bool(row.get("note")))
         try:
             student = self._student(row)
         except InputError:
-            if points is None and not comment:
+            if entry.is_untouched:
                 return None
             raise
-        return (question, student), Entry(row.get("answer", ""), points, comment, bool(row.get("note")))
+        return (question, student), entry
 
     def _checked_points(self, cell: str, out_of: str, question: str) -> float | None:
         if not cell:
