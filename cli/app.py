@@ -1,6 +1,6 @@
 """`app`: the live page."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
 
@@ -20,8 +20,10 @@ def app(
     no_open: Annotated[bool, Option("--no-open", help="Do not open a browser.")] = False,
 ) -> None:
     """Watch agents and theories side by side in a browser."""
+    from ..core.parameters import validated
     from ..viz.app.server.serve import Options, serve
 
-    given: dict[str, Any] = {"host": host, "port": port}
-    given |= {} if visitors is None else {"visitors": visitors}
-    serve(scenario, Options(**given), open_browser=not no_open)
+    given = {"host": host, "port": port}
+    if visitors is not None:
+        given["visitors"] = visitors
+    serve(scenario, validated(Options, **given), open_browser=not no_open)

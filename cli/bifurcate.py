@@ -54,13 +54,12 @@ def bifurcate(
         scenario, changes, network, until=until, every=every, replicates=replicates, seed=seed, engine=engine,
         tolerance=tolerance, confidence=confidence,
     )  # fmt: skip
-    name, found = diagrams.chosen_theory(chosen, options.names(theories))
-    saves = out is not None or not as_json or agents is not None or bool(formats)
-    folder = (
-        diagrams.diagram_folder(chosen, Path(out).expanduser() if out else None, overwrite) if saves else None
-    )
+    name, theory = diagrams.chosen_theory(chosen, options.names(theories))
+    folder = None
+    if out is not None or not as_json or agents is not None or formats:
+        folder = diagrams.diagram_folder(chosen, Path(out).expanduser() if out else None, overwrite)
     with warnings.catch_warnings(action="ignore"):  # the failures are printed with the diagram
-        diagram = found.bifurcate(ranges)
+        diagram = theory.bifurcate(ranges)
     if folder:
         shown, sweep = observable or diagram.headline, None
         title = f"{chosen.name}: {name}"

@@ -15,8 +15,9 @@ def list_scenarios() -> None:
     from ..scenarios.catalogue import descriptions
 
     entries = descriptions()
+    width = max(map(len, entries))
     for name, description in entries.items():
-        print(name.ljust(max(map(len, entries)) + 2) + description)
+        print(f"{name:<{width}}  {description}")
 
 
 def show(
@@ -39,8 +40,10 @@ def equations(
 ) -> None:
     """Print the equations of a scenario's theories."""
     chosen = scenario_from(scenario, changes, network, theories=theory)
-    blocks, comment = [], "% " if latex else ""
-    for name, found in chosen.chosen_theories(chosen.system.prepare(chosen.settings.seed or 0)).items():
+    setup = chosen.system.prepare(chosen.settings.seed or 0)
+    comment = "% " if latex else ""
+    blocks = []
+    for name, found in chosen.chosen_theories(setup).items():
         if isinstance(found, str):
             if theory:
                 raise InputError(f"The theory {name} is left out. {found}")
@@ -50,7 +53,8 @@ def equations(
             f"{name}: {found.assumption}", 100, initial_indent=comment, subsequent_indent=comment
         )
         body = found.equations(latex)
-        blocks.append(
-            f"{heading}\n\\[\n{body}\n\\]" if latex else f"{heading}\n\n{textwrap.indent(body, '  ')}"
-        )
+        if latex:
+            blocks.append(f"{heading}\n\\[\n{body}\n\\]")
+        else:
+            blocks.append(f"{heading}\n\n{textwrap.indent(body, '  ')}")
     say("\n\n".join(blocks))

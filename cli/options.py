@@ -64,7 +64,7 @@ def assignments(texts: list[str] | None, flag: str, example: str) -> dict[str, s
 
 
 def names(texts: list[str] | None) -> list[str] | None:
-    """Those of an option that is repeated, or that lists several with commas."""
+    """The names in an option that is repeated, or that lists several with commas."""
     if not texts:
         return None
     return list(dict.fromkeys(name.strip() for text in texts for name in text.split(",")))
@@ -74,8 +74,8 @@ def parsed(text: str) -> Any:
     """Lists and tables are TOML, and a list may leave out its quotes. Anything else stays text."""
     if not text.startswith(("[", "{")):
         return text
-    nested = text[1:].lstrip().startswith("[")
-    if text.startswith("[") and text.endswith("]") and not nested and not set(text) & set("'\"{"):
+    is_flat_list = text.startswith("[") and text.endswith("]") and not text[1:].lstrip().startswith("[")
+    if is_flat_list and not any(sign in text for sign in "'\"{"):
         return [item.strip() for item in text[1:-1].split(",") if item.strip()]
     try:
         return tomllib.loads(f"value = {text}")["value"]

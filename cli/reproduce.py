@@ -33,4 +33,4 @@ def reproduce(
     save_gallery(done, folder)
     say("\n".join(aligned(reproduction.claims_table(done))))
     say(saved_in(folder, "index.html"))
-    raise Exit(int(any(item.failed for item in done)))
+    raise Exit(1 if any(item.failed for item in done) else 0)

@@ -69,7 +69,8 @@ def carry_out(scenario: "Scenario", out: str | None, formats: list[str], **how: 
     """Without `out`, take the first folder under results/ that is free or holds this same study."""
     from ..core.folders import Occupied, numbered_folders
 
-    for folder in [Path(out).expanduser()] if out else numbered_folders(f"{scenario.name[:50]}-sweep"):
+    folders = [Path(out).expanduser()] if out else numbered_folders(f"{scenario.name[:50]}-sweep")
+    for folder in folders:
         try:
             with resumable():
                 result = scenario.sweep(out=folder, **how)

@@ -51,14 +51,13 @@ def _text(
     name: str, values: Mapping[str, Any], rows: Sequence["ThresholdRow"], left_out: Mapping[str, str]
 ) -> str:
     from ..scenarios.comparison.thresholds import threshold_table
+    from ..scenarios.results.display import aligned
 
     shown = listing(f"{key} = {value:g}" for key, value in values.items() if isinstance(value, float))
     blocks = [f"{name}, at {shown}" if shown else name]
     if rows:
         table = threshold_table(rows).drop(columns="note", errors="ignore")
-        columns = [[str(heading), *table[heading]] for heading in table]
-        padded = [[cell.ljust(max(map(len, column))) for cell in column] for column in columns]
-        blocks.append("\n".join("  ".join(line).rstrip() for line in zip(*padded, strict=True)))
+        blocks.append("\n".join(aligned(table)))
     several = len({row.state for row in rows}) > 1
     reasons = [(f"{row.arm} ({row.state})" if several else row.arm, row.note) for row in rows if row.note]
     reasons += [(arm, f"Left out. {reason}") for arm, reason in left_out.items()]
