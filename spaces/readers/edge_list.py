@@ -13,7 +13,7 @@ from .headings import is_time, is_total, is_weight
 from .labels import Links
 from .layout import Layout, find_layout, konect_kind, usual_width
 from .options import COUNT, ReadOptions, option
-from .table import SPREADSHEET_ERROR, Row, Table, cell_at, filled, is_number
+from .table import SPREADSHEET_ERROR, Row, Table, cell_at, filled, is_count, is_number
 
 
 def read_edge_list(table: Table, options: ReadOptions, notes: list[str]) -> Network:
@@ -171,13 +171,13 @@ def _without_counts(table: Table, options: ReadOptions, links: Links, notes: lis
     cells = cells[: filled(cells)]
     if options.header is False or len(table.head) < 2 or len(cells) > 3:
         return table
-    if not all(cell.isascii() and cell.isdecimal() and len(cell) < 12 for cell in cells):
+    if not all(map(is_count, cells)):
         return table
     nodes, count = int(cells[0]), int(cells[-1])
     if len(cells) > 1 and table.length - 1 not in (count, 2 * count):
         return table
     labels = {cell for row in islice(table.rows(), 1, None) for cell in row.cells[:2]}
-    numbers = {int(label) for label in labels if label.isascii() and label.isdecimal() and len(label) < 12}
+    numbers = {int(label) for label in labels if is_count(label)}
     base = 0 if 0 in numbers else 1
     in_range = len(numbers) == len(labels) and max(numbers) < nodes + base
     if len(labels) != nodes and not (in_range and len(labels) < nodes):

@@ -8,7 +8,7 @@ import numpy as np
 from ...core.errors import InputError, listing, quote
 from .headings import is_attribute, is_node_word
 from .options import option
-from .table import cell_at, filled, is_number
+from .table import as_number, cell_at, filled, is_number
 
 MEASUREMENT = re.compile(r"-?\d*[.,]\d*[1-9]\d*|\d{1,4}[-/.]\d\d?[-/.]\d{1,4}.*|\d\d?:\d\d.*")
 
@@ -109,7 +109,9 @@ def _rival(values: list[Column], usable: list[int]) -> tuple[int, int] | None:
 def is_interval(left: Column, right: Column) -> bool:
     """Whether they could be the start and the end of a contact."""
     timelike = all(is_number(cell) or MEASUREMENT.fullmatch(cell) for cell in (*left, *right))
-    return timelike and all(_size(start) <= _size(end) for start, end in zip(left, right, strict=True))
+    return timelike and all(
+        _sort_key(start) <= _sort_key(end) for start, end in zip(left, right, strict=True)
+    )
 
 
 def _are_clearly_ends(left: Column, right: Column) -> bool:
@@ -119,12 +121,12 @@ def _are_clearly_ends(left: Column, right: Column) -> bool:
 def _evidence(left: Column, right: Column) -> float:
     """Minus the logarithm of the chance that unrelated columns would keep apart, or in order, as these do."""
     signs = np.sign(np.subtract(*_ranks(left, right)))
-    seen = np.isin([-1, 0, 1], signs)
+    seen = np.isin([-1, 0, 1], signs)  # whether some row has left below, equal to and above right
     return 0.0 if seen[1] else -len(left) * float(np.log(_chances(left, right)[seen].sum()))
 
 
 def _chances(left: Column, right: Column) -> np.ndarray:
-    """That a cell of `left` is below, equal to and above a cell of `right`, each drawn at random."""
+    """The chances that a random cell of `left` is below, equal to and above a random cell of `right`."""
     ranks = _ranks(left, right)
     ours, theirs = (np.bincount(own, minlength=ranks.max() + 1) / own.size for own in ranks)
     equal, below = ours @ theirs, ours @ (1 - theirs.cumsum())
@@ -133,16 +135,17 @@ def _chances(left: Column, right: Column) -> np.ndarray:
 
 def _ranks(left: Column, right: Column) -> np.ndarray:
     """Each cell's place among those of both columns. Numbers go by size."""
-    places = {cell: place for place, cell in enumerate(sorted({*left, *right}, key=_size))}
+    places = {cell: place for place, cell in enumerate(sorted({*left, *right}, key=_sort_key))}
     return np.array([[places[cell] for cell in column] for column in (left, right)])
 
 
-def _size(cell: str) -> tuple[float, str]:
-    return float(cell.replace(",", ".")) if is_number(cell) else 0, cell
+def _sort_key(cell: str) -> tuple[float, str]:
+    number = as_number(cell) if is_number(cell) else 0
+    return number, cell
 
 
 def _is_sorted(cells: Column) -> bool:
-    return all(_size(earlier) <= _size(later) for earlier, later in pairwise(cells))
+    return all(_sort_key(earlier) <= _sort_key(later) for earlier, later in pairwise(cells))
 
 
 def _could_be_labels(cells: list[str]) -> bool:

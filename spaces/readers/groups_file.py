@@ -15,7 +15,7 @@ from .columns import find_column
 from .labels import DECORATION, PLAIN, WARNING, warn
 from .options import GroupsFile, ReadOptions
 from .saved import load_network
-from .table import SPREADSHEET_ERROR, Row, Table, cell_at, filled, is_number
+from .table import SPREADSHEET_ERROR, Row, Table, cell_at, filled, is_number, left_margin
 from .text_table import text_table
 from .workbook import workbook_table
 
@@ -121,8 +121,9 @@ def _header(table: Table, file: GroupsFile) -> tuple[int, list[str]]:
     wanted = {name.casefold() for name in file.headings()}
     if not wanted:
         return 0, []
-    top = [(0, table.caption), *enumerate((row.cells for row in table.head[:_MAX_TITLE_ROWS]), 1)]
-    top = [(start, cells) for start, cells in [*top[1:], top[0]] if filled(cells) > 1]
+    top = [(index + 1, row.cells) for index, row in enumerate(table.head[:_MAX_TITLE_ROWS])]
+    top.append((0, table.caption))  # the headings may also stand in a comment
+    top = [(start, cells) for start, cells in top if filled(cells) > 1]
     for start, cells in top:
         if wanted <= {cell.casefold() for cell in cells}:
             return start, cells
@@ -133,14 +134,17 @@ def _header(table: Table, file: GroupsFile) -> tuple[int, list[str]]:
 
 def _columns(header: list[str], rows: list[Row], file: GroupsFile) -> tuple[int, int]:
     width = max((filled(row.cells) for row in rows), default=filled(header))
-    first = min((next(i for i, cell in enumerate(row.cells) if cell) for row in rows), default=0)
+    first = left_margin(rows)
     labels = find_column(file.labels, header, width) if file.labels else first
     if file.column is None and width - first != 2:
         raise InputError(
             f"The table has {plural(width, 'column')}, as in {quote(rows[0].cells)}. "
             'Give one of labels and one of groups, or name the latter, as in column = "age".'
         )
-    groups = find_column(file.column, header, width) if file.column else first + (labels == first)
+    if file.column:
+        groups = find_column(file.column, header, width)
+    else:  # there are two columns, so it is the other one
+        groups = first + 1 if labels == first else first
     if groups == labels:
         raise InputError(
             f"Column {labels + 1} cannot hold both the labels and the groups. "

@@ -18,7 +18,10 @@ from .table import is_number
 
 _SCIENTIFIC = re.compile(r"-?[0-9](?:\.[0-9]+)?[eE]\+[0-9]{2}")
 _POINT_ZERO = re.compile(r"-?[0-9]+\.0{1,2}|-?[0-9]+\.0{4,}")  # 1.000 may be a thousand
+# What may set two spellings of one label apart: colour codes, HTML tags, spaces and stars, a last
+# punctuation mark, and separators of thousands.
 DECORATION = re.compile(r"\x1b\[[0-9;]*m|</?\w+>|[\s*]|[.,;]$|(?<=[0-9])[.,'](?=[0-9]{3}\b)")
+# For `str.translate`: full-width characters and special spaces become those of ASCII.
 PLAIN = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | dict.fromkeys(
     (0xA0, *range(0x2000, 0x200B), 0x202F, 0x3000), ord(" ")
 )
@@ -55,7 +58,7 @@ class Links:
         return assemble(*self.numbered(notes, options.labels), options, values, mutual)
 
     def numbered(self, notes: list[str], spelling: str | None) -> tuple[list[str], np.ndarray]:
-        """The labels and the links. Nodes go in the order of labels, so that of rows cannot change a run."""
+        """The labels and the links. Nodes are sorted by label, so the order of rows cannot change a run."""
         if not self.ends:
             raise InputError("There are no links. Give a file with one link on each line.")
         labels = list(self.numbers)
@@ -63,6 +66,7 @@ class Links:
             labels = _respell(_plain(labels, notes), notes, merge=spelling == "numbers")
             _refuse_fragments_and_lists(labels)
             _warn_of_lookalikes(labels, notes)
+        # Numbers come first, in order of size.
         ordered = sorted(set(labels), key=lambda label: (len(label) if label.isdecimal() else 1 << 30, label))
         words = [label for label in ordered if not label.isdecimal()]
         if 0 < len(words) <= min(len(ordered) / 3, 10):

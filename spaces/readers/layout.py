@@ -57,9 +57,10 @@ def find_layout(table: Table, options: ReadOptions, notes: list[str]) -> Layout:
     width = usual_width(rows[start:])
     if header and filled(header) == width - 1 and is_counter([cells[0] for cells in body]):
         header = ["", *header] if header[0] else header  # R writes row names without a heading
-    columns = (
-        _given_columns(options.columns, header, width) if options.columns else _named_columns(header, body)
-    )
+    if options.columns:
+        columns = _given_columns(options.columns, header, width)
+    else:
+        columns = _named_columns(header, body)
     named = columns is not None
     if konect_kind(table) and not named:
         columns = (0, 1)
@@ -99,8 +100,8 @@ def _named_header(rows: list[Row], options: ReadOptions) -> int | None:
     for index, (_, cells) in enumerate(rows[:_MAX_TITLE_ROWS]):
         if _names_values(cells, options) and filled(cells) >= usual_width(rows) - 1:
             return index
-        plain = any(is_node_word(cells[a][:-1]) for a, _ in twin_columns(cells))
-        if plain and _twins_are_headings(cells, {cell for row in rows[index + 1 :] for cell in row.cells}):
+        names_nodes = any(is_node_word(cells[a][:-1]) for a, _ in twin_columns(cells))
+        if names_nodes and _twins_are_headings(cells, _cells_in(rows[index + 1 :])):
             return index if index == 0 or filled(rows[index - 1].cells) != filled(cells) else None
         if (wanted and wanted <= {cell.casefold() for cell in cells}) or endpoint_columns(cells):
             # 'parent,child' after rows of the same shape is a link, not a header under a long title.
@@ -108,6 +109,10 @@ def _named_header(rows: list[Row], options: ReadOptions) -> int | None:
             recurs = any(row.cells != cells and set(cells[:2]) & set(row.cells[:2]) - {""} for row in rows)
             return None if index and alike == index and recurs else index
     return None
+
+
+def _cells_in(rows: list[Row]) -> set[str]:
+    return {cell for row in rows for cell in row.cells}
 
 
 def _twins_are_headings(cells: list[str], below: set[str]) -> bool:
@@ -120,19 +125,17 @@ def count_titles(rows: list[Row], width: int) -> int:
     """How many rows at the top are prose: they differ from the table in shape and share no cell with it."""
     for index, (line, cells) in enumerate(rows[: min(_MAX_TITLE_ROWS, len(rows) - 1)]):
         words = [cell for cell in cells if cell]
-        below = {cell for row in rows[index + 1 :] for cell in row.cells}
+        rest = rows[index + 1 :]
+        below = _cells_in(rest)
         if is_number(words[0]) or words[0] in below or (len(words) > 1 and words[1] in below):
             return index
-        gap = (
-            rows[index + 1].line > line + 1
-            and len(rows) > index + 2
-            and not _is_double_spaced(rows[index + 1 :])
-        )
-        labels = [cell for row in rows[index + 1 :][-20:] for cell in row.cells[:2]]
-        prose = all(map(is_number, labels)) and not all(map(is_number, rows[index + 1].cells[:1]))
-        heading = filled(cells) == width - 1 and len(words) > 1
-        if len(words) > 1 and (filled(cells) == width or heading) and not (prose or words[0].endswith(":")):
-            if gap and not all(map(is_number, labels)) and not twin_columns(cells):
+        gap_follows = rest[0].line > line + 1 and len(rest) > 1 and not _is_double_spaced(rest)
+        numbered = all(is_number(cell) for row in rest[-20:] for cell in row.cells[:2])
+        # Where labels are numbers, only the last row of words can be the header.
+        is_prose = numbered and not all(map(is_number, rest[0].cells[:1]))
+        fits = len(words) > 1 and filled(cells) in (width, width - 1)  # a header may lack its first cell
+        if fits and not (is_prose or words[0].endswith(":")):
+            if gap_follows and not numbered and not twin_columns(cells):
                 raise InputError(
                     f"Line {line}, {quote(' '.join(words))}, could be a title or a link. Settle it with "
                     f"{option('skip_rows', str(line))} for a title, or --skip-rows 0 with --header false."
@@ -146,12 +149,15 @@ def _is_double_spaced(rows: list[Row]) -> bool:
 
 
 def _has_header(rows: list[Row], table: Table, options: ReadOptions) -> bool:
-    if table.headless or options.header is not None:
-        return bool(options.header) and not table.headless
-    (line, first), body = rows[0], [row.cells for row in rows[1:]]
+    if table.headless:
+        return False
+    if options.header is not None:
+        return options.header
+    line, first = rows[0]
+    body = [row.cells for row in rows[1:]]
     if first[: filled(first)] == ["", *map(str, range(filled(first) - 1))] and filled(first) > 2:
         return True  # pandas numbers its columns, and leaves the index's heading empty
-    below = {cell for cells in body for cell in cells}
+    below = _cells_in(rows[1:])
     words = [cell for cell in first if cell]
     if len(body) > 2 and words == ["0", "1"] and not table.spaced and not below & {"0", "1"}:
         raise _header_or_link(line, words)  # pandas writes this heading over unnamed columns
@@ -164,8 +170,8 @@ def _has_header(rows: list[Row], table: Table, options: ReadOptions) -> bool:
             return True
     if twin_columns(first):
         return _twins_are_headings(first, below)
-    plain = [is_node_word(word) or is_attribute(word) for word in words]
-    if all(plain) or (plain[0] and all(is_node_word(word.rstrip("0123456789")) for word in words[1:])):
+    known = [is_node_word(word) or is_attribute(word) for word in words]
+    if all(known) or (known[0] and all(is_node_word(word.rstrip("0123456789")) for word in words[1:])):
         return True
     labels = [cell for cells in body for cell in cells[:2]]
     if all(_WORD.fullmatch(word) for word in words) and len(set(labels)) < len(labels) and not table.caption:

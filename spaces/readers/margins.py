@@ -7,7 +7,7 @@ from math import isclose
 
 from ...core.errors import listing, plural, quote
 from .headings import is_total
-from .table import Row, Table, cell_at, is_number
+from .table import Row, Table, as_number, cell_at, is_number
 
 _MAX_TITLE_ROWS = 10
 _MIN_LABELS = 3
@@ -21,8 +21,9 @@ def trimmed(table: Table, notes: list[str]) -> Table:
         if len(names) < max(_MIN_LABELS, len(headings), len(table.head) - titles - 3):
             continue
         body = [row for row in islice(table.rows(), titles + 1, None) if any(c.strip("-") for c in row.cells)]
-        body = body[:-1] if body and _holds_totals(body, names) else body
-        for key in range(len(header) + 1):
+        if body and _holds_totals(body, names):
+            body.pop()
+        for key in range(len(header) + 1):  # the column that may hold the rows' labels
             labels = [cell_at(row.cells, key) for row in body]
             columns = [names.get(_plain(label), -1) for label in labels]
             if len(columns) < _MIN_LABELS or -1 in columns or len(set(columns) | {key}) <= len(columns):
@@ -55,7 +56,7 @@ def _holds_totals(body: list[Row], names: dict[str, int]) -> bool:
 
     def entry(row: Row, column: int) -> float:
         cell = cell_at(row.cells, column)
-        return float(cell.replace(",", ".")) if is_number(cell) else 0
+        return as_number(cell) if is_number(cell) else 0
 
     columns = [column for name, column in names.items() if name != _plain(word)]
     return all(isclose(entry(last, c), sum(entry(row, c) for row in others)) for c in columns)

@@ -9,9 +9,10 @@ from .assembly import ENTRIES, IGNORED_DIRECTION, matrix_network, require_keys_f
 from .headings import endpoint_columns, is_attribute, twin_columns
 from .labels import Links
 from .options import ReadOptions, option
-from .table import Row, Table, cell_at, filled, is_number
+from .table import Row, Table, as_number, cell_at, filled, is_number
 
 _MAX_TITLE_ROWS = 10
+# The words that may stand for an entry, and whether each means a link.
 _WORDS = {"": False, "true": True, "false": False, "-": False, "x": True}
 
 
@@ -31,7 +32,7 @@ class _Shape(NamedTuple):
 
 
 def _shape(table: Table, options: ReadOptions) -> _Shape | None:
-    """How the table is square, if it is."""
+    """The titles and labels around the table's square part, or None if it has no such part."""
     head = table.head
     for titles in range(min(_MAX_TITLE_ROWS, len(head) - 1)):
         first, second = head[titles].cells, head[titles + 1].cells
@@ -42,20 +43,17 @@ def _shape(table: Table, options: ReadOptions) -> _Shape | None:
         rows, width = table.length - titles, filled(first)
         names = [row.cells[0] for row in head[titles + 1 :]]
         for header in (first[1:width], first[:width]):  # with a corner cell, and without
-            in_order = header[: len(names)] == names or sorted(header) == sorted(names)
-            entries = is_number(first[0]) and (first[0] in first[1:] or len(second) <= len(header))
+            same_names = header[: len(names)] == names or sorted(header) == sorted(names)
+            holds_entries = is_number(first[0]) and (first[0] in first[1:] or len(second) <= len(header))
             if (
                 len(header) == rows - 1 > 1
-                and in_order
-                and not entries
+                and same_names
+                and not holds_entries
                 and len(set(header) - {""}) == len(header)
                 and _are_labels(head[titles:], options)
             ):
                 return _Shape(titles, rows - 1, header, True)
-        numeric = [
-            bool(cells) and all(is_number(c) or c.casefold() in _WORDS for c in cells)
-            for cells in (first, second)
-        ]
+        numeric = [bool(cells) and all(map(_is_entry, cells)) for cells in (first, second)]
         counting = first[:width] in ([str(n + base) for n in range(width)] for base in (0, 1))
         if width == rows and all(numeric):
             return _Shape(titles, rows, None, False)
@@ -68,6 +66,10 @@ def _shape(table: Table, options: ReadOptions) -> _Shape | None:
     return None
 
 
+def _is_entry(cell: str) -> bool:
+    return is_number(cell) or cell.casefold() in _WORDS
+
+
 def _are_labels(rows: list[Row], options: ReadOptions) -> bool:
     """Whether a first row that equals the first column holds labels. It may be a symmetric matrix's own."""
     corner, *first = rows[0].cells[: filled(rows[0].cells)]
@@ -76,7 +78,7 @@ def _are_labels(rows: list[Row], options: ReadOptions) -> bool:
         return True
     if options.header is not None:
         return options.header
-    numbers = [float(cell.replace(",", ".")) for cell in first]
+    numbers = [as_number(cell) for cell in first]
     if all(number.is_integer() for number in numbers):
         in_order = numbers == (list(range(1, len(first) + 1)) if is_number(corner) else sorted(numbers))
         if in_order or {cell for row in rows[1:] for cell in row.cells[1:]} <= {"0", "1", ""}:
@@ -100,7 +102,7 @@ def is_matrix(table: Table, options: ReadOptions) -> bool:
     header = shape.header or []
     if shape.size < 3 or endpoint_columns(header) or (any(map(is_attribute, header)) and shape.size < 6):
         return False
-    if not any(is_number(cell) or cell.casefold() in _WORDS for cell in table.last.cells if cell):
+    if not any(_is_entry(cell) for cell in table.last.cells if cell):
         return False
     if shape.size > 6:
         return True
@@ -151,7 +153,7 @@ def _is_cross_table(table: Table) -> bool:
 
 def _is_link(cell: str) -> bool | None:
     """None for a cell that is neither a number nor a word for yes or no."""
-    return float(cell.replace(",", ".")) != 0 if is_number(cell) else _WORDS.get(cell.casefold())
+    return as_number(cell) != 0 if is_number(cell) else _WORDS.get(cell.casefold())
 
 
 def read_matrix(table: Table, options: ReadOptions, notes: list[str]) -> Network:
@@ -178,7 +180,7 @@ def read_matrix(table: Table, options: ReadOptions, notes: list[str]) -> Network
     for name, row in zip(names or columns, islice(table.rows(), start, None), strict=True):
         for column, cell in _entries(row, shape, table, places[name]):
             arcs[name, columns[column]] = cell if is_number(cell) else "1"
-            weighted |= is_number(cell) and float(cell.replace(",", ".")) != 1
+            weighted |= is_number(cell) and as_number(cell) != 1
     links = Links()
     for label in columns:
         links.add_node(label)

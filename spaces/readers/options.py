@@ -22,7 +22,9 @@ def _name(value: Any) -> Any:
     """A column may be given by its number, and an empty value turns a key off."""
     if isinstance(value, PathLike):
         return fspath(value)
-    return str(value) if type(value) is int else None if isinstance(value, str) and not value else value
+    if type(value) is int:
+        return str(value)
+    return None if isinstance(value, str) and not value else value
 
 
 class GroupsFile(Parameters):

@@ -62,6 +62,21 @@ def is_number(cell: str) -> bool:
     return NUMBER.fullmatch(cell) is not None
 
 
+def as_number(cell: str) -> float:
+    """The value of a cell that `is_number`. A comma is a decimal point."""
+    return float(cell.replace(",", "."))
+
+
+def is_count(cell: str) -> bool:
+    """True for plain digits, few enough to be a number of nodes or links."""
+    return cell.isascii() and cell.isdecimal() and len(cell) < 12
+
+
+def left_margin(rows: list[Row]) -> int:
+    """How many columns at the left are empty in every row."""
+    return min((next(i for i, cell in enumerate(row.cells) if cell) for row in rows), default=0)
+
+
 def cell_at(cells: list[str], column: int) -> str:
     return cells[column] if column < len(cells) else ""
 

@@ -15,6 +15,8 @@ from .table import NUMBER, SPREADSHEET_ERROR, Row, Table, is_number
 _SEPARATORS = (*COMMON_SEPARATORS, "->", " -- ", " - ", "::", " ", ":")
 _MARKERS = ("#", "%", "//")
 _SAMPLE_LINES = 500
+# A line that ends in a remark. Group 1 is a row of numbers before a '#', and group 2 is two labels before
+# a '# ' or a dictionary.
 _REMARK = re.compile(r"^([0-9\s.,;|+-]+\s)#.*|^(\S+\s+\S+)\s+(?:#\s.*|\{.*\}\s*)$")
 _SPACED_CELL = re.compile(r"\"([^\"]*)\"(?=\s|$)|'([^']*)'(?=\s|$)|(\S+)")
 

@@ -76,5 +76,6 @@ def _require(allowed: np.ndarray, values: Sequence[object], what: str, place: Pl
 
 
 def _wrong(value: object, what: str, place: str, remedy: str) -> InputError:
-    missing = value is None or (isinstance(value, str) and not value)
-    return InputError(f"{place} has {f'no {what}' if missing else f'the {what} {quote(value)}'}. {remedy}")
+    if value is None or (isinstance(value, str) and not value):
+        return InputError(f"{place} has no {what}. {remedy}")
+    return InputError(f"{place} has the {what} {quote(value)}. {remedy}")

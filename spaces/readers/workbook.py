@@ -9,7 +9,7 @@ from typing import Any
 from ...core.errors import InputError, listing, quote, unknown
 from .headings import endpoint_columns
 from .options import ReadOptions, option
-from .table import Row, Table
+from .table import Row, Table, left_margin
 from .text_table import text_table
 
 
@@ -20,7 +20,7 @@ def workbook_table(data: bytes, options: ReadOptions, notes: list[str]) -> Table
         raise unknown("sheet", name, sheets)
     notes.append(f"Took the sheet {quote(name)}.")
     rows = sheets[name]
-    margin = min((next(i for i, cell in enumerate(row.cells) if cell) for row in rows), default=0)
+    margin = left_margin(rows)
     rows = [Row(row.line, row.cells[margin:]) for row in rows]
     if rows and not any(any(row.cells[1:]) for row in rows):  # a CSV file pasted into one column
         text = "\n".join(row.cells[0] for row in rows)

@@ -47,7 +47,9 @@ def format_of(text: str, suffixes: list[str]) -> str | None:
     found = next((name for name, start in _SIGNATURES.items() if re.match(start, top, re.IGNORECASE)), None)
     if not found and ".lgl" in suffixes and top.startswith("#"):  # nothing else tells it from an edge list
         raise InputError("It looks like LGL, which is not read. Export an edge list, such as igraph's NCOL.")
-    return found or ("tgf" if (".tgf" in suffixes and "\n#" in text) or is_tgf(text) else None)
+    if not found and ((".tgf" in suffixes and "\n#" in text) or is_tgf(text)):
+        return "tgf"
+    return found
 
 
 def refuse_other_formats(text: str) -> None:

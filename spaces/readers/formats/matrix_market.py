@@ -24,9 +24,10 @@ def read_matrix_market(text: str, keys: NetworkKeys, notes: list[str]) -> Networ
 
     notes.insert(0, "Format: Matrix Market.")
     require_keys_fit(keys, "A Matrix Market file", ENTRIES)
-    # Some collections write the banner with one percent sign.
     text = text.replace("\0", "").replace("\xa0", " ")
-    data = (re.sub(r"(?m)^[ \t]*\n", "", "%%" + text.strip().lstrip("%")) + "\n").encode()
+    text = "%%" + text.strip().lstrip("%")  # some collections write the banner with one percent sign
+    without_blank_lines = re.sub(r"(?m)^[ \t]*\n", "", text)
+    data = (without_blank_lines + "\n").encode()
     try:
         rows, columns, entries, _, _, symmetry = matrix_io.mminfo(io.BytesIO(data))
         require_room(rows if rows == columns else 4 * (rows + columns), entries)  # a label costs more
@@ -36,7 +37,9 @@ def read_matrix_market(text: str, keys: NetworkKeys, notes: list[str]) -> Networ
     except (ValueError, OverflowError, RuntimeError) as error:
         raise InputError(f"It is not valid Matrix Market: {error} Correct the file.") from None
     general = symmetry == "general"
-    kept = (matrix.data != 0) & (general or bool(keys.directed) or matrix.row >= matrix.col)
+    kept = matrix.data != 0
+    if not (general or keys.directed):  # scipy has added the mirror image of each entry
+        kept &= matrix.row >= matrix.col
     if not keys.weight and (matrix.data[kept] != 1).any():
         notes.append(ignored_weights("value"))
     ends = np.column_stack((matrix.row[kept], matrix.col[kept]))

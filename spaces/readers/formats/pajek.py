@@ -20,7 +20,7 @@ from ..assembly import (
 )
 from ..graphs import declared_labels
 from ..options import COUNT, NetworkKeys
-from ..table import is_number
+from ..table import as_number, is_count, is_number
 
 _SIZES = re.compile(r"\*vertices\s+([0-9]{1,12})(?:\s+([0-9]{1,12}))?(?!\S)", re.IGNORECASE)
 _VERTEX = re.compile(r'\S+\s+(?:"([^"]*)"|(\S+))')
@@ -120,7 +120,7 @@ def _vertices(section: _Section, notes: list[str]) -> tuple[list[str], int]:
 
 
 def _vertex(word: str, count: int, line: _Line) -> int:
-    if not (word.isascii() and word.isdecimal() and len(word) < 12 and 1 <= int(word) <= count):
+    if not (is_count(word) and 1 <= int(word) <= count):
         raise InputError(f"Line {line.number} has {quote(word)} for a vertex. Use 1 to {count}, as declared.")
     return int(word) - 1
 
@@ -163,7 +163,7 @@ def _add_matrix(links: _Links, section: _Section, first_mode: int) -> None:
             raise InputError(
                 f"Line {line.number} has the entry {quote(word)}. Write a number, or 0 for none."
             )
-        if float(word.replace(",", ".")):
+        if as_number(word) != 0:
             row, column = divmod(position, columns)
             links.add((row, first_column + column), word, line, mutual=first_column > 0)
 
@@ -181,7 +181,7 @@ def _network(
     ends, mutual = np.array(links.ends, np.int64).reshape(-1, 2), np.array(links.mutual, bool)
     if not (keys.directed or mutual.all()):
         notes.append(IGNORED_DIRECTION)
-    if not keys.weight and any(is_number(x) and float(x.replace(",", ".")) != 1 for x in set(links.weights)):
+    if not keys.weight and any(is_number(x) and as_number(x) != 1 for x in set(links.weights)):
         notes.append(ignored_weights("value"))
     if is_matrix and not mutual.all():
         require_keys_fit(keys, "A Pajek matrix", ENTRIES)

@@ -12,7 +12,10 @@ _DIVIDER = re.compile(r"\n#[ \t]*(?:\n|$)")
 
 
 def is_tgf(text: str) -> bool:
-    """The format has no signature, and an edge list can have a bare comment line too."""
+    """The format has no signature, and an edge list can have a bare comment line too.
+
+    So the lines above the '#' must look like distinct nodes, and most lines below it must link those.
+    """
     if not (divider := _DIVIDER.match(text, max(text.find("#") - 1, 0))):
         return False
     lines, links = _words(text[: divider.start()], 1), _words(text[divider.end() :][:20_000], 2)
