@@ -22,9 +22,8 @@ class Agent(mesa.Agent):
     def __init__(self, model: Any) -> None:
         if self.fixed_in_number and not model.making_agent and hasattr(model, "datacollector"):
             raise InputError(
-                f"A new {type(self).__name__} cannot join this model, whose agents are fixed in "
-                "number. Change "
-                "the state of one instead; or use walkers under rules, which can be born."
+                f"A new {type(self).__name__} cannot join this model, whose agents are fixed in number. "
+                "Change the state of one instead; or use walkers under rules, which can be born."
             )
         super().__init__(model)
         self.index = len(model._members)
@@ -74,14 +73,19 @@ class Agent(mesa.Agent):
             self._place("pos", pos)
 
     def _place(self, name: str, value: Any) -> None:
-        """Move there. What is set in `__init__`, or cannot be a move, is an attribute of the agent's own."""
-        members, model = vars(self), vars(self).get("model")
-        if self.can_move and isinstance(value, CellView):  # whatever was kept there before
-            members.pop(name, None)
-        if name in members or model is None or model.position_of(self) is None:
-            if self.can_move and model is not None and name not in members:
+        """Set `cell` or `pos`, which moves the agent.
+
+        A subclass may use either name for something else. So a value that is set in `__init__`, or that
+        is no place to move to, is kept as an ordinary attribute.
+        """
+        attributes = vars(self)
+        model = attributes.get("model")
+        if self.can_move and isinstance(value, CellView):  # a real cell replaces such an attribute
+            attributes.pop(name, None)
+        if name in attributes or model is None or model.position_of(self) is None:
+            if self.can_move and model is not None and name not in attributes:
                 raise InputError(f"This {type(self).__name__} has been removed, so it cannot move.")
-            members[name] = value
+            attributes[name] = value
         elif isinstance(value, CellView) and value.grid.model is model:
             if not (value == self.current_cell() or model.move_to(self, value.coordinate)):
                 raise InputError(
@@ -89,7 +93,7 @@ class Agent(mesa.Agent):
                     "instead; or use walkers under rules, which move."
                 )
         elif model.making_agent or name == "cell" or not model.move_to(self, value):
-            members[name] = value
+            attributes[name] = value
             if self.can_move or not model.making_agent:
                 remedy = "To move it, set cell to one of model.grid." if self.can_move else "It cannot move."
                 model.warn(

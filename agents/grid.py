@@ -1,6 +1,6 @@
 """`model.grid` and its cells, in Mesa's words. They are views, and hold only the model and a number."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from numbers import Integral, Real
 from typing import Any
 
@@ -33,9 +33,8 @@ class CellView:
     def __setattr__(self, name: str, value: Any) -> None:
         if name not in self.__slots__:
             raise InputError(
-                f"A cell is a view, and cannot keep {quote(name)}. Keep an array or a dictionary on "
-                "the model, "
-                "by the cell's coordinate."
+                f"A cell is a view, and cannot keep {quote(name)}. Keep an array or a dictionary on the "
+                "model, by the cell's coordinate."
             )
         super().__setattr__(name, value)
 
@@ -66,13 +65,14 @@ class CellView:
             beyond = (int(other) for site in edge for other in self.grid.layout.neighbors(site))
             edge = [site for site in dict.fromkeys(beyond) if site not in found]
             found |= dict.fromkeys(edge)
-        return self.grid.collection(list(found)[not include_center :])
+        if not include_center:
+            del found[self.index]
+        return self.grid.collection(found)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, CellView) and (self.grid.model, self.index) == (
-            other.grid.model,
-            other.index,
-        )
+        if not isinstance(other, CellView):
+            return False
+        return (self.grid.model, self.index) == (other.grid.model, other.index)
 
     def __hash__(self) -> int:
         return self.index
@@ -104,7 +104,7 @@ class GridView:
     def __iter__(self) -> Iterator[Any]:
         return (CellView(self, site) for site in range(self.layout.nodes))
 
-    def collection(self, sites: Any) -> CellCollection:
+    def collection(self, sites: Iterable[int]) -> CellCollection:
         cells: Any = [CellView(self, site) for site in sites]
         return CellCollection(cells, random=self.random)
 
@@ -141,14 +141,16 @@ class LatticeView(GridView, discrete_space.OrthogonalVonNeumannGrid):  # pyright
 
     @property
     def dimensions(self) -> tuple[int, ...]:  # pyright: ignore[reportIncompatibleVariableOverride]
-        return (*self.layout.shape, 1)[: max(self.layout.dimensions, 2)]
+        shape = self.layout.shape
+        return (*shape, 1) if self.layout.dimensions == 1 else shape
 
     @property
     def torus(self) -> bool:  # pyright: ignore[reportIncompatibleVariableOverride]
         return self.layout.periodic
 
     def coordinate_of(self, site: int) -> tuple[int, ...]:
-        return (*self.layout.coordinate(site), 0)[: len(self.dimensions)]
+        coordinate = self.layout.coordinate(site)
+        return (*coordinate, 0) if self.layout.dimensions == 1 else coordinate
 
     def site_at(self, key: Any) -> int | None:
         key = (key, 0) if isinstance(key, Integral) and self.layout.dimensions == 1 else key

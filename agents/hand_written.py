@@ -15,7 +15,7 @@ _ENGINES = ("auto", "compiled", "mesa")
 
 
 def engine_for(wanted: str, objection: str | None) -> str:
-    """'compiled' or 'mesa', given why the first cannot run a model, if it cannot."""
+    """'compiled' or 'mesa'. `objection` says why the compiled engine cannot run the model, if it cannot."""
     if wanted not in _ENGINES:
         raise unknown("engine", wanted, _ENGINES)
     if objection and wanted == "compiled":

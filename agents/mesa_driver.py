@@ -25,7 +25,7 @@ def name_of(maker: Any) -> str:
 
 
 def keywords_of(maker: Callable[..., Any]) -> dict[str, inspect.Parameter]:
-    """Its own. A class that passes its keywords on also takes the seed as its base class does."""
+    """The parameters in its signature. A class that passes keywords on takes the seed as its base does."""
     parameters = dict(inspect.signature(maker).parameters)
     if isinstance(maker, type) and takes_any(parameters) and not parameters.keys() & _SEEDING:
         base = maker.__mro__[1]
@@ -40,7 +40,7 @@ def takes_any(parameters: Mapping[str, inspect.Parameter]) -> bool:
 
 
 def seed_keyword(maker: Callable[..., Any], form: ScenarioForm | None = None) -> str | None:
-    """None if the model takes its seed in its scenario alone."""
+    """The keyword by which the model takes its seed, or None if it takes that in its scenario alone."""
     parameters = keywords_of(maker)
     if form:
         return "rng" if "rng" in parameters else None
@@ -122,8 +122,10 @@ def running(
 
 
 class Isolation:
-    """Many models draw from the global generators, as Mesa's own examples do through networkx. During a
-    `turn` those go on from where this model left them, and afterwards they are put back.
+    """Gives one model its own states of the global random generators.
+
+    Many models draw from those, as Mesa's own examples do through networkx. During a `turn` they go on from
+    where this model left them, and afterwards they are put back.
     """
 
     def __init__(self, seed: int) -> None:
@@ -186,7 +188,7 @@ def observer(model: mesa.Model) -> Callable[[], Observation]:
     """A function that gives the model's reporters that are numbers or lists of numbers, as they are now.
 
     Its first answer is for the moment at which it was made. It has a collector of its own, so it does not
-    matter when, or whether, the model collects. One without such reporters is observed through its agents.
+    matter when, or whether, the model collects. A model with no such reporter is observed through its agents.
     """
     found = [value for value in vars(model).values() if isinstance(value, mesa.DataCollector)]
     reporters = {

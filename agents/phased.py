@@ -29,14 +29,15 @@ class PhasedModel(HandWrittenModel):
                 raise InputError(f"{name} = {value:g} is not allowed: time moves in whole steps. Round it.")
 
     def advance_to(self, end: float) -> bool:
-        lived = self.is_alive()
+        was_alive = self.is_alive()
         for time in range(round(self.t), round(end)):
             self._observation = None
-            lives = self.compiled_step() if self.engine == "compiled" else self._ask_agents(time)
-            if lived and not lives:
+            alive = self.compiled_step() if self.engine == "compiled" else self._ask_agents(time)
+            if was_alive and not alive:
                 self.events += [Event(time + 1.0, "extinction", name) for name in self.can_die_out]
-            lived = lives
-        return lived or self.agent_class is not self.stock_agent or not self.is_still()
+            was_alive = alive
+        # A user's agents may bring back what has died out, so their run goes on.
+        return was_alive or self.agent_class is not self.stock_agent or not self.is_still()
 
     def _ask_agents(self, time: int) -> bool:
         self.t = float(time)
@@ -65,9 +66,10 @@ class PhasedModel(HandWrittenModel):
         return True
 
     def write_whole(self, name: str, array: np.ndarray, index: int, value: Any, top: int) -> None:
-        """How an agent changes its entry in one of the model's arrays."""
+        """Set an agent's entry in one of the model's arrays, to a whole number from 0 to `top`."""
         if value not in range(top + 1):
             raise InputError(
                 f"An agent's {name} cannot be {quote(value)}. Give a whole number from 0 to {top}."
             )
-        array[index], self._observation = value, None
+        array[index] = value
+        self._observation = None

@@ -25,21 +25,25 @@ def check_class(agent: Any) -> None:
             )
     for hook in set(agent.hooks) & set(vars(agent)):
         _check_hook(agent, hook)
-    for doubt in () if agent.is_ours() else _misspellings(agent):
-        warnings.warn(doubt, stacklevel=3)
+    if not agent.is_ours():
+        for message in _misspellings(agent):
+            warnings.warn(message, stacklevel=3)
 
 
 def _check_hook(agent: Any, hook: str) -> None:
     """An override must be a plain method that takes what the engine passes to the stock one."""
     stock = next(vars(base)[hook] for base in reversed(agent.__mro__) if hook in vars(base))
-    names, own = list(inspect.signature(stock).parameters), getattr(agent, hook)
+    names = list(inspect.signature(stock).parameters)
+    override = getattr(agent, hook)
     form = f"Write: def {hook}({listing(names)})."
-    if not callable(own):
+    if not callable(override):
         raise InputError(f"{agent.__name__}.{hook} must be a method. {form}")
-    if inspect.isgeneratorfunction(own) or inspect.iscoroutinefunction(own):
+    if inspect.isgeneratorfunction(override) or inspect.iscoroutinefunction(override):
         raise InputError(f"{agent.__name__}.{hook} would never run, with 'yield' or 'async'. {form}")
+    if not inspect.isfunction(vars(agent)[hook]):  # other callables need not take `self`
+        return
     try:
-        inspect.signature(own if inspect.isfunction(vars(agent)[hook]) else stock).bind(*names)
+        inspect.signature(override).bind(*names)
     except TypeError:
         raise InputError(f"{agent.__name__}.{hook} has the wrong arguments. {form}") from None
 

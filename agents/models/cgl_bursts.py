@@ -117,7 +117,10 @@ class CGLBursts(HandWrittenModel):
     def build_state(self) -> None:
         self.field = CGLField.random(self.params.points, self.rng, **self.params.equation)
         self.field.on_warning = self.warn
-        self._forecasts, self._reported, self._expense, self._highest = 0, 0.0, 0.0, self.field.highest
+        self._forecasts = 0  # the cycles begun so far
+        self._reported = 0.0  # the time up to which bursts are in `events`
+        self._expense = 0.0
+        self._highest = self.field.highest
         self.change_parameters(self.params)
 
     def change_parameters(self, params: Any) -> None:
@@ -151,9 +154,10 @@ class CGLBursts(HandWrittenModel):
 
     def move_to(self, agent: Any, position: Any) -> bool:
         """A sensor stays on the grid from which the field is estimated."""
-        if movable := isinstance(agent, Controller) and is_point(position, 2):
-            agent.position = self.field.wrap(np.asarray(position, float))
-        return movable
+        if not (isinstance(agent, Controller) and is_point(position, 2)):
+            return False
+        agent.position = self.field.wrap(np.asarray(position, float))
+        return True
 
     def snapshot(self) -> FieldSnapshot:
         active = [patch for patch in self.field.patches if patch.start <= self.t and patch.radius < math.inf]
@@ -235,6 +239,7 @@ class CGLBursts(HandWrittenModel):
         return True
 
     def _hand_over(self, burst: Burst) -> None:
+        """Let the nearest controller respond. The compiled engine does what the stock one would."""
         if self.engine == "mesa":
             gaps = self.field.separation([agent.position for agent in self.controllers], burst.position)
             self.expect_nothing("respond", self.controllers[np.hypot(*gaps.T).argmin()].respond(burst))

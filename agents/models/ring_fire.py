@@ -1,7 +1,7 @@
 """The forest fire on a ring: trees grow on empty sites, and lightning burns a whole cluster at once."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, Self
 
 import numpy as np
@@ -21,7 +21,7 @@ from . import ring_kernels
 SINE = "gamma * (1 + amplitude * sin(frequency * t))"
 
 _TICKS = 1024  # a lightning rate that varies is held for 1 / _TICKS at a time
-_SETTLING = 50.0
+_SETTLING = 50.0  # the time for which a forest grows and burns before it counts as settled
 _BUDGET = 1e8  # events between two chances to answer Ctrl-C
 _MAX_PAIR_TABLE = 1500
 
@@ -46,7 +46,7 @@ class RingParameters(Parameters):
 
     @property
     def largest(self) -> int:
-        """By default, where fires have made clusters so rare that the truncation does not matter."""
+        """The largest cluster followed. By default, larger ones are too rare to matter."""
         suited = min(max(math.ceil(5.5 / self.gamma**0.85), 30), 5000) if self.gamma > 0 else 70
         return self.truncation or suited
 
@@ -180,7 +180,7 @@ class RingFire(HandWrittenModel):
         return {"empty": int(counts.sum()) / self.grown.size, "clusters": counts[:-1] / self.grown.size}
 
     def census(self) -> Observation:
-        """With the clusters on both sides of empty sites. One past the truncation counts as burnt."""
+        """Also counts the clusters on both sides of empty sites. One past the truncation counts as burnt."""
         largest, trees = self.params.largest, self.grown <= self.t
         if not trees.any():
             return self.observe()
@@ -220,7 +220,7 @@ class RingFire(HandWrittenModel):
         cells = self.members
         growth, lightning = RateTree(len(cells)), RateTree(len(cells))
 
-        def ask(sites: Any) -> None:
+        def ask(sites: Iterable[int]) -> None:
             for site in sites:
                 growth[site] = ceiling_or_rate(cells[site], "growth", None)
                 lightning[site] = ceiling_or_rate(cells[site], "lightning", None)
@@ -233,15 +233,18 @@ class RingFire(HandWrittenModel):
                 time += self.rng.exponential() / total
                 if time >= stop:
                     break
-                self.t, position = time, self.rng.random() * total - growth.total
+                self.t = time
+                position = self.rng.random() * total - growth.total  # below 0 for growth
                 now = rates.item(min(int((time - start) / (stop - start) * rates.size), rates.size - 1))
                 if position < 0:
-                    rule, tree, (site, _) = "growth", growth, growth.find(position + growth.total)
+                    rule, site_rates = "growth", growth
+                    site, _ = growth.find(position + growth.total)
                 elif position < now * lightning.total:
-                    rule, tree, (site, _) = "lightning", lightning, lightning.find(position / now)
+                    rule, site_rates = "lightning", lightning
+                    site, _ = lightning.find(position / now)
                 else:
                     continue
-                if not passes_ceiling(cells[site], rule, None, tree[site]):
+                if not passes_ceiling(cells[site], rule, None, site_rates[site]):
                     continue
                 self.expect_nothing("fire", cells[site].fire(rule, None))
                 self.firings += 1

@@ -113,7 +113,8 @@ class Walker(Agent):
         if not allowed or (not p.continuous and (place % 1).any()):
             kind = "finite" if p.continuous else "whole"
             raise InputError(f"A walker's position cannot be {position}. Give {p.dimensions} {kind} numbers.")
-        self.model.positions[:, self.index] = place % p.side % p.side  # a tiny negative number gives the side
+        # Twice, because the first remainder of a tiny negative number rounds to the side itself.
+        self.model.positions[:, self.index] = place % p.side % p.side
 
 
 class WalkerSIS(PhasedModel):
@@ -145,7 +146,9 @@ class WalkerSIS(PhasedModel):
         )
         self.counters = np.zeros(p.walkers, np.uint8)
         self.counters[: p.infected] = p.duration
-        self._marks, self._stamp = np.zeros(0 if p.continuous else p.side**2 + 1, np.uint8), 0
+        # Each step marks the sites of the infected with a new stamp, which saves clearing the old marks.
+        self._marks = np.zeros(0 if p.continuous else p.side**2 + 1, np.uint8)
+        self._stamp = 0
 
     def make_agents(self) -> None:
         self.add_agents(self.params.walkers)
@@ -166,9 +169,10 @@ class WalkerSIS(PhasedModel):
         return tuple(agent.position.tolist())
 
     def move_to(self, agent: Any, position: Any) -> bool:
-        if is_place := is_point(position, self.params.dimensions):
-            agent.position = position
-        return is_place
+        if not is_point(position, self.params.dimensions):
+            return False
+        agent.position = position
+        return True
 
     def prepare_phase(self, phase: str) -> None:
         if phase == "infect":
@@ -185,7 +189,7 @@ class WalkerSIS(PhasedModel):
             walker_kernels.infect_nearby(positions, counters, p.side, p.radius, p.duration)
             return bool(counters.any())
         self._stamp = stamp = self._stamp % 255 + 1
-        if stamp == 1:  # marks of earlier steps need clearing only now
+        if stamp == 1:  # the stamps start again, so old marks would pass for new
             self._marks[:] = 0
         move = walker_kernels.walk if p.movement == "lattice" else walker_kernels.teleport
         move(positions, p.side, self._generator)
