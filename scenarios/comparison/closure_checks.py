@@ -17,26 +17,28 @@ def check_closures(process: Process, runs: Sequence[Run], theories: Mapping[str,
     if process.features & {Feature.DIRECTION, Feature.CONTACTS}:  # the counts are of plain links
         return []
     tallies = [run.tallies for run in runs if "around" in run.tallies]  # a run may stop before its first
-    counts = {name: sum(own.get(name, 0) for own in tallies) for first in tallies[:1] for name in first}
     rules = process.rules
     drivers = list(dict.fromkeys(driving_links(rules)))
-    if not (counts and drivers):
+    if not (tallies and drivers):
         return []
+    counts = {name: sum(own.get(name, 0) for own in tallies) for name in tallies[0]}
     found = _neighbours(rules, drivers, counts), _triples(rules, drivers, counts, theories)
     return [diagnosis for diagnosis in found if diagnosis]
 
 
-def _neighbours(rules: RuleSet, drivers: list[tuple[int, int]], counts: Any) -> Diagnosis | None:
-    around, names = counts["around"].sum(axis=0), rules.states
-    ratios, mixed = (
-        count_ratio(around, counts["independent"].sum(axis=0)),
-        count_ratio(around, counts["mixed"]),
-    )
-    sure = sure_departure(around, counts["independent"].sum(axis=0))
+def _neighbours(
+    rules: RuleSet, drivers: list[tuple[int, int]], counts: Mapping[str, Any]
+) -> Diagnosis | None:
+    names = rules.states
+    around, independent = counts["around"].sum(axis=0), counts["independent"].sum(axis=0)
+    ratios = count_ratio(around, independent)
+    mixed = count_ratio(around, counts["mixed"])
+    sure = sure_departure(around, independent)
     if not (ranked := strongest(sure, rules.links.values())):
         return None
-    (a, b), spelled = ranked[0], [rules.spelled(state) for state in names]
-    felt = strongest(sure, drivers)[:1]
+    a, b = ranked[0]
+    spelled = [rules.spelled(state) for state in names]
+    top_driver = strongest(sure, drivers)[:1]
     if sure[a, b] < NOTABLE:
         text = f"Neighbours are independent to within {NOTABLE:.0%}, as far as the counts can tell."
     else:
@@ -47,13 +49,14 @@ def _neighbours(rules: RuleSet, drivers: list[tuple[int, int]], counts: Any) -> 
             f"departure is {where}. Nodes in {spelled[a]} have neighbours in {spelled[b]} "
             f"{how_often(ratios[a, b])} chance would give ({around[a, b] / around[a].sum():.1%} of them)."
         )
-        for c, d in felt:
+        for c, d in top_driver:
             if {c, d} != {a, b} and sure[c, d] >= NOTABLE:
                 text += (
                     f" What drives the rules is that nodes in {spelled[c]} have neighbours in {spelled[d]} "
                     f"{how_often(ratios[c, d])} chance would give."
                 )
-    shown = sorted({*(drivers[: SHOWN // 2]), *ranked[: SHOWN - min(len(drivers), SHOWN // 2)]})
+    shown_drivers = drivers[: SHOWN // 2]
+    shown = sorted({*shown_drivers, *ranked[: SHOWN - len(shown_drivers)]})
     labels = [f"P({names[b]}|{names[a]})" for a, b in shown]
     overall = [
         curve(label, labels, [table[at] for at in shown], "points")
@@ -62,7 +65,7 @@ def _neighbours(rules: RuleSet, drivers: list[tuple[int, int]], counts: Any) -> 
     each = count_ratio(counts["around"], counts["independent"])
     by_degree = [
         curve(f"P({names[b]}|{names[a]})", FIRST_DEGREES[known], each[known, a, b])
-        for a, b in dict.fromkeys([ranked[0], *felt])
+        for a, b in dict.fromkeys([ranked[0], *top_driver])
         if (known := each[:, a, b] > 0).sum() > 1
     ]
     charts = [chart("chance of a neighbour's state", "counted over assumed", overall, "y", 1)]
@@ -72,14 +75,14 @@ def _neighbours(rules: RuleSet, drivers: list[tuple[int, int]], counts: Any) -> 
 
 
 def _triples(
-    rules: RuleSet, drivers: list[tuple[int, int]], counts: Any, theories: Mapping[str, Any]
+    rules: RuleSet, drivers: list[tuple[int, int]], counts: Mapping[str, Any], theories: Mapping[str, Any]
 ) -> Diagnosis | None:
     """Only the triples that the equations close: a node, a neighbour that changes it, and any other."""
     closure = getattr(theories.get("pair"), "closure", 0)
-    tables = {"pair": closure * counts["paired"]} | {"degree-pair": counts["paired by degree"]}
+    tables = {"pair": closure * counts["paired"], "degree-pair": counts["paired by degree"]}
     ratios = {arm: count_ratio(counts["triples"], table) for arm, table in tables.items()}
     sure = {arm: sure_departure(counts["triples"], table) for arm, table in tables.items()}
-    if isinstance(theories.get("degree-pair", ""), str):
+    if isinstance(theories.get("degree-pair", ""), str):  # it is absent or left out
         del sure["degree-pair"]
     used = [(a, b, c) for a, b in drivers for c in range(len(rules.states))]
     ranked = {arm: order for arm, table in sure.items() if (order := strongest(table, used))}
@@ -87,15 +90,21 @@ def _triples(
         return None
 
     def name(at: tuple[int, int, int]) -> str:
-        return "-".join(rules.states[at[place]] for place in (2, 0, 1))
+        centre, driver, other = at
+        return "-".join(rules.states[code] for code in (other, centre, driver))
 
-    sentences = [
-        f"The triples that {arm} needs are within {NOTABLE:.0%} of its closure, as far as the counts can "
-        f"tell."
-        if sure[arm][worst] < NOTABLE
-        else f"The triple {name(worst)} occurs {how_often(ratios[arm][worst])} {arm} assumes."
-        for arm, (worst, *_) in ranked.items()
-    ]
+    sentences = []
+    for arm, order in ranked.items():
+        worst = order[0]
+        if sure[arm][worst] < NOTABLE:
+            sentences.append(
+                f"The triples that {arm} needs are within {NOTABLE:.0%} of its closure, as far as the counts "
+                "can tell."
+            )
+        else:
+            sentences.append(
+                f"The triple {name(worst)} occurs {how_often(ratios[arm][worst])} {arm} assumes."
+            )
     shown = sorted(next(iter(ranked.values()))[:SHOWN])
     curves = [
         curve(arm, list(map(name, shown)), [ratios[arm][at] for at in shown], "points") for arm in ranked

@@ -9,8 +9,8 @@ from ...core.rules.reactions import LinkChange, LinkCut, LinkMove, reactions
 from ...core.rules.rule_set import RuleSet
 
 ENOUGH = 100  # counted or expected, for a ratio to be worth showing
-NOTABLE = 0.05
-SHOWN = 9
+NOTABLE = 0.05  # the least departure that is worth reporting
+SHOWN = 9  # ratios in one chart
 
 
 def driving_links(rules: RuleSet) -> Iterator[tuple[int, int]]:
@@ -25,13 +25,13 @@ def driving_links(rules: RuleSet) -> Iterator[tuple[int, int]]:
 
 
 def count_ratio(counted: np.ndarray, expected: np.ndarray) -> np.ndarray:
-    """NaN where there is too little to tell."""
+    """Counted over expected, or NaN where there is too little to tell."""
     known = (np.maximum(counted, expected) >= ENOUGH) & (counted > 0) & (expected > 0)
     return np.divide(counted, expected, out=np.full(counted.shape, np.nan), where=known)
 
 
 def sure_departure(counted: np.ndarray, expected: np.ndarray) -> np.ndarray:
-    """The logarithm of the ratio, in size, less what chance could give."""
+    """The absolute logarithm of the ratio, less what chance could give."""
     noise = 5 / np.sqrt(np.maximum(np.maximum(counted, expected), 1))
     return np.abs(np.log(count_ratio(counted, expected))) - noise
 

@@ -61,6 +61,7 @@ class Fates:
         return self._first_drawn() if self.seeded_on_schedule and not first else first
 
     def _first_drawn(self) -> float:
+        """How many carriers the rules bring in at the first set moment at which they bring any."""
         assert self.observed.process
         parameters, drawn = dict(self.observed.process.params), {}
         for rule in self.observed.process.rules.rules:
@@ -90,14 +91,15 @@ class Fates:
             return all(run.extinction(name) is None for name in self.watched) if self.watched else None
         if self.size(run) >= self.major_size:
             return True
-        return False if run.stop == "absorbed" or self.count(run, self.carriers)[-1] < 1 - 1e-9 else None
+        is_over = run.stop == "absorbed" or self.count(run, self.carriers)[-1] < 1 - 1e-9
+        return False if is_over else None
 
     def predicts_taking_off(self, solution: Run) -> bool | None:
         """None if the theory does not follow the states that tell."""
         if self.ending:
-            return (
-                self.size(solution) >= self.major_size if self._has(solution, self.ending.affected) else None
-            )
+            if not self._has(solution, self.ending.affected):
+                return None
+            return self.size(solution) >= self.major_size
         return any(self._lasts(solution, name) for name in self.watched) if self.watched else None
 
     def size(self, run: Run) -> float:
@@ -120,6 +122,7 @@ class Fates:
         return all(state in run.series for state in states)
 
     def _sort_outbreaks(self) -> list[int]:
+        """The replicates with a major outbreak. It may also set `condition` or `unclear`."""
         fates = {number: self.took_off(run) for number, run in self.runs.items()}
         sizes = {number: self.size(run) for number, run in self.runs.items()}
         major = [number for number, fate in fates.items() if fate]
@@ -142,6 +145,7 @@ class Fates:
         return major
 
     def _sort_by_survival(self) -> list[int]:
+        """The replicates that went on. It may also narrow `watched`, and set `condition` and `remark`."""
         lasting = [name for name in self.watched if any(self._lasts(own, name) for own in self.solutions)]
         self.watched = lasting or self.watched
         survivors = [number for number, run in self.runs.items() if self.took_off(run) is not False]
@@ -167,7 +171,10 @@ class Fates:
         return bool(last.max() > third.max() / 2)
 
     def _far_travelled(self, survivors: list[int]) -> list[int]:
-        """Where one wave ends it all and some replicates fizzled out by chance, the other replicates."""
+        """The replicates that had a major outbreak, going by how far their observables moved.
+
+        This is for a single wave that ends in extinction. It is empty unless some replicates fizzled out.
+        """
         predicted = [
             name for name in self.observed.observables if all(name in s.series for s in self.solutions)
         ]
@@ -179,9 +186,9 @@ class Fates:
         if not (groups := branches(np.array(list(distances.values())), 0)):
             return []
         minor, major = groups
-        died = all(distances[number] >= major[0] for number in survivors)
+        minor_ones_died = all(distances[number] >= major[0] for number in survivors)
         expected = any(moved(solution) > major[0] / 2 for solution in self.solutions)
-        if not (died and expected and minor[-1] < major[0] / 4):
+        if not (minor_ones_died and expected and minor[-1] < major[0] / 4):
             return []
         return [number for number, distance in distances.items() if distance >= major[0]]
 

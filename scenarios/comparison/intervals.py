@@ -13,7 +13,7 @@ FEW = 30
 
 _WIDE = 0.15  # a standard deviation, over the mean, at which positive values start to be skewed
 _MAX_DENOMINATOR = 10**6
-_MOST_IN_LOGS = 5
+_MOST_IN_LOGS = 5  # the largest half-width of an interval for a logarithm
 
 
 class Scale(NamedTuple):
@@ -37,7 +37,7 @@ class Scale(NamedTuple):
         return self.grain == self.most - self.least
 
     def given(self, samples: np.ndarray) -> "Scale":
-        """Counts that are never below 0 in the samples are taken to be unable to."""
+        """The scale in the light of the samples: counts that are never negative there are bounded by 0."""
         return self._replace(least=max(self.least, 0)) if self.grain and samples.min() >= 0 else self
 
     def of_differences(self) -> "Scale":

@@ -141,9 +141,8 @@ class Measure(Parameters):
 
     def __repr__(self) -> str:
         options = self.model_dump(exclude_defaults=True, exclude={"observable"})
-        return (
-            f"{type(self).__name__}({self.observable!r}{''.join(f', {k}={v!r}' for k, v in options.items())})"
-        )
+        arguments = [repr(self.observable), *(f"{name}={value!r}" for name, value in options.items())]
+        return f"{type(self).__name__}({', '.join(arguments)})"
 
 
 class SteadyMeasure(Measure):

@@ -156,7 +156,8 @@ class Lifetime(Measure):
             return max(events[0], times[0]) if events[0] <= times[-1] else None
         # It may start at the level, like an infection that is still incubating. It dies after it has lived.
         alive = values > self.level
-        dead = np.flatnonzero(~alive & (alive.cumsum() > 0 if alive.any() else True))
+        has_lived = alive.cumsum() > 0
+        dead = np.flatnonzero(~alive & has_lived if alive.any() else ~alive)
         return float(times[dead[0]]) if dead.size else None
 
     def value(self, run: Run) -> float:
@@ -174,11 +175,9 @@ class Lifetime(Measure):
 
     def as_a_run(self, solution: Run, grain: float) -> Run:
         time = _fading(solution.times, solution.series[self.observable], grain) if grain else None
-        return (
-            solution
-            if time is None
-            else replace(solution, events=[Event(time, "extinction", self.observable)])
-        )
+        if time is None:
+            return solution
+        return replace(solution, events=[Event(time, "extinction", self.observable)])
 
     def leeway(self, solution: Run, grain: float, deviation: np.ndarray) -> tuple[float, float]:
         """A theory dies at a set moment, while the last few individuals take a random time.
@@ -195,7 +194,8 @@ class Lifetime(Measure):
             return 0, 0
         leeway = np.sqrt(grain / level) / pace + step
         # Among a few, some die early although the theory outlasts the window, and none can make up for it.
-        return leeway, leeway if self.level or values[-1] > level / FEW else 0
+        above = leeway if self.level or values[-1] > level / FEW else 0
+        return leeway, above
 
 
 def _fading(times: np.ndarray, values: np.ndarray, level: float) -> float | None:

@@ -17,17 +17,12 @@ from ...core.rules.process import Process
 from ...core.rules.rule_set import RuleSet
 from ...core.rules.spread import spread_of
 from ..run import Run
-from .departures import (
-    ENOUGH,
-    NOTABLE,
-    SHOWN,
-    driving_links,
-    how_often,
-)
+from .departures import ENOUGH, NOTABLE, SHOWN, driving_links, how_often
 
 _FEW_TRIANGLES = 0.01
 _MOST_RUNS = 200
 _MOST_DRIVERS = 6
+_MOST_THIRD_STATES = 8
 
 
 class _Count(NamedTuple):
@@ -39,13 +34,13 @@ class _Count(NamedTuple):
 
     @property
     def ratio(self) -> float:
-        return (
-            self.seen / self.expected if max(self.seen, self.expected) >= ENOUGH and self.expected else np.nan
-        )
+        if max(self.seen, self.expected) >= ENOUGH and self.expected:
+            return self.seen / self.expected
+        return np.nan
 
     @property
     def departure(self) -> float:
-        """In size, less what chance could give."""
+        """How far the ratio lies from 1, less what chance could give."""
         return abs(self.ratio - 1) - 3 / np.sqrt(max(self.seen, self.expected, 1))
 
 
@@ -57,17 +52,14 @@ def check_nodes(process: Process, runs: Sequence[Run], solutions: Mapping[str, R
     network: Any = process.network
     panel, rules = Panel.of(network), process.rules
     codes = np.array([run.tallies[PANEL] for run in runs])
-    found = [_each_node(rules, codes[..., panel.charted], predicted, runs[0].times)]
-    if (
-        len(runs) > 1
-        and panel.links.size
-        and (drivers := list(dict.fromkeys(driving_links(rules)))[:_MOST_DRIVERS])
-    ):
+    found: list[Diagnosis | None] = [_each_node(rules, codes[..., panel.charted], predicted, runs[0].times)]
+    drivers = list(dict.fromkeys(driving_links(rules)))[:_MOST_DRIVERS]
+    if len(runs) > 1 and panel.links.size and drivers:
         codes = codes[:_MOST_RUNS]
-        found += [_links(rules, drivers, codes, panel)] if "node" in predicted else []
-        found += (
-            [_triples(rules, drivers, codes, panel, panel.closed(network))] if "link" in predicted else []
-        )
+        if "node" in predicted:
+            found.append(_links(rules, drivers, codes, panel))
+        if "link" in predicted:
+            found.append(_triples(rules, drivers, codes, panel, panel.closed(network)))
     return [diagnosis for diagnosis in found if diagnosis]
 
 
@@ -103,7 +95,10 @@ def _each_node(
 
 
 def _together(name: str, given: Any, first: np.ndarray, second: np.ndarray) -> _Count:
-    """Two things in the same replicate (axis 0), against the same two in different ones, where `given`."""
+    """How often `first` and `second` both hold in one replicate (axis 0), among the cases that are `given`.
+
+    What is expected is how often they hold when each is taken from a different replicate.
+    """
     first, second = first & given, second & given
     cases, both = np.broadcast_to(given, first.shape).sum(axis=0), (first & second).sum(axis=0)
     apart = (first.sum(axis=0) * second.sum(axis=0) - both) / np.maximum(cases - 1, 1)
@@ -122,16 +117,11 @@ def _links(
     rules: RuleSet, drivers: list[tuple[int, int]], codes: np.ndarray, panel: Panel
 ) -> Diagnosis | None:
     ends = codes[..., panel.links[0]], codes[..., panel.links[1]]
-    names = rules.states
-    counts = [
-        _added(
-            [
-                _together(f"{names[a]}-{names[b]}", True, near == a, far == b)
-                for near, far in (ends, ends[::-1])
-            ]
-        )
-        for a, b in drivers
-    ]
+    counts = []
+    for a, b in drivers:
+        name = f"{rules.states[a]}-{rules.states[b]}"
+        both_ways = [_together(name, True, near == a, far == b) for near, far in (ends, ends[::-1])]
+        counts.append(_added(both_ways))
     if not (worst := _worst(counts)):
         return None
     text = "The theory node assumes that the two ends of a link are independent, each with its own chances. "
@@ -147,7 +137,7 @@ def _triples(
 ) -> Diagnosis | None:
     """Only the triples that the equations close: a node, a neighbour that changes it, and any other."""
     kinds = {"open": ~closed, "in a triangle": closed}
-    used = [(a, b, c) for a, b in drivers for c in range(min(len(rules.states), 8))]
+    used = [(a, b, c) for a, b in drivers for c in range(min(len(rules.states), _MOST_THIRD_STATES))]
     counts = {
         kind: [_count_triples(rules, triple, codes, panel.triples[:, chosen]) for triple in used]
         for kind, chosen in kinds.items()
@@ -161,6 +151,7 @@ def _triples(
         text += f"That holds to within {NOTABLE:.0%}, as far as the counts can tell."
     else:
         text += f"Among the agents, the triple {worst.name} occurs {how_often(worst.ratio)} that would give. "
+        # Shifting each of the three rows by another amount gives triples of unrelated nodes.
         strangers = np.array([np.roll(places, shift) for shift, places in enumerate(panel.triples)])
         if _is_as_common(worst, _count_triples(rules, used[place], codes, strangers)):
             text += (
@@ -176,9 +167,9 @@ def _triples(
         for kind, own in counts.items()
         if np.isfinite(ratios := [own[n].ratio or np.nan for n in shown]).any()
     ]
-    charts = (
-        [chart("three nodes in a row", "counted over what link assumes", curves, "y", 1)] if curves else []
-    )
+    charts = []
+    if curves:
+        charts.append(chart("three nodes in a row", "counted over what link assumes", curves, "y", 1))
     return Diagnosis(title="Are a node's neighbours independent?", text=text, charts=charts)
 
 
@@ -186,12 +177,14 @@ def _count_triples(
     rules: RuleSet, triple: tuple[int, int, int], codes: np.ndarray, places: np.ndarray
 ) -> _Count:
     """A centre in the first state, with one side in the second and the other in the third."""
-    (a, b, c), (centre, *sides) = triple, (codes[..., own] for own in places)
+    a, b, c = triple
+    centre, *sides = (codes[..., own] for own in places)
     name = "-".join(rules.states[code] for code in (c, a, b))
     return _added([_together(name, centre == a, one == b, other == c) for one, other in (sides, sides[::-1])])
 
 
 def _is_as_common(linked: _Count, strangers: _Count) -> bool:
+    """Whether linked nodes depart from independence no further than unrelated ones do."""
     return linked._replace(expected=linked.expected * strangers.ratio).departure < NOTABLE
 
 

@@ -40,7 +40,7 @@ class NoiseMeasure(Measure):
 
     @abstractmethod
     def expected(self, noise: Noise, window: Window) -> Any:
-        """The mean value of runs that follow the theory. A finite window makes it another."""
+        """The mean value of runs that follow the theory. In a finite window it is not the theory's own."""
 
     def within(self, setup: object) -> Self:
         bound = self.model_copy()
@@ -85,7 +85,7 @@ class NoiseMeasure(Measure):
         return Scale(0, 0, in_individuals=False, in_proportion=True, may_branch=False)
 
     def leeway(self, solution: Run, grain: float, deviation: np.ndarray) -> tuple[float, float]:
-        """The noise is what is measured."""
+        """There is none, since the noise is what is measured."""
         return 0, 0
 
     def check(self, times: np.ndarray, observables: Collection[str], distributions: Sequence[str]) -> None:
@@ -162,7 +162,7 @@ class Spectrum(NoiseMeasure):
         if _is_still(noise, window):
             return 0.0 if self.is_peak else _in_octaves(0 * omega)
         if not window.settled:
-            noise.spectrum(0)  # raises if it knows better why
+            noise.spectrum(0)  # this raises if the theory has a more exact reason
             raise NoNoise("It has not settled when the window starts. Raise 'until', or the measure's start.")
         return noise.peak if self.is_peak else _in_octaves(noise.spectrum(omega))
 
@@ -201,5 +201,6 @@ def _is_still(noise: Noise, window: Window) -> bool:
 def _imitated_peaks(noise: Noise, count: int) -> np.ndarray:
     rng, step = np.random.default_rng(0), noise.times[1]
     spectrum = noise.spectrum(np.linspace(0, np.pi / step, 2 ** count.bit_length() + 1))
-    runs = range(min(max(_IMITATED_SAMPLES // count, _IMITATIONS // 10), _IMITATIONS))
-    return np.array([periodograms.peak(periodograms.imitation(spectrum, count, rng), step) for _ in runs])
+    runs = min(max(_IMITATED_SAMPLES // count, _IMITATIONS // 10), _IMITATIONS)
+    imitations = (periodograms.imitation(spectrum, count, rng) for _ in range(runs))
+    return np.array([periodograms.peak(values, step) for values in imitations])

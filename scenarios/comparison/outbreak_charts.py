@@ -33,11 +33,13 @@ def _solutions(comparison: Comparison, labels: Mapping[str, str], name: str) -> 
 def _final_sizes(comparison: Comparison, labels: Mapping[str, str], name: str) -> Chart:
     finals = {arm: [run.series[name][-1] for run in runs.values()] for arm, runs in comparison.arms.items()}
     predicted = {label: values[-1] for label, values in _solutions(comparison, labels, name).items()}
-    top = max([*map(max, finals.values()), *predicted.values(), comparison.setup.resolution])
+    one_node = comparison.setup.resolution
+    top = max([*map(max, finals.values()), *predicted.values(), one_node])
     # Bins of whole numbers of nodes, since others would be filled unevenly.
-    width = np.ceil(1.02 * top / _BINS / comparison.setup.resolution) * comparison.setup.resolution
-    edges = width * np.arange(np.ceil(top / width) + 2) - comparison.setup.resolution / 2
-    middles, curves, tallest = (edges[1:] + edges[:-1]) / 2, [], 0.0
+    width = np.ceil(1.02 * top / _BINS / one_node) * one_node
+    edges = width * np.arange(np.ceil(top / width) + 2) - one_node / 2
+    middles = (edges[1:] + edges[:-1]) / 2
+    curves, tallest = [], 0.0
     for arm, values in finals.items():
         shares = np.histogram(values, edges)[0] / max(len(values), 1)
         curves.append(curve(arm, middles, shares, "bars" if arm == comparison.reference else "line"))
@@ -61,8 +63,10 @@ def _aligned(comparison: Comparison, labels: Mapping[str, str], name: str) -> Ch
 
     starts = np.array([start(values) for values in series[reference]])
     all_runs = np.concatenate(list(series.values()))
-    still_seen = (all_runs > level / 20)[:, ::-1].argmax(axis=1)
-    span = max((times[-1 - still_seen] - [start(values) for values in all_runs]).max(), times[1])
+    # The chart ends when the last run has all but faded.
+    faded_samples = (all_runs > level / 20)[:, ::-1].argmax(axis=1)
+    durations = times[-1 - faded_samples] - [start(values) for values in all_runs]
+    span = max(durations.max(), times[1])
     grid = np.linspace(-np.median(starts), span, _MAX_POINTS)
 
     def shifted(values: np.ndarray) -> np.ndarray:

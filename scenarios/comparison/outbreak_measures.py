@@ -106,8 +106,10 @@ class OutbreakChance(Measure):
 
     def predict(self, theory: Theory, solution: Run, runs: Sequence[Run], resolution: float = 0) -> float:
         """The solution is a major outbreak if the theory has any, and it tells whether one goes that far."""
-        if (reaches := self.value(solution)) != 1 or not resolution:
-            return reaches if resolution else np.nan
+        if not resolution:
+            return np.nan
+        if (reaches := self.value(solution)) != 1:
+            return reaches
         chance = theory.outbreak_chance(round(1 / resolution))
         return chance or 1.0  # below its threshold, it gets there only by starting with many cases
 

@@ -17,13 +17,13 @@ _FINE = 4096
 
 
 def frequencies(count: int, step: float) -> np.ndarray:
-    """Those of that many samples, without 0 and pi / step."""
+    """The Fourier frequencies of `count` samples, without 0 and pi / step."""
     return 2 * np.pi * np.arange(1, (count + 1) // 2) / (count * step)
 
 
 @lru_cache(maxsize=8)
 def _taper(count: int) -> np.ndarray:
-    """Tukey's, of norm 1. Without it, slow swings would leak into the high frequencies."""
+    """Tukey's taper, of norm 1. Without it, slow swings would leak into the high frequencies."""
     from_an_end = np.minimum(np.arange(count), np.arange(count)[::-1]) + 0.5
     taper = np.sin(np.pi / 2 * np.minimum(from_an_end / (_TAPERED * count), 1)) ** 2
     return taper / np.linalg.norm(taper)
@@ -36,7 +36,10 @@ def periodogram(values: np.ndarray, step: float) -> np.ndarray:
 
 
 def expected_periodogram(autocovariance: np.ndarray, step: float) -> np.ndarray:
-    """With what leaks between frequencies, and what goes with the window's own mean."""
+    """The mean of `periodogram` for a process with this autocovariance.
+
+    It allows for the power that leaks between frequencies, and for that removed with the window's own mean.
+    """
     count = autocovariance.size
     taper, kept = _taper(count), slice(1, (count + 1) // 2)
     padded = np.fft.rfft(taper, 2 * count)

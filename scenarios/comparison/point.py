@@ -67,12 +67,11 @@ class Comparison:
 
     def _solved(self, arm: str, census: Observation, progress: Any) -> Run:
         theory = self.theories[arm]
-        with progress_bar(
-            f"Solving {arm}", 1, progress if getattr(theory, "large", False) else False
-        ) as tell:
+        shown = progress if getattr(theory, "large", False) else False
+        with progress_bar(f"Solving {arm}", 1, shown) as tell:
             solution = self.setup.solve(theory, census, self.times, tell)
         stop = "failed" if solution.failure else "until"
-        caution = " ".join(filter(None, [solution.caution, self._below_one(solution.series)]))
+        caution = _joined(solution.caution, self._below_one(solution.series))
         tallies = solution.tallies if self._is_tallied else {}
         run = Run(self.times, solution.series, (), stop, solution.failure, caution, tallies=tallies)
         return replace(run, errors=solution.errors)
@@ -96,7 +95,7 @@ class Comparison:
         """What each arm or theory warned of, or why a theory's solution ended."""
         solved = {arm: {0: solution} for arm, solution in self.solutions.items()}
         for arm, runs in (self.arms | solved).items():
-            texts = (" ".join(filter(None, [run.caution, run.error])) for run in runs.values())
+            texts = (_joined(run.caution, run.error) for run in runs.values())
             yield from ((arm, text) for text in texts if text)
 
     def counted_runs(self) -> dict[str, list[Run]]:
@@ -137,22 +136,16 @@ class Comparison:
                 values.append(MeasureRow(self.point, arm, *about, *_estimate(samples, standard, scale), note))
 
         def add_verdict(arm: str, found: Judgement, taken: Taken) -> None:
-            remarks = [
-                found.note,
-                taken.remark,
-                self.fates.remark if measure.on_survivors else "",
-                taken.condition,
-            ]
+            on_fates = self.fates.remark if measure.on_survivors else ""
+            note = _joined(found.note, taken.remark, on_fates, taken.condition)
+            at = ""
+            if np.isfinite(found.bias):
+                at = measure.position(next(iter(self.runs.values())), found.index)
             numbers = found.agents, found.theory, found.bias, found.low, found.high, found.tolerance
-            at = (
-                measure.position(next(iter(self.runs.values())), found.index)
-                if np.isfinite(found.bias)
-                else ""
-            )
-            note, counted = " ".join(filter(None, remarks)), (len(taken.values), bool(taken.condition))
+            counted = len(taken.values), bool(taken.condition)
             verdicts.append(VerdictRow(self.point, arm, *about, *numbers, found.verdict, note, at, *counted))
 
-        add_mean(self.reference, list(usual.values.values()), " ".join(filter(None, usual[1:])))
+        add_mean(self.reference, list(usual.values.values()), _joined(usual.remark, usual.condition))
         for arm in list(self.arms)[1:]:
             theirs = self._paired(measure, arm, usual)
             add_mean(arm, list(theirs.values()), usual.condition)
@@ -234,6 +227,10 @@ class Comparison:
     def _drift(self, measure: Measure, taken: Taken) -> np.ndarray | None:
         drifts = [measure.drift(self.runs[number]) for number in taken.values]
         return None if drifts[0] is None else _tables(drifts, [])[0]
+
+
+def _joined(*sentences: str | None) -> str:
+    return " ".join(filter(None, sentences))
 
 
 def _estimate(values: Sequence[float], standard: Standard, scale: Scale) -> tuple[float, float, float]:

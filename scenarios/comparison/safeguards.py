@@ -60,7 +60,9 @@ def _outliving(case: Case, judgement: Judgement) -> str | None:
 
 
 def _overlapping_outbreaks(case: Case, judgement: Judgement) -> str | None:
-    return None if case.theory.averages_runs else case.fates.unclear or None
+    if case.fates.unclear and not case.theory.averages_runs:
+        return case.fates.unclear
+    return None
 
 
 def _random_take_off(case: Case, judgement: Judgement) -> str | None:
@@ -119,7 +121,7 @@ def _nothing_to_start_from(case: Case, judgement: Judgement) -> str | None:
 
 
 def _matches_all_replicates(case: Case, judgement: Judgement) -> str | None:
-    """It was set against the survivors, and may be meant for the others too."""
+    """The theory was set against the survivors, and may be meant for the other replicates too."""
     if (
         len(case.runs) == len(case.fates.runs)
         or len(case.predicted) > 1
@@ -128,10 +130,13 @@ def _matches_all_replicates(case: Case, judgement: Judgement) -> str | None:
         return None
     everyone = np.array([np.ravel(case.measure.value(run)) for run in case.fates.runs.values()])
     if not (band(everyone, case.predicted, case.standard, case.scale).outside > 0).any():
-        remedy = "If it is meant for all, give its class averages_runs = True."
+        if isinstance(case.theory, Derived):
+            remedy = "Start with more cases."
+        else:
+            remedy = "If it is meant for all, give its class averages_runs = True."
         return (
             f"It differs from the replicates that had {case.fates.condition}, but not from the mean of all. "
-            + ("Start with more cases." if isinstance(case.theory, Derived) else remedy)
+            f"{remedy}"
         )
     return None
 
@@ -142,7 +147,9 @@ def _reduced_form(case: Case, judgement: Judgement) -> str | None:
     if not solution.errors or judgement.verdict == INCONCLUSIVE or len(case.predicted) > 1:
         return None
     largest = np.abs(list(solution.errors.values())).max(axis=0)
-    for error in [solution.errors[name]] if name in solution.errors else [largest, -largest]:
+    # An observable without an estimate of its own may be off by the largest error, either way.
+    errors = [solution.errors[name]] if name in solution.errors else [largest, -largest]
+    for error in errors:
         corrected = replace(solution, series=solution.series | {name: solution.series[name] - error})
         shift = np.ravel(case.measure.value(corrected)) - np.ravel(case.measure.value(solution))
         verdict = judge(case.agents, case.predicted + shift, case.standard, scale=case.scale).verdict

@@ -9,14 +9,7 @@ import numpy as np
 from ...core.charts import Diagnosis, chart, curve
 from ...core.rules.process import Process
 from ..run import Run
-from .departures import (
-    NOTABLE,
-    SHOWN,
-    count_ratio,
-    driving_links,
-    how_often,
-    strongest,
-)
+from .departures import NOTABLE, SHOWN, count_ratio, driving_links, how_often, strongest
 
 _TITLE = "Do stars determine longer chains?"
 _ASSUMPTION = (
@@ -41,7 +34,8 @@ def check_stars(process: Process, runs: Sequence[Run], solutions: Mapping[str, R
     independent = np.maximum(links / np.minimum(np.nan_to_num(ratios, nan=1), 1), 1)
     sure = np.abs(np.log(ratios)) - 5 / np.sqrt(independent)
     closed = [(c, a, *driver) for driver in sorted(drivers) for c, a in product(range(len(states)), repeat=2)]
-    if not (ranked := strongest(sure, {_either_way(chain, drivers): None for chain in closed})):
+    distinct = dict.fromkeys(_either_way(chain, drivers) for chain in closed)
+    if not (ranked := strongest(sure, distinct)):
         return []
 
     def name(chain: Any) -> str:
@@ -62,4 +56,5 @@ def check_stars(process: Process, runs: Sequence[Run], solutions: Mapping[str, R
 
 def _either_way(chain: tuple[int, ...], drivers: set[tuple[int, int]]) -> tuple[int, ...]:
     """A chain with a driving link at each end is listed once."""
-    return min(chain, chain[::-1]) if chain[::-1][2:] in drivers else chain
+    backwards = chain[::-1]
+    return min(chain, backwards) if backwards[2:] in drivers else chain

@@ -26,7 +26,8 @@ def check_pairs(process: Process, runs: Sequence[Run], solutions: Mapping[str, R
     if not meeting:
         return []
     meeting.sort(key=lambda pair: -sure[pair][0])
-    (a, b), samples = meeting[0], len(panel_samples(runs[0].times.size))
+    a, b = meeting[0]
+    samples = len(panel_samples(runs[0].times.size))
     text = f"The theory mean-field assumes that walkers are spread independently. Over {samples} samples, "
     if sure[a, b, 0] < NOTABLE < abs(ratios[a, b, 0] - 1):
         text += f"{names[a]} and {names[b]} met too seldom to test that well. Run more replicates."
@@ -41,7 +42,8 @@ def check_pairs(process: Process, runs: Sequence[Run], solutions: Mapping[str, R
             predicted = np.divide(*solutions["pair"].tallies[PANEL].sum(axis=0))
         text += f" The ratio is {ratios[a, b, 0]:.3g}, and pair predicts {predicted[a, b, 0]:.3g}."
     charts, distances = [], np.arange(ratios.shape[-1])
-    for a, b in meeting[:_MOST_CHARTS] if process.walkers.torus else ():
+    charted = meeting[:_MOST_CHARTS] if process.walkers.torus else []
+    for a, b in charted:
         curves = [curve("pair", distances, predicted[a, b])] if predicted is not None else []
         curves.append(curve("agents", distances, ratios[a, b], "points"))
         charts.append(
@@ -55,7 +57,8 @@ def _meeting(rules: RuleSet) -> list[tuple[int, int]]:
     found = []
     for rule in rules.rules:
         counted = [kind.state for reading in rule.readings if reading.is_local for kind in reading.kinds]
-        for other in [*counted, *(rule.before[1:] if isinstance(rule.subject, OnPair) else ())]:
+        partners = rule.before[1:] if isinstance(rule.subject, OnPair) else ()
+        for other in [*counted, *partners]:
             found.append(tuple(sorted((rules.codes[rule.before[0]], rules.codes[other]))))
     return list(dict.fromkeys(found))
 
