@@ -13,8 +13,9 @@ ArmChanges = Mapping[str, Mapping[str, Any]]
 
 
 def checked_arms(system: System, arms: Any, present: ArmChanges) -> ArmChanges | None:
-    """From a table of changes, or from names among the `present` arms."""
-    arms = arms.replace(",", " ").split() if isinstance(arms, str) else arms
+    """The arms that a table of changes gives, or those among the `present` ones that a list names."""
+    if isinstance(arms, str):
+        arms = arms.replace(",", " ").split()
     if present and isinstance(arms, list | tuple):
         for name in arms:
             if str(name) not in present:
@@ -41,7 +42,10 @@ def checked_arms(system: System, arms: Any, present: ArmChanges) -> ArmChanges |
 
 
 def without(keys: Collection[str], arms: ArmChanges) -> ArmChanges | None:
-    """A key that all arms set, once it is set or varied itself, no longer tells them apart."""
+    """The arms less those of `keys` that all of them set, or None if that leaves them no changes.
+
+    Once such a key is set or varied itself, it no longer tells the arms apart.
+    """
     dropped = {key for key in keys if all(key in changes for changes in arms.values())}
     kept = {name: {k: x for k, x in changes.items() if k not in dropped} for name, changes in arms.items()}
     return kept if any(kept.values()) or not dropped else None

@@ -26,8 +26,14 @@ def axis(key: str, given: Any, check: Callable[[Any], object]) -> tuple[Any, ...
     """The values, each of which has passed `check`."""
     if isinstance(given, str) and ":" in given:
         return _range(key, given, check)
-    items = given.split(",") if isinstance(given, str) else given if is_axis(given) else [given]
-    if not 0 < len(values := [_as_taken(item, check) for item in items]) <= MAX_POINTS:
+    if isinstance(given, str):
+        items = given.split(",")
+    elif is_axis(given):
+        items = given
+    else:
+        items = [given]
+    values = [_as_taken(item, check) for item in items]
+    if not 0 < len(values) <= MAX_POINTS:
         raise InputError(f"{key} has {len(values):,} values to take. Give 1 to {MAX_POINTS:,}.")
     seen = set()
     for value in values:
@@ -53,9 +59,10 @@ def _as_taken(item: Any, check: Callable[[Any], object]) -> Any:
 
 
 def _range(key: str, text: str, check: Callable[[Any], object]) -> tuple[Any, ...]:
-    start, stop, count, *scale = (
-        _tidy(part) for part in [*text.split(":"), ""][: max(text.count(":") + 1, 3)]
-    )
+    parts = text.split(":")
+    if len(parts) == 2:  # the missing count is refused below
+        parts.append("")
+    start, stop, count, *scale = map(_tidy, parts)
     numeric = all(isinstance(end, Real) and math.isfinite(end) for end in (start, stop))
     if not numeric or not isinstance(count, int) or scale not in ([], ["log"], ["linear"]):
         raise InputError(f"{key}={quote(text)} is not a range. {_FORMS}")
@@ -65,8 +72,11 @@ def _range(key: str, text: str, check: Callable[[Any], object]) -> tuple[Any, ..
         raise InputError(f"{key}={text} is logarithmic, so both ends must be above 0. Change them.")
     check(start)
     check(stop)
-    values = [_tidy(x) for x in (np.geomspace if scale == ["log"] else np.linspace)(start, stop, count)]
-    if scale != ["log"]:  # a range through 0 misses it by a rounding error
+    if scale == ["log"]:
+        values = [_tidy(x) for x in np.geomspace(start, stop, count)]
+    else:
+        values = [_tidy(x) for x in np.linspace(start, stop, count)]
+        # A range through 0 misses it by a rounding error.
         values = [0 if abs(x) < 1e-14 * abs(stop - start) and x not in (start, stop) else x for x in values]
     try:
         for value in values:

@@ -150,13 +150,21 @@ def read(folder: str | PathLike[str]) -> Result:
     return result
 
 
+def _plain_form(found: re.Match[str]) -> str:
+    """What TOML needs in place of a match of `_STRING_OR_LOOKALIKE`."""
+    if found["kept"]:
+        return found["kept"]
+    return " " if found["space"] else f'"{found["quoted"]}"'
+
+
 def _parse(text: str) -> dict[str, Any]:
-    text = _STRING_OR_LOOKALIKE.sub(lambda m: m["kept"] or (" " if m["space"] else f'"{m["quoted"]}"'), text)
+    text = _STRING_OR_LOOKALIKE.sub(_plain_form, text)
     try:
         table = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         place = re.search(r"at line (\d+)", str(error))
-        line = f" The line is {quote(text.split(chr(10))[int(place[1]) - 1].strip())}." if place else ""
+        lines = text.split("\n")
+        line = f" The line is {quote(lines[int(place[1]) - 1].strip())}." if place else ""
         raise InputError(
             f"This is not valid TOML: {error}.{line} Put text in quotes, write decimals with a point, "
             "and write paths with / or in 'single quotes'."

@@ -52,25 +52,31 @@ class Plan:
 
     def set(self, changes: Mapping[str, Any] | None = None, /, **keywords: Any) -> Self:
         """Change parameters, settings or dotted keys: `set(beta=0.3)`, `set({"network.nodes": 1000})`."""
-        table, ours = {}, {}
+        of_system: dict[str, Any] = {}
+        settings: dict[str, Any] = {}
         for typed, value in {**(changes or {}), **keywords}.items():
             key, is_setting = self._resolve(str(typed))
-            (ours if is_setting else table)[key] = value
-        self.system.require_keys(table)
-        system = self.system.changed(table) if table else self.system
-        if "theories" in ours:
-            system, ours["theories"] = self._with_theories(system, ours["theories"])
-        if "vary" in ours:
-            ours["vary"] = self._axes(system, ours["vary"])
+            if is_setting:
+                settings[key] = value
+            else:
+                of_system[key] = value
+        self.system.require_keys(of_system)
+        system = self.system.changed(of_system) if of_system else self.system
+        if "theories" in settings:
+            system, settings["theories"] = self._with_theories(system, settings["theories"])
+        if "vary" in settings:
+            settings["vary"] = self._axes(system, settings["vary"])
         elif self.settings.vary:  # a key that is set no longer varies
-            ours["vary"] = {key: x for key, x in self.settings.vary.items() if key not in table} or None
+            settings["vary"] = {
+                key: x for key, x in self.settings.vary.items() if key not in of_system
+            } or None
         arms = self.settings.arms
-        if "arms" in ours:
-            arms = checked_arms(system, ours["arms"], arms or {})
-        if arms and not isinstance(ours.get("arms"), Mapping):
-            arms = without([*table, *(ours.get("vary") or ())], arms)
-        ours["arms"] = arms
-        return replace(self, system=system, settings=self.settings.replace(**ours))
+        if "arms" in settings:
+            arms = checked_arms(system, settings["arms"], arms or {})
+        if arms and not isinstance(settings.get("arms"), Mapping):
+            arms = without([*of_system, *(settings.get("vary") or ())], arms)
+        settings["arms"] = arms
+        return replace(self, system=system, settings=self.settings.replace(**settings))
 
     def _with_theories(self, system: System, given: object) -> tuple[System, object]:
         """The system with the classes among `given`, and the names of the theories to compare.
@@ -79,7 +85,8 @@ class Plan:
         """
         if isinstance(given, Mapping):
             present = self.settings.theories
-            makers, names = given, None if present is None else list(dict.fromkeys([*present, *given]))
+            makers = given
+            names = None if present is None else list(dict.fromkeys([*present, *given]))
         elif isinstance(given, list | tuple | Theory) or callable(given):
             items = given if isinstance(given, list | tuple) else [given]
             names = [name_of(item) for item in items]
@@ -151,9 +158,8 @@ class Plan:
         if isinstance(theory, str) or not (cost := cost_of(theory, self.settings.until)):
             return theory
         what = f"With {cost.variables:,} variables, it"
-        return (
-            shortage(cost.bytes, what, "Use a smaller network, fewer states or a simpler theory.") or theory
-        )
+        reason = shortage(cost.bytes, what, "Use a smaller network, fewer states or a simpler theory.")
+        return reason or theory
 
     def to_toml(self) -> str:
         """The text of a scenario file."""

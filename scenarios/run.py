@@ -25,9 +25,9 @@ class Run:
 
     `stop` is 'until'; 'absorbed' when nothing could change any more; 'stopped' when a user's model said so;
     or 'failed', and then `error` says why. `caution` is what the model warned of.
-    `census` is what was counted at the start. `final` is the state
-    from which the next point starts under hysteresis, if there is one worth carrying. `tallies` are the
-    model's, summed over a few samples, and its panel at each of a few.
+    `census` is what was counted at the start. `final` is the state from which the next point starts under
+    hysteresis, if there is one worth carrying. `tallies` has the model's tallies, summed over a few samples,
+    and its panel at each of a few samples.
     """
 
     times: np.ndarray
@@ -63,7 +63,8 @@ class Runs(Protocol):
 def round_step(until: float) -> float:
     """A step of 1, 2 or 5 times a power of ten that gives 80 to 200 samples."""
     power = math.floor(math.log10(until / 200))
-    return next(step for digit in (1, 2, 5, 10) if until / (step := float(f"{digit}e{power}")) <= 200)
+    steps = (float(f"{digit}e{power}") for digit in (1, 2, 5, 10))
+    return next(step for step in steps if until / step <= 200)
 
 
 def time_grid(until: float, every: float) -> np.ndarray:
@@ -93,7 +94,8 @@ def record(model: Model, times: np.ndarray, progress: Callable[[float], object],
     model.recorded = True
     census, steps, tallies = model.census(), 0, {}
     stride = math.ceil((times.size - 1) / _TALLIES)
-    noted, panel = panel_samples(times.size) if tallied else [], []
+    noted = panel_samples(times.size) if tallied else []
+    panel = []
     while model.running and steps < times.size - 1:
         model.step()
         steps += 1

@@ -21,7 +21,8 @@ def simulation_seconds(plan: Plan) -> float:
     """Roughly, for all the runs at one point."""
     settings = plan.settings
     per_event = _SECONDS_PER_EVENT.get(plan.system.engine(settings.engine), _SECONDS_PER_EVENT["mesa"])
-    return plan.system.pace() * settings.until * settings.replicates * len(settings.arms or [""]) * per_event
+    arms = len(settings.arms) if settings.arms else 1
+    return plan.system.pace() * settings.until * settings.replicates * arms * per_event
 
 
 class Allowance:

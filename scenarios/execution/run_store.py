@@ -49,7 +49,7 @@ class RunStore:
             except sqlite3.Error:
                 self._database.close()
                 raise
-        self.stored: dict[str, Any] | None = row and json.loads(row[0])
+        self.stored: dict[str, Any] | None = json.loads(row[0]) if row else None
 
     def __enter__(self) -> "RunStore":
         return self
@@ -143,6 +143,7 @@ class RunStore:
 
 
 def _difference(stored: dict[str, Any], wanted: dict[str, Any]) -> str:
+    """The first way in which two fingerprints differ, in words. Keys that both have come first."""
     for key in sorted(stored | wanted, key=lambda key: key not in stored or key not in wanted):
         if stored.get(key) != wanted.get(key):
             return f"its {key} is {quote(stored.get(key))}, not {quote(wanted.get(key))}"
@@ -150,13 +151,11 @@ def _difference(stored: dict[str, Any], wanted: dict[str, Any]) -> str:
 
 
 def _loss(stored: dict[str, Any], wanted: dict[str, Any]) -> str:
+    """What the stored study has and the wanted one lacks, in words."""
     if stored["replicates"] > wanted["replicates"]:
         return f"it has {stored['replicates']} replicates, not {wanted['replicates']}"
     if not set(stored["points"]) - set(wanted["points"]):
         return ""
-    chained = stored["fingerprint"]["hysteresis"]
-    return (
-        "it has other values, and each point starts from the last"
-        if chained
-        else "it has points that this sweep lacks"
-    )
+    if stored["fingerprint"]["hysteresis"]:
+        return "it has other values, and each point starts from the last"
+    return "it has points that this sweep lacks"

@@ -49,7 +49,7 @@ class Runner:
         self._stage: Stage | None = None
 
     def stage(self, point: int, arm: str | None = None) -> Stage:
-        """By default, of the first arm."""
+        """The stage of `arm` at that point; by default, of the first arm."""
         place = point, arm or self.study.reference
         if self._stage is None or self._stage.place != place:
             earlier = self._stage.setup if self._stage else None
@@ -96,12 +96,12 @@ class Runner:
             for point in range(len(study.points))
         ]
         size = (sum(sizes) if in_memory else max(sizes)) * study.replicates * BYTES_PER_VISIT
-        remedy = "Use fewer replicates or nodes" + (
-            ", or give the sweep a folder." if in_memory and study.vary else "."
-        )
+        remedy = "Use fewer replicates or nodes."
+        if in_memory and study.vary:
+            remedy = "Use fewer replicates or nodes, or give the sweep a folder."
         require_memory(size, f"Recording the nodes of {study.replicates:,} replicates", remedy)
 
-    def run(self, task: Task, progress: Callable[[float], object] = float) -> Run:
+    def run(self, task: Task, progress: Callable[[float], object] = lambda part: None) -> Run:
         """In a sweep, a run that fails is recorded with its error, so that the others go on."""
         try:
             _, plan, setup = self.stage(task.point, task.arm)

@@ -39,6 +39,7 @@ def complete(runs: Runs, runner: Runner, how: Execution, client: Any) -> int:
     missing = dict.fromkeys(key for key in every if key not in runs)
     if reused := len(every) - len(missing):
         note(f"Resuming: {reused:,} of {len(every):,} runs are already done.")
+    # Under hysteresis, a run can start only when the one at the previous point has finished.
     following = {point.previous: number for number, point in enumerate(study.points)}
     tasks: deque[Task] = deque()
     for arm, point, replicate in missing:

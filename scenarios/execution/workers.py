@@ -53,7 +53,7 @@ def on_processes(runner: Runner, tasks: deque[Task], jobs: int) -> Finished:
 
 
 def _one_at_a_time(runner: Runner, study: bytes, tasks: deque[Task]) -> Finished:
-    """A run that crashes its worker again has failed. A kill may be no fault of the run, so it gets more."""
+    """A run that crashes its worker again has failed. A kill may not be its fault, so it gets more tries."""
     kills: Counter[Key] = Counter()
     with closing(_on_pool(study, tasks, 1)) as outcomes:
         for task, outcome in outcomes:

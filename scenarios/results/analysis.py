@@ -39,9 +39,11 @@ _PACKAGES = ("micromacro", "mesa", "numba", "numpy", "scipy")
 
 def analyse(runner: Runner, runs: Runs, reused: int, progress: Progress) -> Result:
     """The theories' solutions are added to `runs`, from which the result's series are read on demand."""
-    study, outcome, measures = runner.study, _provenance(runner, reused), runner.measures()
+    study = runner.study
+    outcome = _provenance(runner, reused)
+    measures = runner.measures()
     keys: list[Key] = []
-    twins: list[tuple[str, str]] | None = None
+    twins: list[tuple[str, str]] | None = None  # the theories that have coincided at every point so far
     comparison, allowance = None, Allowance(len(study.points))
     events: list[tuple[Any, ...]] = []
     rows: Counter[str] = Counter()
@@ -70,7 +72,7 @@ def analyse(runner: Runner, runs: Runs, reused: int, progress: Progress) -> Resu
         table.sort(key=lambda row: (row.arm in outcome.later, row.description in outcome.leading))
     keys.sort(key=lambda key: key[0] in outcome.later)
     _join_twins(outcome, twins or [])
-    outcome.table_rows.update(+rows, events=len(events))
+    outcome.table_rows.update({name: count for name, count in rows.items() if count}, events=len(events))
     if comparison and not study.vary:
         _explain(outcome, runner.stage(0).setup, comparison, measures)
     return Result(study.plan, outcome, events, SeriesInRuns(runs, keys))
@@ -139,8 +141,9 @@ def _compare(
     setup, settings = runner.stage(point).setup, runner.settings
     standard = Standard(settings.tolerance, settings.floor, settings.confidence, len(runner.study.points))
     comparison = Comparison(point, setup, theories, arms, progress)
-    for arm, theory in comparison.theories.items() if setup.process else ():
-        outcome.variables[arm] = max(outcome.variables.get(arm, 0), _size(theory, settings.until))
+    if setup.process:
+        for arm, theory in comparison.theories.items():
+            outcome.variables[arm] = max(outcome.variables.get(arm, 0), _size(theory, settings.until))
     for arm, text in comparison.cautions():
         outcome.cautions.setdefault(arm, Caution(point, text))
     for measure in measures:

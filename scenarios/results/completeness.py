@@ -42,7 +42,10 @@ def _lacking_at_the_end(text: str, outcome: Outcome, plan: Plan) -> str | None:
     arm, replicate = own[["arm", "replicate"]].iloc[-1]
     if pd.notna(replicate) and (arm, replicate) != (runs[-1].arm, runs[-1].replicate):
         return f"the last replicate of {runs[-1].arm!r}"
-    last = own.loc[(own["arm"] == arm) & (True if pd.isna(replicate) else own["replicate"] == replicate)]
+    in_last_run = own["arm"] == arm
+    if pd.notna(replicate):
+        in_last_run = in_last_run & (own["replicate"] == replicate)
+    last = own.loc[in_last_run]
     expected = {*table.loc[table["arm"] == arm, "observable"], *_known_observables(outcome, plan, arm)}
     if missing := expected - set(last["observable"]):
         return f"{min(missing)!r} in the arm {arm!r}"
@@ -54,11 +57,12 @@ def _lacking_at_the_end(text: str, outcome: Outcome, plan: Plan) -> str | None:
 
 def _start_of_point(text: str, first_arm: str, point: int) -> int:
     """Where the rows of `point` start in `text`, or else where all rows start."""
-    return text.find(f"\n{first_arm},{point},") + 1 or len(HEADER)
+    line_break = text.find(f"\n{first_arm},{point},")
+    return len(HEADER) if line_break < 0 else line_break + 1
 
 
 def _solved_theories(outcome: Outcome, point: int) -> list[str]:
-    """One that was left out at some points counts only if it has a verdict here."""
+    """Those with rows at `point`. One that was left out somewhere counts only if it has a verdict here."""
     compared = any(run[:2] == (outcome.arms[0], point) and run.stop != "failed" for run in outcome.runs)
     doubtful = outcome.left_out.keys() - {row.arm for row in outcome.verdicts if row.point == point}
     return [arm for arm in outcome.assumptions if compared and arm not in (*outcome.arms, *doubtful)]

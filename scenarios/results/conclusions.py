@@ -86,8 +86,9 @@ def _judgement(rows: Sequence[VerdictRow], sweep: bool) -> str:
 
 def _effect(rows: Sequence[VerdictRow], reference: str) -> str:
     verdicts = {row.verdict for row in rows}
-    verb = "differs from" if DIFFERS in verdicts else "matches" if verdicts == {AGREES} else "may differ from"
-    return f"{verb} {reference}."
+    if DIFFERS in verdicts:
+        return f"differs from {reference}."
+    return f"matches {reference}." if verdicts == {AGREES} else f"may differ from {reference}."
 
 
 def _at_one_point(rows: Sequence[VerdictRow], verbs: tuple[str, str]) -> list[str]:
@@ -97,11 +98,16 @@ def _at_one_point(rows: Sequence[VerdictRow], verbs: tuple[str, str]) -> list[st
         details.append(f"It {_joined([_miss(row, verbs) for row in differ])}.")
     if agree:
         details.append(f"It is within the tolerance for {_joined([subject(row) for row in agree])}.")
-    reasons = {row: row.note.partition("Conditional on")[0].strip() for row in unsure}
+    reasons = {row: _without_condition(row.note) for row in unsure}
     for note in list(dict.fromkeys(reasons.values()))[:_MENTIONS]:
         subjects = _joined([subject(row) for row, reason in reasons.items() if reason == note])
         details.append(f"It is inconclusive for {subjects}. {note}")
     return details
+
+
+def _without_condition(note: str) -> str:
+    """A row's note without its last part, on which replicates count. That gets a sentence of its own."""
+    return note.partition("Conditional on")[0].strip()
 
 
 def _along_sweep(rows: Sequence[VerdictRow], points: Points) -> list[str]:
@@ -117,19 +123,20 @@ def _along_sweep(rows: Sequence[VerdictRow], points: Points) -> list[str]:
 
 def _places(numbers: Sequence[int], points: Points) -> str:
     """'3 points (beta = 0.1 to 0.2 and 0.5)', with the values when only one key varies."""
-    (key, *others), count = points[0], plural(len(numbers), "point")
+    key, *others = points[0]
+    count = plural(len(numbers), "point")
     if others:
         return count
     order = sorted(range(len(points)), key=lambda n: (isinstance(points[n][key], str), points[n][key]))
     spans = []
     for inside, group in groupby(order, set(numbers).__contains__):
+        if not inside:
+            continue
         values = [short(points[number][key]) for number in group]
-        if inside:
-            spans += (
-                [f"{values[0]} to {values[-1]}"]
-                if len(values) > 2 and not isinstance(points[0][key], str)
-                else values
-            )
+        if len(values) > 2 and not isinstance(points[0][key], str):
+            spans.append(f"{values[0]} to {values[-1]}")
+        else:
+            spans += values
     return f"{count} ({key} = {_joined(spans)})"
 
 
@@ -144,7 +151,9 @@ def subject(row: VerdictRow | MeasureRow) -> str:
 def _miss(row: VerdictRow, verbs: tuple[str, str]) -> str:
     share = f" ({abs(row.bias / row.agents):.1%})" if abs(row.bias) < 10 * abs(row.agents) else ""
     where = f" at {row.at}" if row.at else ""
-    return f"{verbs[bool(row.bias < 0)]} {subject(row)} by {abs(row.bias):.2g}{share}{where}"
+    too_high, too_low = verbs
+    verb = too_low if row.bias < 0 else too_high
+    return f"{verb} {subject(row)} by {abs(row.bias):.2g}{share}{where}"
 
 
 def _joined(phrases: Sequence[str]) -> str:
@@ -182,11 +191,8 @@ def _where(result: Tables, point: int) -> str:
 
 def cautions(result: Tables) -> list[str]:
     """What a reader must know before trusting the verdicts."""
-    notes, outcome, system = (
-        [*failures(result), *solver_warnings(result)],
-        result.outcome,
-        result.scenario.system,
-    )
+    outcome, system = result.outcome, result.scenario.system
+    notes = [*failures(result), *solver_warnings(result)]
     if system.agent and outcome.assumptions.keys() - {*outcome.arms, *system.added.theories}:
         theories = "the built-in theories" if system.added.theories else "the theories"
         notes.append(f"The agents are of your own class, but {theories} assume the stock rules.")
@@ -201,7 +207,7 @@ def cautions(result: Tables) -> list[str]:
         return notes
     notes += [_deaths_at_one_point(result, row) for row in deaths]
     for row in outcome.measures:
-        remark = row.note.partition("Conditional on")[0].strip()  # the condition has its own sentence
+        remark = _without_condition(row.note)
         if row.arm == result.reference and remark:
             notes.append(f"For {subject(row)}: {remark}")
     return notes

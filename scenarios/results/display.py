@@ -51,25 +51,16 @@ def _thresholds(result: Tables) -> list[ThresholdRow]:
 
 
 def _verdict_table(result: Tables) -> pd.DataFrame:
-    cells, other = [], "the arm" if result.outcome.arms[1:] else "theory"
-    outcome = result.outcome
+    outcome, cells = result.outcome, []
     for row in outcome.leading_first([row for row in outcome.verdicts if row.arm not in outcome.same_as]):
         worst = f" (worst at {row.at})" if row.at else ""
         measure = row.description.replace(" over t =", ", t =") + worst
         bias = number(row.bias, "+#.3g"), span(row.low, row.high, "+#.3g")
-        cells.append(
-            (
-                outcome.labels.get(row.arm, row.arm),
-                measure,
-                number(row.agents),
-                number(row.theory),
-                *bias,
-                row.verdict,
-            )
-        )
-    return pd.DataFrame(
-        cells, columns=["arm", "measure", result.reference, other, "bias", interval(result), "verdict"]
-    )
+        label = outcome.labels.get(row.arm, row.arm)
+        cells.append((label, measure, number(row.agents), number(row.theory), *bias, row.verdict))
+    other = "the arm" if len(outcome.arms) > 1 else "theory"
+    columns = ["arm", "measure", result.reference, other, "bias", interval(result), "verdict"]
+    return pd.DataFrame(cells, columns=columns)
 
 
 def _sweep_table(result: Tables, description: str, limit: int) -> tuple[str, pd.DataFrame]:
@@ -125,7 +116,10 @@ def as_text(result: Tables) -> str:
         lines += ["", *aligned(glance), *_wrapped(advice(result))]
     lines += ["", *outline(result.outcome.facts)]
     for caption, table in tables(result):
-        lines += ["", *filter(None, [caption]), *aligned(table)]
+        lines.append("")
+        if caption:
+            lines.append(caption)
+        lines += aligned(table)
     for own in conclusions(result):
         lines += _wrapped(f"{own.arm} {own.judgement} {own.details}")
     for remark in _remarks(result):

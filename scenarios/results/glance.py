@@ -21,8 +21,8 @@ def glance_table(result: Tables) -> pd.DataFrame | None:
         if conclusion.judgement.startswith("is left out at"):
             continue  # it has a line for the other points
         if rows := leading_rows(result, arm):
-            numbers = {f"{row.reproduction_number:.3g}": None for row in outcome.thresholds if row.arm == arm}
-            r0 = " and ".join(number for number in numbers if number != "nan")
+            numbers = [f"{row.reproduction_number:.3g}" for row in outcome.thresholds if row.arm == arm]
+            r0 = " and ".join(number for number in dict.fromkeys(numbers) if number != "nan")
             sizes = [outcome.variables[twin] for twin in conclusion.arms if twin in outcome.variables]
             size = f"{min(sizes):,}" if sizes else "-"
             cells.append((conclusion.arm, conclusion.judgement.rstrip("."), _error(rows), r0 or "-", size))
@@ -30,7 +30,8 @@ def glance_table(result: Tables) -> pd.DataFrame | None:
             cells.append((conclusion.arm, "is left out", "-", "-", "-"))
     if not cells:
         return None
-    first, optional = "arm" if outcome.arms[1:] else "theory", ["R0", "variables"]
+    first = "arm" if len(outcome.arms) > 1 else "theory"
+    optional = ["R0", "variables"]
     table = pd.DataFrame(cells, columns=[first, "verdict", "error", *optional])
     return table.drop(columns=[column for column in optional if set(table[column]) == {"-"}])
 

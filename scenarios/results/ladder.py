@@ -35,7 +35,7 @@ def rungs(result: Tables) -> list[Rung]:
 def simplest_theory(result: Tables, named: str) -> str:
     """The smallest theory that agrees by the leading measure and differs by none, in words.
 
-    They follow a sentence on the theory `named`.
+    These words follow a sentence on the theory `named`.
     """
     outcome, ladder = result.outcome, rungs(result)
     if len(ladder) < 2:

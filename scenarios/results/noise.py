@@ -27,13 +27,15 @@ class Source:
     def __init__(self, source: Plan | Tables) -> None:
         if not isinstance(source, Plan | Tables):
             raise InputError(f"{quote(source)} has no noise. Give a scenario or a result.")
-        self.result, plan = (source, source.scenario) if isinstance(source, Tables) else (None, source)
+        self.result = source if isinstance(source, Tables) else None
+        plan = source.scenario if isinstance(source, Tables) else source
         if not isinstance(plan.system, RuleSystem):
             raise NoNoise(f"{NO_FORM} This scenario is not made of rules.")
         if plan.settings.vary:
             raise InputError("A sweep has no single course. Set the varied keys to one value each.")
         study = Study(plan.set({"settings.seed": plan.settings.seed or 0}))
-        self.times, self.setup = study.times, study.at(0, study.reference).system.prepare(study.seed)
+        self.times = study.times
+        self.setup = study.at(0, study.reference).system.prepare(study.seed)
         self.theories = self.setup.theories()
 
     def noise(self, observable: str, name: str) -> Noise:

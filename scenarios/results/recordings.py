@@ -1,7 +1,7 @@
 """The tables `nodes` and `transitions`: from the runs' arrays, and to and from their files."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import groupby
@@ -23,10 +23,25 @@ from .outcome import Outcome
 from .series import SeriesInRuns, read_table
 
 _COLUMNS: dict[str, dict[str, Any]] = {
-    NODES: {"arm": str, "point": "int64", "node": str, "state": str}
-    | {"chance": float, "first_time": float, "time_in_state": float},
-    TRANSITIONS: {"arm": str, "point": "int64", "replicate": "int64", "time": float}
-    | {"node": str, "old": str, "new": str, "partner": str},
+    NODES: {
+        "arm": str,
+        "point": "int64",
+        "node": str,
+        "state": str,
+        "chance": float,
+        "first_time": float,
+        "time_in_state": float,
+    },
+    TRANSITIONS: {
+        "arm": str,
+        "point": "int64",
+        "replicate": "int64",
+        "time": float,
+        "node": str,
+        "old": str,
+        "new": str,
+        "partner": str,
+    },
 }
 HEADERS = {name: ",".join(columns) + "\n" for name, columns in _COLUMNS.items()}
 
@@ -135,7 +150,7 @@ def _transition_rows(
         yield from joined()
 
 
-def _spelled(column: Texts, spell: Any, nothing: Any) -> np.ndarray:
+def _spelled(column: Texts, spell: Callable[[str], str], nothing: str | float) -> np.ndarray:
     """Each row's text. Only the choices that occur are spelled, and each of them once."""
     places, codes = pd.factorize(column.codes)
     texts = [nothing if code < 0 else spell(str(column.choices[code])) for code in codes.tolist()]
@@ -154,7 +169,10 @@ def _cells(column: np.ndarray | Texts) -> list[str]:
 
 
 def _cell(text: str) -> str:
-    """A spreadsheet's apostrophe guards a formula. To be undone exactly, it also guards itself and ''."""
+    """The text as a CSV cell, with a spreadsheet's apostrophe in front if it looks like a formula.
+
+    Text that is empty or starts with an apostrophe gets one too, so that reading can undo it exactly.
+    """
     if FORMULA.match(text) or text[:1] in ("", "'", "\t", "\r"):
         text = "'" + text
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
@@ -195,8 +213,9 @@ class RecordingInFile:
         except ValueError as error:
             raise InputError(f"{self.path} is damaged ({error}). Run its scenario.toml again.") from None
         if b"'" in content:
-            for name in (name for name, kind in kinds.items() if kind is str):
-                table[name] = table[name].str.removeprefix("'")
+            for name, kind in kinds.items():
+                if kind is str:
+                    table[name] = table[name].str.removeprefix("'")
         return table
 
 

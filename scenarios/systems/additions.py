@@ -90,11 +90,8 @@ def make_theory(
         return maker.objection(process) or maker.derive(process)
     signature = inspect.signature(maker)
     wants_network = "network" in signature.parameters
-    if (
-        wants_network
-        and network is None
-        and signature.parameters["network"].default is inspect.Parameter.empty
-    ):
+    needs_network = wants_network and signature.parameters["network"].default is inspect.Parameter.empty
+    if needs_network and network is None:
         return "It needs a network, and this model has none."
     keywords = {"network": network} if wants_network and network else {}
     try:

@@ -52,6 +52,7 @@ class HandWrittenSystem(NetworkedSystem):
     def parse(cls, table: Mapping[str, Any]) -> Self:
         model: type[HandWrittenModel] = table["model"]
         model.require_complete()
+        # This refuses a declared parameter whose name is taken.
         parameter_table({"parameters": model.declaration.model_fields}, (*TAKEN_NAMES, *cls.file_keys))
         if "network" in table and not model.default_network:
             raise InputError(f"{model.__name__} has no network. Leave that key out, or set default_network.")
@@ -153,7 +154,7 @@ class HandWrittenSetup(NetworkedSetup):
                 f"{model.__name__} names {listing(strangers)} in units or can_die_out, but it observes only "
                 f"{listing(found)}. Make the names match."
             )
-        return {**model.units, **found, **model.units}
+        return {name: model.units.get(name, found[name]) for name in (*model.units, *found)}
 
     def stock_model(self, rng: Any, engine: str, every: float, until: float | None) -> Model:
         system = self.system

@@ -50,9 +50,8 @@ class MesaSystem(System):
 
     def changed(self, changes: Mapping[str, Any]) -> Self:
         new = {name: x for name, x in changes.items() if name not in type(self.params).model_fields}
-        return replace(
-            self, params=(like(dict(self.params) | new) if new else self.params).replace(**changes)
-        )
+        params = like(dict(self.params) | new) if new else self.params
+        return replace(self, params=params.replace(**changes))
 
     def document(self) -> dict[str, Any]:
         return {
@@ -105,9 +104,8 @@ def _defaults(model: Callable[..., Any], form: ScenarioForm | None) -> dict[str,
 
 def _require_keywords(model: Callable[..., Any], given: Collection[str], form: ScenarioForm | None) -> None:
     defaults = _defaults(model, form)
-    if missing := [
-        name for name, x in defaults.items() if x is inspect.Parameter.empty and name not in given
-    ]:
+    missing = [name for name, x in defaults.items() if x is inspect.Parameter.empty and name not in given]
+    if missing:
         raise InputError(
             f"{mesa_driver.name_of(model)} needs {listing(missing)}. Give it under 'parameters'."
         )
@@ -117,7 +115,7 @@ def _keywords(
     model: Callable[..., Any], form: ScenarioForm | None, given: Mapping[str, Any]
 ) -> dict[str, Any]:
     """The model's own plain defaults, with the `given` values over them."""
-    mesa_driver.seed_keyword(model, form)
+    mesa_driver.seed_keyword(model, form)  # refuses a model that takes no seed
     defaults = _defaults(model, form)
     takes_any = mesa_driver.takes_any(mesa_driver.keywords_of(model))
     for name in given:

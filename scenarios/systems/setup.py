@@ -116,7 +116,7 @@ class Setup(ABC):
         theory: Theory,
         census: Observation,
         times: np.ndarray,
-        progress: Callable[[float], object] = float,
+        progress: Callable[[float], object] = lambda part: None,
     ) -> Solution:
         """The theory's observables over time, from what was counted at the start."""
         tracked = self.tracked(theory)
@@ -143,8 +143,10 @@ class Setup(ABC):
 
     def stock_measures(self) -> list[Measure]:
         """By default, the mean of all that the theories predict, and the course of the first."""
-        predicted = [name for names in self._predictions() for name in names]
-        names = list(dict.fromkeys(predicted)) if self._predictions() else list(self.observables)
+        if predictions := self._predictions():
+            names = list(dict.fromkeys(name for predicted in predictions for name in predicted))
+        else:
+            names = list(self.observables)
         if not names:
             raise InputError(
                 f"No theory gives a number that the model reports ({listing(self.observables)}). "

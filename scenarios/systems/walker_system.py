@@ -97,8 +97,8 @@ class WalkerSystem(RuleSystem):
     def pace(self) -> float:
         density, values = self.walkers / self.extent()[0], dict(self.params)
         rates = [
-            x.typical_rate(values) * (density if isinstance(x.subject, OnPair) else 1)
-            for x in self.rules.rules
+            rule.typical_rate(values) * (density if isinstance(rule.subject, OnPair) else 1)
+            for rule in self.rules.rules
         ]
         return self.walkers * sum(rates)
 
@@ -129,9 +129,8 @@ class WalkerSetup(RuleSetup):
         start = WalkerStart(system.walkers, placed(system.initial, network), torus_of(network))
         self.process = replace(system.process(lambda: network), walkers=start)
         self.resolution = 1 / system.walkers
-        if (
-            Feature.TURNOVER in system.rules.features
-        ):  # births may bring new susceptibles, and deaths hide cases
+        # Births may bring new susceptibles, and deaths hide cases.
+        if Feature.TURNOVER in system.rules.features:
             self.spread = None
 
     def stock_model(self, rng: Any, engine: str, every: float, until: float | None) -> Any:
@@ -151,10 +150,10 @@ class WalkerSetup(RuleSetup):
 
     def census(self) -> Observation:
         system = self.system
-        counts = at_random(system.initial, system.walkers)
-        named = (len(system.initial.named.get(state, ())) for state in system.rules.states)
+        drawn = at_random(system.initial, system.walkers)
         return {
-            x: (a + b) / system.walkers for x, a, b in zip(system.rules.states, counts, named, strict=True)
+            state: (count + len(system.initial.named.get(state, ()))) / system.walkers
+            for state, count in zip(system.rules.states, drawn, strict=True)
         }
 
     def diagnose(self, arms: Mapping[str, Sequence[Run]], solutions: Mapping[str, Run]) -> list[Diagnosis]:
