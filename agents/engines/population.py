@@ -6,11 +6,13 @@ from functools import cached_property
 import numpy as np
 from numba.extending import register_jitable
 
+from ...core.chunks import chunks
 from ...core.compiled import kernel, prefetch
 from ...core.degrees import class_limit, classify
 from ...core.rules.kinds import Kind
 from ...spaces.networks.adaptive import AdaptiveNetwork
 from ...spaces.networks.network import Network
+from ...spaces.networks.node_degrees import degrees_in, look_up_degrees
 from .journal import Journal
 from .kinds import KindCodes
 from .timing.timetable import NO_CONTACTS, Timetable
@@ -91,8 +93,9 @@ class Population:
         elif self.waits:
             self.waits.wind_all(self.codes, time)
 
-    def changed(self) -> None:
-        self._arcs = None
+    def changed(self, arcs: np.ndarray | None = None) -> None:
+        """A kernel that kept the `arcs` gives them, which spares counting them again."""
+        self._arcs = arcs
 
     @property
     def arcs(self) -> np.ndarray:
@@ -116,10 +119,13 @@ class Population:
         link directions between each two combinations of a state and a degree class.
         """
         network, states, sizes = self.network, self.counts.size, self.network.degree_counts
-        nodes = np.bincount(network.degrees * states + self.codes, minlength=sizes.size * states)
+        nodes = np.zeros(sizes.size * states, np.int64)
+        for part in chunks(network.nodes):
+            nodes += np.bincount(degrees_in(network, part) * states + self.codes[part], minlength=nodes.size)
         classes = classify(sizes, class_limit(states)).astype(np.uint8)
         count = int(classes[-1]) + 1
-        labels = classes.take(network.degrees) + self.codes * np.uint8(count)
+        labels = look_up_degrees(network, classes)
+        labels += self.codes * np.uint8(count)
         return {
             "by degree": nodes.reshape(-1, states)[sizes > 0].T / network.nodes,
             "pairs by degree": network.count_arcs(labels, states * count) / max(network.arcs, 1),

@@ -17,6 +17,7 @@ from ...core.rules.rule_set import RuleSet
 from ...spaces.networks.network import MAX_NODES, Network
 from .initial_groups import InGroup, draw_in_groups, free_nodes, numbers_in_groups
 
+_MOST_TO_CHOOSE_FROM = 50_000_000  # choosing the rare is quicker than shuffling, but takes 8 bytes a node
 _SLACK = 1e-6
 
 
@@ -118,11 +119,7 @@ class Initial:
         for node, state in draw_in_groups(self.in_groups, network, placed, rng).items():
             placed[node] = self.states.index(state)
             counts[placed[node]] -= 1
-        common = counts.argmax()
-        codes = np.full(counts.sum(), common, np.uint8)
-        counts[common] = 0
-        codes[rng.choice(codes.size, counts.sum(), replace=False)] = np.repeat(np.arange(counts.size), counts)
-        nodes = sorted(placed)
+        codes, nodes = _in_random_order(counts, rng), sorted(placed)
         return np.insert(codes, [node - rank for rank, node in enumerate(nodes)], [placed[n] for n in nodes])
 
     def chances(self, network: Network) -> np.ndarray:
@@ -171,6 +168,18 @@ class Initial:
                     f"For one {self.unit} at random, write {state} = {{ count = 1 }}."
                 )
         return counts
+
+
+def _in_random_order(counts: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Each state's code, as many times as it is counted."""
+    if counts.sum() > _MOST_TO_CHOOSE_FROM:
+        codes = np.repeat(np.arange(counts.size, dtype=np.uint8), counts)
+        rng.shuffle(codes)
+        return codes
+    codes, rare = np.full(counts.sum(), counts.argmax(), np.uint8), counts.copy()
+    rare[counts.argmax()] = 0
+    codes[rng.choice(codes.size, rare.sum(), replace=False)] = np.repeat(np.arange(rare.size), rare)
+    return codes
 
 
 def _nested(key: str, value: Any) -> tuple[str, Any]:

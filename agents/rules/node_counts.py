@@ -4,8 +4,10 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from ...core.chunks import chunks
 from ...core.panel import MOST_NODES, charted_nodes
 from ...spaces.networks.network import Network
+from ...spaces.networks.node_degrees import degrees_in
 from ..engines.population import Population
 
 _ON_SMALL, _ON_LARGE = 4000, 500  # links, and as many triples. On a large network each adds nodes to note.
@@ -48,16 +50,25 @@ class Panel(NamedTuple):
 
 def _triples(network: Network, wanted: int, rng: np.random.Generator) -> np.ndarray:
     """Up to so many different ones, drawn with equal chances."""
-    (offsets, neighbors), degrees = network.adjacency, network.degrees
-    passed = (degrees * (degrees - 1) // 2).cumsum()
-    drawn = rng.choice(passed[-1], min(wanted, passed[-1]), replace=False)
-    centres = np.searchsorted(passed, drawn, "right")
-    ranks = passed[centres] - 1 - drawn
+    offsets, neighbors = network.adjacency
+    total = int(network.degree_counts @ _pairs_among(np.arange(network.degree_counts.size)))
+    drawn = rng.choice(total, min(wanted, total), replace=False)
+    # The triples are numbered node by node. Find each one's centre, and its rank among those of that node.
+    centres, ranks, before = np.empty_like(drawn), np.empty_like(drawn), 0
+    for part in chunks(network.nodes):
+        passed = before + _pairs_among(degrees_in(network, part)).cumsum()
+        here = (before <= drawn) & (drawn < passed[-1])
+        places = np.searchsorted(passed, drawn[here], "right")
+        centres[here], ranks[here], before = part.start + places, passed[places] - 1 - drawn[here], passed[-1]
     later = ((1 + np.sqrt(1 + 8 * ranks)) // 2).astype(int)
-    earlier = ranks - later * (later - 1) // 2
+    earlier = ranks - _pairs_among(later)
     return np.array(
         [centres, neighbors[offsets[centres] + earlier], neighbors[offsets[centres] + later]], int
     )
+
+
+def _pairs_among(counts: np.ndarray) -> np.ndarray:
+    return counts * (counts - 1) // 2
 
 
 def count_nodes(population: Population) -> np.ndarray:

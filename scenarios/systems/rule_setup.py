@@ -171,11 +171,11 @@ class RuleSetup(NetworkedSetup):
     def warm_up(self, engine: str) -> None:
         chosen = "compiled" if engine == "compiled" else "mesa"
         ring = {"kind": "lattice", "nodes": 20, "dimensions": 1}
-        rules, algorithms = ["A + B -> B + B @ 1"], ["thinning", "active-list"]
+        rules = ["A + B -> B + B @ 1"]
         if self.system.rules.rewires:
-            rules, algorithms = [*rules, "A + B -> A + A @ 1 rewire"], ["thinning"]
+            rules.append("A + B -> A + A @ 1 rewire")
         observe = {"cases": "entered(B)"} if self.system.needs_journal else {}
-        for algorithm in algorithms:
+        for algorithm in ("thinning", "active-list"):
             model = RuleModel(
                 rules, ring, {"B": [0]}, engine=chosen, algorithm=algorithm, every=100, rng=0, observe=observe
             )

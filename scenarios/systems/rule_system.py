@@ -243,10 +243,10 @@ class RuleSystem(NetworkedSystem):
 
     @property
     def link_cost(self) -> float:
-        """Rewiring keeps a copy of the links and a hash set of them, and the general engine lists them."""
+        """Rewiring keeps a copy of the links and lists of them. So does the general engine."""
         if self.process(self._unbuilt).first_outside(CompiledEngine.follows):
             return 3 if self.rules.changes_links else 1.5
-        return 2.5 if self.rules.rewires else 1
+        return 4 if self.rules.rewires else 1
 
     def pace(self) -> float:
         (nodes, links), rates = (

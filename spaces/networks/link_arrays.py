@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...core.chunks import chunks
 from ...core.compiled import kernel
 from ...core.errors import InputError
 
@@ -11,17 +12,21 @@ MAX_WEIGHT = 1e100
 
 def link_keys(first: np.ndarray, second: np.ndarray, directed: bool = False) -> np.ndarray:
     """One sortable number for each link. Unless `directed`, it is the same in either direction."""
-    keys = (first if directed else np.minimum(first, second)).astype(np.int64)
-    keys <<= 32
-    keys |= second if directed else np.maximum(first, second)
+    keys = np.empty(len(first), np.int64)
+    for part in chunks(keys.size):
+        high, low = first[part], second[part]
+        if not directed:
+            high, low = np.minimum(high, low), np.maximum(high, low)
+        keys[part] = high.astype(np.int64) << 32 | low
     return keys
 
 
 def distinct(keys: np.ndarray) -> np.ndarray:
     """The keys in order, each once. Sorts in place, which `np.unique` cannot."""
     keys.sort()
-    repeats = np.flatnonzero(keys[1:] == keys[:-1])
-    return np.delete(keys, repeats) if repeats.size else keys
+    is_first = np.ones(keys.size, bool)
+    np.not_equal(keys[1:], keys[:-1], out=is_first[1:])
+    return keys if is_first.all() else keys[is_first]
 
 
 def link_ends(keys: np.ndarray) -> np.ndarray:
@@ -29,6 +34,14 @@ def link_ends(keys: np.ndarray) -> np.ndarray:
     ends = np.empty((keys.size, 2), np.uint32)
     np.right_shift(keys, 32, out=ends[:, 0], casting="unsafe")
     np.bitwise_and(keys, 0xFFFFFFFF, out=ends[:, 1], casting="unsafe")
+    return ends
+
+
+def turn_into_ends(keys: np.ndarray) -> np.ndarray:
+    """As `link_ends`, but in the memory of the `keys`, which are lost."""
+    ends = keys.view(np.uint32).reshape(-1, 2)
+    for part in chunks(keys.size):
+        ends[part] = link_ends(keys[part])
     return ends
 
 

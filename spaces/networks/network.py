@@ -25,7 +25,9 @@ from .link_arrays import (
     fill_adjacency,
     link_ends,
     link_keys,
+    turn_into_ends,
 )
+from .node_degrees import count_by_degree, degrees_in, look_up_degrees
 from .routes import Routes
 
 if TYPE_CHECKING:
@@ -111,7 +113,7 @@ class Network:
         keys = link_keys(pairs[:, 0], pairs[:, 1], self.directed)
         keys = keys if kept.all() else keys[kept]
         if weights is None and times is None:
-            self.ends = link_ends(distinct(keys))
+            self.ends = turn_into_ends(distinct(keys))
         else:
             keys_once, rows = np.unique(keys, return_inverse=True)
             self.ends = link_ends(keys_once)
@@ -208,12 +210,12 @@ class Network:
     @cached_property
     def degrees(self) -> np.ndarray:
         """Each node's number of neighbours."""
-        return np.diff(self.adjacency[0]).astype(np.int64)
+        return degrees_in(self, slice(0, self.nodes))
 
     @cached_property
     def degree_counts(self) -> np.ndarray:
         """How many nodes have each degree, from 0 to the largest."""
-        return np.bincount(self.degrees)
+        return count_by_degree(self)
 
     def count_arcs(self, labels: np.ndarray, kinds: int) -> np.ndarray:
         """With a label below `kinds` on each node, the links from each kind to each, in both directions.
@@ -230,7 +232,7 @@ class Network:
             counts, of_degree = self.degree_counts, classify(self.degree_counts, limit)
             sizes = np.bincount(of_degree, counts)
             degrees = np.bincount(of_degree, counts * np.arange(counts.size)) / sizes
-            labels = of_degree.astype(np.min_scalar_type(sizes.size - 1)).take(self.degrees)
+            labels = look_up_degrees(self, of_degree.astype(np.min_scalar_type(sizes.size - 1)))
             mixing = self.count_arcs(labels, sizes.size) / max(self.arcs, 1)
             known[limit] = DegreeClasses(degrees, sizes / self.nodes, mixing, of_degree[counts > 0])
         return known[limit]

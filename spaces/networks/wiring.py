@@ -5,7 +5,7 @@ import numpy as np
 from ...core.compiled import kernel
 from ...core.errors import InputError
 from ...core.xoshiro import new_generator, open_stream, uniform
-from .link_arrays import distinct, link_ends, link_keys
+from .link_arrays import distinct, link_ends, link_keys, turn_into_ends
 
 _ATTEMPTS = 50
 
@@ -34,7 +34,7 @@ def random_links(nodes: int, links: int, rng: np.random.Generator) -> np.ndarray
             fresh = keys[np.minimum(places, keys.size - 1)] != new
             new = np.insert(keys, places[fresh], new[fresh])
         keys = new
-    return link_ends(keys)
+    return turn_into_ends(keys)
 
 
 def _random_keys(nodes: int, count: int, rng: np.random.Generator) -> np.ndarray:

@@ -13,6 +13,7 @@ import numpy as np
 
 from ....core.compiled import kernel
 from ....core.xoshiro import close_stream, new_generator, open_stream
+from ....spaces.networks.node_degrees import look_up_degrees
 from ..journal import Log
 from ..population import Population
 from .active_arrays import BLOCK, UNLISTED, Adjacency, Lists, Nodes, Rules, new_block, new_clocks
@@ -30,7 +31,7 @@ class ActiveList:
         network, states = population.network, population.counts.size
         self.widths = _class_widths(network.degree_counts)
         class_of_degree = np.searchsorted(self.widths, np.arange(network.degree_counts.size))
-        self.classes = class_of_degree.astype(np.uint8).take(network.degrees)
+        self.classes = look_up_degrees(network, class_of_degree.astype(np.uint8))
         members = np.bincount(class_of_degree, network.degree_counts).astype(np.int64)
         self.starts = np.append(0, np.cumsum(np.tile(members, states)))
         self.entries = np.zeros(states * network.nodes, np.uint32)
@@ -60,6 +61,7 @@ class ActiveList:
         log = journal.open_log(budget + BLOCK) if journal else None  # the last block may pass the budget
         time, firings = _run(nodes, adjacency, rules, lists, start, end, budget, self.generator, log)
         population.firings += firings
+        population.changed()
         if journal:
             journal.close_log()
         return time

@@ -7,6 +7,7 @@ from ....core.errors import unknown
 from ....core.rules.features import BASIC, Feature
 from ..engine import AT_SET_TIMES, Engine
 from ..progress import Progress
+from .active_links import ActiveLinks
 from .active_list import ActiveList
 from .rewiring import Rewiring
 from .rule_table import RuleTable
@@ -15,6 +16,7 @@ from .thinning import Thinning
 if TYPE_CHECKING:
     from ...rules.rule_model import RuleModel
 
+_ALGORITHMS = ("auto", "active-list", "thinning")
 # Thinning gets through this many proposals while the active list handles one.
 _ACTIVE_LIST_COST = 4
 # A journal's log needs room for every proposal of a stretch, so stretches are no longer than this.
@@ -23,25 +25,20 @@ _STRETCHES_TO_JUDGE = 30
 
 
 class CompiledEngine(Engine):
-    """Runs whichever algorithm is cheaper for the present state. Both have the same law.
-
-    The active list needs fixed neighbours, so rules that rewire are always thinned.
-    """
+    """Runs whichever algorithm is cheaper for the present state. Both have the same law."""
 
     name = "compiled"
     follows = BASIC | AT_SET_TIMES | {Feature.REWIRING}
     keeps_journal = True
 
     def __init__(self, model: "RuleModel", rates: Mapping[str, float] | None = None) -> None:
-        algorithm = model.algorithm
-        choices = ("auto", "thinning") if model.rules.rewires else ("auto", "active-list", "thinning")
-        if algorithm not in choices:
-            raise unknown("algorithm", algorithm, choices)
-        self.algorithm = "thinning" if model.rules.rewires else algorithm
-        self.population = model.population
+        if model.algorithm not in _ALGORITHMS:
+            raise unknown("algorithm", model.algorithm, _ALGORITHMS)
+        self.algorithm, self.population = model.algorithm, model.population
         table = RuleTable.build(model.rules, rates or model.rates)
-        self.thinning = (Rewiring if model.rules.rewires else Thinning)(self.population, table, model.rng)
-        self.active_list = ActiveList(self.population, table, model.rng)
+        thinning, active_list = (Rewiring, ActiveLinks) if model.rules.rewires else (Thinning, ActiveList)
+        self.thinning = thinning(self.population, table, model.rng)
+        self.active_list = active_list(self.population, table, model.rng)
         self.proposal_rate = self.active_list.plan()
         # Long steps are cut into stretches that dwarf the cost of choosing, and let Ctrl-C through.
         self.budget = 16 * (model.network.nodes + model.network.links) + 100_000
@@ -59,10 +56,11 @@ class CompiledEngine(Engine):
                 return True
             if self._prefers_thinning():
                 time = self.thinning.advance(time, end, budget)
+                self.population.changed()
                 self.active_list.forget()
             else:
                 time = self.active_list.advance(time, end, budget // _ACTIVE_LIST_COST)
-            self.population.changed()
+                self.thinning.forget()
             self.proposal_rate = self.active_list.plan()
             progress.require(time, budget)
         return False

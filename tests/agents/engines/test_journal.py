@@ -16,7 +16,8 @@ WAYS = {
     "mesa": ([], {"engine": "mesa"}),
     "active-list": ([], {"algorithm": "active-list"}),
     "thinning": ([], {"algorithm": "thinning"}),
-    "rewiring": ([IDLE_REWIRING], {}),
+    "rewiring": ([IDLE_REWIRING], {"algorithm": "thinning"}),
+    "rewiring, listed": ([IDLE_REWIRING], {"algorithm": "active-list"}),
 }
 
 
