@@ -1,6 +1,6 @@
 """The one error that bad input raises, and helpers that word it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 
 
@@ -25,6 +25,11 @@ def listing(items: Iterable[object], limit: int = 24) -> str:
     words = [word if word.isprintable() else quote(word) for word in map(str, items)]
     rest = f" and {len(words) - limit:,} more" if len(words) > limit else ""
     return ", ".join(words[:limit]) + rest
+
+
+def named_values(values: Mapping[str, float]) -> str:
+    """'beta = 0.3, gamma = 1'."""
+    return listing(f"{name} = {value:g}" for name, value in values.items())
 
 
 def plural(count: int, noun: str) -> str:

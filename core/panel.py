@@ -8,7 +8,7 @@ PANEL = "panel"
 MOST_NODES = 2000
 
 _SAMPLES = 20
-_REACH = {1: 200, 2: 20, 3: 10, 4: 6}
+_REACH = {1: 200, 2: 20, 3: 10, 4: 6}  # by the number of dimensions
 _SEPARATIONS = 9
 
 
@@ -19,9 +19,10 @@ def panel_samples(count: int) -> list[int]:
 
 def charted_nodes(count: int) -> np.ndarray:
     """All of a small network, or else some that are evenly spread."""
-    return (
-        np.arange(count) if count <= MOST_NODES else np.arange(MOST_NODES // 2) * count // (MOST_NODES // 2)
-    )
+    if count <= MOST_NODES:
+        return np.arange(count)
+    charted = MOST_NODES // 2
+    return np.arange(charted) * count // charted
 
 
 def reach_on(torus: tuple[int, ...]) -> int:

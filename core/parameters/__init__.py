@@ -34,8 +34,9 @@ _KINDS: dict[object, str] = {
     int: "a whole number",
     str: "text",
     bool: "true or false",
+    tuple: "a list",
+    Callable: "a Python function",
 }
-_KINDS |= {tuple: "a list", Callable: "a Python function"}
 _BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
 
 
@@ -159,7 +160,11 @@ def declare(table: Mapping[str, Any]) -> DeclaredParameters:
     declarations, values = [], {}
     for name, entry in table.items():
         require_name(name)
-        item = Declared(**entry) if isinstance(entry, Mapping) else None
-        values[name] = entry if item is None else item.value
-        declarations.append((name, (item or Declared(value=0)).replace(value=0)))
+        if isinstance(entry, Mapping):
+            item = Declared(**entry)
+            values[name] = item.value
+        else:
+            item = Declared(value=0)
+            values[name] = entry
+        declarations.append((name, item.replace(value=0)))  # so that one cached class serves all values
     return _declaration(tuple(declarations))(**values)

@@ -105,7 +105,7 @@ class Rate:
         return Rate.of(self.text, self._factor(common=False))
 
     def split(self, parameters: Mapping[str, float]) -> Split:
-        """The constants are a node's own. Where that is all, and negative, both factors change sign."""
+        """The constants go into the node's own factor. If that is a negative constant, both change sign."""
         own, common = self._factor(common=False), self._factor(common=True)
         with np.errstate(all="ignore"):
             if not self.local and evaluate(own, parameters, ON_ARRAYS) < 0:
@@ -168,6 +168,7 @@ class Parser:
     def __init__(self, text: str, pattern: re.Pattern[str] = TOKEN) -> None:
         self.text = text
         self.subject = f"The rate {quote(text)}"
+        # In reverse, so the next token is the last of the list.
         self.tokens = ["^" if token == "**" else token for token in reversed(pattern.findall(text))]
         self.starts = [found.start() for found in pattern.finditer(text)]
         self.names: list[str] = []

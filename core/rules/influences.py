@@ -5,7 +5,7 @@ import numpy as np
 from .expressions import ON_ARRAYS, Rate, Tree, evaluate, factors, readings_in
 from .kinds import DEGREE, TIME, Reading
 
-_MANY = 1000.0
+_MANY = 1000.0  # neighbours of the node at which a rate is tried
 
 
 def influences(rate: Rate) -> tuple[str | None, ...]:

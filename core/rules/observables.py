@@ -30,13 +30,13 @@ def entered(state: str) -> str:
 
 
 def newly(state: str) -> str:
-    """The name of those since the last sample."""
+    """The name of the entries into `state` since the last sample."""
     return f"new({state})"
 
 
 @dataclass(frozen=True)
 class Observables:
-    """`texts` has them as they were declared. `trees` has each after those that it reads."""
+    """`texts` has the observables as declared. `trees` has them parsed, each after those that it reads."""
 
     texts: dict[str, str] = field(default_factory=dict)
     trees: dict[str, Tree] = field(default_factory=dict)
@@ -45,7 +45,7 @@ class Observables:
     counted: tuple[str, ...] = ()
     """The states whose entries are needed, some perhaps within a group."""
     groups: tuple[str, ...] = ()
-    """Those that it names."""
+    """The groups that the observables name."""
 
     @classmethod
     def parse(
@@ -56,7 +56,8 @@ class Observables:
             return cls()
         followed = [f"{kind}[{label}]" for label in follow for kind in ("state", "degree")]
         stock, parameters = [*rules.states, *rules.links, *followed], list(parameters)
-        stock += [MEAN_DEGREE] if rules.changes_link_count else []
+        if rules.changes_link_count:
+            stock.append(MEAN_DEGREE)
         for name in texts:
             if name in stock or name in parameters or name in _IN_CENSUS:
                 kind = "a parameter" if name in parameters else "an observable"
@@ -80,7 +81,7 @@ class Observables:
                 raise InputError(f"An observable cannot be read. {unknown_group(group, groups)}")
 
     def values(self, seen: Mapping[str, Any], parameters: Mapping[str, Any]) -> dict[str, Any]:
-        """Those that follow from what was `seen`, which may be arrays over time. NaN stands for no value."""
+        """The observables that follow from what was `seen`, which may be arrays. NaN stands for no value."""
         known = {**parameters, **seen}
         with np.errstate(all="ignore"):
             for name, tree in self.trees.items():
@@ -180,7 +181,8 @@ class _Parser(ComparingParser):
             return Kind(token)
         if not (found := KIND.fullmatch(token)) or found["state"] not in self.states:
             return None
-        self.groups += [found["group"]] if found["group"] else []
+        if found["group"]:
+            self.groups.append(found["group"])
         return Kind(found["state"], found["group"])
 
     def _entries(self) -> str:

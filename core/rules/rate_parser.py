@@ -73,7 +73,8 @@ class RateParser(ComparingParser):
         self.bare = {} if declared is None else {x: own for x, own in _BARE.items() if x not in declared}
 
     def atom(self, depth: int) -> Tree:
-        token, called = self.tokens[-1] if self.tokens else "", self.tokens[-2:-1] == ["("]
+        token = self.tokens[-1] if self.tokens else ""
+        called = self.tokens[-2:-1] == ["("]
         if called and token in ("n", "share"):
             return ("reading", self._reading())
         if not called and token in self.bare:

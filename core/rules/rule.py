@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from ..errors import InputError, listing, quote, suggestion
+from ..errors import InputError, named_values, quote, suggestion
 from .clocks import ALLOWED, MAX_RATE, After, AtRate, Clock
 from .expressions import ON_ARRAYS, Rate
 from .features import Feature
@@ -68,7 +68,7 @@ class OnPair(OnLink):
 
 @dataclass(frozen=True)
 class ChangeState:
-    """The subject's nodes take these `states`. Position is identity."""
+    """The subject's nodes take these `states`, in order."""
 
     states: tuple[str, ...]
 
@@ -290,7 +290,7 @@ class Rule:
             if not ALLOWED[role].admits(value):
                 found = "undefined" if math.isnan(value) else f"{value:g}"
                 if number.names:
-                    found += " with " + listing(f"{name} = {parameters[name]:g}" for name in number.names)
+                    found += " with " + named_values({name: parameters[name] for name in number.names})
                 what, it = ("rate", "A rate") if role == "rate" else (f"value '{role}'", "It")
                 message = (
                     f"The {what} of {quote(self.text)} is {found}. {it} must be {ALLOWED[role]}: "

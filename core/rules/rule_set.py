@@ -37,12 +37,11 @@ class RuleSet:
         """
         if isinstance(texts, RuleSet):
             return texts
+        lines: dict[str, str] = {}
         if isinstance(texts, str):
             lines = {f"Line {n}": line for n, line in enumerate(texts.splitlines(), 1) if line.strip()}
-        else:
-            lines = {
-                f"Rule {n}": x for n, x in enumerate(texts if isinstance(texts, list | tuple) else (), 1)
-            }
+        elif isinstance(texts, list | tuple):
+            lines = {f"Rule {n}": text for n, text in enumerate(texts, 1)}
         if not 1 <= len(lines) <= MAX_RULES:
             raise InputError(f"rules = {quote(texts)} is not a list of 1 to {MAX_RULES} rules. {FORMS}")
         rules = tuple(_read(place, text, walkers) for place, text in lines.items())
@@ -52,7 +51,11 @@ class RuleSet:
         meanings = ()
         if isinstance(states, Mapping):
             states, meanings = list(states), tuple(map(str, states.values()))
-        states = _without_slips(used, rules) if states is None else _checked_states(states, used)
+        if states is None:
+            _refuse_wrong_case(used, rules)
+            states = used
+        else:
+            states = _checked_states(states, used)
         if len(states) > MAX_STATES:
             raise InputError(f"There are {len(states)} states; the limit is {MAX_STATES}. Merge some.")
         return cls(rules, states, meanings)
@@ -97,6 +100,16 @@ class RuleSet:
     def changes_links(self) -> bool:
         return self.rewires or self.changes_link_count
 
+    @property
+    def adds_links(self) -> bool:
+        """Whether a node can gain a link, by rewiring or by joining."""
+        return self.rewires or Feature.JOINING in self.features
+
+    @property
+    def has_varying_rates(self) -> bool:
+        """Whether some rate reads the time, a share, a degree or neighbours."""
+        return any(rule.readings for rule in self.rules)
+
     @cached_property
     def links(self) -> dict[str, tuple[int, int]]:
         """Each kind of link, by the name of its observable: 'SI', or 'Well-Ill' when names are longer."""
@@ -126,7 +139,7 @@ class RuleSet:
     @property
     def headline(self) -> str:
         """The state that tells most: the first that spreads, or else the first."""
-        return (*self.spreading, *self.states)[0]
+        return self.spreading[0] if self.spreading else self.states[0]
 
     def rates(self, parameters: Mapping[str, float]) -> list[float]:
         """The rates as numbers, if all are constant."""
@@ -188,7 +201,7 @@ def reachable(present: Iterable[str], rules: Sequence[Rule]) -> set[str]:
         found |= new
 
 
-def _without_slips(used: tuple[str, ...], rules: Sequence[Rule]) -> tuple[str, ...]:
+def _refuse_wrong_case(used: Sequence[str], rules: Sequence[Rule]) -> None:
     """A state that no rule reads, and that differs from another only in case, is most likely that one."""
     read = [state for rule in rules for state in rule.before]
     for state in used:
@@ -198,7 +211,6 @@ def _without_slips(used: tuple[str, ...], rules: Sequence[Rule]) -> tuple[str, .
                 f"Unknown state {quote(state)}. Did you mean {quote(twin)}? If they are two states, list all "
                 "states under 'states'."
             )
-    return used
 
 
 def _checked_states(states: Sequence[str], used: Sequence[str]) -> tuple[str, ...]:

@@ -30,7 +30,8 @@ def parse_walker_rule(text: object, declared: Collection[str] | None = None) -> 
     if word not in ("", "hop"):
         raise Mistake(f"Walkers cannot {word}: the links between sites are fixed. Remove the rule.", word)
     subject = _subject(text, terms_in(left, "+"))
-    effect = (_hop if word else _reaction)(text, subject, terms_in(right, "+"))
+    read_effect = _hop if word == "hop" else _reaction
+    effect = read_effect(text, subject, terms_in(right, "+"))
     clock = parse_clock(timing.strip(), declared)
     if reason := _unsuited(subject, effect, clock):
         raise Mistake(f"In the rule {quote(text)}, {reason}", timing.strip())
@@ -63,14 +64,13 @@ def _hop(text: str, subject: OnWalker | OnPair, right: list[str]) -> Hop:
 
 
 def _reaction(text: str, subject: OnWalker | OnPair, right: list[str]) -> ChangeState | Turnover:
-    """Position is identity. A walker without a place on the right dies, and a further place is a birth."""
+    """Walkers are matched by position. One with no term on the right dies, and a further term is a birth."""
     named = iter(kinds_in(text, [term for term in right if term != NOBODY]))
     kinds = [None if term == NOBODY else next(named) for term in right]
     if any(kind and kind.group not in (None, subject.kinds[0].group) for kind in kinds):
         raise Mistake(
             f"In the rule {quote(text)}, a walker changes its group, which is that of its site. Name "
-            "the group "
-            "on the left.",
+            "the group on the left.",
             right_side(text),
         )
     count, places = len(subject.states), [kind and kind.state for kind in kinds]
@@ -78,8 +78,7 @@ def _reaction(text: str, subject: OnWalker | OnPair, right: list[str]) -> Change
     if len(born) > MOST_BORN:
         raise Mistake(
             f"The rule {quote(text)} has {len(born)} births at once, and the limit is {MOST_BORN}. "
-            "Use fewer, "
-            "at a higher rate.",
+            "Use fewer, at a higher rate.",
             right_side(text),
         )
     if born or None in states:
