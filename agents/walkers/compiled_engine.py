@@ -44,10 +44,11 @@ class CompiledWalkers:
             if self.breeds:
                 self.model.make_room(time)
             is_fast = self.options and efficiency(crowd.lists, self.options) >= self.least_efficiency
-            time, has_arrived = (self._thin if is_fast else self._run)(float(time), float(end))
+            run = self._run_fast if is_fast else self._run_general
+            time, has_arrived = run(float(time), float(end))
         return self.model.may_change()
 
-    def _thin(self, time: float, end: float) -> tuple[float, bool]:
+    def _run_fast(self, time: float, end: float) -> tuple[float, bool]:
         crowd, routes = self.model.crowd, self.model.network.routes
         crowd.is_listed, self.world = False, None
         time, firings = thin_walkers(
@@ -56,9 +57,9 @@ class CompiledWalkers:
         crowd.firings += firings
         return time, time >= end
 
-    def _run(self, time: float, end: float) -> tuple[float, bool]:
+    def _run_general(self, time: float, end: float) -> tuple[float, bool]:
         model = self.model
-        self.world = self._supplied()
+        self.world = self._restocked_world()
         status, time, firings = run_walkers(self.world, time, end, self.budget, self.generator)
         model.crowd.firings += firings
         if status == BAD_FACTOR:
@@ -68,7 +69,7 @@ class CompiledWalkers:
             raise rate_fault(model.rules.rules[int(place)], value, time, model.network.labels[int(site)])
         return time, status == ARRIVED
 
-    def _supplied(self) -> World:
+    def _restocked_world(self) -> World:
         """The arrays, with waiting times for at least one event."""
         model, crowd = self.model, self.model.crowd
         crowd.relist()

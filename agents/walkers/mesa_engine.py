@@ -2,6 +2,7 @@
 
 import heapq
 import math
+from bisect import bisect_right
 from collections.abc import Iterator
 from itertools import accumulate
 from typing import TYPE_CHECKING
@@ -10,6 +11,7 @@ import numpy as np
 
 from ...core.rules.rule import OnPair, Rule
 from ..engines.asking.agent_rates import RateTree, ceiling_or_rate, checked_rate, has_ceilings, passes_ceiling
+from ..engines.asking.next_event import WaitHeap, next_arrival, soonest_wait
 from ..engines.asking.time_watch import watch_time
 from ..engines.kinds import group_of
 from ..engines.timing.factors import REJECTED, Channels
@@ -36,7 +38,7 @@ class AskedWalkers:
             for state in model.rules.states
         }
         self.has_ceilings = has_ceilings(model.agent_class)
-        self.is_own = model.agent_class is not model.stock_agent
+        self.has_own_agent = model.agent_class is not model.stock_agent
 
     def advance(self, time: float, end: float) -> bool:
         model = self.model
@@ -45,7 +47,7 @@ class AskedWalkers:
             self._ask_touched()
             wait_ends = self._soonest_wait()
             rate, horizon = self.channels.pace([tree.total for tree in self.trees], time, end)
-            arrival = time + model.rng.exponential(1 / rate) if rate > 0 else math.inf
+            arrival = next_arrival(time, rate, model.rng)
             if arrival < min(horizon, wait_ends):
                 model.t = time = arrival
                 if (channel := self.channels.drawn(time, rate, model.rng)) != REJECTED:
@@ -56,13 +58,13 @@ class AskedWalkers:
             elif horizon < end:
                 model.t = time = horizon
             else:
-                return self.is_own or model.may_change()
+                return self.has_own_agent or model.may_change()
 
     def _begin(self, end: float) -> None:
         crowd = self.model.crowd
         self.trees = [RateTree(crowd.site_count) for _ in range(len(self.channels))]
         self.options: list[dict[int, list[Option]]] = [{} for _ in self.trees]
-        self.waiting: list[tuple[float, int]] = []
+        self.waiting: WaitHeap = []
         crowd.touched = set(np.flatnonzero(crowd.by_site.any(axis=1)).tolist())
         crowd.rewound = list(range(crowd.in_use.size)) if crowd.waits else []
         watch_time(self.model, list(self.model.agents), self._suited, end)
@@ -74,7 +76,7 @@ class AskedWalkers:
     def _among(
         self, walker: "RuleWalker", site: int, present: "list[tuple[RuleWalker, str]]"
     ) -> "Iterator[tuple[Rule, RuleWalker | None]]":
-        """Each rule of which it is the first walker, with the second if there is one."""
+        """The rules that can fire with `walker` as their first, each with the partner if it has one."""
         for rule in self.rules_of[walker.state]:
             if (group := rule.subject.kinds[0].group) and group != group_of(self.model.network, site):
                 continue
@@ -87,7 +89,7 @@ class AskedWalkers:
         """A user's rate may read the neighbouring sites too."""
         model, rate_of = self.model, ceiling_or_rate if self.has_ceilings else checked_rate
         sites, model.crowd.touched = model.crowd.touched, set()
-        if self.is_own:
+        if self.has_own_agent:
             sites = sites.union(*(model.sites_beside(site) for site in sites))
         for site in sorted(sites):
             present = [(walker, walker.state) for walker in model.agents_on(site)]
@@ -105,13 +107,12 @@ class AskedWalkers:
         tree = self.trees[channel]
         site, position = tree.find(self.model.rng.random() * tree.total)
         options = self.options[channel][site]
-        passed = sum(reached <= position for reached in accumulate(option[0] for option in options[:-1]))
-        rate, walker, rule, partner = options[passed]
+        running_totals = list(accumulate(option[0] for option in options[:-1]))
+        rate, walker, rule, partner = options[bisect_right(running_totals, position)]
         if not self.has_ceilings or passes_ceiling(walker, rule, partner, rate):
             self.model.fire(walker, rule, partner)
 
     def _soonest_wait(self) -> float:
-        """A walker that has left its state stays in the heap, with a time that is no longer its own."""
         crowd = self.model.crowd
         if not crowd.waits:
             return math.inf
@@ -119,13 +120,12 @@ class AskedWalkers:
         while crowd.rewound:
             if due[walker := crowd.rewound.pop()] < math.inf:
                 heapq.heappush(self.waiting, (float(due[walker]), walker))
-        while self.waiting and due[self.waiting[0][1]] != self.waiting[0][0]:
-            heapq.heappop(self.waiting)
-        return self.waiting[0][0] if self.waiting else math.inf
+        return soonest_wait(self.waiting, due)
 
     def _end_wait(self) -> None:
-        crowd, (time, index) = self.model.crowd, heapq.heappop(self.waiting)
+        crowd = self.model.crowd
         assert crowd.waits
+        time, index = heapq.heappop(self.waiting)
         rule, walker = crowd.waits.rules[crowd.waits.clocks.which[index]], self.model.members[index]
         self.model.fire(walker, rule, None)
         if walker.is_alive and walker.state == rule.before[0]:

@@ -8,8 +8,9 @@ _MOST_SITES = 100_000  # that one count looks at
 
 
 def pairs_along_an_axis(by_site: np.ndarray, torus: tuple[int, ...] | None) -> np.ndarray:
-    """By two states and the distance, which is only 0 without a `torus`. First as counted, then as if the
-    walkers were independent.
+    """Two tables of pairs: as counted, and as if the walkers were independent.
+
+    The axes of each are two states and the distance. Without a `torus`, the only distance is 0.
     """
     side = torus[0] if torus else len(by_site)
     slabs = by_site.reshape(side, -1, by_site.shape[1])
@@ -24,7 +25,7 @@ def pairs_along_an_axis(by_site: np.ndarray, torus: tuple[int, ...] | None) -> n
 
 
 def pairs_by_separation(by_site: np.ndarray, torus: tuple[int, ...], reach: int) -> np.ndarray:
-    """By two states and then each axis, for the separations on a torus whose side is `reach`."""
+    """The pairs by two states and by their separation along each axis, on a torus of side `reach`."""
     axes, states = tuple(range(-len(torus), 0)), by_site.shape[1]
     waves = np.fft.rfftn(by_site.T.reshape(states, *torus), axes=axes)
     near = np.ix_(*[np.fft.fftfreq(reach, 1 / reach).round().astype(int) % torus[0]] * len(torus))

@@ -76,7 +76,7 @@ class RuleWalker(Agent):
             self.leave()
 
     def leave(self) -> None:
-        """Its walker has died, so it is a view of nothing."""
+        """Take the agent out of the model, once the crowd has recorded its death."""
         self.is_alive, self.model.members[self.index] = False, None
         mesa.Agent.remove(self)
 
@@ -117,7 +117,6 @@ class RuleWalker(Agent):
         return max(rate, 0.0)
 
     def __repr__(self) -> str:
-        about = (
-            f"in state {self.state} at {self.model.position_of(self)}" if self.is_alive else "that has died"
-        )
-        return f"<{type(self).__name__} {about}>"
+        if not self.is_alive:
+            return f"<{type(self).__name__} that has died>"
+        return f"<{type(self).__name__} in state {self.state} at {self.model.position_of(self)}>"

@@ -26,7 +26,7 @@ def walker_bytes(rules: RuleSet, walkers: float, sites: int = 0) -> float:
 
 
 def require_suited(features: frozenset[Feature], initial: Initial, observables: Observables) -> None:
-    """`features` are the network's."""
+    """Refuse what walkers cannot have, among the network's `features`, the start and the observables."""
     if Feature.CONTACTS in features:
         raise InputError(
             "Walkers need links that are always there. Set network.averaged = true, or leave out "
@@ -50,7 +50,7 @@ def at_random(initial: Initial, walkers: int) -> np.ndarray:
 
 
 def placed(initial: Initial, network: Network) -> tuple[tuple[int, int], ...]:
-    """The site and the code of each other one: there is one for each time that a site is named."""
+    """The site and the state's code of each walker on a named site. A site that is named twice gets two."""
     named = initial.named.items()
     return tuple((network.index(x), initial.states.index(state)) for state, labels in named for x in labels)
 
@@ -58,7 +58,7 @@ def placed(initial: Initial, network: Network) -> tuple[tuple[int, int], ...]:
 def first_walkers(
     initial: Initial, walkers: int, network: Network, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Each one's site and code, in random order."""
+    """Each walker's site and code: first those on named sites, and then the others in random order."""
     counts, named = at_random(initial, walkers), np.array(placed(initial, network), np.int32).reshape(-1, 2)
     codes = rng.permuted(np.repeat(np.arange(counts.size, dtype=np.uint8), counts))
     sites = rng.integers(network.nodes, size=codes.size, dtype=np.int32)

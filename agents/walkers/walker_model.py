@@ -50,17 +50,14 @@ class WalkerModel(ModelOfRules):
         until: float | None = None, rng: Any = None, params: Parameters | None = None, **kwargs: Any,
     ) -> None:  # fmt: skip
         super().__init__(RuleSet.parse(rules, walkers=True), (), agent, every, until, rng, params, kwargs)
-        self.engine, self.start_count = (
-            self.choose_engine(engine, self.agent_class),
-            WalkerCount(walkers=walkers).walkers,
-        )
+        self.engine = self.choose_engine(engine, self.agent_class)
+        self.start_count = WalkerCount(walkers=walkers).walkers
         self.network = network = as_source(network).build(derive_seed(self.seed, "network"))
         start = Initial.parse(initial, self.rules)
         check_groups(network, self.rules, self._observables)
         require_suited(network.features, start, self._observables)
-        if message := shortage(
-            walker_bytes(self.rules, walkers, network.nodes), "The model", "Make it smaller."
-        ):
+        needed = walker_bytes(self.rules, walkers, network.nodes)
+        if message := shortage(needed, "The model", "Make it smaller."):
             raise InputError(message)
         self._vacancy: int | None = None
         self._populate(*first_walkers(start, self.start_count, network, self.rng))
@@ -131,7 +128,7 @@ class WalkerModel(ModelOfRules):
         self._observation, self._is_as_drawn = None, False
 
     def make_room(self, time: float) -> None:
-        """For the next births, unless the population has exploded."""
+        """Grow the arrays for the next births, or stop a population that has exploded."""
         if has_room(self.crowd.lists):
             return
         size, asked = self.crowd.size, min(_MOST_ASKED, _MOST_ASKED_ON_A_SITE * self.network.nodes)
@@ -141,9 +138,8 @@ class WalkerModel(ModelOfRules):
         if size >= most or needed > self.byte_limit or shortage(needed, "", ""):
             raise InputError(
                 f"The population explodes: by t = {time:.6g} it has grown from {self.start_count:,} "
-                f"to {size:,} "
-                "walkers, and is stopped. Lower the births or 'until', or add crowding, like 'A + A "
-                "-> A @ c'."
+                f"to {size:,} walkers, and is stopped. Lower the births or 'until', or add crowding, "
+                "like 'A + A -> A @ c'."
             )
         self.crowd.grow(capacity)
 
@@ -171,12 +167,11 @@ class WalkerModel(ModelOfRules):
         return slot
 
     def _match_agents(self) -> None:
-        """After the compiled engine's births and deaths."""
+        """Bring the agents up to date with the compiled engine's births and deaths."""
         known, lists = min(self._serials.size, len(self._members)), self.crowd.lists
-        gone = (lists.serials[:known] != self._serials[:known]) | (
-            lists.walkers["code"][:known] == self.crowd.dead
-        )
-        for slot in np.flatnonzero(gone).tolist():
+        reused = lists.serials[:known] != self._serials[:known]
+        dead = lists.walkers["code"][:known] == self.crowd.dead
+        for slot in np.flatnonzero(reused | dead).tolist():
             if agent := self._members[slot]:
                 agent.leave()
         self.make_agents()
@@ -233,13 +228,12 @@ class WalkerModel(ModelOfRules):
             crowd.change(slot, self.rules.codes.get(rule.fates[0] or "", crowd.dead), self.t)
 
     def may_change(self) -> bool:
-        """Whether the observables can. Hops change only those of groups."""
+        """Whether the observables can still change. Hops change only those of groups."""
         numbers = dict(zip(self.rules.states, self.crowd.lists.numbers.tolist(), strict=False))
         for rule in self._possible_rules:
-            matters = not isinstance(rule.clock, Once) and (
-                self.network.groups or not isinstance(rule.effect, Hop)
-            )
-            if matters and all(numbers[state] >= rule.before.count(state) for state in rule.before):
+            if isinstance(rule.clock, Once) or (isinstance(rule.effect, Hop) and not self.network.groups):
+                continue
+            if all(numbers[state] >= rule.before.count(state) for state in rule.before):
                 return True
         return False
 
@@ -259,13 +253,10 @@ class WalkerModel(ModelOfRules):
     def entries(self) -> Observation:
         found = {}
         for state in self._observables.counted:
-            total, earlier = (
-                x[self.rules.codes[state]] for x in (self.crowd.lists.entries, self._entries_before)
-            )
-            found[entered(state)], found[newly(state)] = (
-                total / self.start_count,
-                (total - earlier) / self.start_count,
-            )
+            code = self.rules.codes[state]
+            total = self.crowd.lists.entries[code]
+            found[entered(state)] = total / self.start_count
+            found[newly(state)] = (total - self._entries_before[code]) / self.start_count
         return found
 
     def census(self) -> Observation:
@@ -295,10 +286,8 @@ class WalkerModel(ModelOfRules):
 
     def snapshot(self) -> NetworkSnapshot:
         rules, walkers = self.rules, self.crowd.in_use
-        codes, alive = (
-            np.full(self.network.nodes, self.crowd.dead, np.uint8),
-            walkers["code"] != self.crowd.dead,
-        )
+        codes = np.full(self.network.nodes, self.crowd.dead, np.uint8)
+        alive = walkers["code"] != self.crowd.dead
         codes[walkers["site"][alive]] = walkers["code"][alive]
         return NetworkSnapshot(
             self.t, self.network, (*rules.states, "empty"), codes, rules.headline,

@@ -31,7 +31,7 @@ class Options:
         self.totals = RateTree(model.network.nodes)
 
     def suited(self, node: "Node") -> "list[tuple[Rule, Node | None]]":
-        """Each rule of which it is the first node, with the second if there is one."""
+        """The rules that can fire with `node` as their first node, each with the partner if it has one."""
         state = node.state
         found: list[tuple[Rule, Node | None]] = [(rule, None) for rule in self.rules.get((state,), ())]
         if state in self.leads_links:
@@ -40,13 +40,14 @@ class Options:
         return [event for event in found if _in_groups(node, *event)] if self.names_groups else found
 
     def ask(self, node: "Node") -> None:
+        """Ask the agent again for the rate of each of its events."""
         rate_of = ceiling_or_rate if self.has_ceilings else checked_rate
         options = [(rate, *event) for event in self.suited(node) if (rate := rate_of(node, *event))]
         self.options[node.index] = options
         self.totals[node.index] = sum(option[0] for option in options)
 
     def draw(self) -> Event | None:
-        """One, in proportion to its rate. None if it was drawn at a ceiling, and its rate turned it down."""
+        """An event, in proportion to its rate. None if it was proposed at a ceiling and then rejected."""
         index, position = self.totals.find(self.model.rng.random() * self.totals.total)
         node, options = self.model.nodes[index], self.options[index]
         rate, rule, partner = options[-1]

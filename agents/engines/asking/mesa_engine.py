@@ -15,6 +15,7 @@ from ..engine import Engine
 from ..timing.factors import REJECTED, Channels, recount
 from ..timing.timetable import next_switch, take_switch
 from .agent_options import Options
+from .next_event import WaitHeap, next_arrival, soonest_wait
 from .time_watch import watch_time
 
 if TYPE_CHECKING:
@@ -56,7 +57,7 @@ class MesaEngine(Engine):
             if min(wait_ends, switch) > time:  # all that happens at one time is one event
                 self._ask_stale()
                 rate, horizon = self._pace(time, end)
-            arrival = time + model.rng.exponential(1 / rate) if rate > 0 else math.inf
+            arrival = next_arrival(time, rate, model.rng)
             if arrival < min(horizon, wait_ends, switch):
                 model.t = time = arrival
                 self._propose(time, rate)
@@ -83,7 +84,7 @@ class MesaEngine(Engine):
         model, population = self.model, self.model.population
         population.touched.clear()
         self.stale = set(range(model.network.nodes))
-        self.waiting: list[tuple[float, int]] = []
+        self.waiting: WaitHeap = []
         if population.waits:
             due = population.waits.clocks.due
             self.waiting = sorted((float(due[node]), int(node)) for node in np.flatnonzero(due < math.inf))
@@ -106,17 +107,15 @@ class MesaEngine(Engine):
             self._fire(*event)
 
     def _soonest_wait(self) -> float:
-        """A node that has left its state stays in the heap, with a time that is no longer its own."""
         if not (waits := self.model.population.waits):
             return math.inf
         self._follow_touched()
-        while self.waiting and waits.clocks.due[self.waiting[0][1]] != self.waiting[0][0]:
-            heapq.heappop(self.waiting)
-        return self.waiting[0][0] if self.waiting else math.inf
+        return soonest_wait(self.waiting, waits.clocks.due)
 
     def _end_wait(self) -> None:
-        waits, (_, index) = self.model.population.waits, heapq.heappop(self.waiting)
+        waits = self.model.population.waits
         assert waits
+        _, index = heapq.heappop(self.waiting)
         waits.clocks.due[index] = math.inf  # a user's `fire` may leave the node where it is
         self._fire(self.model.nodes[index], waits.rules[waits.clocks.which[index]], None)
 

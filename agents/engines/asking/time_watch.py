@@ -8,8 +8,8 @@ from typing import Any
 from ....core.errors import quote
 from .agent_rates import checked_rate
 
-# Before each step, so many agents are looked at, and a rate is tried at these parts of the step.
-_AGENTS, _PARTS = 50, (0.31, 0.67, 1.0)
+_AGENTS = 50  # that are looked at before each step
+_PARTS = (0.31, 0.67, 1.0)  # of the step, at which a rate is tried
 
 
 def watch_time(
@@ -38,12 +38,12 @@ def watch_time(
 def _varies(agent: Any, rule: Any, partner: Any, end: float) -> bool:
     """The start is tried twice, to tell time from anything else that a call may change."""
     model, rates = agent.model, []
-    start, drawn, picked = model.t, model.rng.bit_generator.state, model.random.getstate()
+    start, numpy_state, python_state = model.t, model.rng.bit_generator.state, model.random.getstate()
     for part in (0, 0, *_PARTS):
         model.t = start + part * (end - start)
         with suppress(LookupError):  # a table of rates by day may end where the run does
             if agent.rate_ceiling(rule, partner) is None:
                 rates.append(checked_rate(agent, rule, partner))
-        model.t, model.rng.bit_generator.state = start, drawn
-        model.random.setstate(picked)
+        model.t, model.rng.bit_generator.state = start, numpy_state
+        model.random.setstate(python_state)
     return len(set(rates[:2])) == 1 and len(set(rates)) > 1

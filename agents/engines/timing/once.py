@@ -11,9 +11,10 @@ from ..population import Population
 
 
 def moments_after(rules: RuleSet, parameters: Mapping[str, float], time: float) -> list[tuple[float, Rule]]:
-    """Those still to come, in order. The first sample is the initial state, so one at 0 follows it."""
+    """The times and the rules that are still to fire, in order. A rule at 0 fires after the first sample."""
     moments = [(rule.clock.time(parameters), rule) for rule in rules.rules if isinstance(rule.clock, Once)]
-    return sorted((own for own in moments if own[0] > time or time == 0), key=lambda own: own[0])
+    ahead = [(moment, rule) for moment, rule in moments if moment > time or time == 0]
+    return sorted(ahead, key=lambda pair: pair[0])
 
 
 def chosen_nodes(
