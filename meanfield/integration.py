@@ -11,6 +11,7 @@ from scipy.integrate import BDF, RK45
 from .lsoda import STALLS, Lsoda, Stalled
 from .theory import Flow
 
+PATIENCE = 300_000  # steps from one sample to the next, after which a solution counts as stalled
 _DENSE_LIMIT = 300  # variables, above which a flow is asked for a sparse Jacobian
 _STEP_SHARE = 0.9  # of the time between samples, so that a step ends strictly inside whatever lasts that long
 _ROUNDING = 1e-12  # of the time on the clock, within which two times are the same

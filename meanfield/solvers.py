@@ -11,12 +11,11 @@ import numpy as np
 from ..core.errors import InputError
 from ..core.panel import PANEL, panel_samples
 from . import troughs
-from .integration import Integrator
+from .integration import PATIENCE, Integrator
 from .lsoda import Stalled
 from .theory import Flow, Map, Theory
 
 _SLACK = 1e-6  # how far past its bounds rounding may take a state
-_PATIENCE = 300_000  # steps from one sample to the next
 
 
 @runtime_checkable
@@ -46,7 +45,8 @@ def solve(
     series = {name: np.full((times.size, *np.shape(value)), np.nan) for name, value in first.items()}
     errors = {name: np.zeros(times.size) for name in theory.own_errors(state)}
     solved, failure, caution = 0, None, ""
-    noted, panel = panel_samples(times.size) if isinstance(theory, HasPanel) else [], []
+    noted = panel_samples(times.size) if isinstance(theory, HasPanel) else []
+    panel = []
     with np.errstate(all="ignore"):
         try:
             for reached in states(theory, state, times, lazy=False):
@@ -66,7 +66,7 @@ def solve(
 
 
 def states(
-    theory: Theory, state: np.ndarray, times: np.ndarray, patience: int = _PATIENCE, *, lazy: bool = True
+    theory: Theory, state: np.ndarray, times: np.ndarray, patience: int = PATIENCE, *, lazy: bool = True
 ) -> Iterator[np.ndarray]:
     """The state at each time, solved when it is asked for. A flow may take `patience` steps for each.
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from ...core.errors import InputError, listing, quote
+from ...core.errors import InputError, listing, named_values, quote
 from ...core.rules.features import BASIC, Feature
 from ...core.rules.process import Process
 from ...core.rules.reactions import Reaction
@@ -32,11 +32,13 @@ if TYPE_CHECKING:
 NO_LINKS = "The network has no links."
 NO_DEGREES = "It does not know which nodes have the highest degree."
 
+NO_DIRECTION = "It takes each link to act both ways, and these links are directed."
+NO_NEW_WEIGHTS = "It keeps the mean weight fixed, and new links of weight 1 change it."
 USUAL = BASIC | {Feature.TIME, Feature.SHARES, Feature.ONCE, Feature.WEIGHTS}
 """What a closure can follow just by taking its reactions from `reactions_at`."""
 
-_SLACK = 1e-4
-_JUST_AFTER = 1 + 1e-12
+_SLACK = 1e-4  # by which typed shares may miss their range, or a sum of 1
+_JUST_AFTER = 1 + 1e-12  # times a switch's time, at which the rates are those that follow it
 
 
 @dataclass(frozen=True)
@@ -106,7 +108,7 @@ class Closure(Derived, Flow):
         return self.rates.at(time, self.totals(shares))
 
     def usual_degrees(self) -> Degrees:
-        """Those over which it averages the rates that read `k` or `n`."""
+        """The degrees over which it averages the rates that read `k` or `n`."""
         return whole_degrees(self.mean_degree)
 
     @abstractmethod
@@ -220,17 +222,20 @@ class Closure(Derived, Flow):
     def check(self, **values: float) -> None:
         super().check(**values)
         self.rules.check(dict(self.params) | values)
-        if not any(rule.readings for rule in self.rules.rules):
-            return
-        other = self.at(**values)
-        if reason := other.rates.objection(other.usual_degrees()):
+        if self.rules.has_varying_rates:
+            self.at(**values)._check_varying_rates(values)
+
+    def _check_varying_rates(self, changed: Mapping[str, float]) -> None:
+        """Refuse a rate that is out of range at the start. `changed` has the parameters to blame."""
+        if reason := self.rates.objection(self.usual_degrees()):
             raise InputError(reason)
-        if self.census and (
-            rule := other.rates.invalid_rule(0, np.array([self.census[s] for s in self.rules.states]))
-        ):
-            shown = listing(f"{name} = {value:g}" for name, value in values.items())
+        if not self.census:
+            return
+        shares = np.array([self.census[state] for state in self.rules.states])
+        if rule := self.rates.invalid_rule(0, shares):
             raise InputError(
-                f"The rate of {quote(rule.text)} is negative or undefined with {shown}. Use other values."
+                f"The rate of {quote(rule.text)} is negative or undefined with {named_values(changed)}. "
+                "Use other values."
             )
 
     def check_continuous(self, parameter: str) -> None:

@@ -97,7 +97,7 @@ class Degree(ByDegree):
 
     def sparse_jacobian(self, time: float, state: np.ndarray) -> sparse.csc_matrix | None:
         """With the neighbours held fixed, each degree changes by itself. Hubs make that part stiff."""
-        if self.compares_shares:
+        if self.rates.compares_shares:
             return None
         shares, places = self.shares(state), self.shares(np.arange(state.size)).nodes
         rows, columns, values = [], [], []

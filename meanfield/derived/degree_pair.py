@@ -11,6 +11,7 @@ from ...core.degrees import DegreeClasses, class_limit
 from ...core.rules.features import Feature
 from ...core.rules.process import Process
 from ...core.rules.reactions import LinkChange, NodeChange, Reaction
+from .arcs import links_from_arcs
 from .by_degree import ByDegree
 from .closure import USUAL
 from .derivation import NetworkFacts
@@ -139,7 +140,7 @@ class DegreePair(ByDegree):
 
     def sparse_jacobian(self, time: float, state: np.ndarray) -> np.ndarray | None:
         """How fast each variable decays by itself. Hubs make that stiff."""
-        if self.compares_shares:
+        if self.rates.compares_shares:
             return None
         shares = self.shares(state)
         contacts, others = self._contacts(shares.arcs)
@@ -154,8 +155,7 @@ class DegreePair(ByDegree):
 
     def observe(self, state: np.ndarray) -> dict[str, Any]:
         nodes, arcs = (table.sum(axis=-1) for table in self.shares(state))
-        links = {name: arcs[a, b] * (1 + (a != b)) for name, (a, b) in self.rules.links.items()}
-        return dict(zip(self.rules.states, nodes, strict=True)) | links
+        return dict(zip(self.rules.states, nodes, strict=True)) | links_from_arcs(self.rules, arcs)
 
     def write(self, page: "Page") -> None:
         k, l = page.letter("k"), page.letter("l")

@@ -50,14 +50,12 @@ def draws_of(rules: RuleSet, parameters: Mapping[str, Any], nodes: int) -> list[
     """In the order of the rules. Rules that have the very same clock object make one draw together."""
     draws: dict[int, Draw] = {}
     for rule in rules.rules:
-        if isinstance(clock := rule.clock, Once):
-            amount = (
-                clock.share.evaluate(parameters) if clock.share else clock.chosen(parameters, nodes) / nodes
-            )
-            first = Draw(clock.time(parameters), (), amount, not clock.share, clock.by_degree)
-            draw, move = (
-                draws.get(id(clock), first),
-                (rules.codes[rule.before[0]], rules.codes[rule.after[0]]),
-            )
-            draws[id(clock)] = draw._replace(moves=(*draw.moves, move))
+        clock = rule.clock
+        if not isinstance(clock, Once):
+            continue
+        amount = clock.share.evaluate(parameters) if clock.share else clock.chosen(parameters, nodes) / nodes
+        empty = Draw(clock.time(parameters), (), amount, of_all=not clock.share, by_degree=clock.by_degree)
+        draw = draws.get(id(clock), empty)
+        move = rules.codes[rule.before[0]], rules.codes[rule.after[0]]
+        draws[id(clock)] = draw._replace(moves=(*draw.moves, move))
     return list(draws.values())

@@ -24,10 +24,12 @@ class Page(Notation):
         self.rules = rules
         self.mean_weight = mean_weight
         local = {n: _Mean(self, x.rate) for n, x in enumerate(rules.rules) if x.readings and x.rate.local}
-        rates = [
-            1 if number in local else self.rate(rule.rate) if isinstance(rule.clock, AtRate) else 0
-            for number, rule in enumerate(rules.rules)
-        ]
+        rates = []
+        for number, rule in enumerate(rules.rules):
+            if number in local:  # its mean stands for the whole rate
+                rates.append(1)
+            else:
+                rates.append(self.rate(rule.rate) if isinstance(rule.clock, AtRate) else 0)
         weight = None if mean_weight is None else self.symbol("<w>", r"\langle w \rangle")
         self.reactions = with_factors(rules, rates, weight, local)
         self.averages: set[str] = set()
@@ -135,10 +137,8 @@ class _Mean:
 def _jump(rule: Rule, clock: Once) -> tuple[str, str]:
     (old,), (new,), amount = rule.before, rule.after, clock.share or clock.count
     assert amount, "the parser requires one of the two"
-    what, first = (
-        "share" if clock.share else "number",
-        ", the highest degrees first" if clock.by_degree else "",
-    )
+    what = "share" if clock.share else "number"
+    first = ", the highest degrees first" if clock.by_degree else ""
     return (
         f"At t = {clock.at.text}, the {what} {amount.text} of the nodes in {old} goes to {new}{first}.",
         rf"t = {latex_rate(clock.at)} &: {latex_word(old)} \to {latex_word(new)} "

@@ -25,9 +25,9 @@ Known = tuple[int, ...]
 class Around(NamedTuple):
     """A node's neighbours are in each state in proportion to `shares`.
 
-    It has one of the two whole degrees next to `degree`, with that mean. If links are cut, each is left with
-    the chance that gives the mean `left`. If they are `random`, the degree is Poisson with the mean `left`.
-    `centre` is the node's state, if the rest depends on it.
+    Its degree is one of the two whole numbers next to `degree`, with that mean. Where links change, `left` is
+    the mean degree now: each first link is kept with the chance that gives it or, if `random`, the degree is
+    Poisson. `centre` is the node's state, if the rest depends on it.
     """
 
     shares: Any
@@ -109,7 +109,7 @@ class LocalFactor:
             logs = xlogy(others, max(around.left, 0)) - gammaln(others + 1)
             degrees, weights = tuple(range(len(known), len(known) + reach + 1)), np.exp(logs - logs.max())
         else:
-            degrees, weights = _near(around.degree, len(known) * per_link)
+            degrees, weights = _near(around.degree, len(known) if per_link else 0)
             if around.left is not None:
                 degrees, weights = _thinned(degrees, weights, len(known), around.left / around.degree)
         total = weights.sum()

@@ -22,7 +22,8 @@ def latex_word(word: str) -> str:
 def _latex_part(word: str) -> str:
     if len(word) == 1 and (name := unicodedata.name(word, "")).startswith("GREEK"):
         letter = name.rpartition(" ")[2].lower().replace("lamda", "lambda")
-        word = word if letter not in greek_letters_set else letter.title() if word.isupper() else letter
+        if letter in greek_letters_set:
+            word = letter.title() if word.isupper() else letter
     if word.lower() in greek_letters_set or (len(word) == 1 and word.isascii() and word != "_"):
         return sympy.latex(sympy.Symbol(word))
     command = r"\mathrm{" if word.isascii() else r"\text{"
@@ -115,6 +116,8 @@ class Notation:
                 exponent = "" if abs(power) == 1 else f"^{abs(power)}"
                 (above if power > 0 else below).append(name + exponent)
         top, bottom = (" ".join(part) for part in (above, below))
-        if below and self.latex:
+        if not below:
+            return top
+        if self.latex:
             return rf"\frac{{{top}}}{{{bottom}}}"
-        return f"{top} / ({bottom})" if len(below) > 1 else f"{top} / {bottom}" if below else top
+        return f"{top} / ({bottom})" if len(below) > 1 else f"{top} / {bottom}"

@@ -9,8 +9,7 @@ import numpy as np
 
 from ...core.rules.features import Feature
 from ...core.rules.process import Process
-from ...core.rules.rule_set import RuleSet
-from .closure import NO_DEGREES, NO_LINKS, USUAL, Closure
+from .closure import NO_DEGREES, NO_DIRECTION, NO_LINKS, NO_NEW_WEIGHTS, USUAL, Closure
 from .derivation import NetworkFacts
 from .invasion.link_branching import Neighbours
 from .jumps import Jump, Shares, drift
@@ -48,7 +47,7 @@ class Pair(Closure):
     follows = USUAL | {Feature.NEIGHBOURS, Feature.REWIRING, Feature.CUTTING, Feature.JOINING}
     reasons = {
         Feature.BY_DEGREE: NO_DEGREES,
-        Feature.DIRECTION: "It takes each link to act both ways, and these links are directed.",
+        Feature.DIRECTION: NO_DIRECTION,
     }
     floor = _FLOOR
 
@@ -67,7 +66,7 @@ class Pair(Closure):
                 "A rate reads k or n, and pair_closure gives no law for those. Remove it to use this theory."
             )
         if {Feature.WEIGHTS, Feature.JOINING} <= features:
-            return "It keeps the mean weight fixed, and new links of weight 1 change it."
+            return NO_NEW_WEIGHTS
         if process.rules.changes_link_count and cls is not Pair and not issubclass(cls, ChangingPair):
             return "It keeps the number of links fixed, and the rules change it."
         return super().objection(process)
@@ -76,7 +75,7 @@ class Pair(Closure):
     def derive(cls, process: Process) -> "Pair":
         kind, rules = cls, process.rules
         if cls is Pair and rules.changes_link_count:
-            kind = ChangingPair if _has_random_degrees(rules) else ThinningPair
+            kind = ChangingPair if rules.adds_links else ThinningPair
         elif cls is Pair and rules.rewires:
             kind = AdaptivePair
         facts = NetworkFacts.of(process)
@@ -110,19 +109,19 @@ class Pair(Closure):
     def around(self, shares: Shares, state: int) -> Around:
         """The neighbourhood of a node in that state. Where links change, each state has its own degrees."""
         links, rules = shares.arcs[state], self.rules
-        if not (rules.rewires or rules.changes_link_count):
+        if not rules.changes_links:
             return Around(links, self.mean_degree, centre=state)
         left = self.unit_degree * links.sum() / divisor(shares.nodes.item(state), self.floor)
-        return Around(links, self.mean_degree, left, _has_random_degrees(rules), state)
+        return Around(links, self.mean_degree, left, random=rules.adds_links, centre=state)
 
     def usual_degrees(self) -> Degrees:
-        if _has_random_degrees(self.rules):
+        if self.rules.adds_links:
             return tuple(range(round(poisson_reach(self.mean_degree)) + 1))
         near = super().usual_degrees()
         return tuple(range(near[-1] + 1)) if self.rules.changes_link_count else near
 
     def caution(self, state: np.ndarray) -> str:
-        if not (self.rates.local and _has_random_degrees(self.rules)):
+        if not (self.rates.local and self.rules.adds_links):
             return ""
         shares = self.shares(state)
         for local in self.reactions:
@@ -136,8 +135,10 @@ class Pair(Closure):
         return pair_jumps(self, time, shares)
 
     def neighbours(self, state: np.ndarray) -> Neighbours:
-        (nodes, arcs), degree, only = self.shares(state), np.array([self.mean_degree]), np.zeros(1, int)
-        return Neighbours(degree, self.closure * degree, nodes[:, None], arcs[..., None], only, only)
+        """All nodes are in one class."""
+        nodes, arcs = self.shares(state)
+        degree, classes = np.array([self.mean_degree]), np.zeros(1, int)
+        return Neighbours(degree, self.closure * degree, nodes[:, None], arcs[..., None], classes, classes)
 
     def populations(self, states: np.ndarray) -> np.ndarray:
         """Rewiring can all but remove a kind of link between states that stay common."""
@@ -206,6 +207,7 @@ class ChangingPair(Pair):
         return super().observe(np.concatenate((nodes, shares))) | {"mean_degree": 2 * total}
 
     def sums(self, state: np.ndarray) -> np.ndarray:
+        """The shares of nodes keep their sum, number 0. The links have none, which is written -1."""
         return -super().sums(state)
 
     def populations(self, states: np.ndarray) -> np.ndarray:
@@ -227,13 +229,9 @@ class ThinningPair(ChangingPair):
     """
 
 
-def _has_random_degrees(rules: RuleSet) -> bool:
-    """New links go to random nodes. Cutting alone leaves the closure of the first degrees as it is."""
-    return rules.rewires or Feature.JOINING in rules.features
-
-
 def _closure(process: Process) -> float:
+    """New links go to random nodes, and so give Poisson degrees. Cutting alone keeps the first closure."""
     if process.pair_closure is not None:
         return process.pair_closure
     mean = process.network.mean_degree
-    return 1.0 if _has_random_degrees(process.rules) else (mean - 1) / mean
+    return 1.0 if process.rules.adds_links else (mean - 1) / mean

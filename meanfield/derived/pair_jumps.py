@@ -15,7 +15,7 @@ def pair_jumps(pair: "Pair", time: float, shares: Shares) -> Iterator[Jump]:
     """A node that changes takes all its links along. If it counts neighbours, some are likelier to go."""
     nodes, arcs, degree = shares.nodes.tolist(), shares.arcs, pair.unit_degree
     for reaction in pair.reactions_at(time, shares):
-        felt = None  # by each link of the first node
+        felt = None  # the rate as each link of the first node feels it, by the state at its far end
         if isinstance(reaction, Local):
             around = pair.around(shares, reaction.nodes[0])
             felt, reaction = reaction.given_each(around), reaction.averaged(around)

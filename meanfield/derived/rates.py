@@ -15,13 +15,15 @@ from .neighbourhood import MAX_NEIGHBOURHOODS, Degrees, Local, LocalFactor
 from .shared_factor import SharedFactor
 
 _ROUNDING = 1e-9
+MOST_WITH_THRESHOLDS = 600
+"""The most variables of a theory in which a rate compares a share."""
 
 
 class Rates:
-    """`reactions` has one for each rule. Where the rate varies, it lacks the `shared` and `local` factors.
+    """The rate of each rule, as a constant in `reactions` times its `shared` and its `local` factor.
 
-    Both are listed by the number of the rule. A rule that fires once has a rate of 0. Nothing is checked
-    unless it is asked for, since continuation may step just past a rate of 0.
+    The factors are listed by the number of the rule. A rule that fires once has a rate of 0. Nothing is
+    checked unless it is asked for, since continuation may step just past a rate of 0.
     """
 
     def __init__(self, rules: RuleSet, parameters: Mapping[str, Any], weight: float | None) -> None:
@@ -37,10 +39,13 @@ class Rates:
             if rule.readings and (rate := rule.rate.local):
                 local[rate] = local.get(rate) or LocalFactor(rate, rules.states, parameters)
                 self.local[number] = local[rate]
-        constants = [
-            x.rate.evaluate(parameters) if x.is_constant else 1.0 * bool(x.readings) for x in rules.rules
-        ]
+        constants = [_constant_part(rule, parameters) for rule in rules.rules]
         self.reactions = with_factors(rules, constants, weight, self.local)
+
+    @property
+    def compares_shares(self) -> bool:
+        """If so, all variables are stiffly tied together, and the solver needs the whole Jacobian."""
+        return any(factor.compares_shares for factor in self.shared.values())
 
     def at(self, time: float, totals: np.ndarray) -> list[Reaction | Local]:
         """The reactions with their shared factors. `totals` are the shares of all nodes in each state."""
@@ -77,6 +82,13 @@ class Rates:
                     "within bounds, for example with max(..., 0)."
                 )
         return None
+
+
+def _constant_part(rule: Rule, parameters: Mapping[str, Any]) -> float:
+    """A rate that varies has its constants in its factors. A rule with another clock has no rate."""
+    if rule.is_constant:
+        return rule.rate.evaluate(parameters)
+    return 1.0 if rule.readings else 0.0
 
 
 def with_factors(

@@ -30,7 +30,7 @@ _ON_FLOATS, _WITHOUT_ERRORS = ARITHMETIC | _RAMPS, ON_ARRAYS | _RAMPS
 
 
 class SharedFactor:
-    """`totals` are the shares of all nodes in each state."""
+    """One such factor at given parameters. In its methods, `totals` are all nodes' shares in each state."""
 
     def __init__(self, rate: Rate, codes: Mapping[str, int], parameters: Mapping[str, Any]) -> None:
         self.rate, self.parameters = rate, parameters

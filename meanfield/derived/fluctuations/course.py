@@ -3,6 +3,7 @@
 What is sampled is the variables of the linear system, followed by the entries since the sample before.
 """
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -49,11 +50,15 @@ class Course:
             yield passage.carry, covariance
 
     def _mesh(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Times between which little changes, with their middles; the states there; how far all moved."""
+        """Cut the time into steps in which little changes.
+
+        Returns the ends and the middles of the steps, the state at each, and the total change up to each.
+        """
         system, start, end = self.system, self.times[0], self.times[-1]
         switches = np.array(system.flow.switch_times(0, end), float)
         around = np.concatenate((switches - self._instant, switches, switches + self._instant))
-        mesh = _divided(self.times, np.full(self.times.size - 1, -(-_FIRST_STEPS // (self.times.size - 1))))
+        gaps = self.times.size - 1
+        mesh = _divided(self.times, np.full(gaps, math.ceil(_FIRST_STEPS / gaps)))
         mesh = np.union1d(mesh, around[(around > start) & (around < end)])
         while True:
             halved = _divided(mesh, np.full(mesh.size - 1, 2))
@@ -91,7 +96,7 @@ class Course:
     def _steps(
         self, halved: np.ndarray, path: np.ndarray, moved: np.ndarray
     ) -> Iterator[tuple[int, Passage]]:
-        """Each with the place in `halved` at which it ends. One that repeats is the very same object."""
+        """Each step, after the place in `halved` at which it ends. A repeated step is the same object."""
         system = self.system
         # What is never there has no noise, and must not get any from rounding if it could invade.
         ever = path.any(axis=0)
@@ -113,6 +118,7 @@ class Course:
             yield end, known[duration]
 
     def _sampled(self, parts: list[Passage]) -> Passage:
+        """The parts as one passage, with more variables for the entries since the last sample."""
         whole, own = parts[0], self.system.own
         for part in parts[1:]:
             whole = whole.then(part)

@@ -68,7 +68,8 @@ def _neighbourhoods(
         plain = reaction.reaction if isinstance(reaction, Local) else reaction
         on_link = isinstance(plain, LinkChange)
         first_changes = not on_link or plain.before[0] != plain.after[0]
-        for end, ((old, new), move) in enumerate(zip(jump.nodes, jump.arcs[on_link:], strict=True)):
+        taken_along = jump.arcs[1:] if on_link else jump.arcs  # without the link on which the rule fires
+        for end, ((old, new), move) in enumerate(zip(jump.nodes, taken_along, strict=True)):
             closure = closure_around(pair, old)
             if on_link:  # for its other links, by the binomial or negative binomial law with that closure
                 closure = 2 - 1 / max(closure, 0.5)

@@ -86,7 +86,7 @@ class Linearised:
         self.flow: Flow = WithEntries(theory.params, theory, counted) if counted else theory
         self.start = self.flow.start(theory.census or {})
         self.own = self.start.size - len(counted)
-        self._refuse_the_unfit()
+        self._require_linear_noise()
         # What a node in each of the closure's states adds to the share of each counted state.
         count = len(self.inner.rules.states)
         self.shown = theory.expansion.states.state_codes if isinstance(theory, Hidden) else np.arange(count)
@@ -94,7 +94,7 @@ class Linearised:
         self._weights = np.array([[values[name] for name in counted] for values in seen])
         self._entries = (self.shown[:, None] != self.shown)[..., None] * self._weights
 
-    def _refuse_the_unfit(self) -> None:
+    def _require_linear_noise(self) -> None:
         if self.own > MAX_VARIABLES:
             raise NoNoise(
                 f"It has {self.own:,} variables, and noise is derived for up to {MAX_VARIABLES}. Use fewer "
@@ -117,8 +117,8 @@ class Linearised:
             raise NoNoise(f"The solution {reason}.") from None
 
     def timed_rates(self, times: np.ndarray, state: np.ndarray) -> np.ndarray:
-        """The factors (columns) that read the time, at each of them."""
-        timed = {x: None for x in self.inner.rates.shared.values() if TIME in x.rate.readings}
+        """The value of each factor that reads the time (columns), at each of the `times`."""
+        timed = dict.fromkeys(x for x in self.inner.rates.shared.values() if TIME in x.rate.readings)
         totals = self.inner.totals(self.inner.shares(state[: self.own]))
         return np.array([[x.value(time, totals) for time in times] for x in timed]).reshape(-1, times.size).T
 
@@ -129,19 +129,21 @@ class Linearised:
         return diffusion(self.inner, time, state[: self.own], self._entries)
 
     def initial_covariance(self) -> np.ndarray:
-        return np.pad(
-            at_the_start(self.inner, self.start[: self.own], self.nodes), (0, self._entries.shape[2])
-        )
+        covariance = at_the_start(self.inner, self.start[: self.own], self.nodes)
+        return np.pad(covariance, (0, self._entries.shape[2]))
 
     def draws(self, time: float, before: np.ndarray) -> Passage:
-        """Through the rules that fire once at that time."""
+        """The passage through the rules that fire once at that time."""
         size, count, state = before.size, len(self._weights), before[: self.own]
         found = Passage(np.eye(size), np.zeros((size, size)))
-        for draw in (draw for draw in self.inner.draws if draw.time == time):
+        for draw in self.inner.draws:
+            if draw.time != time:
+                continue
             # What the draw does to the closure's variables, it does to the entries into the states that gain.
             counted = np.eye(size, self.own)
             counted[self.own :, :count] = self._weights.T
-            counted[self.own :] *= np.c_[np.any([self._entries[move] for move in draw.moves], axis=0)]
+            is_entered = np.any([self._entries[move] for move in draw.moves], axis=0)
+            counted[self.own :] *= is_entered[:, None]
             change = differences(lambda moved, draw=draw: self.inner.after_draw(moved, draw) - moved, state)
             carry = np.eye(size) + counted @ change @ np.eye(self.own, size)
             found = found.then(Passage(carry, counted @ of_a_draw(self.inner, state, draw) @ counted.T))

@@ -8,7 +8,7 @@ from scipy.optimize import minimize_scalar
 
 from .linear import Linearised, NoNoise, Passage
 
-_NOTHING = 1e-7  # beside the largest rate, as the error of a Jacobian is
+_NOTHING = 1e-7  # of the largest rate. Anything smaller is within the error of the Jacobian.
 _NEWTON_STEPS = 12
 _CONVERGED = 1e-9
 _NEAR = 0.05  # of the largest variable
@@ -40,10 +40,8 @@ class Stationary:
         reading = gradient @ self.basis
         carried, power = (self.covariance @ reading)[:, None], self.carry
         while carried.shape[1] < lags:
-            carried, power = (
-                np.hstack((carried, power @ carried[:, : lags - carried.shape[1]])),
-                power @ power,
-            )
+            carried = np.hstack((carried, power @ carried[:, : lags - carried.shape[1]]))
+            power = power @ power
         return reading @ carried
 
     def spectrum(self, gradient: np.ndarray, omega: np.ndarray) -> np.ndarray:

@@ -10,14 +10,27 @@ from ....core.errors import InputError, listing
 from ....core.rules.kinds import Kind
 from ....core.rules.rule_set import RuleSet
 from ....core.rules.spread import Strain
+from ..arcs import arcs_from_links, links_from_arcs
 from .expansion import Expansion
 from .mixing import Mixing
 
 Census = Mapping[str, Any]
 
 
-def group_observables(rules: RuleSet, mixing: Mixing) -> list[str]:
-    return [str(Kind(state, group)) for state in rules.states for group in mixing.names]
+def group_observables(rules: RuleSet, groups: Sequence[str]) -> list[str]:
+    return [str(Kind(state, group)) for state in rules.states for group in groups]
+
+
+def shares_within_groups(census: Census, rules: RuleSet, groups: Sequence[str]) -> np.ndarray | None:
+    """The share of each group (columns) in each state, from observables like I[old]. None without those."""
+    names = group_observables(rules, groups)
+    if not any(name in census for name in names):
+        return None
+    if missing := [name for name in names if name not in census]:
+        raise InputError(
+            f"The start lacks {listing(missing)}. Give a share for each state in each group, or for no group."
+        )
+    return np.array([census[name] for name in names], float).reshape(len(rules.states), -1)
 
 
 def by_group(census: Census, rules: RuleSet, mixing: Mixing | None) -> np.ndarray:
@@ -27,14 +40,8 @@ def by_group(census: Census, rules: RuleSet, mixing: Mixing | None) -> np.ndarra
         return shares[:, None]
     if "by group" in census:
         return np.asarray(census["by group"], float)
-    names = group_observables(rules, mixing)
-    if not any(name in census for name in names):
-        return np.outer(shares, mixing.shares)
-    if missing := [name for name in names if name not in census]:
-        raise InputError(
-            f"The start lacks {listing(missing)}. Give a share for each state in each group, or for no group."
-        )
-    return np.reshape([census[name] for name in names], (shares.size, -1)) * mixing.shares
+    within = shares_within_groups(census, rules, mixing.names)
+    return np.outer(shares, mixing.shares) if within is None else within * mixing.shares
 
 
 def _pairs(census: Census, rules: RuleSet, mixing: Mixing | None, nodes: np.ndarray) -> np.ndarray | None:
@@ -43,9 +50,7 @@ def _pairs(census: Census, rules: RuleSet, mixing: Mixing | None, nodes: np.ndar
         return np.asarray(census["pairs by group"], float)
     alike = not mixing or np.allclose(nodes, np.outer(nodes.sum(axis=1), mixing.shares), rtol=1e-9, atol=0)
     if alike and all(name in census for name in rules.links):
-        arcs = np.zeros((len(nodes),) * 2)
-        for name, (a, b) in rules.links.items():
-            arcs[a, b] = arcs[b, a] = census[name] / (1 + (a != b))
+        arcs = arcs_from_links(rules, census)
         return np.kron(arcs, mixing.arcs) if mixing else arcs
     if not mixing:
         return None
@@ -59,8 +64,7 @@ def hidden_census(census: Census, expansion: Expansion, merging: np.ndarray | No
     nodes = by_group(census, rules, mixing)
     found: dict[str, Any] = dict(zip(expansion.rules.states, into @ nodes.ravel(), strict=True))
     if (pairs := _pairs(census, rules, mixing, nodes)) is not None:
-        arcs = (into @ pairs @ into.T).tolist()
-        found |= {name: arcs[a][b] * (1 + (a != b)) for name, (a, b) in expansion.rules.links.items()}
+        found |= links_from_arcs(expansion.rules, into @ pairs @ into.T)
     if "mean_degree" in census:
         found["mean_degree"] = census["mean_degree"]
     if not mixing and "by degree" in census:

@@ -45,7 +45,9 @@ class Expansion:
 
     def in_own_words(self, message: str) -> str:
         """A message about the new rules, which quotes the user's in their place."""
-        for part, rule in self._origins if message else ():
+        if not message:
+            return message
+        for part, rule in self._origins:
             message = message.replace(quote(part.text), quote(rule.text))
         return message
 
@@ -92,7 +94,8 @@ class Expansion:
         # Steps of equal rate share a parameter. A fraction gives the last three their own.
         own = [1, 2, 3] if chain.fraction else []
         numbers = [0] * (len(chain.steps) - len(own)) + own
-        symbols = [self._symbol((place, n), f"mu_{rule.before[0]}{f',{n}' if n else ''}") for n in numbers]
+        stem = f"mu_{rule.before[0]}"
+        symbols = [self._symbol((place, n), f"{stem},{n}" if n else stem) for n in numbers]
         self.stage_rates[place] = symbols
         for node in states.of(rule.subject.kinds):
             clock = states.running(node.state, node.group).index(place)

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ....core.rules.features import Feature
 from ....core.rules.process import Process
 from ....core.rules.reactions import Reaction
 from ..closure import Closure
@@ -100,8 +99,10 @@ class GroupedPair(InGroups, Pair):
         """Each group keeps its nodes. Each two keep their links, unless those move."""
         count, ends = len(self.closures), self.groups[[self.kinds.first, self.kinds.second]]
         links = np.unique(ends.min(axis=0) * count + ends.max(axis=0), return_inverse=True)[1] + count
-        if self.rules.changes_link_count or self.rules.rewires:
-            links[:] = -1 if self.rules.changes_link_count else count
+        if self.rules.changes_link_count:
+            links[:] = -1
+        elif self.rules.rewires:
+            links[:] = count
         return np.concatenate((self.groups, links))
 
     def write(self, page: "Page") -> None:
@@ -126,7 +127,7 @@ def in_groups(plain: Closure, expansion: Expansion, process: Process) -> InGroup
     if not isinstance(plain, Pair):
         return GroupedMeanField(*own, facts=plain.facts, expansion=expansion)
     closures = 1 - 1 / np.maximum(expansion.mixing.contacts.sum(axis=1), 1)
-    if process.pair_closure is not None or process.features & {Feature.REWIRING, Feature.JOINING}:
+    if process.pair_closure is not None or process.rules.adds_links:
         closures[:] = plain.closure
     kind = GroupedChangingPair if isinstance(plain, ChangingPair) else GroupedPair
     return kind(*own, 1.0, facts=plain.facts, expansion=expansion, closures=tuple(closures.tolist()))

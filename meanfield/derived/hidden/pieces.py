@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from ..quenched.quenched import Quenched
     from .wrapper import Hidden
 
-_PLACES = (np.arange(64) + 0.4142) / 64  # no round numbers, since a whole shape has a chain of its own
+_OFF_CENTRE = 0.4142  # no round number, since a whole shape has a chain of its own
+_PLACES = (np.arange(64) + _OFF_CENTRE) / 64
 _EDGE = 1e-7
 
 
@@ -27,7 +28,7 @@ def bifurcate_in_pieces(
     pieces = _pieces(theory, checked) if len(checked) == 1 else [_unbroken(theory, checked)]
     diagrams = []
     for piece in pieces:
-        inside = theory.at(**{name: low + 0.4142 * (high - low) for name, (low, high) in piece.items()})
+        inside = theory.at(**{name: low + _OFF_CENTRE * (high - low) for name, (low, high) in piece.items()})
         diagrams.append(bifurcate(inside.with_members(pinned=True), piece, start))
     return replace(
         diagrams[0],

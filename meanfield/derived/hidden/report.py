@@ -11,10 +11,12 @@ from .expansion import Expansion
 
 
 class Report:
+    """Adds the hidden states of an `expansion` up to the user's states, groups and links."""
+
     def __init__(self, expansion: Expansion) -> None:
         self.expansion, self.rules, self.mixing = expansion, expansion.states.rules, expansion.mixing
         self.shape = len(self.rules.states), len(expansion.states.groups)
-        self.in_groups = group_observables(self.rules, self.mixing) if self.mixing else []
+        self.in_groups = group_observables(self.rules, self.mixing.names) if self.mixing else []
 
     def table(self, nodes: np.ndarray) -> np.ndarray:
         """The shares of the hidden states, added up by state (rows) and group."""
@@ -38,4 +40,5 @@ class Report:
             links, (first, second) = np.zeros((len(self.rules.states),) * 2), self.expansion.link_ends
             np.add.at(links, (first, second), [others.pop(name) for name in hidden.links])
         of_links = {name: links[a, b] + links[b, a] * (a != b) for name, (a, b) in self.rules.links.items()}
+        # The first table only fixes the order of the columns: states, links, and then the rest.
         return dict.fromkeys([*self.rules.states, *of_links]) | of_links | others | self.of_nodes(nodes)

@@ -100,7 +100,7 @@ class HiddenStates:
 
     @cached_property
     def state_codes(self) -> np.ndarray:
-        """The user's state, for each."""
+        """The code of the user's state, for each hidden state."""
         return np.array([self.rules.codes[x.state] for x in self.names])
 
     @cached_property

@@ -42,12 +42,11 @@ def waiting_times(states: HiddenStates, parameters: Mapping[str, float]) -> Iter
 
 def as_typed(rules: RuleSet) -> RuleSet:
     """For a legend: a rule on a node has its group in the name of its state."""
-    named = [
-        replace(rule, subject=OnNode(str(rule.subject.kinds[0])))
-        if isinstance(rule.subject, OnNode)
-        else rule
-        for rule in rules.rules
-    ]
+    named = []
+    for rule in rules.rules:
+        if isinstance(rule.subject, OnNode):
+            rule = replace(rule, subject=OnNode(str(rule.subject.kinds[0])))
+        named.append(rule)
     return replace(rules, rules=tuple(named))
 
 

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from ....core.errors import InputError, listing
-from ...theory import Theory
+from ....core.errors import InputError, named_values
 from ..closure import Closure
 from ..invasion.infection_free import chosen_strains, node_rates
 from ..invasion.threshold import crossing
@@ -74,18 +73,11 @@ class Hidden(Closure):
             return other
         return other.with_members(expansion=Expansion(states, own.mixing, own.factors))
 
-    def check(self, **values: float) -> None:
-        Theory.check(self, **values)
-        self.rules.check(dict(self.params) | values)
-        if not any(rule.readings for rule in self.rules.rules):
-            return
-        other = self.at(**values)
-        inner, in_own_words = other.inner, other.expansion.in_own_words
-        if reason := inner.rates.objection(inner.usual_degrees()):
-            raise InputError(in_own_words(reason))
-        if self.census and (fault := other.fault(0, other.start(self.census))):
-            shown = listing(f"{name} = {value:g}" for name, value in values.items())
-            raise InputError(f"With {shown}, the theory {fault}. Use other values.")
+    def _check_varying_rates(self, changed: Mapping[str, float]) -> None:
+        if reason := self.inner.rates.objection(self.inner.usual_degrees()):
+            raise InputError(self.expansion.in_own_words(reason))
+        if self.census and (fault := self.fault(0, self.start(self.census))):
+            raise InputError(f"With {named_values(changed)}, the theory {fault}. Use other values.")
 
     def hidden(self, census: Mapping[str, Any]) -> dict[str, Any]:
         return hidden_census(census, self.expansion, self.merging)

@@ -73,10 +73,8 @@ def _all_die_out(counts: np.ndarray, chances: np.ndarray) -> float:
 
 def _with_links(invasion: Invasion) -> Cases | None:
     closure = invasion.closure
-    healthy, start = (
-        closure.neighbours(invasion.state),
-        closure.neighbours(closure.start(closure.initial(None))),
-    )
+    healthy = closure.neighbours(invasion.state)
+    start = closure.neighbours(closure.start(closure.initial(None)))
     if healthy is None or start is None or invasion.nonlinear_rule():
         return None
     if (reactions := constant_reactions(closure, invasion.state, invasion.cases)) is None:

@@ -12,6 +12,7 @@ from ....core.rules.features import Feature
 from ....core.rules.reactions import NodeChange
 from ....core.rules.rule_set import RuleSet
 from ....core.rules.spread import Strain, strains_of
+from ..arcs import arcs_from_links, links_from_arcs
 from ..rates import scaled
 
 if TYPE_CHECKING:
@@ -26,7 +27,9 @@ known_strains = lru_cache(maxsize=32)(strains_of)
 
 def require_timeless(rules: RuleSet, wanted: str) -> None:
     """Refuse rules that change with the time, for which nothing like `wanted` exists."""
-    for rule in rules.rules if rules.features & {Feature.TIME, Feature.ONCE} else ():
+    if rules.features.isdisjoint({Feature.TIME, Feature.ONCE}):
+        return
+    for rule in rules.rules:
         if Feature.TIME in rule.features:
             raise InputError(
                 f"The rule {quote(rule.text)} depends on the time, so the theory has no {wanted}. Put a "
@@ -149,11 +152,7 @@ def _moved(rules: RuleSet, census: Mapping[str, Any], moves: np.ndarray) -> dict
     if "mean_degree" in census and rules.changes_link_count:
         found["mean_degree"] = census["mean_degree"]
     if all(name in census for name in rules.links):
-        arcs = np.zeros(moves.shape)
-        for name, (a, b) in rules.links.items():
-            arcs[a, b] = arcs[b, a] = census[name] / (1 + (a != b))
-        arcs = moves.T @ arcs @ moves
-        found |= {name: arcs[a, b] * (1 + (a != b)) for name, (a, b) in rules.links.items()}
+        found |= links_from_arcs(rules, moves.T @ arcs_from_links(rules, census) @ moves)
     if "by degree" in census:
         found["by degree"] = moves.T @ census["by degree"]
     if "pairs by degree" in census:

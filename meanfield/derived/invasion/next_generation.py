@@ -56,7 +56,7 @@ class Invasion:
         """A rule by which neighbours change a rare node. Its other links then follow a ratio of rare ones."""
         if not self.closure.shares(self.state).arcs.size:
             return None
-        links_change = self.closure.rules.rewires or self.closure.rules.changes_link_count
+        links_change = self.closure.rules.changes_links
         for rule in self.rules:
             if isinstance(rule.subject, OnLink) and any(x.old not in self.present for x in rule.changes):
                 return rule
@@ -128,9 +128,9 @@ class Invasion:
             stack[block, row, column] = -self.response(1.0 * (row == column), new=False)
         trial = np.zeros(stack.shape[:2])
         trial[block, row] = 2 + np.sin(np.arange(size))
-        error = np.einsum("bij,bj->bi", stack, trial)[block, row] + self.response(
-            trial[block, row], new=False
-        )
+        # One more evaluation checks that the blocks do not exchange after all.
+        predicted = np.einsum("bij,bj->bi", stack, trial)[block, row]
+        error = predicted + self.response(trial[block, row], new=False)
         if np.abs(error).max() > 1e-9 * np.abs(stack).max():
             return -self.matrix(new=False)[None], (np.zeros(size, int), np.arange(size))
         return stack, (block, row)

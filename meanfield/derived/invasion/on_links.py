@@ -36,7 +36,8 @@ class LinkGenerations(NodeGenerations):
 
     @property
     def size(self) -> int:
-        return self.on_links + self.is_mixed * self.theory.slots.slot_of.size
+        shares = self.theory.slots.slot_of.size if self.is_mixed else 0
+        return self.on_links + shares
 
     def offspring(self, generation: np.ndarray) -> np.ndarray:
         felt = generation[: self.on_links]
@@ -54,7 +55,7 @@ class LinkGenerations(NodeGenerations):
         tables, possible = self.tables, self.present | self.is_case
         own = tables.moves[tables.own[tables.own_rates.max(axis=1) > 0]]
         pulls = tables.pulls[tables.pull_rates.any(axis=(1, 2))]
-        for _ in possible:
+        for _ in range(possible.size):  # each pass adds the slots that one more rule leads to
             possible[own[possible[own[:, 0]], 1]] = True
             possible[pulls[possible[pulls[:, :2]].all(axis=1), 2:4]] = True
         pulls = pulls[possible[pulls[:, :2]].all(axis=1)]

@@ -4,9 +4,10 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
+from scipy.sparse.linalg import ArpackError, eigs
 
 from ....core.errors import InputError
+from ...continuation.krylov import as_operator
 
 _TOLERANCE = 1e-9
 _DENSE = 40
@@ -65,15 +66,13 @@ def _largest(
         values, vectors = np.linalg.eig(np.transpose([within(unit) for unit in np.eye(alive.size)]))
     else:
         options: dict[str, Any] = {"which": "LR", "ncv": _BASIS, "maxiter": _RESTARTS, "tol": _TOLERANCE}
-        operator: Any = LinearOperator
         try:
-            found: Any = eigs(operator((alive.size,) * 2, within, dtype=float), 1, v0=vector, **options)
+            values, vectors = eigs(as_operator(alive.size, within), 1, v0=vector, **options)[:2]
         except ArpackError:
             raise InputError(
                 "The reproduction number of this theory did not converge, as on a long chain of nodes. "
                 "Choose another theory."
             ) from None
-        values, vectors = found
     best = np.real(values).argmax()
     whole[alive] = np.abs(vectors[:, best])
     return max(float(np.real(values[best])), 0.0), whole

@@ -32,10 +32,16 @@ class Tangent:
 
 
 def _slope(factor: SharedFactor, origin: np.ndarray, direction: np.ndarray) -> float:
+    """A tiny step is exact unless rounding swallows it, and then extrapolated larger steps are used.
+
+    If tiny steps disagree with each other, the factor is not linear at 0, and its slope is 0 or unbounded.
+    """
+
     def secant(step: float) -> float:
         return (factor.exact(0, origin + step * direction) - factor.exact(0, origin)) / step
 
-    tiny, coarse, fine = secant(1e-100), *(2 * secant(step / 2) - secant(step) for step in (1e-6, 1e-8))
+    tiny = secant(1e-100)
+    coarse, fine = (2 * secant(step / 2) - secant(step) for step in (1e-6, 1e-8))
     if abs(coarse - fine) < 1e-3 * abs(fine) and not abs(coarse - tiny) < 1e-3 * abs(tiny):
         return coarse
     if abs(tiny - (small := secant(1e-50))) <= 1e-6 * abs(tiny):

@@ -14,6 +14,7 @@ from ....core.panel import charted_nodes
 from ....core.rules.kinds import Kind
 from ....core.rules.observables import entered
 from ....core.rules.rule_set import RuleSet
+from ...integration import PATIENCE
 from ...lsoda import Stalled
 from ...theory import Flow
 from ..draws import Draw, draws_of
@@ -26,7 +27,6 @@ from .stepping import ExplicitIntegrator
 from .terms import Tables, Terms, rate_bound
 
 _JUST_AFTER = 1 + 1e-12
-_PATIENCE = 300_000
 _RARE = 0.01
 
 
@@ -65,7 +65,9 @@ class Distributions(Flow):
     def sizes(self) -> tuple[int, int]:
         """The numbers of variables for the nodes, and for nodes and pairs together."""
         network, slots = self.ground.network, self.slots.count
-        return slots * network.nodes, slots * network.nodes + self.has_pairs * slots**2 * network.links
+        of_nodes = slots * network.nodes
+        of_pairs = slots**2 * network.links if self.has_pairs else 0
+        return of_nodes, of_nodes + of_pairs
 
     def nodes(self, state: np.ndarray) -> np.ndarray:
         return state[: self.sizes[0]].reshape(self.slots.count, -1)
@@ -178,15 +180,10 @@ class Distributions(Flow):
             )
         return ""
 
-    @cached_property
-    def compares_shares(self) -> bool:
-        """If so, all nodes are stiffly tied together, and only the general solver can follow them."""
-        return any(factor.compares_shares for factor in self.rates.shared.values())
-
     def own_solution(self, state: np.ndarray, times: np.ndarray) -> Iterator[np.ndarray] | None:
-        if self.compares_shares:
+        if self.rates.compares_shares:  # too stiff for an explicit method
             return None
-        integrator = ExplicitIntegrator(self, *self.accuracy, _PATIENCE, lazy=True)
+        integrator = ExplicitIntegrator(self, *self.accuracy, PATIENCE, lazy=True)
         return chain.from_iterable(integrator.stretches(state, times))
 
     def populations(self, states: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ from ....core.errors import InputError
 from ....core.rules.features import Feature
 from ....core.rules.process import Process
 from ....core.rules.spread import spread_of
-from ..closure import NO_LINKS
+from ..closure import NO_DIRECTION, NO_LINKS
 from ..derivation import Cost
 from ..invasion.on_links import LinkGenerations
 from .kernels import fire_links, move_ends, sum_hazards
@@ -24,9 +24,7 @@ class QuenchedLinks(Quenched):
     """
 
     follows = FOLLOWED
-    reasons = FIXED_LINKS | {
-        Feature.DIRECTION: "It takes each link to act both ways, and these links are directed."
-    }
+    reasons = FIXED_LINKS | {Feature.DIRECTION: NO_DIRECTION}
     limit = 24
     has_pairs = True
     generations = LinkGenerations
@@ -38,7 +36,7 @@ class QuenchedLinks(Quenched):
     def cost(self, until: float) -> Cost:
         """With weights, a threshold solves a small system for each link, a dozen times."""
         cost, network = super().cost(until), self.ground.network
-        systems = 12 * network.links * (Feature.WEIGHTS in self.ground.features)
+        systems = 12 * network.links if Feature.WEIGHTS in self.ground.features else 0
         return cost._replace(seconds=cost.seconds + systems * 1e-8 * self.slots.count**4)
 
     @cached_property
@@ -58,12 +56,8 @@ class QuenchedLinks(Quenched):
             return False
 
     def add_links(self, state: np.ndarray, tables: Tables, hazards: np.ndarray, change: np.ndarray) -> None:
-        pairs, slots, wiring, change = (
-            self.pairs(state),
-            self.slots.count,
-            self.ground.wiring,
-            self.pairs(change),
-        )
+        pairs, change = self.pairs(state), self.pairs(change)
+        slots, wiring = self.slots.count, self.ground.wiring
         felt = np.empty((2, tables.linked, pairs.shape[1]))
         fire_links(pairs, slots, wiring, tables, felt, change)
         sum_hazards(pairs, slots, wiring.ends, tables.moves, felt, hazards)

@@ -20,11 +20,8 @@ _MOST_PRINTED = 12
 
 def equations(theory: "Quenched", latex: bool) -> str:
     expansion = theory.slots.expansion
-    if (
-        theory.has_pairs
-        and (count := len(expansion.rules.states)) > _MOST_PRINTED
-        and count > len(theory.rules.states)
-    ):
+    count = len(expansion.rules.states)
+    if theory.has_pairs and count > max(_MOST_PRINTED, len(theory.rules.states)):
         text = f"It prints the pairs of up to {_MOST_PRINTED} hidden states, and has {count} here."
         return f"% {text}" if latex else text
     page = Page(expansion.rules, latex)
@@ -86,10 +83,9 @@ class _Writer:
         for rule in self.rules:
             if isinstance(rule.subject, OnLink):
                 yield rule, rule.before, rule.after, "", True
-            elif _counts(rule):
-                yield from (
-                    (rule, (*rule.before, x), (*rule.after, x), x, False) for x in self._counted(rule)
-                )
+            elif _counts_neighbours(rule):
+                for partner in self._counted(rule):
+                    yield rule, (*rule.before, partner), (*rule.after, partner), partner, False
 
     def _counted(self, rule: Rule) -> list[str]:
         """The states of neighbours that add to the rate."""
@@ -99,7 +95,7 @@ class _Writer:
     def _moves(self, node: str, other: str) -> Iterator[tuple[str, str, Any, str]]:
         """The old and the new state of a node, a rate, and any term to sum over its `other` neighbours."""
         for rule in self.rules:
-            if not (isinstance(rule.subject, OnLink) or _counts(rule)):
+            if not (isinstance(rule.subject, OnLink) or _counts_neighbours(rule)):
                 yield rule.before[0], rule.after[0], self._rate(rule, node), ""
         for rule, before, after, partner, on_link in self._on_links():
             for end in (0, 1):
@@ -107,15 +103,18 @@ class _Writer:
                     continue
                 rate = self._rate(rule, other if end else node, partner)
                 link = (other, node) if end and Feature.DIRECTION in self.features else (node, other)
-                state = (
-                    self._pair(before[end], before[1 - end], node, other)
-                    if self.has_pairs
-                    else self._node(before[1 - end], other)
-                )
-                inside = [rate] if end and rule.rate.local else []
-                inside += [self._weight(*link)] if on_link else []
+                if self.has_pairs:
+                    state = self._pair(before[end], before[1 - end], node, other)
+                else:
+                    state = self._node(before[1 - end], other)
+                inside = []
+                if end and rule.rate.local:  # the rate is the neighbour's, so it goes inside the sum
+                    inside.append(rate)
+                    rate = 1
+                if on_link:
+                    inside.append(self._weight(*link))
                 names = " ".join(self.page.names[x] for x in [*inside, state] if x != 1)
-                yield before[end], after[end], 1 if end and rule.rate.local else rate, names
+                yield before[end], after[end], rate, names
 
     def _sum(self, index: str, but: str, term: str) -> Any:
         text, latex = (f"{index} != {but}", rf"{index} \ne {but}") if but else (index, index)
@@ -156,12 +155,12 @@ class _Writer:
             page.explain(f"{w}_{i}{j} is the weight of the link between {i} and {j}{averaged}.")
         if any(rule.rate.local for rule in self.rules):
             page.explain(f"{{f}}_{i} is the rate f at the degree k of node {i}.")
-        if any(map(_counts, self.rules)):
+        if any(map(_counts_neighbours, self.rules)):
             page.explain(
                 f"{{f | X}}_{i} is what a neighbour in X adds to f: 1/k of its value if all were in X. "
                 "A node without neighbours changes at the rate f itself."
             )
 
 
-def _counts(rule: Rule) -> bool:
+def _counts_neighbours(rule: Rule) -> bool:
     return any(reading.name == "n" for reading in rule.readings)

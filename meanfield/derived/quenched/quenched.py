@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import numpy as np
 from pydantic import Field
 
-from ....core.errors import InputError, listing, quote
+from ....core.errors import InputError, named_values, quote
 from ....core.memory import require_memory
 from ....core.parameters import Parameters, Real, validated
 from ....core.rules.features import Feature
@@ -27,6 +27,7 @@ from ..invasion.infection_free import chosen_strains
 from ..invasion.on_nodes import NetworkNumbers, NodeGenerations
 from ..invasion.threshold import crossing
 from ..mean_field import MeanField
+from ..rates import MOST_WITH_THRESHOLDS
 from .distributions import Distributions
 from .ground import Ground
 from .slots import Slots
@@ -42,7 +43,6 @@ FIXED_LINKS: dict[Feature, str] = dict.fromkeys(
     "It follows the links that the network has at the start, and a rule changes them.",
 )
 
-_MOST_WITH_THRESHOLDS = 600  # variables
 _SAMPLES = 201  # on the way to one time, so that no step passes a change in a rate
 _VECTORS = 16  # that the solver, the samples and the kernels hold at once
 
@@ -78,7 +78,7 @@ class Quenched(Distributions, Derived):
                 f"It would need {states.count // len(states.groups):,} states to tell the stages of waiting "
                 f"times apart, and it takes {limit}. Use fewer waiting times, or a simpler theory."
             )
-        return cls.derive(process)._rate_objection() if any(x.readings for x in process.rules.rules) else None
+        return cls.derive(process)._rate_objection() if process.rules.has_varying_rates else None
 
     def _rate_objection(self) -> str | None:
         in_own_words = self.slots.expansion.in_own_words
@@ -89,10 +89,10 @@ class Quenched(Distributions, Derived):
                     f"The rule {quote(rule.text)} depends on several neighbours at once, and this theory "
                     "adds up what each one does. Use star, pair or degree."
                 )
-        if self.compares_shares and self.sizes[1] > _MOST_WITH_THRESHOLDS:
+        if self.rates.compares_shares and self.sizes[1] > MOST_WITH_THRESHOLDS:
             return (
                 f"It has {self.sizes[1]:,} variables here, and can follow a rate that compares a share with "
-                f"at most {_MOST_WITH_THRESHOLDS}. Write a smooth step with tanh."
+                f"at most {MOST_WITH_THRESHOLDS}. Write a smooth step with tanh."
             )
         return in_own_words(self.terms.wrong) or None
 
@@ -116,13 +116,17 @@ class Quenched(Distributions, Derived):
     def cost(self, until: float) -> Cost:
         network, values, variables = self.ground.network, dict(self.params), self.sizes[1]
         rates = [(_is_pull(rule), rule.typical_rate(values)) for rule in self.rules.rules]
-        own, pull = (sum(rate for on_link, rate in rates if on_link == wanted) for wanted in (False, True))
+        own = sum(rate for is_pull, rate in rates if not is_pull)
+        pull = sum(rate for is_pull, rate in rates if is_pull)
         pull *= self.ground.typical_weight
         own *= 1 + self.slots.count - len(self.rules.states)  # a stage is left faster than its state
         fastest = 2 * (own + pull * network.degree_counts.size) * until
-        evaluations = 300 + min(fastest, 25 * fastest**0.5) + fastest / 2000 + 1500 * self.depends_on_time
+        evaluations = 300 + min(fastest, 25 * fastest**0.5) + fastest / 2000
+        if self.depends_on_time:
+            evaluations += 1500
         each = 4e-5 + 1e-8 * variables + 2e-9 * self.slots.count * network.links
-        each *= 20 if Feature.SHARES in self.rules.features and self.compares_shares else 1
+        if Feature.SHARES in self.rules.features and self.rates.compares_shares:
+            each *= 20
         return Cost(variables, evaluations * each, 8.0 * _VECTORS * variables + 40.0 * network.links)
 
     def counting(self, states: tuple[str, ...]) -> Self:
@@ -142,14 +146,14 @@ class Quenched(Distributions, Derived):
     def check(self, **values: float) -> None:
         super().check(**values)
         self.rules.check(dict(self.params) | values)
-        if not any(rule.readings for rule in self.rules.rules):
-            return
-        other = self.at(**values)
-        if reason := other._rate_objection():
+        if self.rules.has_varying_rates:
+            self.at(**values)._check_varying_rates(values)
+
+    def _check_varying_rates(self, changed: Mapping[str, float]) -> None:
+        if reason := self._rate_objection():
             raise InputError(reason)
-        if self.census and other.rates.shared and (fault := other.fault(0, other.start(self.census))):
-            shown = listing(f"{name} = {value:g}" for name, value in values.items())
-            raise InputError(f"With {shown}, the theory {fault}. Use other values.")
+        if self.census and self.rates.shared and (fault := self.fault(0, self.start(self.census))):
+            raise InputError(f"With {named_values(changed)}, the theory {fault}. Use other values.")
 
     @cached_property
     def _well_mixed(self) -> Closure:
@@ -178,7 +182,8 @@ class Quenched(Distributions, Derived):
 
         time = validated(_Moment, time=time).time
         require_memory(self.cost(time).bytes, "The theory", "Use a smaller network or fewer states.")
-        times = np.linspace(0, time, _SAMPLES if self.depends_on_time else 2)[: None if time else 1]
+        samples = _SAMPLES if self.depends_on_time else 2
+        times = np.linspace(0, time, samples) if time else np.zeros(1)
         try:
             with np.errstate(all="ignore"):
                 (state,) = deque(solved_states(self, self.start(self.initial(None)), times), maxlen=1)

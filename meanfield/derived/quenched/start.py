@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ....core.errors import InputError, listing
-from ....core.rules.kinds import Kind
 from ....core.rules.rule_set import RuleSet
+from ..hidden.census import shares_within_groups
 from .ground import Ground
 
 _SAME = 1e-11
@@ -35,7 +34,9 @@ def first_chances(ground: Ground, rules: RuleSet, census: Mapping[str, Any]) -> 
         chances = np.repeat(shares[:, None], nodes, axis=1)
     else:
         return by_group[:, ground.network.groups.codes]
-    for _ in range(0 if by_group is None else _FITTING_ROUNDS):
+    if by_group is None:
+        return chances
+    for _ in range(_FITTING_ROUNDS):  # iterative proportional fitting, to the shares in each group
         chances *= (by_group / ground.group_means(chances).clip(min=1e-300))[:, ground.network.groups.codes]
         chances /= chances.sum(axis=0)
     return chances
@@ -47,11 +48,4 @@ def _by_group(ground: Ground, rules: RuleSet, census: Mapping[str, Any]) -> np.n
         return None
     if "by group" in census:
         return np.asarray(census["by group"]) * ground.network.nodes / groups.sizes.clip(min=1)
-    names = [str(Kind(state, group)) for state in rules.states for group in groups.names]
-    if not any(name in census for name in names):
-        return None
-    if missing := [name for name in names if name not in census]:
-        raise InputError(
-            f"The start lacks {listing(missing)}. Give a share for each state in each group, or for no group."
-        )
-    return np.reshape([census[name] for name in names], (len(rules.states), -1)).astype(float)
+    return shares_within_groups(census, rules, groups.names)

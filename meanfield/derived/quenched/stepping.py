@@ -100,7 +100,8 @@ class _Stepper:
             self.size = size * min(max(factor, 0.1), growth)
             self._choose_method(min(self.size, longest), fastest)
             if error <= 1:
-                self.time, self.taken = end if size == end - self.time else self.time + size, size
+                self.time = end if size == end - self.time else self.time + size
+                self.taken = size
                 return
             if self.time + self.size == self.time:
                 raise Stalled(STALLS)

@@ -97,7 +97,7 @@ class Terms:
 
 
 def rate_bound(tables: Tables, most_exposed: np.ndarray, has_pairs: bool) -> float:
-    """On the Jacobian's eigenvalues, from the fastest that any node can leave each slot."""
+    """A bound on the Jacobian's eigenvalues, from the fastest that any node can leave each slot."""
     count, pulls = tables.moves.max(initial=0) + 1, tables.pulls
     rates, exposure = np.abs(tables.pull_rates).max(axis=2), most_exposed[pulls[:, 6]]
     pulled = np.zeros((count, pulls[:, :2].max(initial=0) + 1))
@@ -115,9 +115,8 @@ def _parts(reaction: Any, degrees: np.ndarray) -> Iterator[_Part]:
     factor = reaction.factor if isinstance(reaction, Local) else None
     match reaction.reaction if factor else reaction:
         case NodeChange(old, new, rate) if factor and factor.counts:
-            yield _Part(
-                (old,), (new,), False, np.where(degrees == 0, rate * value_if_all(factor, degrees), 0)
-            )
+            without_links = np.where(degrees == 0, rate * value_if_all(factor, degrees), 0)
+            yield _Part((old,), (new,), False, without_links)
             for state in range(factor.class_of.size):
                 each = rate * value_if_all(factor, degrees, state) / np.maximum(degrees, 1)
                 if (each := np.where(degrees > 0, each, 0)).any():

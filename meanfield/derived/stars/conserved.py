@@ -23,7 +23,7 @@ class Conserved:
                 jump[codes[old]] -= 1
                 jump[codes[new]] += 1
         families = connected_components(leads, directed=False)[1]
-        places = table.place * (not rules.changes_links)
+        places = np.zeros_like(table.place) if rules.changes_links else table.place
         self.labels = (families[:, None] * (places[-1] + 1) + places).ravel()
         self._sizes = np.bincount(self.labels)
         kept = [np.repeat(weights, places.size) for weights in null_space(jumps).T]

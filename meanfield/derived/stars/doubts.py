@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ....core.rules.rule_set import RuleSet
-from .forms import adds_links
 from .sheet import Sheet
 
 _NOTABLE = 0.02  # of a state's share
@@ -38,7 +37,7 @@ def doubts(sheets: Sequence[Sheet], rules: RuleSet, state: np.ndarray) -> list[D
                 f"{main.form.window} neighbours of a node"
             )
             found.append(Doubt(text, grave=False))
-    if adds_links(rules):
+    if rules.adds_links:
         ends = main.stars(state).sum(axis=0) * main.table.degree
         crowded = ends[main.table.has_room == 0].sum() / max(ends.sum(), 1e-9)
         if crowded > _CROWDED:

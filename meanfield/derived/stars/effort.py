@@ -17,7 +17,7 @@ _USUAL_LENGTH = 20  # of a run, in units of the slowest rule's time
 
 
 class Effort:
-    """It is counted in evaluations of the derivative. `weight` is the mean weight of the links."""
+    """The work of a solution, in evaluations of the derivative. `weight` is the links' mean weight."""
 
     def __init__(
         self, rules: RuleSet, parameters: Mapping[str, float], forms: Sequence[Form], weight: float | None
@@ -61,7 +61,9 @@ class Effort:
 
     def cost(self, until: float) -> Cost:
         states = self.form.states
-        per_variable = (6e-9 + 6e-9 * states * self.form.is_reduced) * max(len(self.rules.rules), states)
+        guessing = 6e-9 * states if self.form.is_reduced else 0  # of the neighbours that are not followed
+        per_variable = (6e-9 + guessing) * max(len(self.rules.rules), states)
         evaluations = 600 if self.size <= DENSE else min(self._implicit(), self._explicit(until))
-        memory = self.size * (300 + 30 * states + 3000 * self.is_stiff(until))
+        factoring = 3000 if self.is_stiff(until) else 0
+        memory = self.size * (300 + 30 * states + factoring)
         return Cost(self.form.variables, float(evaluations * (2e-5 + self.size * per_variable)), memory)

@@ -28,11 +28,6 @@ def needs_all_neighbours(rules: RuleSet) -> Rule | None:
     return None
 
 
-def adds_links(rules: RuleSet) -> bool:
-    """Whether a node's degree can rise."""
-    return rules.rewires or Feature.JOINING in rules.features
-
-
 @lru_cache(maxsize=32)
 def forms_for(rules: RuleSet, degrees: Degrees, mean: float, window: int | None) -> tuple[Form, ...]:
     """The full table, or a reduced one followed by one half as fine, from which its error is estimated.
@@ -40,15 +35,19 @@ def forms_for(rules: RuleSet, degrees: Degrees, mean: float, window: int | None)
     `degrees` and their `mean` are those of the network at the start. A `window` overrides the usual choice.
     """
     states, joins = len(rules.states), Feature.JOINING in rules.features
-    highest = degrees[-1] + (math.ceil(5 * mean) + 12) * adds_links(rules)
+    # Where nodes gain links, the table has room above the highest degree. A reduced one can afford more.
+    full_room = math.ceil(5 * mean) + 12 if rules.adds_links else 0
+    reduced_room = math.ceil(16 * mean) + 24 if rules.adds_links else 0
+    highest = degrees[-1] + full_room
     if needs_all_neighbours(rules):
         while joins and highest < _ROOM_FOR_JOINING and _full(rules, degrees, highest + 8).variables <= _FULL:
             highest += 8
         return (_full(rules, degrees, highest),)
-    full = _full(rules, degrees, max(highest, _ROOM_FOR_JOINING * joins))
-    if full.variables <= _FULL if window is None else window >= full.window:
+    full = _full(rules, degrees, max(highest, _ROOM_FOR_JOINING) if joins else highest)
+    is_full = full.variables <= _FULL if window is None else window >= full.window
+    if is_full:
         return (full,)
-    highest = max(degrees[-1] + (math.ceil(16 * mean) + 24) * adds_links(rules), full.window)
+    highest = max(degrees[-1] + reduced_room, full.window)
 
     def reduced(window: int, fineness: int) -> Form:
         return Form(states, _spaced(window, highest, fineness) if rules.changes_links else degrees, window)

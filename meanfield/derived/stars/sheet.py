@@ -38,9 +38,8 @@ class Sheet:
 
     def add_change(self, state: np.ndarray, rates: np.ndarray, change: np.ndarray) -> None:
         own = state[self.part]
-        make_moves(
-            self._table, self._plan(own.reshape(self.shape), rates), (own, change[self.part], *_NO_LIST)
-        )
+        plan = self._plan(own.reshape(self.shape), rates)
+        make_moves(self._table, plan, (own, change[self.part], *_NO_LIST))
 
     def jumps(self, stars: np.ndarray, rates: np.ndarray) -> Iterator[Jump]:
         """Those of the centres, with a flux for each row."""
@@ -61,7 +60,8 @@ class Sheet:
             make_moves(self._table, plan, (own, np.zeros(own.size), *lists))
             return Ledger(own, own, *lists)
 
-        _, _, (sources, targets), values, _ = listed(int(listed(1).total[0]))
+        count = int(listed(1).total[0])  # a first pass only counts the moves
+        _, _, (sources, targets), values, _ = listed(count)
         gains = sparse.csc_matrix((values, (targets, sources)), shape=(own.size, own.size))
         return sparse.csc_matrix(gains - sparse.diags(np.bincount(sources, values, own.size)))
 

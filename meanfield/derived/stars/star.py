@@ -13,17 +13,18 @@ from ....core.rules.features import Feature
 from ....core.rules.observables import MEAN_DEGREE
 from ....core.rules.process import Process
 from ... import troughs
-from ...integration import Integrator
-from ..closure import NO_LINKS, USUAL, Closure
+from ...integration import PATIENCE, Integrator
+from ..closure import NO_DIRECTION, NO_LINKS, NO_NEW_WEIGHTS, USUAL, Closure
 from ..derivation import Cost, NetworkFacts
 from ..draws import Draw
 from ..hidden.ability import Ability
 from ..jumps import Jump, Shares
 from ..neighbourhood import Degrees
+from ..rates import MOST_WITH_THRESHOLDS
 from .conserved import Conserved
 from .doubts import doubts, reduction_errors
-from .effort import DENSE, Effort
-from .forms import MOST_VARIABLES, adds_links, forms_for, needs_all_neighbours
+from .effort import Effort
+from .forms import MOST_VARIABLES, forms_for, needs_all_neighbours
 from .sheet import Sheet
 from .starts import after_draw, counted_stars
 from .table import Form
@@ -32,7 +33,6 @@ if TYPE_CHECKING:
     from ...continuation.diagram import Diagram
     from ..equations import Page
 
-_PATIENCE = 300_000  # steps from one sample to the next
 _FLOOR = 1e-10  # well above the solver's error, so that no ratio is taken of that
 
 
@@ -56,7 +56,7 @@ class Star(Closure):
     follows = USUAL | {
         Feature.NEIGHBOURS, Feature.BY_DEGREE, Feature.REWIRING, Feature.CUTTING, Feature.JOINING
     }  # fmt: skip
-    reasons = {Feature.DIRECTION: "It takes each link to act both ways, and these links are directed."}
+    reasons = {Feature.DIRECTION: NO_DIRECTION}
 
     @classmethod
     def objection(cls, process: Process) -> str | None:
@@ -66,7 +66,7 @@ class Star(Closure):
         if not (process.network.links or Feature.JOINING in features):
             return NO_LINKS
         if {Feature.WEIGHTS, Feature.JOINING} <= features:
-            return "It keeps the mean weight fixed, and new links of weight 1 change it."
+            return NO_NEW_WEIGHTS
         star = cls.derive(process)
         if star.size > MOST_VARIABLES:
             rule = needs_all_neighbours(process.rules)
@@ -75,10 +75,10 @@ class Star(Closure):
                 f"It would have {star.size:,} variables, and the limit is {MOST_VARIABLES:,}.{why} Use fewer "
                 "states or lower degrees."
             )
-        if star.compares_shares and star.size > 2 * DENSE:
+        if star.rates.compares_shares and star.size > MOST_WITH_THRESHOLDS:
             return (
                 f"It has {star.size:,} variables here, and can follow a rate that compares a share with at "
-                f"most {2 * DENSE}. Write a smooth step with tanh, or use lower degrees."
+                f"most {MOST_WITH_THRESHOLDS}. Write a smooth step with tanh, or use lower degrees."
             )
         return star.rates.objection(star.usual_degrees())
 
@@ -104,11 +104,6 @@ class Star(Closure):
         return [Sheet(form, self.rates, x, self.floor) for form, x in zip(self.forms, firsts, strict=False)]
 
     @cached_property
-    def compares_shares(self) -> bool:
-        """If so, all stars are stiffly tied together, and the solver needs the whole Jacobian."""
-        return any(factor.compares_shares for factor in self.rates.shared.values())
-
-    @cached_property
     def effort(self) -> Effort:
         return Effort(self.rules, dict(self.params), self.forms, self.facts.mean_weight)
 
@@ -119,14 +114,14 @@ class Star(Closure):
 
     @cached_property
     def stiff(self) -> bool:  # pyright: ignore[reportIncompatibleVariableOverride]
-        return self.compares_shares or self.effort.is_stiff()
+        return self.rates.compares_shares or self.effort.is_stiff()
 
     def own_solution(self, state: np.ndarray, times: np.ndarray) -> Iterator[np.ndarray] | None:
         """By the general solvers, but the length of this very run tells whether it is stiff."""
-        stiff = self.compares_shares or self.effort.is_stiff(float(times[-1] - times[0]))
+        stiff = self.rates.compares_shares or self.effort.is_stiff(float(times[-1] - times[0]))
         if stiff == self.stiff:
             return None
-        integrator = Integrator(self.with_members(stiff=stiff), *self.accuracy, _PATIENCE, lazy=True)
+        integrator = Integrator(self.with_members(stiff=stiff), *self.accuracy, PATIENCE, lazy=True)
         return troughs.follow(integrator, state, times)
 
     def cost(self, until: float) -> Cost:
@@ -142,7 +137,7 @@ class Star(Closure):
                 f"followed, picked at random{merged}. A table half as fine is solved beside it to estimate "
                 "the error, which is reported if it is over 2%."
             )
-        if adds_links(self.rules):
+        if self.rules.adds_links:
             sentences.append(f"Degrees go up to {form.degrees[-1]}.")
         return " ".join(sentences)
 
@@ -183,7 +178,7 @@ class Star(Closure):
         return main.jumps(stars, self._rates(time, main, stars.ravel()))
 
     def sparse_jacobian(self, time: float, state: np.ndarray) -> sparse.csc_matrix | None:
-        if self.compares_shares:
+        if self.rates.compares_shares:
             return None
         state = np.ascontiguousarray(state, float)
         blocks = [sheet.generator(state, self._rates(time, sheet, state)) for sheet in self.sheets]
@@ -243,7 +238,10 @@ class Star(Closure):
         return Closure.bifurcate(self.with_members(checked=False), ranges, start=start, **keywords)
 
     def require_generations(self) -> None:
-        raise InputError(_NO_R0)
+        raise InputError(
+            "The theory star is not linear in the cases however rare they are, so it gives no reproduction "
+            "number. Use degree-pair or pair."
+        )
 
     @property
     def has_outbreak_chance(self) -> bool:
@@ -256,9 +254,3 @@ class Star(Closure):
         from .printing import write_stars  # sympy takes a while to import
 
         write_stars(page)
-
-
-_NO_R0 = (
-    "The theory star is not linear in the cases however rare they are, so it gives no reproduction number. "
-    "Use degree-pair or pair."
-)

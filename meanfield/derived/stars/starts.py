@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import gammaln, xlog1py, xlogy
 
 from ....core.rules.rule_set import RuleSet
+from ..arcs import arcs_from_links
 from ..draws import Draw
 from .table import Table
 
@@ -25,8 +26,7 @@ def counted_stars(
     reached = ends / ends.sum() if ends.sum() > 0 else nodes
     arcs = np.outer(reached, reached)
     if sum(census.get(name, np.nan) for name in rules.links) > 0:
-        for name, (a, b) in rules.links.items():
-            arcs[a, b] = arcs[b, a] = census[name] / (1 + (a != b))
+        arcs = arcs_from_links(rules, census)
     if rules.changes_links:
         if "degrees now" in census:
             laws = list(np.reshape(census["degrees now"], (-1, nodes.size)).T)

@@ -37,14 +37,13 @@ class WalkerPairs(WalkerFlow):
             if rule.readings and rule.rate.local:
                 return (
                     f"The rule {quote(rule.text)} reads k or n, and this theory knows only pairs. "
-                    "Write it as a "
-                    "rule on two walkers, or use node."
+                    "Write it as a rule on two walkers, or use node."
                 )
         return super().objection(process)
 
     @cached_property
     def shape(self) -> tuple[int, ...]:
-        """Of the torus of separations."""
+        """The sides of the torus on which separations are followed."""
         torus = self.walkers.torus or ()
         return (reach_on(torus),) * len(torus)
 
@@ -119,10 +118,8 @@ class WalkerPairs(WalkerFlow):
     def panel(self, state: np.ndarray) -> np.ndarray:
         """As the model counts it: the pairs along an axis, and then the same if they were independent."""
         along = self.pairs(state)[..., : separations(self.walkers.torus)]
-        counted, means = (
-            np.einsum("ax,by,xyr->abr", self.merging, self.merging, along),
-            self.merging @ self.totals(state),
-        )
+        counted = np.einsum("ax,by,xyr->abr", self.merging, self.merging, along)
+        means = self.merging @ self.totals(state)
         independent = np.broadcast_to(np.outer(means, means)[..., None], counted.shape)
         return self.density**2 * np.array([counted, independent])
 

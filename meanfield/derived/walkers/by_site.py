@@ -47,7 +47,7 @@ class OnSites(WalkerFlow):
                 flux *= self.density * table[partner]
             if step.rule.readings and (local := step.rule.rate.local):
                 means = dict(zip(self.process.rules.states, self.density * self.merging @ table, strict=True))
-                partner = (*step.rule.before, None)[1]
+                partner = step.rule.before[1] if len(step.rule.before) == 2 else None
                 flux *= mean_on_sites(local, dict(self.params), means, self.degrees, partner)
             if step.hops:
                 hopping[step.before[0]] += flux
@@ -144,8 +144,7 @@ class WalkersBySite(OnSites):
         rates = [x.typical_rate(values) * (crowded if x.before[1:] else 1) for x in self.process.rules.rules]
         evaluations = 300 + 2 * sum(rates) * until * self.hidden.count / len(self.process.rules.states)
         averaged = sum(bool(x.rule.readings and x.rule.rate.local) for x in self.steps)
-        each = 1e-4 + 5e-9 * (
-            sites * (len(self.steps) + 100 * averaged) + self.hidden.count * self.network.arcs
-        )
+        operations = sites * (len(self.steps) + 100 * averaged) + self.hidden.count * self.network.arcs
+        each = 1e-4 + 5e-9 * operations
         variables = self.hidden.count * sites
         return Cost(variables, evaluations * each, 8.0 * (24 * variables + sites * len(self.steps)))

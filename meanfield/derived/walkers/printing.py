@@ -25,10 +25,9 @@ class _Page(Notation):
         rate = self.rate(rule.rate)
         if rule.readings and rule.rate.local:
             rate = self.symbol(f"E[{rule.rate.text}]", rf"\mathrm{{E}}\left[{latex_rate(rule.rate)}\right]")
-        group = rule.subject.kinds[0].group
-        return (
-            rate * self.symbol(f"(i in {group})", rf"\mathbf{{1}}_{{{latex_word(group)}}}") if group else rate
-        )
+        if group := rule.subject.kinds[0].group:
+            return rate * self.symbol(f"(i in {group})", rf"\mathbf{{1}}_{{{latex_word(group)}}}")
+        return rate
 
     def walkers(self, *codes: int, tail: str = "", spread: bool = False) -> Any:
         names = [self.states[code] for code in codes]

@@ -30,11 +30,11 @@ class Step(NamedTuple):
         return isinstance(self.rule.effect, Hop)
 
     def gains(self, size: int) -> np.ndarray:
-        """In the number of walkers of each hidden state."""
+        """What it adds to the number of walkers in each hidden state."""
         return np.bincount(self.after, minlength=size) - np.bincount(self.before, minlength=size)
 
     def pair_gains(self, size: int) -> np.ndarray:
-        """In the ordered pairs among the walkers that take part."""
+        """What it adds to the ordered pairs among the walkers that take part."""
         before, after = (np.bincount(walkers, minlength=size) for walkers in (self.before, self.after))
         return np.outer(after, after) - np.diag(after) - np.outer(before, before) + np.diag(before)
 

@@ -102,10 +102,9 @@ class WalkerFlow(Flow, Derived):
 
     @cached_property
     def gains(self) -> np.ndarray:
-        """By hidden state and step."""
-        return (
-            np.array([x.gains(self.hidden.count) for x in self.steps], float).reshape(-1, self.hidden.count).T
-        )
+        """What each step (columns) adds to the number of walkers in each hidden state."""
+        size = self.hidden.count
+        return np.array([step.gains(size) for step in self.steps], float).reshape(-1, size).T
 
     @cached_property
     def shared(self) -> dict[Rule, SharedFactor]:
@@ -115,19 +114,18 @@ class WalkerFlow(Flow, Derived):
 
     @cached_property
     def _constant_rates(self) -> np.ndarray:
-        values = dict(self.params)
-        rates = [
-            x.stage_rate
-            if isinstance(x.rule.clock, After)
-            else 1
-            if x.rule.readings
-            else x.rule.rate.evaluate(values)
-            for x in self.steps
-        ]
+        values, rates = dict(self.params), []
+        for step in self.steps:
+            if isinstance(step.rule.clock, After):
+                rates.append(step.stage_rate)
+            elif step.rule.readings:  # the constants are in the factors that vary
+                rates.append(1)
+            else:
+                rates.append(step.rule.rate.evaluate(values))
         return np.array(rates, float)
 
     def rates(self, time: float, totals: np.ndarray) -> np.ndarray:
-        """Of each step, but for the factor that reads a site. `totals` are by hidden state."""
+        """The rate of each step, without any factor that reads a site. `totals` are by hidden state."""
         if not self.shared:
             return self._constant_rates
         factors = {rule: factor.value(time, self.merging @ totals) for rule, factor in self.shared.items()}
@@ -135,7 +133,7 @@ class WalkerFlow(Flow, Derived):
 
     @abstractmethod
     def totals(self, state: np.ndarray) -> np.ndarray:
-        """Of each hidden state."""
+        """The walkers in each hidden state, over the number of all at the start."""
 
     @abstractmethod
     def own_start(self, census: Mapping[str, Any]) -> np.ndarray: ...
@@ -181,7 +179,9 @@ class WalkerFlow(Flow, Derived):
         return sorted(stops | {time for time, _ in self._moments() if start <= time <= end})
 
     def after_switch(self, time: float, state: np.ndarray) -> np.ndarray:
-        for rule in (rule for moment, rule in self._moments() if moment == time):
+        for moment, rule in self._moments():
+            if moment != time:
+                continue
             clock = rule.clock
             assert isinstance(clock, Once)
             own, steps = self._own(state), [step for step in self.all_steps if step.rule is rule]
