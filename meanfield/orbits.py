@@ -23,6 +23,7 @@ Start = Mapping[str, Any] | None
 
 _TRANSIENT = 300
 _NUDGE = 1e-8
+_KEPT = 120  # points of each orbit in a diagram
 
 
 class _Length(Parameters):
@@ -85,8 +86,8 @@ def orbit_diagram(theory: Map, ranges: Mapping[str, Any], start: Start) -> Pictu
         raise InputError("Give the range of one parameter, as in orbit_diagram(beta=(1, 4)).")
     ((key, (low, high)),) = checked_ranges(theory, ranges).items()
     values = np.linspace(low, high, 500)
-    orbits = [_orbit(theory.at(**{key: value}), 119, start) for value in values.tolist()]
-    dots = curve("orbit", values.repeat(120), np.concatenate([orbit for _, orbit, _ in orbits]), "dots")
+    orbits = [_orbit(theory.at(**{key: value}), _KEPT - 1, start) for value in values.tolist()]
+    dots = curve("orbit", values.repeat(_KEPT), np.concatenate([orbit for _, orbit, _ in orbits]), "dots")
     return Picture(chart(key, orbits[0][0], [dots]))
 
 

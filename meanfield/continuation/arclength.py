@@ -104,7 +104,11 @@ def settle(curve: Curve, guess: np.ndarray, heading: np.ndarray) -> Knot | None:
     return None
 
 
-def follow(curve: Curve, start: Knot, watch: Watch = id) -> tuple[list[Knot], str]:
+def _unwatched(knot: Knot) -> None:
+    pass
+
+
+def follow(curve: Curve, start: Knot, watch: Watch = _unwatched) -> tuple[list[Knot], str]:
     """The knots from `start` along its tangent, and how it ended.
 
     That is 'left', 'closed', 'arrived', 'stalled' or 'endless'. When it has left the region,
@@ -136,7 +140,9 @@ def follow(curve: Curve, start: Knot, watch: Watch = id) -> tuple[list[Knot], st
     return knots, "endless"
 
 
-def both_ways(curve: Curve, start: Knot, watch: Watch = id) -> tuple[list[Knot], list[tuple[Knot, str]]]:
+def both_ways(
+    curve: Curve, start: Knot, watch: Watch = _unwatched
+) -> tuple[list[Knot], list[tuple[Knot, str]]]:
     """The whole curve through `start`, in order, and each end with its reason."""
     forward, reason = follow(curve, start, watch)
     if reason == "closed":

@@ -42,7 +42,10 @@ def bifurcate(theory: Theory, ranges: Mapping[str, Any], start: Mapping[str, Any
             "Choose another theory."
         )
     with np.errstate(all="ignore"):
-        diagram = (_in_one if len(checked) == 1 else _in_two)(theory, checked, guesses)
+        if len(checked) == 1:
+            diagram = _in_one_parameter(theory, checked, guesses)
+        else:
+            diagram = _in_two_parameters(theory, checked, guesses)
     for failure in diagram.failures:
         warnings.warn(failure, stacklevel=3)
     return diagram
@@ -86,7 +89,7 @@ def _explored(theory: Theory, ranges: Ranges, guesses: list[np.ndarray]) -> Expl
     return explorer
 
 
-def _in_one(theory: Theory, ranges: Ranges, guesses: list[np.ndarray]) -> Diagram:
+def _in_one_parameter(theory: Theory, ranges: Ranges, guesses: list[np.ndarray]) -> Diagram:
     explorer = _explored(theory, ranges, guesses)
     problem = explorer.problem
     if not explorer.branches:
@@ -99,7 +102,7 @@ def _in_one(theory: Theory, ranges: Ranges, guesses: list[np.ndarray]) -> Diagra
     return Diagram(ranges, explorer.branches, points, _few(explorer.failures), headline, notes)
 
 
-def _in_two(theory: Theory, ranges: Ranges, guesses: list[np.ndarray]) -> Diagram:
+def _in_two_parameters(theory: Theory, ranges: Ranges, guesses: list[np.ndarray]) -> Diagram:
     """Find bifurcations along three lines in each direction, and follow each one through the plane."""
     seeds, failures, notes, explored = [], [], [], False
     for along, across in (tuple(ranges), tuple(ranges)[::-1]):
@@ -115,9 +118,8 @@ def _in_two(theory: Theory, ranges: Ranges, guesses: list[np.ndarray]) -> Diagra
                     places = [point.u[-1] if name == along else at for name in ranges]
                     seeds.append((point.kind, line.problem.state(point.u), places))
     if not explored:
-        raise InputError(
-            f"No steady states could be followed. {''.join([*notes, *failures][:1])} Try other ranges."
-        )
+        cause = next(iter(notes + failures), "")
+        raise InputError(f"No steady states could be followed. {cause} Try other ranges.")
     problem = DenseStates(theory, ranges, [guesses[0], *(state for _, state, _ in seeds)])
     traced: list[tuple[str, list[arclength.Knot]]] = []
     branches, points = [], []

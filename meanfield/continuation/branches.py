@@ -107,7 +107,7 @@ class Explorer:
                 self._switch(number)
 
     def _without_degenerate_ends(self, knots: list[Knot], ends: list[tuple[Knot, str]]) -> list[Knot]:
-        """Note those, and report any other end at which continuation gave up. A closed branch has none."""
+        """Cut off and note each degenerate end, and report any other at which continuation gave up."""
         for knot, reason in ends[::-1]:
             if not knots:
                 break
@@ -195,6 +195,7 @@ def end_failures(problem: SteadyStates, ends: list[tuple[Knot, str]]) -> list[st
 
 def place(problem: SteadyStates, u: np.ndarray) -> str:
     first = list(problem.observe(u).items())[:3]
+    # Adding 0 turns a -0.0 from rounding into 0.0.
     observed = ", ".join(f"{name} = {round(value, 9) + 0:.4g}" for name, value in first)
     parameters = ", ".join(f"{name} = {value:.6g}" for name, value in problem.parameters(u).items())
     return f"{parameters} ({observed})"

@@ -93,7 +93,8 @@ class DenseStates(SteadyStates):
         return Critical(u, self.spectrum(self.jacobian(u))[0][rank] if values[rank].imag else values[rank])
 
     def is_crossed(self, a: Knot, b: Knot) -> bool:
-        return len({np.linalg.slogdet(np.vstack((k.jacobian, b.u - a.u)))[0] for k in (a, b)}) > 1
+        signs = {np.linalg.slogdet(np.vstack((knot.jacobian, b.u - a.u)))[0] for knot in (a, b)}
+        return len(signs) > 1
 
     def across(self, u: np.ndarray, tangent: np.ndarray) -> np.ndarray:
         plane = np.linalg.svd(self.jacobian(u))[2][-2:]
@@ -121,9 +122,8 @@ class DenseStates(SteadyStates):
                 largest = np.abs(matrix).sum(axis=1).max()
                 pace = largest / patience if pace is None else pace / 1.6
                 move = np.linalg.lstsq(pace * np.eye(self.size) - matrix, residual)[0]
-                u = u + np.append(
-                    move * min(1, 0.3 / max(np.abs(move).max(), 1e-300)), np.zeros(len(self.ranges))
-                )
+                damping = min(1, 0.3 / max(np.abs(move).max(), 1e-300))
+                u = u + np.append(move * damping, np.zeros(len(self.ranges)))
                 if np.abs(move).max() < self.precision and np.abs(residual).max() <= 1e-9 * largest:
                     if self.inside(u):
                         yield u

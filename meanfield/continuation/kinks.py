@@ -41,7 +41,7 @@ class Kink:
         invasion, present = self._invasion(noise), ~self.empty
         start = present * self.jacobian.by_state(present * self.equations.probes[0])
         if norm(start) > 10 * noise * np.sqrt(present.sum()):
-            own = self.jacobian.leading(start, present.__mul__)
+            own = self.jacobian.leading(start, lambda change: present * change)
             if own.value.real > max(invasion.value.real, 10 * noise):
                 return own
         return invasion

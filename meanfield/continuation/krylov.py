@@ -1,6 +1,7 @@
 """A large flow's Jacobian, known only by what it does to a vector: linear systems and the leading mode."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -52,7 +53,7 @@ class Equations:
         return rate or 1.0
 
     def rough_inverse(self, jacobian: "Linearisation", pace: float) -> Operator:
-        """Of the Jacobian less `pace`. One that was made nearby will do."""
+        """A preconditioner for the Jacobian less `pace`. The last one is reused if it was made nearby."""
         pace += 1e-4 * self.fastest  # the stiff part may keep sums, and so be singular
         if self._last:
             u, last_pace, inverse = self._last
@@ -64,7 +65,8 @@ class Equations:
         else:
             if part is None:  # the length of each row, from its products with random vectors
                 part = np.sqrt(np.mean([jacobian.by_state(probe) ** 2 for probe in self.probes], axis=0))
-            inverse = (-1 / (np.abs(part) + np.abs(part).mean() / 2 + pace)).__mul__
+            diagonal = -1 / (np.abs(part) + np.abs(part).mean() / 2 + pace)
+            inverse = partial(np.multiply, diagonal)
         self._last = jacobian.u, pace, inverse
         return inverse
 

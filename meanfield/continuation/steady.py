@@ -11,7 +11,8 @@ from ...core.errors import InputError
 from ..theory import Flow, Map, Theory
 from .arclength import Curve, Knot
 
-_FAR = 50
+_FAR = 50  # typical sizes, beyond which a branch has left the diagram
+_ANOTHER_TIME = 1.2345  # no round number, so that it is not a period of any forcing
 
 CONTINUUM = "it is one of a continuum of steady states"
 
@@ -69,9 +70,8 @@ class SteadyStates(Curve):
             change = self.change(state, places) / self.scale
             if np.isfinite(change).all() and change.any():
                 changes.append(change / np.linalg.norm(change))
-                if not np.allclose(
-                    change, self.change(state, places, 1.2345) / self.scale, rtol=1e-12, atol=0
-                ):
+                later = self.change(state, places, _ANOTHER_TIME) / self.scale
+                if not np.allclose(change, later, rtol=1e-12, atol=0):
                     raise InputError(
                         "The theory depends on time, so it has no steady states. Turn its forcing off."
                     )

@@ -28,8 +28,8 @@ class NullModel(Flow):
     def equations(self, latex: bool = False) -> str:
         if latex:
             return (
-                rf"\frac{{d\rho}}{{dt}} = 2 R \rho - {2 * self.kurtosis:g} \gamma \rho^2, \quad \rho = "
-                rf"\langle |u|^2 \rangle"
+                rf"\frac{{d\rho}}{{dt}} = 2 R \rho - {2 * self.kurtosis:g} \gamma \rho^2, "
+                r"\quad \rho = \langle |u|^2 \rangle"
             )
         return f"d rho/dt = 2 R rho - {2 * self.kurtosis:g} gamma rho^2, where rho is the mean of |u|^2."
 

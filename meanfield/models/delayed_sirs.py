@@ -194,9 +194,9 @@ class DelayedMap(Map):
                 rf"i_k(t+1) = {chance} \Big(P_k - \sum_{{j < \tau_I + \tau_R}} i_k(t-j)\Big), \quad "
                 r"q = \sum_k \frac{k}{\langle k \rangle} \sum_{j < \tau_I} i_k(t-j)"
             )
+        chance = "mu q" if linear else "(1 - (1 - mu q)^k)"
         return (
-            f"i_k(t+1) = {'mu q' if linear else '(1 - (1 - mu q)^k)'} (P(k) - sum of i_k(t-j) over j < "
-            f"tau_i + tau_r)\n"
+            f"i_k(t+1) = {chance} (P(k) - sum of i_k(t-j) over j < tau_i + tau_r)\n"
             "q = sum of k i_k(t-j) / <k> over all k and j < tau_i\n"
             "i_k is the share of all nodes that have degree k and were just infected."
         )

@@ -82,15 +82,17 @@ class FiniteAlpha(Map):
     def equations(self, latex: bool = False) -> str:
         limit = isinstance(self, Limit)
         if latex:
-            return r"\rho' = g(1 - e^{-\beta \rho}), \quad g(q) = \sum_s s \, n_s(q) " + (
-                r"\quad (s < \infty)" if limit else r"(1 - \alpha)^s"
+            weight = r"\quad (s < \infty)" if limit else r"(1 - \alpha)^s"
+            return r"\rho' = g(1 - e^{-\beta \rho}), \quad g(q) = \sum_s s \, n_s(q) " + weight
+        if self.side:
+            clusters = (
+                "n(s), the clusters of size s for each site, is tabulated by the method of Newman and Ziff."
             )
-        clusters = (
-            "n(s), the clusters of size s for each site, is tabulated by the method of Newman and Ziff."
-            if self.side
-            else "That is q (1-alpha) sum of P(k) u^k, where u = 1 - q + q (1-alpha) sum of k P(k) u^(k-1) "
-            "/ <k>."
-        )
+        else:
+            clusters = (
+                "That is q (1-alpha) sum of P(k) u^k, "
+                "where u = 1 - q + q (1-alpha) sum of k P(k) u^(k-1) / <k>."
+            )
         if not (limit or self.side):
             clusters += "\nA giant cluster with a share G of the N sites adds G exp(-alpha G N)."
         weight = " over finite s, with alpha = 0" if limit else " (1-alpha)^s"

@@ -25,10 +25,8 @@ class WalkerPairs(Map):
         near, line = np.arange(side // 2 + 1), np.zeros((side // 2 + 1,) * 2)
         for step in (1, -1):
             np.add.at(line, (near, np.minimum((near + step) % side, -(near + step) % side)), 1)
-        once = (
-            sparse.csr_array(sparse.eye_array(near.size**2) + sparse.kronsum(sparse.coo_array(line), line))
-            / 5
-        )
+        stays, steps = sparse.eye_array(near.size**2), sparse.kronsum(sparse.coo_array(line), line)
+        once = sparse.csr_array(stays + steps) / 5
         return once @ once
 
     def start(self, census: Mapping[str, Any]) -> np.ndarray:
@@ -76,8 +74,7 @@ class WalkerPairs(Map):
         if latex:
             return (
                 r"F(z) = 1 - (1 + v z)^{-1/v}, \quad z = \frac{P_{0I}(0)}{n_0} \frac{P_{aI}(r)}{n_a n_I}, "
-                r"\quad "
-                r"v = \frac{P_{II}(0)}{n_I^2} - 1"
+                r"\quad v = \frac{P_{II}(0)}{n_I^2} - 1"
             )
         return (
             "n(a) is the density of walkers with counter a, and P(a,b,r) that of pairs at separation r.\n"

@@ -25,7 +25,7 @@ class WalkerTheory(Theory):
 
     @property
     def crowding(self) -> float:
-        """M/V"""
+        """M/V, the number of walkers for each site."""
         return self.params.walkers / self.params.sites
 
     def equations(self, latex: bool = False) -> str:
