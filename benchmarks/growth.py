@@ -2,16 +2,17 @@
 
 The CPU time of a step, and the peak memory of building and stepping a model, at ten times a size over that at
 the size. A ratio above 10 comes from leaving the processor's cache. A larger field also holds higher bursts,
-which shorten its solver's steps.
+which shorten its solver's steps. So the second table compares single steps of the solver, on one thread.
 """
 
 import tracemalloc
 from functools import partial
 from typing import Any
 
-from harness import header, rates, ratio, row
+from harness import compare, header, rates, ratio, row
 
 import micromacro as mm
+from micromacro.spaces import CGLField
 
 NODES = {"network.nodes": 10**5}, {"network.nodes": 10**6}
 CASES = {
@@ -37,6 +38,22 @@ def built(name: str, changes: dict[str, Any]) -> tuple[Any, float]:
     return model, peak
 
 
+def solver_steps(field: CGLField, duration: float, seed: int) -> int:
+    before = field._stepper.steps
+    field.advance(duration)
+    return field._stepper.steps - before
+
+
+def compare_fields() -> None:
+    small = CGLField.random(128, rng=1, side=15, threads=1)
+    large = CGLField.random(400, rng=1, side=47, threads=1)
+    for field in (small, large):
+        field.advance(2)  # into the chaotic state
+    header("first", "second", "first, solver steps a second", "second", "ratio", "target")
+    rivals = [partial(solver_steps, small, 1), partial(solver_steps, large, 0.05)]
+    compare("128 points, side 15", "400 points, side 47", rivals, "14 or less")
+
+
 def main() -> None:
     header("scenario", "larger size", "time", "memory", "peak at the larger, MB")
     for name, (small, large) in CASES.items():
@@ -45,6 +62,8 @@ def main() -> None:
         fast, slow = rates([partial(steps, few), partial(steps, many)], rounds=3)
         size = ", ".join(f"{key} {value:,}" for key, value in large.items() if key != "every")
         row(name, size, ratio(fast, slow), f"{more / less:.1f}", f"{more / 1e6:.0f}")
+    print()
+    compare_fields()
 
 
 if __name__ == "__main__":

@@ -2,6 +2,10 @@
 
 Events per CPU second of `adaptive-sirs` at its defaults, in the endemic state, sampled every 100 time units.
 EoN runs `fast_SIS` on the fixed starting graph, at beta 0.1 and gamma 1.
+
+In the quiet case exactly 100 nodes are ill at any size: each passes its illness on and recovers in one event,
+while its neighbours rewire away. The last row sets the default beside `algorithm="thinning"`, which tries
+every link.
 """
 
 import statistics
@@ -22,6 +26,15 @@ def settled(nodes: int) -> Any:
     return model
 
 
+def quiet(nodes: int, algorithm: str = "auto") -> Any:
+    rules = ["S + I -> I + S @ 0.1", "S + I -> S + S @ 0.1 rewire"]
+    network = {"kind": "erdos-renyi", "nodes": nodes, "mean_degree": 20}
+    initial = {"S": 1, "I": {"count": 100}}
+    model = mm.RuleModel(rules, network, initial, every=10, rng=1, algorithm=algorithm)
+    model.step()
+    return model
+
+
 def ours(model: Any, steps: int, seed: int) -> int:
     before = model.population.firings
     for _ in range(steps):
@@ -34,16 +47,20 @@ def main() -> None:
     graph = mm.load("adaptive-sirs").model(rng=1).network.to_networkx()
     rivals = [partial(ours, small, 200), partial(eon, graph, 0.1, 0.5, 10), partial(ours, large, 2)]
     fast, slow, big = rates(rivals, rounds=5)
+    cases = (quiet(10_000), 50), (quiet(1_000_000), 50), (quiet(1_000_000, "thinning"), 1)
+    few, many, thinned = rates([partial(ours, model, steps) for model, steps in cases], rounds=5)
     header("comparison", "first, events a second", "second", "ratio", "target")
-    for what, other, target in (
-        ("1e4 nodes; EoN", slow, "50 or more"),
-        ("1e4 nodes; 1e6 nodes", big, "4 or less"),
+    for what, first, second, target in (
+        ("1e4 nodes; EoN", fast, slow, "150 or more"),
+        ("1e4 nodes; 1e6 nodes", fast, big, "4 or less"),
+        ("quiet, 1e4 nodes; 1e6 nodes", few, many, "far below 100"),
+        ("quiet, 1e6 nodes; thinning", many, thinned, ""),
     ):
         row(
             what,
-            f"{statistics.median(fast):.2g}",
-            f"{statistics.median(other):.2g}",
-            ratio(fast, other),
+            f"{statistics.median(first):.2g}",
+            f"{statistics.median(second):.2g}",
+            ratio(first, second),
             target,
         )
 

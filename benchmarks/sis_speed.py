@@ -2,9 +2,12 @@
 
 State changes per CPU second on one Erdős-Rényi graph of 1e5 nodes and mean degree 10, at gamma = 1. Our time
 includes building the Mesa model and collecting node and link shares once per time unit. EoN's `fast_SIS`
-records every event, which we do not. Neither includes building the graph. Near the threshold about 40% of
-our time goes to sampling, so a larger `every` is faster still. The endemic case has beta 0.3 and 10% infected
-at first, until t = 10; near the threshold these are 0.101, 0.5% and 200.
+records every event, which we do not. Neither includes building the graph. The endemic case has beta 0.3 and
+10% infected at first, until t = 10; near the threshold these are 0.101, 0.5% and 200.
+
+The second target is missed. A sample there comes after only about 1,400 events, so counting links takes 19%
+of our time, and Python and Mesa's collector 25%. The other 56% is the active list, whose costliest
+instructions wait for memory. A larger `every` is faster.
 """
 
 import statistics
@@ -19,7 +22,7 @@ import micromacro as mm
 
 CASES = {  # beta, share infected at first, end time, target
     "endemic": (0.3, 0.1, 10, 300),
-    "near threshold": (0.101, 0.005, 200, 200),
+    "near threshold": (0.101, 0.005, 200, 400),
 }
 REPEATS = 20  # our runs are too short to time singly
 

@@ -1,8 +1,10 @@
 """The `micromacro` command. Each subcommand imports what it needs, so `list` and `--help` are instant."""
 
+import gc
 import io
 import sys
 import warnings
+from importlib import import_module
 from typing import NoReturn
 
 import typer
@@ -11,6 +13,9 @@ from ..core.errors import InputError
 from . import app as page
 from . import bifurcate, browse, movie, network, reproduce, run, sweep, teach, threshold
 from .output import printable
+
+_OWN_PROCESS = "the command has a process of its own"
+_SIMULATING = ("run", "sweep", "bifurcate", "threshold")
 
 app = typer.Typer(
     help="State the rules once. Get the agents, the theory, and where they part.",
@@ -48,9 +53,19 @@ def _version(asked: bool) -> None:
 
 @app.callback()
 def _options(
+    context: typer.Context,
     _: bool = typer.Option(False, "--version", callback=_version, is_eager=True, help="Show the version."),
 ) -> None:
-    pass
+    if context.obj == _OWN_PROCESS and context.invoked_subcommand in _SIMULATING:
+        _import_the_libraries()
+
+
+def _import_the_libraries() -> None:
+    """Their objects last to the end, so the garbage collector need never look at them."""
+    gc.disable()
+    import_module("..scenarios.loading", __package__)
+    gc.freeze()
+    gc.enable()
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -60,7 +75,7 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _warn
-            app(arguments, prog_name="micromacro")
+            app(arguments, prog_name="micromacro", obj=_OWN_PROCESS if arguments is None else None)
     except InputError as error:
         _refuse(str(error))
     except MemoryError:

@@ -91,7 +91,7 @@ class RuleSet:
     def rewires(self) -> bool:
         return Feature.REWIRING in self.features
 
-    @property
+    @cached_property
     def changes_link_count(self) -> bool:
         """Whether the number of links can change."""
         return not self.features.isdisjoint({Feature.CUTTING, Feature.JOINING})

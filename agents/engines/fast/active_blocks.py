@@ -44,8 +44,9 @@ def draw_block(
         state, height = clocks.states[pick], draw * clocks.rates[pick]
         block.times[i], block.picks[i], block.ranks[i], block.heights[i] = time, pick, rank, height
         block.slots[i] = (height - clocks.node_rates[pick]) / clocks.link_bounds[state]
-        # Most entries will still be there at their turn, so their links can be fetched now.
-        block.guesses[i] = lists.entries[as_long_index(clocks.starts[pick] + rank)]
+        # Most entries will still be there at their turn, so their links can be fetched now. A proposal for
+        # the node itself reads no link, and guesses node 0, which is in the cache by then.
+        block.guesses[i] = lists.entries[as_long_index(clocks.starts[pick] + rank)] * (block.slots[i] >= 0)
         prefetch(adjacency.offsets, block.guesses[i])
         drawn += 1
     return drawn, time, stream
@@ -105,6 +106,7 @@ def apply_block(
             if new_a != a:
                 fits = change(first, a, new_a, list_id, rank, time, nodes, lists, clocks)
             if new_b != b:
+                prefetch(offsets, second)  # it may be picked before this block ends
                 list_id = as_index(b * lists.widths.size + lists.classes[second])
                 if lists.modes[b] == FINDABLE:
                     rank = lists.places[second]
