@@ -14,9 +14,6 @@ from . import app as page
 from . import bifurcate, browse, movie, network, reproduce, run, sweep, teach, threshold
 from .output import printable
 
-_OWN_PROCESS = "the command has a process of its own"
-_SIMULATING = ("run", "sweep", "bifurcate", "threshold")
-
 app = typer.Typer(
     help="State the rules once. Get the agents, the theory, and where they part.",
     no_args_is_help=True,
@@ -53,19 +50,9 @@ def _version(asked: bool) -> None:
 
 @app.callback()
 def _options(
-    context: typer.Context,
     _: bool = typer.Option(False, "--version", callback=_version, is_eager=True, help="Show the version."),
 ) -> None:
-    if context.obj == _OWN_PROCESS and context.invoked_subcommand in _SIMULATING:
-        _import_the_libraries()
-
-
-def _import_the_libraries() -> None:
-    """Their objects last to the end, so the garbage collector need never look at them."""
-    gc.disable()
-    import_module("..scenarios.loading", __package__)
-    gc.freeze()
-    gc.enable()
+    pass
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -75,11 +62,25 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _warn
-            app(arguments, prog_name="micromacro", obj=_OWN_PROCESS if arguments is None else None)
+            if arguments is None and _will_simulate(sys.argv[1:]):  # the process is the command's own
+                _import_the_libraries()
+            app(arguments, prog_name="micromacro")
     except InputError as error:
         _refuse(str(error))
     except MemoryError:
         _refuse("The machine ran out of memory. Use a smaller network, or fewer samples or jobs.")
+
+
+def _will_simulate(words: list[str]) -> bool:
+    return len(words) > 1 and words[0] in ("run", "sweep") and not {"-h", "--help"} & set(words)
+
+
+def _import_the_libraries() -> None:
+    """Their objects last to the end, so the garbage collector need never look at them."""
+    gc.disable()
+    import_module("..scenarios.loading", __package__)
+    gc.freeze()
+    gc.enable()
 
 
 def _warn(message: object, *_: object, **__: object) -> None:

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 def degrees_in(network: "Network", part: slice) -> np.ndarray:
     """Those of a stretch of nodes."""
-    if not network.fixed:
+    if "degrees" in vars(network):  # a network that changes keeps them up to date
         return network.degrees[part]
     offsets, _ = network.adjacency
     return np.diff(offsets[part.start : part.stop + 1]).astype(np.int64)

@@ -31,6 +31,7 @@ def test_workers_give_the_same_tables(sis):
     pd.testing.assert_frame_equal(sis.run(seed=1).series, sis.run(seed=1, jobs=2).series, check_exact=True)
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize("engine", ["compiled", "mesa"])
 def test_the_hash_seed_changes_nothing(engine):
     Path("n.csv").write_text(

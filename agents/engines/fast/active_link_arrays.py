@@ -37,7 +37,7 @@ class World(NamedTuple):
 
 @inlined
 def rate_of(world: World, a: int, b: int) -> float:
-    return world.levels[as_index(a), as_index(b), as_index(world.levels.shape[2] - 1)]
+    return float(world.levels[as_index(a), as_index(b), as_index(world.levels.shape[2] - 1)])
 
 
 @inlined

@@ -71,13 +71,12 @@ def next_candidate(world: World, stream: Stream) -> tuple[int, Stream]:
     ring, stubs = world.candidates, world.stubs
     turn = as_index(ring[AHEAD] % AHEAD)
     draw, stream = uniform(stream)
-    node, ring[turn] = ring[turn], int(draw * world.codes.size)
+    node, ring[turn] = as_int(ring[turn]), int(draw * world.codes.size)
     ring[AHEAD] += 1
     _fetch_node(world, ring[turn])
     soon = ring[as_index((ring[AHEAD] + AHEAD // 2) % AHEAD)]
-    prefetch(stubs.others, place_of(stubs, soon, 0))
-    prefetch(stubs.others, place_of(stubs, soon, 16))
-    prefetch(stubs.others, place_of(stubs, soon, 31))
+    for rank in (0, 16, 31):  # each cache line that `are_linked` reads first
+        prefetch(stubs.others, place_of(stubs, soon, rank))
     fetch_last(stubs, soon)
     return node, stream
 

@@ -49,6 +49,7 @@ def test_many_copies_follow_the_master_equation(name, way):
     assert p_value(configurations(model), law(rules, states, start, 1.2)) > 1e-3
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize("way", WAYS)
 @pytest.mark.parametrize("name", RULE_SETS)
 def test_a_single_graph_follows_the_master_equation(name, way):
@@ -114,7 +115,20 @@ def test_a_rate_that_reads_the_neighbours_follows_its_own_master_equation():
     assert p_value(configurations(model), law(exact, "SI", "IISI", 0.8)) > 1e-3
 
 
-@pytest.mark.parametrize(("name", "rate"), [("network-sirs", "p"), ("adaptive-sirs", "w")])
-def test_a_run_that_would_never_end_is_stopped(name, rate):
+def test_a_run_that_would_never_end_is_stopped():
     with pytest.raises(mm.InputError, match="too far above the others"):
-        mm.load(name).set({"network.nodes": 500, rate: 1e12}).model(rng=1).run_model()
+        mm.load("network-sirs").set({"network.nodes": 500, "p": 1e12}).model(rng=1).run_model()
+
+
+@pytest.mark.parametrize("algorithm", ["active-list", "thinning"])
+def test_so_is_fast_rewiring_that_never_finds_a_partner(algorithm):
+    rules, network = ["S + I -> S + R @ 1e12 rewire", "I -> S @ 1"], {"kind": "regular", "nodes": 500}
+    model = mm.RuleModel(rules, network, {"S": 0.5, "I": 0.5, "R": 0}, algorithm=algorithm, rng=1)
+    with pytest.raises(mm.InputError, match="too far above the others"):
+        model.step()
+
+
+def test_very_fast_rewiring_isolates_the_ill_before_they_infect_anyone():
+    model = mm.load("adaptive-sirs").set({"network.nodes": 500, "w": 1e12}).model(rng=1, every=1e-3)
+    model.step()
+    assert (model.observe()["SI"], model.observe()["S"]) == (0, 0.8)

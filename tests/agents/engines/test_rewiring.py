@@ -75,6 +75,7 @@ def test_states_and_links_follow_the_master_equation(chain, way):
     assert p_value(counts, dict(zip(found, linalg.expm(1.5 * matrix)[0], strict=True))) > 1e-3
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize("way", ["thinning", "active-list", "mesa"])
 def test_the_mean_time_until_no_node_is_infected(chain, way):
     found, matrix = chain

@@ -108,6 +108,7 @@ def test_pairs_counts_groups_weights_and_direction(engine):
     assert_follows(EVERYTHING, everything, 1, engine, [(0, 1), (0, 2), (1, 2)], **keys)
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize("engine", ["compiled", "mesa"])
 def test_a_factor_in_time_on_all_rules_only_changes_the_clock(engine):
     rules = [rule.replace("@", "@ 3 * t *") for rule in HUNTING]

@@ -44,6 +44,7 @@ def test_the_default_run_decides_something(scenario):
     assert "differs" in set(scenario.run().verdicts["verdict"])
 
 
+@pytest.mark.validation
 def test_a_result_repeats_from_its_folder(scenario):
     result = scenario.run(until=math.ceil(scenario.settings.until / 20), replicates=2, jobs=1)
     pd.testing.assert_frame_equal(mm.load(result.save("out")).run(jobs=1).verdicts, result.verdicts)

@@ -18,6 +18,7 @@ def shares(mean, bias, noise, replicates, points=1, trials=3000):
     return Counter({verdict: count / trials for verdict, count in counts.items()})
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize("replicates", [2, 5, 20])
 @pytest.mark.parametrize(("mean", "edge"), [(0.4, 0.02), (0.4, -0.02), (0.005, 0.001)])
 @pytest.mark.parametrize("noise", [0.05, 1, 10])

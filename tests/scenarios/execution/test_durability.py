@@ -99,6 +99,7 @@ def test_a_second_process_is_refused_and_harms_nothing(command, undisturbed):
 SMALL = "sweep network-sis --jobs 1 --until 4 --set network.nodes=200"
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize(
     ("change", "words"),
     [

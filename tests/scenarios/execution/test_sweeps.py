@@ -144,6 +144,7 @@ def test_a_parameter_named_like_a_column_keeps_apart():
     assert verdicts["bias"].abs().max() < 0.05
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize(
     "measure", ["Oscillation(I)", "ReturnMap(I)", "Trajectory(I)", "Distribution(I)", "Lifetime(I)"]
 )

@@ -118,6 +118,7 @@ def test_the_simplest_theory_that_holds_is_named_and_survives_saving(tmp_path):
     assert "What a larger theory buys" in (tmp_path / "out" / "report.html").read_text("utf-8")
 
 
+@pytest.mark.validation
 def test_one_very_fast_rule_does_not_let_in_a_theory_that_would_take_years():
     scenario = mm.load("network-sirs").set({"network.nodes": 200}, r=1e12, replicates=2, seed=1)
     assert "link" not in arms(scenario.run())

@@ -26,8 +26,8 @@ def test_links_and_degrees(rows, short_chunks):
     links = np.unique(np.sort(rows[rows[:, 0] != rows[:, 1]]), axis=0)
     degrees = np.bincount(links.ravel(), minlength=NODES)
     assert network.ends.tolist() == links.tolist()
-    assert network.degrees.tolist() == degrees.tolist()
     assert network.degree_counts.tolist() == np.bincount(degrees).tolist()
+    assert network.degrees.tolist() == degrees.tolist()
 
 
 def test_the_census_by_degree(rows, short_chunks):

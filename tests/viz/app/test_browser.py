@@ -42,6 +42,7 @@ def picture(visitor, name="space.canvas"):
     return visitor.read(f"{name}.toDataURL()")
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize("name", descriptions())
 def test_each_scenario_draws_plays_pauses_and_resets(visit, name):
     visitor = visit(f"scenario={name}")
@@ -61,6 +62,7 @@ def test_each_scenario_draws_plays_pauses_and_resets(visit, name):
     assert not visitor.page.locator("[data-name=message]").is_visible()
 
 
+@pytest.mark.validation
 def test_two_visitors_do_not_affect_each_other_and_a_link_restores_one(visit):
     first, second = visit("scenario=network-sis"), visit("scenario=network-sis")
     first.enter("beta", 0.5)
@@ -160,6 +162,7 @@ def test_the_guards(url):
         )
 
 
+@pytest.mark.validation
 def test_a_full_page_says_so_until_someone_leaves(browser):
     with serving("budworm", "--visitors", 1) as server:
         visitor = Visitor(browser, server.url)
