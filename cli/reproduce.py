@@ -13,7 +13,9 @@ def reproduce(
     scenario: Annotated[
         str | None, Argument(metavar="[SCENARIO]", help="A scenario or a figure; by default all.")
     ] = None,
-    size: Annotated[str, options.text_option("quick|paper", "How large to run; by default quick.")] = "quick",
+    size: Annotated[
+        str, options.text_option("quick|large|paper", "How large to run; by default quick.")
+    ] = "quick",
     jobs: options.Jobs = None,
     cluster: options.Cluster = None,
     out: options.Out = None,

@@ -15,7 +15,9 @@ from ..scenario import Scenario
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-SIZES = ("quick", "paper")
+SIZES = ("quick", "large", "paper")
+SLOW_MINUTES = 20
+"""A figure that takes more CPU time at paper size has a large size of its own."""
 TINY = "tiny"
 """A size for the tests. It shows that a figure runs, and is too small to judge a claim by."""
 REPRODUCED, NOT_REPRODUCED = "reproduced", "not reproduced"
@@ -85,6 +87,10 @@ class PublishedFigure:
     """Roughly the CPU time at paper size, if it is over ten minutes."""
     is_own: bool = False
     """True if it has no source, so that its claims are ours. A gallery shows these last."""
+
+    def size_for(self, asked: str) -> str:
+        """Large size is paper size, unless that is slow."""
+        return "paper" if asked == "large" and self.paper_minutes <= SLOW_MINUTES else asked
 
 
 def charted(charts: Callable[[Results], Sequence[Chart]]) -> Callable[[Results, "Figure"], None]:

@@ -74,9 +74,9 @@ def reproduce(scenario: str | None, size: str, folder: Path, how: Execution) -> 
     if strangers := sorted(present - ours if present - set(GALLERY_FILES) else present):
         raise Occupied(f"{folder} holds other files ({listing(strangers, 3)}). Choose a new or empty folder.")
     for figure in chosen:
-        if size == "paper" and figure.paper_minutes:
+        if figure.size_for(size) == "paper" and figure.paper_minutes:
             note(f"{figure.name} takes about {figure.paper_minutes:g} CPU minutes at paper size.")
-    return [reproduce_figure(figure, size, folder, how) for figure in chosen]
+    return [reproduce_figure(figure, figure.size_for(size), folder, how) for figure in chosen]
 
 
 def reproduce_figure(figure: PublishedFigure, size: str, folder: Path, how: Execution) -> Reproduction:

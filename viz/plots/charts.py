@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -55,16 +56,9 @@ def draw_chart(chart: Chart, ax: Axes, arms: Sequence[str] = ()) -> None:
     for curve, family in zip(chart["curves"], families, strict=True):
         style = styles.get(family, {"color": AGENTS_COLOR, "linewidth": 1.3})
         if curve["style"] == "points":
-            size = 7 if len(curve["x"]) < 50 else 3
-            style = style | {
-                "linestyle": "",
-                "marker": next(markers),
-                "markersize": size,
-                "fillstyle": "none",
-            }
+            style = style | _as_points(len(curve["x"]), next(markers))
         elif curve["style"] == "dots":
-            size = 7 if len(curve["x"]) < 300 else 3 if len(curve["x"]) < 5000 else 0.9
-            style = style | {"linestyle": "", "marker": ".", "markersize": size, "markeredgewidth": 0}
+            style = style | _as_dots(len(curve["x"]))
         elif curve["style"] == "faint":
             style = {"color": BAND_COLOR, "linewidth": 0.7, "zorder": 1}
         elif curve["style"] == "bars":
@@ -86,3 +80,13 @@ def draw_chart(chart: Chart, ax: Axes, arms: Sequence[str] = ()) -> None:
         ax.tick_params("x", rotation=35)
     for handle in ax.legend(edgecolor="0.85", fontsize="small").get_lines():
         handle.set_markersize(6)
+
+
+def _as_points(count: int, marker: str) -> dict[str, Any]:
+    return {"linestyle": "", "marker": marker, "markersize": 7 if count < 50 else 3, "fillstyle": "none"}
+
+
+def _as_dots(count: int) -> dict[str, Any]:
+    """The more there are, the smaller."""
+    size = 7 if count < 300 else 3 if count < 5000 else 0.9
+    return {"linestyle": "", "marker": ".", "markersize": size, "markeredgewidth": 0}

@@ -75,7 +75,12 @@ HOPF_Q = [0.0016, 0.01, 0.1, 0.3, 1]
 
 
 def _hopf_studies(size: str) -> dict[str, Scenario]:
-    sizes = {"tiny": (200, 100, 2), "quick": (1000, 1500, 3), "paper": (10_000, 100_000, 3)}
+    sizes = {
+        "tiny": (200, 100, 2),
+        "quick": (1000, 1500, 3),
+        "large": (10_000, 2500, 3),
+        "paper": (10_000, 100_000, 3),
+    }
     tops = dict(zip(HOPF_Q, (0.2, 0.4, 0.9, 0.9, 0.9), strict=True))
     return {
         f"q-{q}": sized(*sizes[size], q=q, vary={"w": f"0:{top}:16"}, hysteresis="up")

@@ -20,7 +20,12 @@ APPROACHES = {
 
 
 def _fluctuation_studies(size: str) -> dict[str, Scenario]:
-    sizes = {"tiny": (2000, 400, 2), "quick": (10_000, 8000, 4), "paper": (10_000, 500_000, 4)}[size]
+    sizes = {
+        "tiny": (2000, 400, 2),
+        "quick": (10_000, 8000, 4),
+        "large": (10_000, 50_000, 6),
+        "paper": (10_000, 500_000, 4),
+    }[size]
     shared = {"every": sizes[1] / 400, "hysteresis": "down", "theories": []}
     return {f"q-{q}": sized(*sizes, q=q, vary={"p": values}, **shared) for q, values in APPROACHES.items()}
 

@@ -79,12 +79,18 @@ def _lag_change(first: tuple[float, float], second: tuple[float, float]) -> Any:
 LIFETIME_P = {
     "tiny": [0.0006, 0.0008, 0.001],
     "quick": [0.0013, 0.00135, 0.0014, 0.00145, 0.0015],
+    "large": [0.0013, 0.00134, 0.00138, 0.00142, 0.00146],
     "paper": [0.0013, 0.00133, 0.00136, 0.0014],
 }
 
 
 def _lifetime_studies(size: str) -> dict[str, Scenario]:
-    sizes = {"tiny": (10_000, 5000, 3), "quick": (10_000, 10_000, 12), "paper": (40_000, 100_000, 20)}[size]
+    sizes = {
+        "tiny": (10_000, 5000, 3),
+        "quick": (10_000, 10_000, 12),
+        "large": (20_000, 30_000, 20),
+        "paper": (40_000, 100_000, 20),
+    }[size]
     shared = {"every": sizes[1] / 20, "hysteresis": "down", "theories": []}
     return {f"p-{p}": sized(*sizes, vary={"p": [p, 0.0017, 0.0025]}, **shared) for p in LIFETIME_P[size]}
 

@@ -19,6 +19,7 @@ FREE = {"free": {"control": "none"}}
 SIZES = {
     "tiny": {"side": 7.5, "points": 64, "theta": 0.2, "until": 9, "replicates": 2},
     "quick": {"side": 15, "points": 128, "theta": 0.2, "until": 25, "replicates": 3},
+    "large": {"side": 30, "points": 256, "theta": 0.2, "until": 15, "replicates": 4},
     "paper": {"side": 60, "points": 512, "theta": 0.1, "until": 15, "replicates": 4},
 }
 METHOD = (

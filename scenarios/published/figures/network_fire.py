@@ -25,7 +25,8 @@ G, Y = "G = eta g", "y = eta F"
 
 def _study(size: str, kind: str, eta: float, **changes: Any) -> Any:
     largest = 100_000 if kind == "ws" else 1_000_000
-    nodes, until = {"tiny": (5000, 160), "quick": (20_000, 160), "paper": (largest, 400)}[size]
+    sizes = {"tiny": (5000, 160), "quick": (20_000, 160), "large": (200_000, 400), "paper": (largest, 400)}
+    nodes, until = sizes[size]
     shared = {"network": NETWORKS[kind] | {"nodes": nodes}, "until": until, "every": 2, "theories": []}
     return study("network-fire", p=1 / (eta - 1), **shared | changes)
 

@@ -29,7 +29,16 @@ def test_a_claims_verdict_follows_from_the_numbers(options, low, high, verdict):
 @pytest.mark.parametrize("figure", published_figures(), ids=lambda figure: figure.name)
 def test_every_figure_has_claims_and_seeded_studies(figure, size):
     assert figure.claims and figure.source and figure.method
-    assert all(study.settings.seed is not None for study in figure.studies(size).values())
+    assert all(study.settings.seed is not None for study in figure.studies(figure.size_for(size)).values())
+
+
+def test_large_size_is_paper_size_unless_that_is_slow(command):
+    assert command("reproduce", "generic-fluctuations", "--size", "large", "--out", "out").status == 0
+    assert set(pd.read_csv("out/claims.csv")["size"]) == {"paper"}
+    assert "<dd>paper</dd>" in Path("out/index.html").read_text(encoding="utf-8")
+
+    (slow,) = published_figures("fire-slopes")
+    assert [slow.size_for(size) for size in SIZES] == ["quick", "large", "paper"]
 
 
 @pytest.mark.validation
