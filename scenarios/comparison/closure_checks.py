@@ -1,6 +1,6 @@
 """Set what the agents' neighbourhoods were against what each closure takes them to be."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from ...agents.rules.neighbourhoods import FIRST_DEGREES
@@ -12,8 +12,10 @@ from ..run import Run
 from .departures import NOTABLE, SHOWN, count_ratio, driving_links, how_often, strongest, sure_departure
 
 
-def check_closures(process: Process, runs: Sequence[Run], theories: Mapping[str, Any]) -> list[Diagnosis]:
-    """`theories` has each one by name, or the reason why it is left out."""
+def check_closures(
+    process: Process, runs: Sequence[Run], theories: Mapping[str, Any], compared: Collection[str]
+) -> list[Diagnosis]:
+    """`theories` has each one by name, or the reason why it is left out. `compared` names those solved."""
     if process.features & {Feature.DIRECTION, Feature.CONTACTS}:  # the counts are of plain links
         return []
     tallies = [run.tallies for run in runs if "around" in run.tallies]  # a run may stop before its first
@@ -22,12 +24,13 @@ def check_closures(process: Process, runs: Sequence[Run], theories: Mapping[str,
     if not (tallies and drivers):
         return []
     counts = {name: sum(own.get(name, 0) for own in tallies) for name in tallies[0]}
-    found = _neighbours(rules, drivers, counts), _triples(rules, drivers, counts, theories)
+    closure = getattr(theories.get("pair"), "closure", 0)
+    found = _neighbours(rules, drivers, counts, compared), _triples(rules, drivers, counts, closure, compared)
     return [diagnosis for diagnosis in found if diagnosis]
 
 
 def _neighbours(
-    rules: RuleSet, drivers: list[tuple[int, int]], counts: Mapping[str, Any]
+    rules: RuleSet, drivers: list[tuple[int, int]], counts: Mapping[str, Any], compared: Collection[str]
 ) -> Diagnosis | None:
     names = rules.states
     around, independent = counts["around"].sum(axis=0), counts["independent"].sum(axis=0)
@@ -45,7 +48,7 @@ def _neighbours(
         kinds = f"{rules.meanings[a]}s" if rules.meanings else f"nodes in {names[a]}"
         where = f"between neighbouring {kinds}" if a == b else f"on links between {names[a]} and {names[b]}"
         text = (
-            "The theories mean-field and degree assume independent neighbours, and they are not. The largest "
+            f"{_who_assumes(compared)} independent neighbours, and they are not. The largest "
             f"departure is {where}. Nodes in {spelled[a]} have neighbours in {spelled[b]} "
             f"{how_often(ratios[a, b])} chance would give ({around[a, b] / around[a].sum():.1%} of them)."
         )
@@ -74,15 +77,28 @@ def _neighbours(
     return Diagnosis(title="Are neighbours independent?", text=text, charts=charts)
 
 
+def _who_assumes(compared: Collection[str]) -> str:
+    match [name for name in ("mean-field", "degree") if name in compared]:
+        case [first, second]:
+            return f"The theories {first} and {second} assume"
+        case [only]:
+            return f"The theory {only} assumes"
+        case _:
+            return "The simplest theories assume"
+
+
 def _triples(
-    rules: RuleSet, drivers: list[tuple[int, int]], counts: Mapping[str, Any], theories: Mapping[str, Any]
+    rules: RuleSet,
+    drivers: list[tuple[int, int]],
+    counts: Mapping[str, Any],
+    closure: float,
+    compared: Collection[str],
 ) -> Diagnosis | None:
     """Only the triples that the equations close: a node, a neighbour that changes it, and any other."""
-    closure = getattr(theories.get("pair"), "closure", 0)
     tables = {"pair": closure * counts["paired"], "degree-pair": counts["paired by degree"]}
     ratios = {arm: count_ratio(counts["triples"], table) for arm, table in tables.items()}
     sure = {arm: sure_departure(counts["triples"], table) for arm, table in tables.items()}
-    if isinstance(theories.get("degree-pair", ""), str):  # it is absent or left out
+    if "degree-pair" not in compared:
         del sure["degree-pair"]
     used = [(a, b, c) for a, b in drivers for c in range(len(rules.states))]
     ranked = {arm: order for arm, table in sure.items() if (order := strongest(table, used))}

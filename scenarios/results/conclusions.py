@@ -200,7 +200,8 @@ def cautions(result: Tables) -> list[str]:
     if result.scenario.settings.vary:
         if any(row.verdict == INCONCLUSIVE for row in outcome.verdicts):
             notes.append(
-                "More replicates or a later 'until' settle most open verdicts. Each one's note says which."
+                "More replicates or a later 'until' settle most open verdicts. The column 'note' of the "
+                "verdicts (verdicts.csv) says which."
             )
         if deaths:
             notes.append(_deaths_along_sweep(result, deaths))

@@ -73,12 +73,13 @@ def _closest(result: Tables) -> list[VerdictRow]:
 
 
 def _error(rows: Sequence[VerdictRow]) -> str:
-    """Like '+0.012 (3.1%) in the mean of I'."""
+    """Like '+0.012 (3.1%) in the mean of I'. In a sweep, a smaller bias may be a larger share."""
     known = [row for row in rows if math.isfinite(row.bias)]
     if not known:
         return "-"
     worst = max(known, key=lambda row: abs(row.bias))
     text = f"{worst.bias:+.2g}" if abs(worst.bias) > 1e-9 else "0"
     if 1e-9 < abs(worst.bias) < 10 * abs(worst.agents):
-        text += f" ({abs(worst.bias / worst.agents):.1%})"
+        share = f"{abs(worst.bias / worst.agents):.1%}"
+        text += f" ({share} there)" if len(rows) > 1 else f" ({share})"
     return f"up to {text} in {subject(worst)}" if len(rows) > 1 else f"{text} in {subject(worst)}"

@@ -163,7 +163,7 @@ class RuleSetup(NetworkedSetup):
         runs = next(iter(arms.values()))
         derived = {name: run for name, run in solutions.items() if name not in self.added.theories}
         return [
-            *check_closures(self.process, runs, self.stock_theories()),
+            *check_closures(self.process, runs, self.stock_theories(), derived),
             *check_nodes(self.process, runs, derived),
             *check_stars(self.process, runs, derived),
         ]

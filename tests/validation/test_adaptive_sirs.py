@@ -54,10 +54,17 @@ def test_levels_and_fluctuations_on_the_way_down(q):
 
 def test_the_pair_theory_is_close_far_from_the_onset_and_misplaces_it():
     scenario = mm.load("adaptive-sirs").set(until=20_000, replicates=8, seed=1, measures="I")
-    verdicts = scenario.sweep(p=[0.0016, 0.0018, 0.002, 0.003, 0.004], hysteresis="down").verdicts.set_index(
-        "p"
-    )
-    assert verdicts["verdict"][[0.004, 0.003, 0.0016]].tolist() == ["agrees", "agrees", "differs"]
+    result = scenario.sweep(p=[0.0016, 0.0018, 0.002, 0.003, 0.004], hysteresis="down")
+    verdicts = result.verdicts.set_index("p")
+    assert verdicts["verdict"][[0.004, 0.003]].tolist() == ["agrees", "agrees"]
+    assert verdicts["verdict"][[0.002, 0.0018]].tolist() == ["differs", "differs"]
+
+    # So near the onset a replicate may die out, as the theory does. That leaves the verdict open.
+    late = result.curves("I").query("p == 0.0016 and time >= 10_000").groupby("replicate")["value"]
+    lived = late.last() > 0
+    assert lived.sum() > 4 and within(late.mean()[lived], 0.235, 0.001)
+    assert verdicts["theory"][0.0016] == pytest.approx(0, abs=1e-6)
+    assert verdicts["verdict"][0.0016] == ("differs" if lived.all() else "inconclusive")
 
 
 def test_the_level_and_the_lag_at_fast_rewiring():

@@ -41,3 +41,19 @@ def test_counts_on_a_path_that_is_known_by_hand():
 def test_noise_is_not_taken_for_a_correlation(seed):
     result = mm.load("network-fire").set({"network.nodes": 400}).run(h=0, seed=seed, theories=[])
     assert "independent to within" in result.summary["diagnoses"][0]["text"]
+
+
+@pytest.mark.parametrize(
+    ("theories", "who"),
+    [
+        (["mean-field", "pair"], "The theory mean-field assumes"),
+        (["mean-field", "degree", "degree-pair"], "The theories mean-field and degree assume"),
+        (["pair"], "The simplest theories assume"),
+    ],
+)
+def test_the_checks_speak_of_the_theories_that_were_asked_for(theories, who):
+    scenario = mm.load("network-sis").set({"network.nodes": 1000, "network.mean_degree": 4}, beta=0.4)
+    result = scenario.run(until=20, replicates=4, seed=1, theories=theories)
+    neighbours, triples = (diagnosis["text"] for diagnosis in result.summary["diagnoses"])
+    assert neighbours.startswith(who)
+    assert ("degree-pair" in triples) == ("degree-pair" in theories)
