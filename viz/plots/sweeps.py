@@ -53,13 +53,12 @@ def _styles(result: Tables) -> dict[str, dict[str, Any]]:
 def _draw_agents(result: Tables, description: str, ax: Axes) -> None:
     across, values = result.points.columns[1], result.measures[result.measures["description"] == description]
     for label, marker, rows in _curves(result, values, result.reference):
-        errors = np.nan_to_num([rows["value"] - rows["low"], rows["high"] - rows["value"]])
         hollow = marker == "v"  # so that the way up shows through the way down
         label = f"{literal(result.reference)}, {label or interval(result)}"
         ax.errorbar(
             rows[across],
             rows["value"],
-            errors,
+            _bar_lengths(rows, "value"),
             fmt=marker,
             color=AGENTS_COLOR,
             label=label,
@@ -75,11 +74,10 @@ def _draw_biases(result: Tables, verdicts: Any, ax: Axes, labelled: bool) -> Non
     for arm, style in _styles(result).items():
         curves = list(_curves(result, verdicts, arm))
         for _, _, rows in curves:
-            errors = np.nan_to_num([rows["bias"] - rows["low"], rows["high"] - rows["bias"]])
             ax.errorbar(
                 rows[across],
                 rows["bias"],
-                errors,
+                _bar_lengths(rows, "bias"),
                 label=literal(result.outcome.labels[arm]) if labelled else None,
                 **style,
             )
@@ -87,6 +85,11 @@ def _draw_biases(result: Tables, verdicts: Any, ax: Axes, labelled: bool) -> Non
             x, allowed, banded = curves[0][2][across], curves[0][2]["tolerance"], True
             ax.fill_between(x, -allowed, allowed, color=TOLERANCE_COLOR, linewidth=0, label="tolerance")
     ax.set_ylabel(bias_label(result))
+
+
+def _bar_lengths(rows: Any, column: str) -> np.ndarray:
+    """Below and above each value. One at an end of its interval can lie a rounding error outside it."""
+    return np.nan_to_num([rows[column] - rows["low"], rows["high"] - rows[column]]).clip(min=0)
 
 
 def _curves(result: Tables, table: Any, arm: str) -> Iterator[tuple[str, str, Any]]:
