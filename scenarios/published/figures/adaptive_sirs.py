@@ -78,7 +78,7 @@ def _hopf_studies(size: str) -> dict[str, Scenario]:
     sizes = {
         "tiny": (200, 100, 2),
         "quick": (1000, 1500, 3),
-        "large": (10_000, 2500, 3),
+        "large": (10_000, 15_000, 3),
         "paper": (10_000, 100_000, 3),
     }
     tops = dict(zip(HOPF_Q, (0.2, 0.4, 0.9, 0.9, 0.9), strict=True))
@@ -118,7 +118,7 @@ FIGURES = [
         studies=_onset_studies,
         compute=lambda size: {"diagram": pair().bifurcate(p=(0.001, 0.0042))},
         plot=lambda r, figure: r["diagram"].plot(ax=r["loop"].plot(ax=figure.add_subplot(), theories=False)),
-        paper_minutes=16,
+        paper_minutes=13,
         claims=[
             Claim("stability is lost at a Hopf point, this far above the fold", 0, _hopf_less_fold, beyond=1),
             Claim(
@@ -140,7 +140,7 @@ FIGURES = [
         studies=_hopf_studies,
         compute=_hopf_curve,
         plot=_plot_hopf,
-        paper_minutes=600,
+        paper_minutes=40,
         claims=[
             Claim(
                 "the Hopf w falls from q = 0.1 to 0.2: its change",

@@ -133,7 +133,7 @@ FIGURES = [
         "makes the log-log plot straightest, and the exponent is very sensitive to it.",
         studies=_fluctuation_studies,
         plot=_plot_fluctuations,
-        paper_minutes=100,
+        paper_minutes=50,
         claims=[
             Claim("the largest fluctuations at q = 0.0016 over those at q = 1", 10, _fluctuation_ratio, 5),
             Claim("the exponent at q = 0.0016", -0.59, lambda r: _exponent(r, 0.0016), tolerance=0.1),

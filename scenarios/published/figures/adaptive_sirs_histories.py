@@ -216,7 +216,7 @@ FIGURES = [
         "bootstrap. With so few points and a free p0, this is a weak test.",
         studies=_lifetime_studies,
         plot=_plot_lifetimes,
-        paper_minutes=90,
+        paper_minutes=50,
         claims=[
             Claim("ln T is linear in (p - p0)^(3/2): the correlation", 0.9, _lifetime_linearity, beyond=1)
         ],
