@@ -112,7 +112,7 @@ def test_bad_input_gives_a_message_and_markup_stays_text(visit):
 def test_the_verdict_the_diagram_and_the_downloads(visit):
     visitor = visit("scenario=budworm")
     visitor.press("Verdict")
-    visitor.enter("Replicates", 90_000)
+    visitor.enter("Replicates", 40_000)
     visitor.press("Run replicates")
     visitor.press("Cancel")
     visitor.until("page.parts.job.hidden")

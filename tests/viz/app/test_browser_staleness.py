@@ -77,7 +77,7 @@ def test_a_diagram_is_marked_for_any_value_but_its_own_parameter(visit):
 def test_a_verdict_that_another_action_cancels_says_so(visit):
     visitor = visit("scenario=budworm")
     visitor.press("Verdict")
-    visitor.enter("Replicates", 90_000)
+    visitor.enter("Replicates", 40_000)
     visitor.press("Run replicates")
     visitor.press("Bifurcations")
     visitor.press("Draw")
